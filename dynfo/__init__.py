@@ -1,0 +1,1 @@
+"""Graph answers that stay true inside DuckDB, kept by first-order SQL."""

@@ -1,0 +1,1 @@
+"""Polynomial precomputation: bulk loads, and the way back into a class of graphs."""
