@@ -1,0 +1,86 @@
+"""Beineke's nine minimal graphs that are not line graphs, and the search for one of them."""
+
+from itertools import chain, islice
+
+from dynfo.errors import NotALineGraph
+from dynfo.precompute.roots.iligra import iligra
+from dynfo.precompute.roots.model import Adjacency, Obstacle, Vertex, breadth_first
+from dynfo.precompute.roots.verify import verify
+
+# In order of vertices, then edges, then least degree. No two have the same degrees.
+_NINE = {
+    (1, 1, 1, 3): "the claw K1,3",
+    (2, 3, 3, 3, 3): "a diamond whose tips have a further common neighbour",
+    (3, 3, 4, 4, 4): "K5 less an edge",
+    (1, 1, 3, 3, 3, 3): "a diamond with a pendant edge at each tip",
+    (2, 2, 3, 3, 3, 3): "a diamond whose tips are joined by a path of three edges",
+    (1, 3, 3, 3, 4, 4): "K4 and a triangle on one edge, with a pendant edge at the triangle's tip",
+    (2, 2, 3, 3, 4, 4): "a strip of four triangles",
+    (3, 3, 3, 3, 3, 5): "the wheel with five spokes",
+    (3, 3, 3, 3, 5, 5): "two K4 on one edge",
+}
+_NUMBER_BY_DEGREES = {degrees: number for number, degrees in enumerate(_NINE, 1)}
+
+BEINEKE_NAMES: dict[int, str] = dict(enumerate(_NINE.values(), 1))
+
+
+def refusal(adjacency: Adjacency, near: Vertex) -> NotALineGraph:
+    """The error, with its witness, for a graph whose component of `near` is no line graph."""
+    induced = _shrink(adjacency, _offending_ball(adjacency, near))
+    number = _NUMBER_BY_DEGREES[tuple(sorted(map(len, induced.values())))]
+    names = ", ".join(sorted(map(repr, induced)))
+    return NotALineGraph(
+        f"not a line graph: the vertices {names} induce "
+        f"Beineke's graph {number}, {BEINEKE_NAMES[number]}",
+        induced,
+        number,
+    )
+
+
+def _offending_ball(adjacency: Adjacency, centre: Vertex) -> list[Vertex]:
+    """The vertices nearest to `centre`, doubled in number until they induce no line graph."""
+    nearest = breadth_first(adjacency, centre)
+    ball: list[Vertex] = []
+    while more := list(islice(nearest, max(8, len(ball)))):
+        ball += more
+        if not _is_line_graph(_induce(adjacency, ball)):
+            return ball
+    raise AssertionError(f"the component of {centre!r} was refused, but is a line graph")
+
+
+def _shrink(adjacency: Adjacency, vertices: list[Vertex]) -> Adjacency:
+    """A minimal induced subgraph on `vertices` that is no line graph, so one of the nine.
+
+    Each round halves the blocks and drops those that it can. A block that stays holds a vertex
+    of every witness that is left, so at most six stay, and the work falls geometrically.
+    """
+    blocks = [vertices]
+    while any(len(block) > 1 for block in blocks):
+        untried = [
+            half
+            for block in blocks
+            for half in (block[: len(block) // 2], block[len(block) // 2 :])
+            if half
+        ]
+        blocks = []
+        while untried:
+            block = untried.pop()
+            rest = _induce(adjacency, list(chain(*untried, *blocks)))
+            if _is_line_graph(rest):
+                blocks.append(block)
+            else:
+                adjacency = rest
+    return _induce(adjacency, list(chain(*blocks)))
+
+
+def _induce(adjacency: Adjacency, vertices: list[Vertex]) -> Adjacency:
+    kept = set(vertices)
+    return {vertex: kept.intersection(adjacency[vertex]) for vertex in vertices}
+
+
+def _is_line_graph(adjacency: Adjacency) -> bool:
+    try:
+        verify(adjacency, iligra(adjacency, check=False))
+    except Obstacle:
+        return False
+    return True

@@ -1,0 +1,83 @@
+"""Roots and witnesses for networkx graphs."""
+
+from collections.abc import Callable, Hashable
+
+import networkx as nx
+
+from dynfo.errors import InvalidInput, NotALineGraph
+from dynfo.precompute.roots.beineke import refusal
+from dynfo.precompute.roots.iligra import iligra
+from dynfo.precompute.roots.lehot import lehot
+from dynfo.precompute.roots.marinlinga import marinlinga
+from dynfo.precompute.roots.model import Adjacency, Ends, Obstacle
+from dynfo.precompute.roots.result import RootGraph
+from dynfo.precompute.roots.verify import verify
+
+ALGORITHMS: dict[str, Callable[[Adjacency], Ends]] = {
+    "iligra": iligra,
+    "lehot": lehot,
+    "marinlinga": marinlinga,
+}
+
+
+def root_graph(graph: nx.Graph, algorithm: str = "iligra", *, check: bool = True) -> RootGraph:
+    """The graph whose line graph is `graph`, by "iligra", "lehot" or "marinlinga".
+
+    Raises `NotALineGraph`, with a witness, if there is none. `check=False` is for ILIGRA alone
+    and takes `graph` on trust: if it is no line graph, the answer may be a wrong root.
+
+    >>> root = root_graph(nx.Graph([("a", "b"), ("b", "c")]))
+    >>> root.edge_of
+    {'a': (0, 1), 'b': (0, 2), 'c': (2, 3)}
+    >>> root_graph(nx.star_graph(3))
+    Traceback (most recent call last):
+    dynfo.errors.NotALineGraph: not a line graph: the vertices 0, 1, 2, 3 induce \
+Beineke's graph 1, the claw K1,3
+    """
+    if not isinstance(algorithm, str) or algorithm not in ALGORITHMS:
+        raise InvalidInput(f"unknown algorithm {algorithm!r}: choose from {', '.join(ALGORITHMS)}")
+    if not check and algorithm != "iligra":
+        raise InvalidInput(f"check=False is for iligra alone: {algorithm} always checks its root")
+    adjacency = _adjacency_of(graph)
+    if check:
+        return RootGraph.from_edges(_verified_ends(adjacency, algorithm))
+    try:
+        return RootGraph.from_edges(iligra(adjacency, check=False))
+    except InvalidInput:
+        pass  # Parallel edges gave the graph away, so let the checks say why.
+    return root_graph(graph)
+
+
+def beineke_witness(graph: nx.Graph) -> tuple[frozenset[Hashable], int] | None:
+    """Names that induce one of Beineke's nine graphs, and its number. None for a line graph."""
+    try:
+        _verified_ends(_adjacency_of(graph), "iligra")
+    except NotALineGraph as error:
+        return error.witness, error.beineke
+    return None
+
+
+def _verified_ends(adjacency: Adjacency, algorithm: str) -> Ends:
+    try:
+        ends = ALGORITHMS[algorithm](adjacency)
+        verify(adjacency, ends)
+    except Obstacle as obstacle:
+        raise refusal(adjacency, obstacle.near) from None
+    return ends
+
+
+def _adjacency_of(graph: nx.Graph) -> Adjacency:
+    """The graph's own rows, not copied, once it is known to be simple and undirected."""
+    if not isinstance(graph, nx.Graph):
+        raise InvalidInput(f"expected a networkx graph, not {type(graph).__name__}")
+    if graph.is_directed():
+        raise InvalidInput("the graph is directed, and a line graph is undirected")
+    if graph.is_multigraph():
+        raise InvalidInput("the graph is a multigraph, and a line graph is simple")
+    adjacency = {}
+    for vertex, row in graph.adjacency():
+        if vertex in row:
+            raise InvalidInput(f"the graph has a loop at {vertex!r}, and a line graph has none")
+        # A subgraph view filters its rows anew on every reading.
+        adjacency[vertex] = row if isinstance(row, dict) else dict.fromkeys(row)
+    return adjacency
