@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from dynfo.errors import NotALineGraph
 from dynfo.precompute.roots import beineke, beineke_witness, root_edges, root_graph
+from dynfo.precompute.roots.iligra import iligra
 from tests.roots.certificates import (
     ALGORITHMS,
     NINE,
@@ -110,3 +111,25 @@ def test_a_hundred_thousand_vertices_with_a_clique_of_a_thousand():
     with pytest.raises(NotALineGraph) as refused:
         root_edges(100_000, np.array(graph.edges))
     assert_witness(graph, refused.value.witness, refused.value.beineke)
+
+
+class CountingRows(dict):
+    """Adjacency that adds up the lengths of the rows that are asked for."""
+
+    entries = 0
+
+    def __getitem__(self, vertex):
+        row = super().__getitem__(vertex)
+        self.entries += len(row)
+        return row
+
+
+@pytest.mark.parametrize("size", [100, 400])
+@pytest.mark.parametrize(
+    "make_root", [nx.star_graph, lambda size: nx.gnm_random_graph(size, 4 * size, seed=0)]
+)
+def test_iligra_asks_for_each_row_a_few_times_whatever_the_size(make_root, size):
+    graph = line_graph_of(make_root(size))
+    rows = CountingRows(graph.adjacency())
+    iligra(rows)
+    assert rows.entries <= 5 * 2 * graph.number_of_edges()

@@ -5,7 +5,6 @@ from itertools import chain, islice
 from dynfo.errors import NotALineGraph
 from dynfo.precompute.roots.iligra import iligra
 from dynfo.precompute.roots.model import Adjacency, Obstacle, Vertex, breadth_first
-from dynfo.precompute.roots.verify import verify
 
 # In order of vertices, then edges, then least degree. No two have the same degrees.
 _NINE = {
@@ -80,7 +79,7 @@ def _induce(adjacency: Adjacency, vertices: list[Vertex]) -> Adjacency:
 
 def _is_line_graph(adjacency: Adjacency) -> bool:
     try:
-        verify(adjacency, iligra(adjacency, check=False))
+        iligra(adjacency)
     except Obstacle:
         return False
     return True

@@ -11,7 +11,6 @@ from dynfo.precompute.roots.lehot import lehot
 from dynfo.precompute.roots.marinlinga import marinlinga
 from dynfo.precompute.roots.model import Adjacency, Ends, Obstacle
 from dynfo.precompute.roots.result import RootGraph
-from dynfo.precompute.roots.verify import verify
 
 ALGORITHMS: dict[str, Callable[[Adjacency], Ends]] = {
     "iligra": iligra,
@@ -59,11 +58,9 @@ def beineke_witness(graph: nx.Graph) -> tuple[frozenset[Hashable], int] | None:
 
 def _verified_ends(adjacency: Adjacency, algorithm: str) -> Ends:
     try:
-        ends = ALGORITHMS[algorithm](adjacency)
-        verify(adjacency, ends)
+        return ALGORITHMS[algorithm](adjacency)
     except Obstacle as obstacle:
         raise refusal(adjacency, obstacle.near) from None
-    return ends
 
 
 def _adjacency_of(graph: nx.Graph) -> Adjacency:

@@ -8,13 +8,14 @@ Line numbers are those of the paper's Algorithm 1.
 from collections.abc import Iterator
 from itertools import count
 
-from dynfo.precompute.roots.model import Adjacency, Ends, Obstacle, Vertex
+from dynfo.precompute.roots.model import Adjacency, Ends, Vertex
+from dynfo.precompute.roots.verify import require_clique, require_no_other_edges
 
 _SETTLED = -1
 
 
 def iligra(adjacency: Adjacency, *, check: bool = True) -> Ends:
-    """Build a root, if there is one. `check` adds the paper's clique tests along the way."""
+    """The root of a line graph. For any other graph `Obstacle`, or without `check` nonsense."""
     ends: Ends = {}
     # Absent: no end is known (the paper's N_w). A root vertex: one is (N_h). Else both are.
     first_end: dict[Vertex, int] = {}
@@ -27,10 +28,13 @@ def iligra(adjacency: Adjacency, *, check: bool = True) -> Ends:
         half_known = []
         for end, side in zip(ends[n1], _split_neighbours(adjacency, n1), strict=True):
             if check:
-                _require_clique(adjacency, side, near=n1)
+                require_clique(adjacency, side)
             first_end.update(dict.fromkeys(side, end))
             half_known += side
         _spread(adjacency, half_known, first_end, ends, fresh, check)
+    if check:
+        # The paper's clique tests find every missing edge, but not every edge too many.
+        require_no_other_edges(adjacency, ends)
     return ends
 
 
@@ -63,16 +67,7 @@ def _spread(
                 first_end[neighbour] = _SETTLED
                 clique.append(neighbour)
         if check:
-            _require_clique(adjacency, clique, near=vertex)
-
-
-def _require_clique(adjacency: Adjacency, vertices: list[Vertex], near: Vertex) -> None:
-    if len(vertices) < 2:
-        return
-    members = set(vertices)
-    for vertex in vertices:
-        if len(members.difference(adjacency[vertex])) != 1:
-            raise Obstacle(near)
+            require_clique(adjacency, clique)
 
 
 def _split_neighbours(adjacency: Adjacency, n1: Vertex) -> tuple[list[Vertex], list[Vertex]]:

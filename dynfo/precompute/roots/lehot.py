@@ -2,21 +2,23 @@
 
 A vertex is named by the two root vertices of its edge. The algorithm names a whole clique at
 a time, and its members then half-name their other neighbours. It assumes a line graph
-throughout: step 9, the comparison at the end, is `verify`.
+throughout, and compares the two graphs only at the end (step 9).
 """
 
 from collections import Counter
 from itertools import chain, count
 
 from dynfo.precompute.roots.model import Adjacency, Ends, Vertex
+from dynfo.precompute.roots.verify import verify
 
 
 def lehot(adjacency: Adjacency) -> Ends:
-    """Build a root, if there is one: steps 1 to 8, for each component."""
+    """The root of a line graph. For any other graph, `Obstacle`."""
     naming = _Naming(adjacency)
     for vertex in adjacency:
         if vertex not in naming.full:
             naming.name_component(vertex)
+    verify(adjacency, naming.full)
     return naming.full
 
 

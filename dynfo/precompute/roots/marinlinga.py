@@ -9,16 +9,18 @@ from collections.abc import Iterator
 from itertools import count
 
 from dynfo.precompute.roots.model import Adjacency, Ends, Obstacle, Vertex, breadth_first
+from dynfo.precompute.roots.verify import verify
 
 
 def marinlinga(adjacency: Adjacency) -> Ends:
-    """Build a root, if there is one, a component at a time."""
+    """The root of a line graph, a component at a time. For any other graph, `Obstacle`."""
     ends: Ends = {}
     fresh = count()
     for start in adjacency:
         if start not in ends:
             component = list(breadth_first(adjacency, start))
             ends.update(_construct(_LinkMatrix(adjacency, component), fresh))
+    verify(adjacency, ends)
     return ends
 
 
