@@ -1,0 +1,26 @@
+"""Readers and writers: graphs and update streams in, rows out. Nothing here knows of databases."""
+
+from dynfo.formats.graph_data import GraphData, LoadReport
+from dynfo.formats.limits import MAX_NAME_LENGTH
+from dynfo.formats.loading import load, load_all, read_graph, read_updates
+from dynfo.formats.names import Name, check_name
+from dynfo.formats.options import ReadOptions
+from dynfo.formats.updates import Update, UpdateStream
+from dynfo.formats.writers import write_rows, write_updates
+
+__all__ = [
+    "MAX_NAME_LENGTH",
+    "GraphData",
+    "LoadReport",
+    "Name",
+    "ReadOptions",
+    "Update",
+    "UpdateStream",
+    "check_name",
+    "load",
+    "load_all",
+    "read_graph",
+    "read_updates",
+    "write_rows",
+    "write_updates",
+]

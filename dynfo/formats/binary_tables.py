@@ -1,0 +1,98 @@
+"""Tables in binary files: Parquet through DuckDB, and Excel workbooks through openpyxl."""
+
+import io
+import tempfile
+import warnings
+import zipfile
+from collections.abc import Iterator
+from datetime import date, time, timedelta
+from pathlib import Path
+from typing import Any
+
+from dynfo.errors import DynfoError, InvalidInput
+from dynfo.formats import limits
+from dynfo.formats.columns import Row, Table, listed, pick
+from dynfo.formats.graph_data import GraphData
+from dynfo.formats.objects import relation_graph
+from dynfo.formats.rows import Altered
+from dynfo.formats.source import Source
+
+_SHEET_ROWS = 2**20  # Excel's own limit. A file that claims more would be padded without end.
+
+
+def read_parquet(source: Source) -> GraphData:
+    import duckdb
+
+    # A copy serves pipes and gzip, and keeps DuckDB from reading the name as a pattern or a URL.
+    with tempfile.TemporaryDirectory() as folder, duckdb.connect() as connection:
+        path = Path(folder, "edges.parquet")
+        path.write_bytes(source.data)
+        try:
+            relation = connection.read_parquet(str(path), hive_partitioning=False)
+            limits.check_size(source.name, records=len(relation))
+            return relation_graph(relation, source.options, "parquet")
+        except (duckdb.Error, InvalidInput, UnicodeError) as error:
+            raise source.error(str(error).replace(str(path), source.name)) from None
+
+
+def sheet_table(source: Source) -> Table:
+    try:
+        import openpyxl
+    except ImportError:
+        raise source.error("reading xlsx needs openpyxl: pip install 'dynfo[xlsx]'") from None
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+            limits.check_size(source.name, size=sum(part.file_size for part in archive.infolist()))
+            if "[Content_Types].xml" not in archive.namelist():
+                raise source.error("this zip archive is no xlsx workbook; unpack it first")
+        with warnings.catch_warnings(action="ignore"):  # Of styles and extensions that go unread.
+            book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
+            rows = list(_sheet_rows(_choose_sheet(source, book.worksheets)))
+    except DynfoError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever a damaged part makes it meet.
+        raise source.error(f"this is not a readable xlsx workbook ({error!r})") from None
+    return Table(source, "xlsx", iter(rows))
+
+
+def _choose_sheet(source: Source, sheets: list[Any]) -> Any:
+    if source.options.sheet is not None:
+        try:
+            titles = [sheet.title for sheet in sheets]
+            return sheets[pick(titles, source.options.sheet, len(sheets), "sheet")]
+        except InvalidInput as error:
+            raise source.error(str(error)) from None
+    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+    tables = [s for s in visible if any(sum(map(bool, cells)) > 1 for _, cells in _sheet_rows(s))]
+    if len(tables) > 1:
+        choices = listed([sheet.title for sheet in tables])
+        raise source.error(f"the sheets {choices} all hold tables; choose with sheet (--sheet)")
+    return (tables or sheets)[0]
+
+
+def _sheet_rows(sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # Some writers declare a wrong size, which would cut rows off.
+    cells_seen = 0
+    for line, values in zip(range(1, _SHEET_ROWS + 1), sheet.values, strict=False):
+        cells_seen += len(values)
+        limits.check_size(f"sheet {sheet.title!r}", size=cells_seen * 8)
+        cells = list(map(_cell_text, values))
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield line, cells
+
+
+def _cell_text(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, date | time | timedelta):
+        return Altered(value)
+    if isinstance(value, int | float) and not abs(value) < 10**15:  # Excel keeps 15 digits.
+        return Altered(value)
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    text = str(value).strip()
+    return Altered(text) if text in ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!") else text

@@ -1,0 +1,146 @@
+"""Graphs from rows of text: edge lists, CSV, TSV and worksheets."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from dynfo.formats import limits
+from dynfo.formats.columns import Row, Table, is_number, look_alike, other_columns
+from dynfo.formats.graph_data import DIRECTED, GraphData, LoadReport, counted, simple_graph
+from dynfo.formats.names import is_integer, shown
+from dynfo.formats.rows import Altered, Quoted
+
+_ASK_HEADER = "say whether it is a header with header (--header, --no-header)"
+_rounded = re.compile(r"[1-9]([.,][0-9]+)?E\+[0-9]{2}").fullmatch
+
+
+@dataclass
+class EdgeRecords:
+    """The edges of a table in file order. The first `skipped` rows turned out to be no edges."""
+
+    tokens: list[str]
+    ends: list[int]
+    columns: tuple[int, int]
+    width: int
+    skipped: int = 0
+
+
+def edge_list_graph(table: Table) -> GraphData:
+    records = edge_records(table, table.rows())
+    report = LoadReport(table.format, remarks=table.remarks)
+    report.ignored = other_columns(table.titles, records.width, records.columns)
+    if table.says("asym"):
+        report.remarks.append(DIRECTED)
+    return simple_graph(table.source.names(records.tokens), records.ends, report)
+
+
+def edge_records(table: Table, rows: Iterable[Row]) -> EdgeRecords:
+    """Read two names from each row, and refuse whatever would be misread."""
+    source, target = table.endpoints()
+    usual = len(table.titles) or min((len(cells) for _, cells in table.head[-3:]), default=2)
+    usual = width = max(usual, source + 1, target + 1)
+    if table.says("bip"):
+        rows = _sides_apart(rows)
+        table.remarks.append("The two sides are numbered apart, so names start with L and R.")
+    index: dict[str, int] = {}
+    ends: list[int] = []
+    for line, cells in rows:
+        if len(cells) != usual or not (cells[source] and cells[target]):
+            _check_unusual_row(table, line, cells, (source, target), usual)
+            width = max(width, len(cells))
+        ends.append(index.setdefault(cells[source], len(index)))
+        ends.append(index.setdefault(cells[target], len(index)))
+        if line % 2**16 == 0:
+            limits.check_size(table.source.name, vertices=len(index), records=len(ends) // 2)
+    records = EdgeRecords(list(index), ends, (source, target), width)
+    if ends and table.source.options.header is None:
+        _settle_first_row(table, records)
+    _check_names(table, index, records)
+    return records
+
+
+def _sides_apart(rows: Iterable[Row]) -> Iterator[Row]:
+    for line, cells in rows:
+        yield line, [side + cell for side, cell in zip("LR", cells, strict=False)] + cells[2:]
+
+
+def _check_unusual_row(
+    table: Table, line: int, cells: list[str], columns: tuple[int, int], usual: int
+) -> None:
+    for column in columns:
+        if column >= len(cells) or not (cells[column] or isinstance(cells[column], Quoted)):
+            cause = f"an edge needs two names, and column {column + 1} of {shown(cells)} is empty"
+            raise table.source.error(cause, line)
+    if len(cells) <= usual or table.format == "xlsx":
+        return
+    # More cells than usual may be a name that fell apart, unless they are plainly attributes.
+    extra = cells[max(columns) + 1]
+    if table.format == "edgelist":
+        fine = extra[:1] in "{#%" or all(is_number(cells[c]) for c in columns) or is_number(extra)
+    else:
+        fine = not table.titles and (usual > 2 or is_number(extra))
+    if not fine:
+        cause = f"{len(cells)} columns where other rows have {usual}"
+        raise table.source.error(f"{cause}; quote a name that holds the delimiter", line)
+
+
+def _settle_first_row(table: Table, records: EdgeRecords) -> None:
+    """Some first rows can be told from an edge only when the whole file is known."""
+    tokens, ends = records.tokens, records.ends
+    if table.titles:
+        for title in (table.titles[c] for c in records.columns if c < len(table.titles)):
+            if title in tokens:
+                cause = f"{shown(title)} is both a column title and a vertex; {_ASK_HEADER}"
+                raise table.source.error(cause, table.title_line)
+        return
+    line, first = table.head[0]
+    others = len(ends) // 2 - 1
+    if others + 1 == len(first) > 2 and all({*cells} <= {"0", "1"} for _, cells in table.head):
+        raise table.source.error("this is an adjacency matrix; list one edge a row instead", line)
+    if _could_be_size_line(first, others, tokens):
+        if len(first) == len(table.head[1][1]) == 2:
+            cause = f"{' '.join(first)} is an edge, or the counts of vertices and edges"
+            raise table.source.error(f"{cause}; {_ASK_HEADER}", line)
+        index: dict[str, int] = {}
+        records.ends = [index.setdefault(tokens[end], len(index)) for end in ends[2:]]
+        records.tokens, records.skipped = list(index), 1
+        records.width = max(len(cells) for _, cells in table.head[1:])
+        table.remarks.append(f"Skipped line {line} as a title or a size.")
+    elif table.format != "edgelist" and ends[:2] == [0, 1] and min(ends[2:], default=0) > 1:
+        # Neither name comes again, which is rare for an edge and certain for a header.
+        unlike = not any(is_number(name) or look_alike(name, tokens[2]) for name in tokens[:2])
+        cause = f"{shown(tokens[0])} and {shown(tokens[1])} occur in no other row"
+        if unlike:
+            raise table.source.error(f"{cause}; {_ASK_HEADER}", line)
+
+
+def _could_be_size_line(first: list[str], others: int, tokens: list[str]) -> bool:
+    """Whether a row is `n m` or `n n m` for the rows that follow it."""
+    if others < 2 or first[-1] != str(others) or first[:-1] not in (first[:1], first[:1] * 2):
+        return False
+    if not all(map(is_integer, tokens)):
+        return False
+    numbers = {int(token) for token in tokens} - {others}
+    return all(0 <= number <= int(first[0]) for number in numbers) and is_integer(first[0])
+
+
+def _check_names(table: Table, index: dict[str, int], records: EdgeRecords) -> None:
+    source = table.source
+    if source.options.names != "text":
+        for token in records.tokens:
+            if type(token) is Altered or ("E+" in token and _rounded(token)):
+                raise source.error(
+                    f"{shown(token)} is what a spreadsheet made of a name; store the column as "
+                    "text, or keep the value with names='text' (--names text)",
+                    next((n for n, row in table.head if token in row), source.line_of(token)),
+                )
+    start = table.head[0][0] if table.head else 0
+    like_edges = 0
+    for line, cells in table.comments:
+        if len(cells[0]) > 1 and len(cells) > 1 and line != table.title_line:
+            if cells[0] in index:
+                cause = f"{shown(cells[0])} names a vertex, yet starts a comment here; quote it"
+                raise source.error(cause, line)
+            like_edges += line > start and len(cells) == records.width
+    if like_edges:
+        table.remarks.append(f"Skipped {counted(like_edges, 'commented-out row')}.")

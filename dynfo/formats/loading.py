@@ -1,0 +1,143 @@
+"""The entry points, which hand each source to its reader."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from dynfo.errors import InvalidInput
+from dynfo.formats import binary_tables, codes, labelled, meshes, numbered
+from dynfo.formats.columns import Table
+from dynfo.formats.detection import detect_format
+from dynfo.formats.edge_lists import edge_list_graph
+from dynfo.formats.graph_data import GraphData
+from dynfo.formats.names import shown
+from dynfo.formats.objects import object_graph
+from dynfo.formats.options import NameType, ReadOptions
+from dynfo.formats.rows import text_table
+from dynfo.formats.source import Source, is_file
+from dynfo.formats.updates import UpdateStream, inserted_graph, starts_with_actions, table_updates
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_DEFAULTS = ReadOptions()
+_TABLE_FORMATS = ("edgelist", "csv", "tsv", "xlsx")
+_READERS: dict[str, Callable[[Source], GraphData | Iterator[GraphData]]] = {
+    "parquet": binary_tables.read_parquet,
+    "mtx": numbered.read_matrix_market,
+    "dimacs": numbered.read_dimacs,
+    "metis": numbered.read_metis,
+    "pajek": labelled.read_pajek,
+    "gml": labelled.read_gml,
+    "graphml": labelled.read_graphml,
+    "graph6": codes.read_graph6,
+    "sparse6": codes.read_graph6,
+    "planar_code": codes.read_planar_code,
+    "off": meshes.read_off,
+    "obj": meshes.read_obj,
+}
+
+
+def load(source: object, options: ReadOptions = _DEFAULTS) -> GraphData:
+    """The one graph in a path, "-", an open file, pairs, a networkx graph, a table or a relation.
+
+    >>> data = load([("b", "a"), ("a", "b"), ("a", "c")])
+    >>> data.names, data.edges.tolist(), data.report.notes()
+    (['b', 'a', 'c'], [[0, 1], [1, 2]], ['Merged 1 edge listed both ways.'])
+    """
+    if not is_file(source):
+        return object_graph(source, options)
+    file = Source(source, options)
+    graphs = _file_graphs(file)
+    first = next(graphs, None)
+    if first is None:
+        raise file.error("the file holds no graph")
+    if next(graphs, None) is not None:
+        raise file.error("the file holds several graphs, and one is needed here; split it")
+    return first
+
+
+def load_all(source: object, options: ReadOptions = _DEFAULTS) -> Iterator[GraphData]:
+    """Every graph in a source, one at a time. An empty file holds none."""
+    if is_file(source):
+        return _file_graphs(Source(source, options))
+    return iter([object_graph(source, options)])
+
+
+def read_graph(
+    file: object,
+    /,
+    *,
+    format: str | None = None,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    sheet: str | int | None = None,
+    names: NameType = "auto",
+) -> "nx.Graph[Any]":
+    """Read a file or a table as a simple undirected networkx graph.
+
+    `source` and `target` are the columns of an edge's ends, by name or by position from 1. An
+    option that is left out is found from the file. `graph.graph["report"].notes()` says what was
+    dropped or merged.
+
+    >>> import io
+    >>> list(read_graph(io.StringIO("km;From;To\\n27;Bonn;Köln")).edges)
+    [('Bonn', 'Köln')]
+    """
+    options = ReadOptions(
+        format=format,
+        source=source,
+        target=target,
+        header=header,
+        encoding=encoding,
+        delimiter=delimiter,
+        sheet=sheet,
+        names=names,
+    )
+    return load(file, options).to_networkx()
+
+
+def read_updates(
+    source: object, options: ReadOptions = _DEFAULTS, *, window: float | None = None
+) -> UpdateStream:
+    """The updates in a path, "-" or an open file, in the order in which to apply them.
+
+    With a `window`, in the unit of the file's times or in seconds for dates, an edge is deleted
+    once its latest record is that old.
+
+    >>> import io
+    >>> [tuple(update) for update in read_updates(io.StringIO("+ 1 2\\n- 2")).updates]
+    [(True, 1, 2, 1), (False, 2, None, 2)]
+    """
+    if window is not None and not (isinstance(window, int | float) and 0 < window < math.inf):
+        raise InvalidInput(f"a window (--window) is a positive number, not {shown(window)}")
+    if not is_file(source):
+        raise InvalidInput(f"updates are read from a path or an open file, not {shown(source)}")
+    file = Source(source, options)
+    format = detect_format(file)
+    if format not in _TABLE_FORMATS:
+        raise file.error(f"{format} is not a format for updates; use text, CSV or xlsx")
+    return table_updates(_table(file, format), None if window is None else float(window))
+
+
+def _table(file: Source, format: str) -> Table:
+    return binary_tables.sheet_table(file) if format == "xlsx" else text_table(file, format)
+
+
+def _file_graphs(file: Source) -> Iterator[GraphData]:
+    if not file.data.strip():
+        return
+    format = detect_format(file)
+    if format in _TABLE_FORMATS:
+        table = _table(file, format)
+        if starts_with_actions(table):
+            yield inserted_graph(table_updates(table, window=None))
+        else:
+            table.take_header()
+            yield edge_list_graph(table)
+    else:
+        graphs = _READERS[format](file)
+        yield from [graphs] if isinstance(graphs, GraphData) else graphs

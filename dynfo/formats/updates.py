@@ -1,0 +1,254 @@
+"""Update streams: rows that insert and delete, and timestamped edges under a sliding window."""
+
+import re
+from collections import OrderedDict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from dynfo.formats import limits
+from dynfo.formats.columns import (
+    ACTION_WORDS,
+    TIME_WORDS,
+    WEIGHT_WORDS,
+    Row,
+    Table,
+    endpoint_columns,
+    is_number,
+    other_columns,
+    title_words,
+)
+from dynfo.formats.edge_lists import edge_records
+from dynfo.formats.graph_data import GraphData, LoadReport, counted, simple_graph
+from dynfo.formats.names import Name, shown
+from dynfo.formats.rows import Quoted
+
+_LETTERS = {"a": True, "r": False}
+_WORDS = {"+": True, "-": False, "insert": True, "delete": False, "add": True, "remove": False}
+_SIGNS = {"+1": True, "1": True, "-1": False}
+_ACTIONS = _WORDS | _LETTERS | _SIGNS
+_seconds = re.compile(r"[+-]?[0-9]{1,30}(\.[0-9]*)?([eE][+-]?[0-9]{1,2})?").fullmatch
+
+
+class Update(NamedTuple):
+    """An edge to insert or delete, or with no `target` a vertex. `line` is where it came from."""
+
+    insert: bool
+    source: Name
+    target: Name | None
+    line: int
+
+
+@dataclass
+class UpdateStream:
+    updates: list[Update]
+    report: LoadReport
+
+
+def starts_with_actions(table: Table) -> bool:
+    """Whether the rows are beyond doubt updates, so that their first column holds no names."""
+    firsts = {cells[0].casefold() for _, cells in table.head}
+    if table.source.options.source is not None or not firsts:
+        return False
+    return firsts <= _WORDS.keys() or (firsts == _LETTERS.keys() and table.width > 2)
+
+
+def table_updates(table: Table, window: float | None) -> UpdateStream:
+    report = LoadReport(table.format, remarks=table.remarks)
+    if not starts_with_actions(table):
+        table.take_header()
+    rows = list(table.rows())
+    limits.check_size(table.source.name, records=len(rows))
+    action = _action_column(table, rows, window)
+    if action is None:
+        updates = _edge_updates(table, rows, window, report)
+    elif window is None:
+        updates = _explicit_updates(table, rows, action, report)
+    else:
+        cause = "a window (--window) is for timestamped edges, and this file says what to delete"
+        raise table.source.error(cause, rows[0][0] if rows else None)
+    kept = []
+    for update in updates:
+        if update.source != update.target:
+            kept.append(update)
+        else:
+            report.loops += 1
+            if update.insert:  # As in a graph file, the loop goes and its vertex stays.
+                kept.append(update._replace(target=None))
+    return UpdateStream(kept, report)
+
+
+def inserted_graph(stream: UpdateStream) -> GraphData:
+    """The graph of everything that a stream ever inserts."""
+    index: dict[Name, int] = {}
+    ends: list[int] = []
+    for insert, source, target, _ in stream.updates:
+        if insert:
+            a = index.setdefault(source, len(index))
+            if target is not None:
+                ends += a, index.setdefault(target, len(index))
+    deletes = counted(sum(not update.insert for update in stream.updates), "delete")
+    loops = stream.report.loops
+    stream.report.remarks.append(f"This is an update stream: kept its inserts, ignored {deletes}.")
+    graph = simple_graph(list(index), ends, stream.report)
+    graph.report.loops, graph.report.records = loops, graph.report.records + loops
+    return graph
+
+
+def _titled(table: Table, words: set[str]) -> list[int]:
+    return [i for i, title in enumerate(table.titles) if words.intersection(title_words(title))]
+
+
+def _action_column(table: Table, rows: list[Row], window: float | None) -> int | None:
+    """The column that says insert or delete. A majority decides, so that a typo is an error."""
+    chosen = table.source.options.source is not None or endpoint_columns(table.titles)
+    ends = table.endpoints() if chosen else ()
+    for column in range(min(table.width, 8)):
+        if column in ends:
+            continue
+        values = [cells[column].casefold() for _, cells in table.head if column < len(cells)]
+        known = sum(value in _WORDS for value in values)
+        titled = column in _titled(table, ACTION_WORDS)
+        if titled or (column == 0 and table.width > 2 and window is None):
+            known += sum(value in _LETTERS for value in values)
+        if titled or (column == 0 and "+1" in values):
+            known += sum(value in _SIGNS for value in values)
+        arrow = column == 1 and table.width == 3 and set(values) == {"-"}
+        if known and 2 * known >= len(table.head) + (known < 2 < table.width) and not arrow:
+            return column
+    if 2 in ends or table.says("signed") or 2 in _titled(table, WEIGHT_WORDS | {"sign"}):
+        return None
+    signs = {cells[2] if len(cells) > 2 else "" for _, cells in rows}
+    return 2 if "-1" in signs and signs <= _SIGNS.keys() else None
+
+
+def _explicit_updates(
+    table: Table, rows: list[Row], action: int, report: LoadReport
+) -> list[Update]:
+    source = table.source
+    if table.titles or source.options.source is not None:
+        columns = table.endpoints()
+    else:
+        columns = (0, 1) if action >= 2 else (action + 1, action + 2)
+    time = None
+    if (
+        action == 2
+        and rows
+        and all(len(c) > 3 and c[2] in _SIGNS and is_number(c[3]) for _, c in rows)
+    ):
+        time = 3  # KONECT does not promise that its rows are in order of time.
+        rows = [rows[i] for i in _in_time_order(_times(table, rows, time), report)]
+    sides = ("L", "R") if table.says("bip") else ("", "")
+    records: list[tuple[bool, list[str], int]] = []
+    has_quotes = False
+    for line, cells in rows:
+        word = cells[action] if action < len(cells) else ""
+        if word.casefold() not in _ACTIONS:
+            cause = f"{shown(word)} is none of +, -, A, R, insert and delete"
+            raise source.error(f"{cause}; for plain edges, give source and target", line)
+        ends = [cells[c] if c < len(cells) else "" for c in columns]
+        given = [end for end in ends if end or isinstance(end, Quoted)]
+        if not given or given[0] is not ends[0]:
+            raise source.error("an update needs one name for a vertex, or two for an edge", line)
+        if not table.titles and len(cells) > 3 and action == 0 and not _is_time(cells[3]):
+            raise source.error("more than two names; quote a name that holds a space", line)
+        has_quotes = has_quotes or any(isinstance(end, Quoted) for end in given)
+        records.append((_ACTIONS[word.casefold()], [*map(str.__add__, sides, given)], line))
+    tokens = dict.fromkeys(token for _, given, _ in records for token in given)
+    name = dict(zip(tokens, source.names(tokens, "text" if has_quotes else "auto"), strict=True))
+    report.records = len(rows)
+    width = max((len(cells) for _, cells in rows), default=0)
+    report.ignored = other_columns(table.titles, width, [action, time, *columns])
+    return [
+        Update(insert, name[given[0]], name[given[1]] if len(given) > 1 else None, line)
+        for insert, given, line in records
+    ]
+
+
+def _edge_updates(
+    table: Table, rows: list[Row], window: float | None, report: LoadReport
+) -> Iterable[Update]:
+    signs = {cells[0][:1] for _, cells in table.head}
+    if "+" in signs and signs <= {"+", "-"} and table.source.options.source is None:
+        raise table.source.error("put a space between the + or - and the name", rows[0][0])
+    records = edge_records(table, rows)
+    rows = rows[records.skipped :]
+    names = table.source.names(records.tokens)
+    pairs = zip(records.ends[::2], records.ends[1::2], rows, strict=True)
+    inserts = [Update(True, names[a], names[b], line) for a, b, (line, _) in pairs]
+    time = _time_column(table, records.columns) if window is not None and rows else None
+    report.records = len(inserts)
+    report.ignored = other_columns(table.titles, records.width, [time, *records.columns])
+    if time is None:
+        return inserts
+    times = _times(table, rows, time)
+    timed = ((times[i], inserts[i]) for i in _in_time_order(times, report))
+    return _slide(timed, Decimal(str(window)), report)
+
+
+def _time_column(table: Table, ends: tuple[int, int]) -> int:
+    titled = [column for column in _titled(table, TIME_WORDS) if column not in ends]
+    rest = [column for column in range(table.width) if column not in ends]
+    untitled = [column for column in rest if column not in _titled(table, WEIGHT_WORDS)]
+    if len(titled) == 1 or len(untitled) == 1:
+        return (titled or untitled)[0]
+    if not table.titles and rest == [2, 3]:  # KONECT's and SNAP's order: weight, then time.
+        return 3
+    cause = (
+        "a window (--window) needs one column of times: the third, the fourth, or one titled time"
+    )
+    raise table.source.error(cause, table.title_line or table.head[0][0])
+
+
+def _parse_time(cell: str) -> Decimal:
+    """Decimals, because floats would blur nanoseconds and the very end of a window."""
+    if _seconds(cell):
+        return Decimal(cell)
+    moment = datetime.fromisoformat(cell)
+    return Decimal(str((moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()))
+
+
+def _is_time(cell: str) -> bool:
+    return is_number(cell) or re.match(r"[0-9]{4}-[0-9]{2}-", cell) is not None
+
+
+def _times(table: Table, rows: list[Row], column: int) -> list[Decimal]:
+    times = []
+    for line, cells in rows:
+        cell = cells[column] if column < len(cells) else ""
+        if table.format == "edgelist" and ":" in cell and _is_time(cells[column - 1]):
+            cell = f"{cells[column - 1]} {cell}"  # The space in a date and time split it.
+        try:
+            times.append(_parse_time(cell))
+        except (ValueError, OverflowError):
+            cause = f"{shown(cell)} is no time; write a number or a date such as 2024-01-31T12:00"
+            raise table.source.error(cause, line) from None
+    return times
+
+
+def _in_time_order(times: Sequence[Decimal], report: LoadReport) -> list[int]:
+    order = sorted(range(len(times)), key=times.__getitem__)
+    if order != list(range(len(times))):
+        report.remarks.append("Sorted the rows by time.")
+    return order
+
+
+def _slide(
+    timed: Iterable[tuple[Decimal, Update]], window: Decimal, report: LoadReport
+) -> Iterator[Update]:
+    """Insert an edge when it enters the window, and delete it when its latest record leaves."""
+    live: OrderedDict[frozenset[Name | None], tuple[Decimal, Update]] = OrderedDict()
+    for now, update in timed:
+        while live and now - next(iter(live.values()))[0] >= window:
+            _, (_, expired) = live.popitem(last=False)
+            yield expired._replace(insert=False, line=update.line)
+        edge = frozenset((update.source, update.target))
+        if edge in live:
+            report.repeats += 1
+            live[edge] = now, live.pop(edge)[1]
+        else:
+            if len(edge) == 2:
+                live[edge] = now, update
+            yield update
