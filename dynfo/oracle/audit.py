@@ -1,0 +1,142 @@
+"""One run of the oracle: it compares relations in chunks or on a sample, and keeps the faults."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import chain
+from random import Random
+
+import numpy as np
+
+from dynfo.oracle.difference import array_difference, row_difference
+from dynfo.oracle.reading import Integers, Reader, Unreadable
+from dynfo.oracle.report import EXAMPLES, Fault, Report, Row, merged
+
+# Integer rows are an array with one line a column. Rows that end in a word are tuples.
+Rows = Integers | list[Row]
+Constants = dict[str, int]
+
+CHUNK_VALUES = 3_000_000  # About this many expected values are in memory at a time.
+VIEW_ROWS = 1_000_000  # A view expected to be larger is sampled.
+SAMPLE_KEYS = 12
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What a relation should hold, by the value of one column, its key."""
+
+    relation: str
+    columns: Sequence[str]
+    key: str
+    keys: Sequence[int]  # Ascending. No other key has rows.
+    rows: Callable[[int], Rows]
+    size: int  # A rough number of rows in all.
+    # A random part of one key's rows, and the constants that select it.
+    part: Callable[[int, Random], tuple[Constants, Rows]] | None = None
+
+
+def block(*columns: int | Sequence[int] | Integers) -> Integers:
+    """Integer rows from columns, where a single number is a constant. The last is no constant."""
+    rows = np.empty((len(columns), np.size(columns[-1])), dtype=np.int64)
+    for index, column in enumerate(columns):
+        rows[index] = column
+    return rows
+
+
+class Audit:
+    """The findings so far about one schema."""
+
+    def __init__(self, reader: Reader) -> None:
+        self.reader = reader
+        self._checked: dict[str, None] = {}
+        self._sampled: list[str] = []
+        self._faults: dict[str, Fault] = {}
+
+    def report(self) -> Report:
+        return Report(tuple(self._faults.values()), tuple(self._checked), tuple(self._sampled))
+
+    def record(self, fault: Fault) -> None:
+        """Keep a finding, unless it is empty."""
+        self._checked[fault.relation] = None
+        if fault.missing or fault.extra or fault.note:
+            earlier = self._faults.get(fault.relation)
+            self._faults[fault.relation] = merged(earlier, fault) if earlier else fault
+
+    def is_sound(self, relation: str) -> bool:
+        return relation not in self._faults
+
+    @contextmanager
+    def reading(self, relation: str) -> Iterator[None]:
+        """Count a relation as checked, and leave the block with a fault if it cannot be read."""
+        self._checked[relation] = None
+        try:
+            yield
+        except Unreadable as error:
+            self.record(Fault(relation, note=f"cannot be read: {error}"))
+
+    def expect_empty(self, relation: str, columns: Sequence[str]) -> None:
+        with self.reading(relation):
+            if rows := tuple(self.reader.rows(relation, columns, f"LIMIT {EXAMPLES}")):
+                self.record(Fault(relation, extra=self.reader.count(relation), extra_examples=rows))
+
+    def expect(self, expected: Expected) -> None:
+        """Compare a table in full, and a view in full if it is small enough."""
+        if not expected.keys:
+            self.expect_empty(expected.relation, expected.columns)
+            return
+        with self.reading(expected.relation):
+            if expected.size > VIEW_ROWS and self.reader.is_view(expected.relation):
+                self._sampled.append(expected.relation)
+                slices = _sample(expected)
+            else:
+                slices = _chunks(expected)
+            for conditions, blocks in slices:
+                self._compare(expected, conditions, blocks)
+
+    def _compare(self, expected: Expected, conditions: list[str], blocks: list[Rows]) -> None:
+        relation, columns = expected.relation, expected.columns
+        clause = f"WHERE {' AND '.join(conditions)}" if conditions else ""
+        if blocks and isinstance(blocks[0], np.ndarray):
+            found = self.reader.arrays(relation, columns, clause)
+            self.record(array_difference(relation, np.concatenate(blocks, axis=1), found))
+        else:
+            rows = self.reader.rows(relation, columns, clause)
+            self.record(row_difference(relation, chain.from_iterable(blocks), rows))
+
+
+def _chunks(expected: Expected) -> Iterator[tuple[list[str], list[Rows]]]:
+    """Ranges of the key that together select every row, whatever its key, and their rows."""
+    name = expected.key
+    lower: list[str] = []
+    blocks: list[Rows] = []
+    values = 0
+    for key in expected.keys:
+        if values >= CHUNK_VALUES:
+            yield [*lower, f"{name} < {key}"], blocks
+            lower, blocks, values = [f"{name} >= {key}"], [], 0
+        blocks.append(expected.rows(key))
+        values += _weight(blocks[-1])
+    yield lower, blocks
+    if lower:
+        yield [f"{name} IS NULL"], []
+
+
+def _sample(expected: Expected) -> Iterator[tuple[list[str], list[Rows]]]:
+    """Seeded keys, or a part of each where whole keys would pass the budget."""
+    random = Random(f"{expected.relation} {expected.size}")
+    keys = random.sample(expected.keys, min(SAMPLE_KEYS, len(expected.keys)))
+    too_wide = expected.size * len(keys) > VIEW_ROWS * len(expected.keys)
+    for key in keys:
+        if expected.part and too_wide:
+            constants, rows = expected.part(key, random)
+        else:
+            constants, rows = {}, expected.rows(key)
+        constants = {expected.key: key, **constants}
+        yield [f"{column} = {value}" for column, value in constants.items()], [rows]
+
+
+def _weight(rows: Rows) -> int:
+    if isinstance(rows, np.ndarray):
+        return rows.size
+    # A Python tuple takes the room of some 40 array values, and each letter of its word 3.
+    return sum(40 + 3 * len(row[-1]) for row in rows)

@@ -1,0 +1,79 @@
+"""Whether a graph is a line graph, by Krausz's theorem.
+
+A graph is one exactly when its edges split into cliques, the cells, with each vertex in at most
+two. One cell forces all the others of its component, and there are few ways to choose the first.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
+
+from dynfo.oracle.graph import Graph
+
+Neighbours = Mapping[int, Collection[int]]
+
+
+def is_line_graph(neighbours: Neighbours) -> bool:
+    """Decide it one component at a time.
+
+    >>> is_line_graph({0: [1, 2, 3], 1: [0], 2: [0], 3: [0]})
+    False
+    """
+    covered: set[int] = set()
+    for u, around in neighbours.items():
+        if around and u not in covered:
+            attempts = (_spread(neighbours, cell) for cell in _first_cells(neighbours, u))
+            component = next(filter(None, attempts), None)
+            if component is None:
+                return False
+            covered.update(component)
+    return True
+
+
+def _first_cells(neighbours: Neighbours, u: int) -> Iterable[set[int]]:
+    """The cells that an edge uv can lie in.
+
+    All common neighbours are in it, except perhaps one that closes a triangle with u and v in
+    the core. That one is adjacent to none of the others.
+    """
+    v = next(iter(neighbours[u]))
+    common = set(neighbours[u]).intersection(neighbours[v])
+    yield common | {u, v}
+    yield from ((common - {w}) | {u, v} for w in common if common.isdisjoint(neighbours[w]))
+
+
+def _spread(neighbours: Neighbours, first: set[int]) -> set[int] | None:
+    """The component, if the cells that `first` forces are a Krausz partition of it."""
+    cells_of: dict[int, list[set[int]]] = {x: [first] for x in first}
+    cells = [first]
+    for cell in cells:
+        for x in cell:
+            if len(cell.intersection(neighbours[x])) != len(cell) - 1:
+                return None
+            rest = set(neighbours[x]) - cell
+            if rest and len(cells_of[x]) == 1:
+                cells.append(rest | {x})
+                for y in cells[-1]:
+                    cells_of.setdefault(y, []).append(cells[-1])
+                    if len(cells_of[y]) > 2:
+                        return None
+    for x, own in cells_of.items():
+        if not len(set().union(*own)) - 1 == sum(len(c) - 1 for c in own) == len(neighbours[x]):
+            return None
+    return set(cells_of)
+
+
+def flaw_in_violation(graph: Graph, witness: Collection[int]) -> str | None:
+    """What is untrue in a claim that the graph is no line graph, if anything."""
+    if not witness:
+        return "the graph is a line graph" if is_line_graph(graph.neighbours) else None
+    vertices = set(witness)
+    if len(vertices) < len(witness) or not vertices <= graph.vertices:
+        return "the witness is not a set of vertices"
+    if is_line_graph(_induced(graph, vertices)):
+        return "the witness induces a line graph"
+    if not all(is_line_graph(_induced(graph, vertices - {v})) for v in vertices):
+        return "the witness is not minimal"
+    return None
+
+
+def _induced(graph: Graph, vertices: set[int]) -> Neighbours:
+    return {v: vertices.intersection(graph.neighbours[v]) for v in vertices}

@@ -1,0 +1,42 @@
+"""The state that each program claims."""
+
+from dataclasses import dataclass
+
+from dynfo.oracle.audit import Audit
+from dynfo.oracle.report import fault_of
+
+# Each program, and a relation that shows it to be installed.
+PROGRAMS = {"distances": "level", "paths": "route", "planar": "emb", "line_graph": "line_label"}
+
+
+@dataclass(frozen=True)
+class Status:
+    program: str
+    state: str
+    reason: str
+    witness: tuple[int, ...]
+
+
+def read_statuses(audit: Audit) -> dict[str, Status]:
+    """The row of each maintained program."""
+    statuses: dict[str, Status] = {}
+    with audit.reading("status"):
+        rows = list(audit.reader.rows("program", ["name", "state", "reason", "witness"]))
+        for name, state, reason, witness in rows:
+            status = Status(name, state, reason or "", witness or ())
+            if name in statuses:
+                refute(audit, status, "it has a second row")
+            elif name in PROGRAMS:
+                statuses[name] = status
+                if state not in ("holds", "violated", "stale"):
+                    refute(audit, status, "there is no such state")
+        # A lost row would otherwise switch off the check of its relations.
+        installed = [name for name, relation in PROGRAMS.items() if audit.reader.has(relation)]
+        audit.record(fault_of("status", [(name,) for name in installed if name not in statuses]))
+    return statuses
+
+
+def refute(audit: Audit, status: Status, why: str) -> None:
+    """Record that a program's row claims something false."""
+    row = (status.program, status.state, status.reason, status.witness)
+    audit.record(fault_of("status", extra=[row], note=f"{status.program}: {why}"))
