@@ -11,11 +11,12 @@ from typing import Any
 
 from dynfo.errors import DynfoError, InvalidInput
 from dynfo.formats import limits
-from dynfo.formats.columns import Row, Table, listed, pick
+from dynfo.formats.columns import listed, pick
+from dynfo.formats.damage import Altered
 from dynfo.formats.graph_data import GraphData
 from dynfo.formats.objects import relation_graph
-from dynfo.formats.rows import Altered
 from dynfo.formats.source import Source
+from dynfo.formats.table import Row, Table
 
 _SHEET_ROWS = 2**20  # Excel's own limit. A file that claims more would be padded without end.
 
@@ -94,5 +95,4 @@ def _cell_text(value: object) -> str:
         return str(value).upper()
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    text = str(value).strip()
-    return Altered(text) if text in ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!") else text
+    return str(value).strip()

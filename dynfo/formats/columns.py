@@ -1,26 +1,16 @@
-"""The top of a table: which rows are a title or a header, and which columns hold an edge's ends."""
+"""Column titles: which name the ends of an edge, and which name something else."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import chain, islice
+from collections.abc import Sequence
 
 from dynfo.errors import InvalidInput
 from dynfo.formats.names import shown
 from dynfo.formats.options import ReadOptions
-from dynfo.formats.source import Source
-
-Row = tuple[int, list[str]]  # A line number and the cells on that line.
-
-HEAD_ROWS = 200
-TITLE_ROWS = 20
 
 TIME_WORDS = {"time", "timestamp", "ts", "t", "date", "datetime", "unixtime", "epoch"}
 WEIGHT_WORDS = {"weight", "w", "cost", "length", "distance", "value", "score", "rating", "count"}
 ACTION_WORDS = {"op", "operation", "action", "event", "change", "update"}
-_OTHER_COLUMNS = TIME_WORDS | WEIGHT_WORDS | ACTION_WORDS | {"", "id", "index", "type", "label"}
-_SIZE_WORDS = {"nodes", "vertices", "edges", "arcs", "links"}
+OTHER_COLUMNS = TIME_WORDS | WEIGHT_WORDS | ACTION_WORDS | {"", "id", "index", "type", "label"}
 _END_WORDS = (
     ({"source", "src"}, {"target", "tgt", "dst", "dest", "destination"}),
     ({"from"}, {"to"}),
@@ -107,15 +97,18 @@ def choose_columns(titles: Sequence[str], width: int, options: ReadOptions) -> t
         return source, target
     if width < 2:
         raise InvalidInput("an edge needs two columns, and there is only one")
+    words = [title_words(title) for title in titles]
+    rest = [i for i, title in enumerate(words) if "".join(title) not in OTHER_COLUMNS]
     pairs = endpoint_columns(titles)
     if len(pairs) == 1:
-        return pairs[0]
-    if len(titles) <= 2:
+        # Titles such as `valid_from` or `score1` count only if no likelier columns come first.
+        before = sum(i < min(pairs[0]) for i in rest)
+        plain = words[pairs[0][0]][0] in ("source", "src", "from", "origin", "sender")
+        if plain or before <= bool(endpoint_columns(titles, sure=True)):
+            return pairs[0]
+    elif not titles or (len(titles) == 2 and not any(w in (["weight"], ["time"]) for w in words)):
         return 0, 1
-    rest = [
-        i for i, title in enumerate(titles) if "".join(title_words(title)) not in _OTHER_COLUMNS
-    ]
-    if len(rest) == 2:
+    elif len(rest) == 2:
         return rest[0], rest[1]
     raise InvalidInput(
         f"cannot tell which of the columns {listed(titles)} hold the ends of an edge; "
@@ -140,141 +133,3 @@ def look_alike(name: str, other: str) -> bool:
         for n in (name, other)
     ]
     return stems[0] == stems[1]
-
-
-@dataclass
-class Table:
-    """Rows of text from a file or a sheet. `comments` grows as the rows are read."""
-
-    source: Source
-    format: str
-    rest: Iterator[Row]
-    comments: list[Row] = field(default_factory=list)
-    titles: list[str] = field(default_factory=list)
-    title_line: int | None = None
-    remarks: list[str] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
-        self.head = list(islice(self.rest, HEAD_ROWS))
-
-    def rows(self) -> Iterator[Row]:
-        """The rows of data, without the repeats of the header that joined files have."""
-        rows = chain(self.head, self.rest)
-        return (row for row in rows if row[1] != self.titles) if self.titles else rows
-
-    @property
-    def width(self) -> int:
-        return max([len(self.titles), *(len(cells) for _, cells in self.head)])
-
-    def says(self, word: str) -> bool:
-        """Whether the first line is a KONECT description, such as `% bip signed`, with `word`."""
-        first = " ".join(self.comments[0][1]).split() if self.comments else []
-        return first[:1] == ["%"] and first[1:2] in (["sym"], ["asym"], ["bip"]) and word in first
-
-    def endpoints(self) -> tuple[int, int]:
-        options = self.source.options
-        if not self.titles and options.source is None and self.width > 2:
-            if all(cells[1:2] in (["->"], ["--"], ["-"], ["<->"]) for _, cells in self.head):
-                return 0, 2
-            if not any(cells[0] for _, cells in self.head):  # The table starts further right.
-                first = min(next(i for i, c in enumerate(cells) if c) for _, cells in self.head)
-                return first, first + 1
-        try:
-            return choose_columns(self.titles, self.width if self.width else 10**9, options)
-        except InvalidInput as error:
-            line = self.title_line or (self.head[0][0] if self.head else None)
-            raise self.source.error(str(error), line) from None
-
-    def take_header(self) -> None:
-        """Move the header into `titles`, and drop whatever stands above it."""
-        told = self.source.options.header
-        start = self._known_header() if told is not False else None
-        known = start is not None
-        if start is None:
-            start = self._title_rows() if told is not False else 0
-        if start:
-            first, last = self.head[0][0], self.head[start - 1][0]
-            lines = f"line {first}" if first == last else f"lines {first} to {last}"
-            self.remarks.append(f"Skipped {lines} as a title or a size.")
-            del self.head[:start]
-        if not self.head or told is False:
-            return
-        if known or told or self._heads_its_columns():
-            self.title_line, self.titles = self.head.pop(0)
-            if not (known or told):
-                self.remarks.append(f"Read line {self.title_line} as a header.")
-        else:
-            self._take_commented_header()
-
-    def _known_header(self) -> int | None:
-        """The first row that holds the titles asked for, or titles that leave no doubt."""
-        options = self.source.options
-        asked = [c for c in (options.source, options.target) if isinstance(c, str)]
-        asked = [title.strip().casefold() for title in asked if not title.isdigit()]
-        for i, (_, cells) in enumerate(self.head[:TITLE_ROWS]):
-            if asked and set(asked) <= {cell.casefold() for cell in cells}:
-                return i
-            widths = {len(below) for _, below in self.head[i + 1 :]}
-            if self.format == "edgelist" and widths and len(cells) not in widths:
-                continue  # A sentence such as "roads from Bonn to Ulm".
-            if endpoint_columns(cells, sure=True):
-                filled = [sum(map(bool, above)) for _, above in self.head[: i + 1]]
-                edges_above = filled[:-1].count(filled[-1])
-                if not edges_above or self._numbers_from(i + 1) or edges_above < i:
-                    return i
-        return None
-
-    def _numbers_from(self, start: int) -> bool:
-        rows = [cells[:2] for _, cells in self.head[start:]]
-        return bool(rows) and all(len(row) == 2 and all(map(is_number, row)) for row in rows)
-
-    def _title_rows(self) -> int:
-        """How many rows at the top are neither data nor a header."""
-        widths = Counter(len(cells) for _, cells in reversed(self.head))
-        for i, (line, cells) in enumerate(self.head[: min(TITLE_ROWS, len(self.head) - 1)]):
-            if sum(map(bool, cells)) == 1 and (len(cells) == 1 or self.format != "edgelist"):
-                if not (i and is_number(cells[0])) or self._numbers_from(i + 1):
-                    continue
-                return i
-            counts = any(_SIZE_WORDS.intersection(title_words(cell)) for cell in cells)
-            if (
-                counts
-                and any(map(is_number, cells))
-                and any(map(self._numbers_from, (i + 1, i + 2)))
-            ):
-                continue
-            usual = widths.most_common(1)[0][0]
-            if self.format == "edgelist" and len(cells) != usual and not is_number(cells[0]):
-                set_apart = self.head[i + 1][0] > line + 1
-                if set_apart or any(map(self._numbers_from, range(i + 1, i + 4))):
-                    continue
-            return i
-        return min(TITLE_ROWS, max(len(self.head) - 1, 0))
-
-    def _heads_its_columns(self) -> bool:
-        """Whether the first row is unlike the rows under it, in the way that a header is."""
-        first, body = self.head[0][1], [cells for _, cells in self.head[1:]]
-        titles = [cell for cell in first if cell]
-        below = {cell for cells in body for cell in cells}
-        if not body or any(map(is_number, titles)) or below.intersection(titles):
-            return False
-        for i, title in enumerate(first):
-            column = [cells[i] for cells in body if i < len(cells) and cells[i]]
-            missing = title.casefold() in ("na", "n/a", "nan", "null", "none", "-", "?", "inf")
-            if column and not missing and all(map(is_number, column)):
-                return True
-        if any(title.casefold() in _OTHER_COLUMNS for title in titles if len(title) > 1):
-            return self.format != "edgelist" or len(titles) > 2
-        return any(
-            len(first[i]) > 1 or first[i] in "uU"
-            for i, _ in endpoint_columns(first)
-            if not any(look_alike(first[i], cell) for cell in below)
-        )
-
-    def _take_commented_header(self) -> None:
-        """SNAP and NumPy put the header in the last comment above the data."""
-        for line, cells in [row for row in self.comments if row[0] < self.head[0][0]][-1:]:
-            titles = [cells[0].lstrip("#% "), *cells[1:]]
-            titles = titles[1:] if self.format == "edgelist" and not titles[0] else titles
-            if len(titles) == self.width and endpoint_columns(titles, sure=True):
-                self.title_line, self.titles = line, titles

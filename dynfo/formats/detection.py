@@ -11,7 +11,7 @@ from dynfo.formats.source import Source
 
 _MAGIC = {rb"PAR1[\x00-\x1f]": "parquet", rb"PK\x03\x04": "xlsx", rb">>planar_code": "planar_code"}
 _UNREAD_MAGIC = {
-    rb"BZh[1-9]1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|(?s:.{257})ustar[\0 ]": (
+    rb"BZh[1-9]1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|(?s:.{257})ustar *\0": (
         "this is an archive, and only gzip is read directly; unpack it first"
     ),
     rb"\xd0\xcf\x11\xe0": "this is an old or encrypted Excel file; save it as xlsx or CSV",

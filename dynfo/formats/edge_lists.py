@@ -1,17 +1,17 @@
 """Graphs from rows of text: edge lists, CSV, TSV and worksheets."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from dynfo.formats import limits
-from dynfo.formats.columns import Row, Table, is_number, look_alike, other_columns
+from dynfo.formats.columns import is_number, look_alike, other_columns
+from dynfo.formats.damage import reviewed_names
 from dynfo.formats.graph_data import DIRECTED, GraphData, LoadReport, counted, simple_graph
 from dynfo.formats.names import is_integer, shown
-from dynfo.formats.rows import Altered, Quoted
+from dynfo.formats.rows import Quoted
+from dynfo.formats.table import Row, Table
 
 _ASK_HEADER = "say whether it is a header with header (--header, --no-header)"
-_rounded = re.compile(r"[1-9]([.,][0-9]+)?E\+[0-9]{2}").fullmatch
 
 
 @dataclass
@@ -31,7 +31,7 @@ def edge_list_graph(table: Table) -> GraphData:
     report.ignored = other_columns(table.titles, records.width, records.columns)
     if table.says("asym"):
         report.remarks.append(DIRECTED)
-    return simple_graph(table.source.names(records.tokens), records.ends, report)
+    return simple_graph(reviewed_names(table, records.tokens), records.ends, report)
 
 
 def edge_records(table: Table, rows: Iterable[Row]) -> EdgeRecords:
@@ -55,7 +55,7 @@ def edge_records(table: Table, rows: Iterable[Row]) -> EdgeRecords:
     records = EdgeRecords(list(index), ends, (source, target), width)
     if ends and table.source.options.header is None:
         _settle_first_row(table, records)
-    _check_names(table, index, records)
+    _check_comments(table, index, records)
     return records
 
 
@@ -89,7 +89,7 @@ def _settle_first_row(table: Table, records: EdgeRecords) -> None:
     tokens, ends = records.tokens, records.ends
     if table.titles:
         for title in (table.titles[c] for c in records.columns if c < len(table.titles)):
-            if title in tokens:
+            if title in tokens and table.title_line not in dict(table.comments):
                 cause = f"{shown(title)} is both a column title and a vertex; {_ASK_HEADER}"
                 raise table.source.error(cause, table.title_line)
         return
@@ -124,23 +124,14 @@ def _could_be_size_line(first: list[str], others: int, tokens: list[str]) -> boo
     return all(0 <= number <= int(first[0]) for number in numbers) and is_integer(first[0])
 
 
-def _check_names(table: Table, index: dict[str, int], records: EdgeRecords) -> None:
-    source = table.source
-    if source.options.names != "text":
-        for token in records.tokens:
-            if type(token) is Altered or ("E+" in token and _rounded(token)):
-                raise source.error(
-                    f"{shown(token)} is what a spreadsheet made of a name; store the column as "
-                    "text, or keep the value with names='text' (--names text)",
-                    next((n for n, row in table.head if token in row), source.line_of(token)),
-                )
-    start = table.head[0][0] if table.head else 0
+def _check_comments(table: Table, index: dict[str, int], records: EdgeRecords) -> None:
+    """A name such as `#tag` at the start of a line looks like a comment."""
     like_edges = 0
     for line, cells in table.comments:
-        if len(cells[0]) > 1 and len(cells) > 1 and line != table.title_line:
+        if cells[0][1:2].strip(" #%") and len(cells) > 1 and line != table.title_line:
             if cells[0] in index:
                 cause = f"{shown(cells[0])} names a vertex, yet starts a comment here; quote it"
-                raise source.error(cause, line)
-            like_edges += line > start and len(cells) == records.width
+                raise table.source.error(cause, line)
+            like_edges += len(cells) == records.width
     if like_edges:
         table.remarks.append(f"Skipped {counted(like_edges, 'commented-out row')}.")

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 from dynfo.errors import InvalidInput
 from dynfo.formats import binary_tables, codes, labelled, meshes, numbered
-from dynfo.formats.columns import Table
 from dynfo.formats.detection import detect_format
 from dynfo.formats.edge_lists import edge_list_graph
 from dynfo.formats.graph_data import GraphData
@@ -15,6 +14,7 @@ from dynfo.formats.objects import object_graph
 from dynfo.formats.options import NameType, ReadOptions
 from dynfo.formats.rows import text_table
 from dynfo.formats.source import Source, is_file
+from dynfo.formats.table import Table
 from dynfo.formats.updates import UpdateStream, inserted_graph, starts_with_actions, table_updates
 
 if TYPE_CHECKING:

@@ -37,11 +37,12 @@ def read_matrix_market(source: Source) -> GraphData:
                 raise source.error(f"expected a number, found {shown(' '.join(words))}", line)
             values.append(any(map(float, words)))
         # Entries go down the columns, and a symmetric matrix lists only its lower triangle.
-        if "general" in banner:
-            j, i = np.indices((count, count)).reshape(2, -1)
-        else:
-            j, i = np.triu_indices(count, "skew-symmetric" in banner)
-        check_count(source, top, "entries", len(i), len(values))
+        general, skew = "general" in banner, "skew-symmetric" in banner
+        expected = count * count if general else count * (count + 1) // 2 - skew * count
+        check_count(source, top, "entries", expected, len(values))
+        j, i = (
+            np.indices((count, count)).reshape(2, -1) if general else np.triu_indices(count, skew)
+        )
         report.ignored = ["weights"]
         records = np.column_stack([i, j])[np.array(values, dtype=bool)]
         return simple_graph(source.numbered_names(count), records, report)

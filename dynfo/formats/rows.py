@@ -3,14 +3,15 @@
 import csv
 import json
 import re
-from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from dynfo.formats.columns import HEAD_ROWS, Row, Table, endpoint_columns, is_number
+from dynfo.formats.columns import endpoint_columns, is_number
 from dynfo.formats.source import Source
+from dynfo.formats.table import HEAD_ROWS, Row, Table
 
 _SEPARATOR_HINT = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE)
+_MARKS = "\t;,|"  # The first wins a tie.
 _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r'"((?:[^"\\]|\\.)*+)"(?!\S)|(\S+)')
 _SIGNED_UPDATE = re.compile(r"[+-] +[^\s,;|]")
@@ -18,10 +19,6 @@ _SIGNED_UPDATE = re.compile(r"[+-] +[^\s,;|]")
 
 class Quoted(str):
     """A word that stood in quotes, and so is text even if it looks like a number."""
-
-
-class Altered(str):
-    """A cell that a spreadsheet holds as a date, an error or a rounded number: unfit as a name."""
 
 
 def split_words(source: Source, text: str, line: int) -> list[str]:
@@ -72,7 +69,7 @@ def _delimited_rows(
     start = 0  # The line on which the row being read began, or 0 between rows.
     header_width = 0
     # The csv module can be strict about quotes only if nothing pads them.
-    padding = re.compile(rf'"[ \xa0]+(?={re.escape(delimiter)}|$)')
+    padding = re.compile(rf'("(?:[^"]|"")*+")(?:[ \xa0]+(?={re.escape(delimiter)}|$))?')
 
     def data_lines() -> Iterator[str]:
         nonlocal start
@@ -83,8 +80,11 @@ def _delimited_rows(
                 if not 0 < header_width <= len(cells) or not cells[0][1:2].strip(" #%"):
                     comments.append((line, cells))
                     continue
+            if '" ' in text or '"\xa0' in text:
+                reopened = '"' * bool(start)  # A row goes on only from inside quotes.
+                text = padding.sub(r"\1", reopened + text)[len(reopened) :]
             start = start or line
-            yield (padding.sub('"', text) if '"' in text else text) + "\n"
+            yield text + "\n"
 
     reader = csv.reader(data_lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
@@ -112,55 +112,44 @@ def _find_delimiter(source: Source, format: str) -> str:
         if text.strip() and text.lstrip()[0] not in "#%"
     )
     head = list(islice(content, HEAD_ROWS))
-    if not head or all(_SIGNED_UPDATE.match(text) for _, text in head):
-        return " " if format == "edgelist" else {"csv": ",", "tsv": "\t"}[format]
-    sample = [_QUOTED.sub("q", text) for _, text in head]
-    spaced = [text.split() for text in sample]
-    body = spaced[len(spaced) // 2 :]  # Past any title.
-    marks = [mark for mark in "\t;,|" if any(mark in text for text in sample)]
-
-    for mark in marks:
+    if all(_SIGNED_UPDATE.match(text) for _, text in head):
+        return " "
+    for mark in _MARKS:
         if any(endpoint_columns(text.split(mark), sure=True) for _, text in head[:10]):
             return mark
-    lines_with = Counter({mark: sum(mark in text.strip(" ") for text in sample) for mark in marks})
-    if "\t" in marks:  # A tab at the end of a line separates nothing.
-        lines_with["\t"] = sum("\t" in text.strip() for text in sample)
-    most = max(lines_with.values(), default=0)
-    best = [mark for mark in marks if lines_with[mark] == most]
-    if 2 * most < len(sample) and not any(
-        all(mark in text for text in sample[-2:]) for mark in best if format != "edgelist"
-    ):
+    sample = [_QUOTED.sub("q", text).strip() for _, text in head]
+    counts = {mark: sum(mark in text for text in sample) for mark in _MARKS}
+    mark = max(_MARKS, key=counts.__getitem__)
+    if 2 * counts[mark] < len(sample) and (format == "edgelist" or mark not in sample[-1]):
         return " "
-    mark = best[0]
-    if format == "edgelist" and all(len(words) > 1 for words in body):
-        if mark == "\t":
-            # Tabs and spaces may be mixed freely unless names hold spaces or cells are empty.
-            numeric = all(is_number(words[0]) and is_number(words[1]) for words in body)
-            plain = all(" " not in cell.strip() for text in sample for cell in text.split("\t"))
-            if (numeric and not plain) or (most < len(sample) and len(set(map(len, spaced))) == 1):
-                return " "
-        elif not any(mark in (word[0], word[-1]) for words in body for word in words[:2]):
-            if all(mark not in words[0] + words[1] for words in body) and all(
-                is_number(words[1]) or "{" in "".join(words[2:3]) for words in body
-            ):
-                return " "
-            if len(set(map(len, body))) == 1 and not any(
-                is_number(text.split(mark)[0]) and text.count(mark) > 1 and ":" in text
-                for text in sample
-            ):
-                best.append(" ")
+    if mark == "\t":
+        return " " if format == "edgelist" and _tabs_mix_with_spaces(sample) else mark
     rivals = [
-        rival for rival in best[1:] if mark != "\t" and not _only_in_numbers(rival, mark, sample)
+        rival
+        for rival in _MARKS
+        # A rival that stays out of the first two columns is a decimal comma or the like.
+        if counts[rival] == counts[mark]
+        and any(rival in "".join(text.split(mark)[:2]) for text in sample)
     ]
+    spaced = [text.split() for text in sample if mark in text]
+    if format == "edgelist" and all(len(words) > 1 for words in spaced):
+        if all(mark not in w[0] + w[1] and (is_number(w[1]) or w[2][0] == "{") for w in spaced):
+            return " "
+        padded = any(mark in (word[0], word[-1]) for words in spaced for word in words)
+        dated = all(":" in words[-1] for words in spaced)
+        if len(set(map(len, spaced))) == 1 and not (padded or dated):
+            rivals.append(" ")
     if rivals:
-        raise source.error(
-            f"both {mark!r} and {rivals[0]!r} could separate the columns; "
-            "choose with delimiter (--delimiter)",
-            head[0][0],
-        )
+        cause = f"both {mark!r} and {rivals[0]!r} could separate the columns"
+        raise source.error(f"{cause}; choose with delimiter (--delimiter)", head[0][0])
     return mark
 
 
-def _only_in_numbers(rival: str, mark: str, sample: list[str]) -> bool:
-    """Whether `rival` is the decimal comma of a third or later column."""
-    return rival == "," and all("," not in "".join(text.split(mark)[:2]) for text in sample)
+def _tabs_mix_with_spaces(sample: list[str]) -> bool:
+    """Whether spaces separate columns as the tabs do, and are no part of a name."""
+    spaced = [text.split() for text in sample]
+    if not all("\t" in text for text in sample) and len(set(map(len, spaced))) == 1:
+        return True
+    body = spaced[len(spaced) // 2 :]  # Past any title.
+    numeric = all(len(words) > 1 and all(map(is_number, words[:2])) for words in body)
+    return numeric and any(" " in text.split("\t")[0].strip() for text in sample[-len(body) :])

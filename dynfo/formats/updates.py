@@ -13,17 +13,17 @@ from dynfo.formats.columns import (
     ACTION_WORDS,
     TIME_WORDS,
     WEIGHT_WORDS,
-    Row,
-    Table,
     endpoint_columns,
     is_number,
     other_columns,
     title_words,
 )
+from dynfo.formats.damage import reviewed_names
 from dynfo.formats.edge_lists import edge_records
 from dynfo.formats.graph_data import GraphData, LoadReport, counted, simple_graph
 from dynfo.formats.names import Name, shown
 from dynfo.formats.rows import Quoted
+from dynfo.formats.table import Row, Table
 
 _LETTERS = {"a": True, "r": False}
 _WORDS = {"+": True, "-": False, "insert": True, "delete": False, "add": True, "remove": False}
@@ -52,7 +52,13 @@ def starts_with_actions(table: Table) -> bool:
     firsts = {cells[0].casefold() for _, cells in table.head}
     if table.source.options.source is not None or not firsts:
         return False
-    return firsts <= _WORDS.keys() or (firsts == _LETTERS.keys() and table.width > 2)
+    return firsts <= _WORDS.keys() or (firsts == _LETTERS.keys() and _letters_may_act(table))
+
+
+def _letters_may_act(table: Table) -> bool:
+    """In rows such as `A B 5`, with a number after two words, `A` is a vertex."""
+    rows = [cells for _, cells in table.head if len(cells) > 2]
+    return any(is_number(cells[1]) or not is_number(cells[2]) for cells in rows)
 
 
 def table_updates(table: Table, window: float | None) -> UpdateStream:
@@ -105,13 +111,16 @@ def _action_column(table: Table, rows: list[Row], window: float | None) -> int |
     """The column that says insert or delete. A majority decides, so that a typo is an error."""
     chosen = table.source.options.source is not None or endpoint_columns(table.titles)
     ends = table.endpoints() if chosen else ()
+    for column in _titled(table, {"op", "operation"}):
+        if column not in ends and len(title_words(table.titles[column])) == 1:
+            return column
     for column in range(min(table.width, 8)):
         if column in ends:
             continue
         values = [cells[column].casefold() for _, cells in table.head if column < len(cells)]
         known = sum(value in _WORDS for value in values)
         titled = column in _titled(table, ACTION_WORDS)
-        if titled or (column == 0 and table.width > 2 and window is None):
+        if titled or (column == 0 and window is None and _letters_may_act(table)):
             known += sum(value in _LETTERS for value in values)
         if titled or (column == 0 and "+1" in values):
             known += sum(value in _SIGNS for value in values)
@@ -157,7 +166,8 @@ def _explicit_updates(
         has_quotes = has_quotes or any(isinstance(end, Quoted) for end in given)
         records.append((_ACTIONS[word.casefold()], [*map(str.__add__, sides, given)], line))
     tokens = dict.fromkeys(token for _, given, _ in records for token in given)
-    name = dict(zip(tokens, source.names(tokens, "text" if has_quotes else "auto"), strict=True))
+    names = source.names(tokens, "text") if has_quotes else reviewed_names(table, tokens)
+    name = dict(zip(tokens, names, strict=True))
     report.records = len(rows)
     width = max((len(cells) for _, cells in rows), default=0)
     report.ignored = other_columns(table.titles, width, [action, time, *columns])
@@ -175,7 +185,7 @@ def _edge_updates(
         raise table.source.error("put a space between the + or - and the name", rows[0][0])
     records = edge_records(table, rows)
     rows = rows[records.skipped :]
-    names = table.source.names(records.tokens)
+    names = reviewed_names(table, records.tokens)
     pairs = zip(records.ends[::2], records.ends[1::2], rows, strict=True)
     inserts = [Update(True, names[a], names[b], line) for a, b, (line, _) in pairs]
     time = _time_column(table, records.columns) if window is not None and rows else None
@@ -184,6 +194,8 @@ def _edge_updates(
     if time is None:
         return inserts
     times = _times(table, rows, time)
+    if max(times) - min(times) < Decimal(str(window)):
+        report.remarks.append("No edge expires: the window is longer than the span of the times.")
     timed = ((times[i], inserts[i]) for i in _in_time_order(times, report))
     return _slide(timed, Decimal(str(window)), report)
 
@@ -206,12 +218,14 @@ def _parse_time(cell: str) -> Decimal:
     """Decimals, because floats would blur nanoseconds and the very end of a window."""
     if _seconds(cell):
         return Decimal(cell)
-    moment = datetime.fromisoformat(cell)
+    # 2024/01/31 and 31.01.2024 can be read in one way only, unlike 01/02/2024.
+    cell = re.sub(r"^(\d{4})/(\d\d)/", r"\1-\2-", cell)
+    moment = datetime.fromisoformat(re.sub(r"^(\d\d)\.(\d\d)\.(\d{4})", r"\3-\2-\1", cell))
     return Decimal(str((moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()))
 
 
 def _is_time(cell: str) -> bool:
-    return is_number(cell) or re.match(r"[0-9]{4}-[0-9]{2}-", cell) is not None
+    return is_number(cell) or re.match(r"\d+[-/.]\d\d[-/.]\d", cell) is not None
 
 
 def _times(table: Table, rows: list[Row], column: int) -> list[Decimal]:

@@ -88,7 +88,8 @@ def _write_csv(columns: Sequence[str], rows: Iterable[list[object]], file: TextI
     plain = csv.writer(file, lineterminator="\n")
     # The csv module quotes only the line ends that it writes itself.
     quoted = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL)
-    for row in chain([columns], rows):
+    header: list[object] = list(columns)
+    for row in chain([header], rows):
         cells = [v if _is_number(v) else _FORMULA_START.sub(r"\1'", _text(v)) for v in row]
         (quoted if any("\r" in str(cell) for cell in cells) else plain).writerow(cells)
 

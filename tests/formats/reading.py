@@ -1,0 +1,25 @@
+import io
+
+from dynfo.formats import ReadOptions, load, read_updates
+
+
+def as_file(content, name=None):
+    file = io.BytesIO(content.encode() if isinstance(content, str) else content)
+    file.name = name
+    return file
+
+
+def read(content, name=None, **options):
+    return load(as_file(content, name), ReadOptions(**options))
+
+
+def pairs(data):
+    return [(data.names[a], data.names[b]) for a, b in data.edges.tolist()]
+
+
+def edge_set(edges):
+    return set(map(frozenset, edges))
+
+
+def stream(content, window=None, **options):
+    return read_updates(as_file(content), ReadOptions(**options), window=window)
