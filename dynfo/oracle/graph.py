@@ -41,10 +41,13 @@ def read_graph(audit: Audit) -> Graph | None:
         names = _read_vertices(audit)
     with audit.reading("universe"):
         ids = _read_universe(audit, names or set())
-    if names is None or ids is None or not audit.is_sound("universe"):
+    if names is None or ids is None:
         return None
     with audit.reading("edge"):
-        return _read_edges(audit, names, ids)
+        if audit.is_sound("universe"):
+            return _read_edges(audit, names, ids)
+        # Any numbering will do to hold `edge` against `vertex`.
+        _read_edges(audit, names, {name: id_ for id_, name in enumerate(ids.keys() | names)})
     return None
 
 
