@@ -8,6 +8,7 @@ from dynfo.formats.names import Name, is_integer, shown
 from dynfo.formats.table import Table
 
 _destroyed = re.compile(r"[1-9]([.,][0-9]+)?E\+[0-9]{2}|#(N/A|REF!|VALUE!|NAME\?|DIV/0!)").fullmatch
+_half_a_tuple = re.compile(r"[(\[](-?[0-9]+|'[^']*'),?").fullmatch
 _whole_float = re.compile(r"-?[0-9]+[.,]0+").fullmatch
 
 
@@ -27,6 +28,9 @@ def reviewed_names(table: Table, tokens: Collection[str]) -> list[Name]:
                 "or keep the value with names='text' (--names text)",
                 next((line for line, row in table.head if token in row), source.line_of(token)),
             )
+        if _half_a_tuple(token):
+            cause = f"{shown(token)} is a part of a tuple; write bare names, or quote whole ones"
+            raise source.error(cause, source.line_of(token))
     names = source.names(tokens)
     if names and isinstance(names[0], str):
         table.remarks += _nearly_integers(tokens) + _nearly_equal(tokens)

@@ -2,11 +2,19 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from dynfo.formats import limits
 from dynfo.formats.columns import is_number, look_alike, other_columns
 from dynfo.formats.damage import reviewed_names
-from dynfo.formats.graph_data import DIRECTED, GraphData, LoadReport, counted, simple_graph
+from dynfo.formats.graph_data import (
+    DIRECTED,
+    GraphData,
+    LoadReport,
+    counted,
+    first_seen_index,
+    simple_graph,
+)
 from dynfo.formats.names import is_integer, shown
 from dynfo.formats.rows import Quoted
 from dynfo.formats.table import Row, Table
@@ -42,14 +50,13 @@ def edge_records(table: Table, rows: Iterable[Row]) -> EdgeRecords:
     if table.says("bip"):
         rows = _sides_apart(rows)
         table.remarks.append("The two sides are numbered apart, so names start with L and R.")
-    index: dict[str, int] = {}
+    index = first_seen_index()
     ends: list[int] = []
     for line, cells in rows:
         if len(cells) != usual or not (cells[source] and cells[target]):
             _check_unusual_row(table, line, cells, (source, target), usual)
             width = max(width, len(cells))
-        ends.append(index.setdefault(cells[source], len(index)))
-        ends.append(index.setdefault(cells[target], len(index)))
+        ends += index[cells[source]], index[cells[target]]
         if line % 2**16 == 0:
             limits.check_size(table.source.name, vertices=len(index), records=len(ends) // 2)
     records = EdgeRecords(list(index), ends, (source, target), width)
@@ -101,17 +108,20 @@ def _settle_first_row(table: Table, records: EdgeRecords) -> None:
         if len(first) == len(table.head[1][1]) == 2:
             cause = f"{' '.join(first)} is an edge, or the counts of vertices and edges"
             raise table.source.error(f"{cause}; {_ASK_HEADER}", line)
-        index: dict[str, int] = {}
-        records.ends = [index.setdefault(tokens[end], len(index)) for end in ends[2:]]
+        index = first_seen_index()
+        records.ends = [index[tokens[end]] for end in ends[2:]]
         records.tokens, records.skipped = list(index), 1
         records.width = max(len(cells) for _, cells in table.head[1:])
         table.remarks.append(f"Skipped line {line} as a title or a size.")
-    elif table.format != "edgelist" and ends[:2] == [0, 1] and min(ends[2:], default=0) > 1:
+    elif ends[:2] == [0, 1] and min(islice(ends, 2, None), default=0) > 1:
         # Neither name comes again, which is rare for an edge and certain for a header.
-        unlike = not any(is_number(name) or look_alike(name, tokens[2]) for name in tokens[:2])
+        if any(is_number(name) or look_alike(name, tokens[2]) for name in tokens[:2]):
+            return
         cause = f"{shown(tokens[0])} and {shown(tokens[1])} occur in no other row"
-        if unlike:
+        if table.format != "edgelist":
             raise table.source.error(f"{cause}; {_ASK_HEADER}", line)
+        if len(tokens) < len(ends):  # A list split by spaces seldom has a header.
+            table.remarks.append(f"Read line {line} as an edge, though {cause}.")
 
 
 def _could_be_size_line(first: list[str], others: int, tokens: list[str]) -> bool:

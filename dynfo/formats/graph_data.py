@@ -1,5 +1,7 @@
 """What every reader returns: a simple undirected graph, and what was dropped to get it."""
 
+import itertools
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -66,6 +68,11 @@ class GraphData:
             for name, position in zip(self.names, self.coordinates.tolist(), strict=True):
                 graph.nodes[name]["pos"] = tuple(position)
         return graph
+
+
+def first_seen_index() -> dict[Any, int]:
+    """A dict that numbers each key from 0 when it is first looked up."""
+    return defaultdict(itertools.count().__next__)
 
 
 def simple_graph(

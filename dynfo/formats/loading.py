@@ -1,7 +1,9 @@
 """The entry points, which hand each source to its reader."""
 
+import gc
 import math
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from dynfo.errors import InvalidInput
@@ -120,7 +122,20 @@ def read_updates(
     format = detect_format(file)
     if format not in _TABLE_FORMATS:
         raise file.error(f"{format} is not a format for updates; use text, CSV or xlsx")
-    return table_updates(_table(file, format), None if window is None else float(window))
+    with _collector_paused():
+        return table_updates(_table(file, format), None if window is None else float(window))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows form no cycles, and searching millions of them for one doubles the time to read."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _table(file: Source, format: str) -> Table:

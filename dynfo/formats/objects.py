@@ -12,7 +12,7 @@ import numpy as np
 from dynfo.errors import InvalidInput
 from dynfo.formats import limits
 from dynfo.formats.columns import choose_columns, other_columns
-from dynfo.formats.graph_data import DIRECTED, GraphData, LoadReport, simple_graph
+from dynfo.formats.graph_data import DIRECTED, GraphData, LoadReport, first_seen_index, simple_graph
 from dynfo.formats.names import check_name, check_one_type, convert_name, shown
 from dynfo.formats.options import ReadOptions
 
@@ -101,10 +101,10 @@ def _graph_of_values(
     # As keys, True and 1.0 would pass for 1, so anything unusual is checked value by value.
     if set(map(type, values)) not in ({int}, {str}):
         values = _checked(values, len(vertices), options)
-    index = {value: i for i, value in enumerate(dict.fromkeys(values))}
+    index = first_seen_index()
+    indices = np.fromiter(map(index.__getitem__, values), np.int64, len(values))[len(vertices) :]
     names = [convert_name(value, options.names) for value in index]
     check_one_type(names)
-    indices = np.fromiter(map(index.__getitem__, values), np.int64, len(values))[len(vertices) :]
     if refuse_loops:
         for i in indices[::2][indices[::2] == indices[1::2]][:1]:
             raise InvalidInput(f"a loop at {shown(names[i])}: an edge joins two different vertices")

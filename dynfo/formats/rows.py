@@ -150,6 +150,8 @@ def _tabs_mix_with_spaces(sample: list[str]) -> bool:
     spaced = [text.split() for text in sample]
     if not all("\t" in text for text in sample) and len(set(map(len, spaced))) == 1:
         return True
+    if all(text.split("\t")[1:2] == [""] for text in sample):  # Tabs that align the columns.
+        return all(" " not in text for text in sample)
     body = spaced[len(spaced) // 2 :]  # Past any title.
     numeric = all(len(words) > 1 and all(map(is_number, words[:2])) for words in body)
     return numeric and any(" " in text.split("\t")[0].strip() for text in sample[-len(body) :])

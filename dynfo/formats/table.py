@@ -137,7 +137,8 @@ class Table:
                 continue
             usual = widths.most_common(1)[0][0]
             if self.format == "edgelist" and len(cells) != usual and not is_number(cells[0]):
-                set_apart = self.head[i + 1][0] > line + 1
+                recurs = any({*cells[:2]} & {*below} for _, below in self.head[i + 1 :])
+                set_apart = self.head[i + 1][0] > line + 1 and not recurs
                 if set_apart or any(map(self._numbers_from, range(i + 1, i + 4))):
                     continue
             return i

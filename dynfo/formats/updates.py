@@ -20,7 +20,7 @@ from dynfo.formats.columns import (
 )
 from dynfo.formats.damage import reviewed_names
 from dynfo.formats.edge_lists import edge_records
-from dynfo.formats.graph_data import GraphData, LoadReport, counted, simple_graph
+from dynfo.formats.graph_data import GraphData, LoadReport, counted, first_seen_index, simple_graph
 from dynfo.formats.names import Name, shown
 from dynfo.formats.rows import Quoted
 from dynfo.formats.table import Row, Table
@@ -88,13 +88,13 @@ def table_updates(table: Table, window: float | None) -> UpdateStream:
 
 def inserted_graph(stream: UpdateStream) -> GraphData:
     """The graph of everything that a stream ever inserts."""
-    index: dict[Name, int] = {}
+    index = first_seen_index()
     ends: list[int] = []
     for insert, source, target, _ in stream.updates:
         if insert:
-            a = index.setdefault(source, len(index))
+            a = index[source]
             if target is not None:
-                ends += a, index.setdefault(target, len(index))
+                ends += a, index[target]
     deletes = counted(sum(not update.insert for update in stream.updates), "delete")
     loops = stream.report.loops
     stream.report.remarks.append(f"This is an update stream: kept its inserts, ignored {deletes}.")
@@ -149,31 +149,31 @@ def _explicit_updates(
     ):
         time = 3  # KONECT does not promise that its rows are in order of time.
         rows = [rows[i] for i in _in_time_order(_times(table, rows, time), report)]
-    sides = ("L", "R") if table.says("bip") else ("", "")
-    records: list[tuple[bool, list[str], int]] = []
+    left, right = ("L", "R") if table.says("bip") else ("", "")
+    index = first_seen_index()
+    records: list[tuple[bool, int, int | None, int]] = []
     has_quotes = False
     for line, cells in rows:
-        word = cells[action] if action < len(cells) else ""
-        if word.casefold() not in _ACTIONS:
+        word, a, b = [cells[c] if c < len(cells) else "" for c in (action, *columns)]
+        insert = _ACTIONS.get(word.casefold())
+        if insert is None:
             cause = f"{shown(word)} is none of +, -, A, R, insert and delete"
             raise source.error(f"{cause}; for plain edges, give source and target", line)
-        ends = [cells[c] if c < len(cells) else "" for c in columns]
-        given = [end for end in ends if end or isinstance(end, Quoted)]
-        if not given or given[0] is not ends[0]:
+        if not (a or type(a) is Quoted):
             raise source.error("an update needs one name for a vertex, or two for an edge", line)
-        if not table.titles and len(cells) > 3 and action == 0 and not _is_time(cells[3]):
+        if len(cells) > 3 and action == 0 and not table.titles and not _is_time(cells[3]):
             raise source.error("more than two names; quote a name that holds a space", line)
-        has_quotes = has_quotes or any(isinstance(end, Quoted) for end in given)
-        records.append((_ACTIONS[word.casefold()], [*map(str.__add__, sides, given)], line))
-    tokens = dict.fromkeys(token for _, given, _ in records for token in given)
-    names = source.names(tokens, "text") if has_quotes else reviewed_names(table, tokens)
-    name = dict(zip(tokens, names, strict=True))
+        has_quotes = has_quotes or Quoted in (type(a), type(b))
+        is_edge = b or type(b) is Quoted
+        a, b = (left + a, right + b) if left else (a, b)
+        records.append((insert, index[a], index[b] if is_edge else None, line))
+    names = source.names(index, "text") if has_quotes else reviewed_names(table, index)
     report.records = len(rows)
     width = max((len(cells) for _, cells in rows), default=0)
     report.ignored = other_columns(table.titles, width, [action, time, *columns])
     return [
-        Update(insert, name[given[0]], name[given[1]] if len(given) > 1 else None, line)
-        for insert, given, line in records
+        Update(insert, names[i], None if j is None else names[j], line)
+        for insert, i, j, line in records
     ]
 
 

@@ -88,8 +88,7 @@ def _write_csv(columns: Sequence[str], rows: Iterable[list[object]], file: TextI
     plain = csv.writer(file, lineterminator="\n")
     # The csv module quotes only the line ends that it writes itself.
     quoted = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL)
-    header: list[object] = list(columns)
-    for row in chain([header], rows):
+    for row in chain[Sequence[object]]([columns], rows):
         cells = [v if _is_number(v) else _FORMULA_START.sub(r"\1'", _text(v)) for v in row]
         (quoted if any("\r" in str(cell) for cell in cells) else plain).writerow(cells)
 
@@ -111,7 +110,7 @@ def _screen_width(text: str) -> int:
 def _write_table(columns: Sequence[str], rows: Iterable[list[object]], file: TextIO) -> None:
     body = list(rows)
     numeric = [all(_is_number(r[i]) or r[i] is None for r in body) for i in range(len(columns))]
-    lines = [[_visible(_text(value)) for value in row] for row in [list(columns), *body]]
+    lines = [list(map(_visible, columns))] + [[_visible(_text(v)) for v in row] for row in body]
     widths = [max(map(_screen_width, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
     for cells in lines:

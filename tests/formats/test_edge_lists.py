@@ -51,6 +51,7 @@ def test_a_file_as_people_save_it_gives_the_clean_graph(content):
     [
         "% c\n1 2\n# c\n  2   3  \n",
         "1\t2\n2 3\n",
+        "1\t\t2\n2\t\t3\n",
         "1 2\t0.5\n2 3\t0.5\n",
         "1 2 0,5\n2 3 1,5\n",
         "a b\n1 2\n2 3",
@@ -118,6 +119,7 @@ def test_names_are_kept_as_written(content, names):
         ("a,b;c,d\ne,f;g,h", 1, "--delimiter"),
         ("0,1 0,2\n0,2 1,2", 1, "--delimiter"),
         ("0,1,1\n1,0,0\n1,0,0", 1, "adjacency matrix"),
+        ("(1, 2)\n(2, 3)", 1, "tuple"),
         ("x #tag\n#tag y", 2, "comment"),
         ("1,2\n1.23457E+17,2", 2, "spreadsheet"),
         ("a b\nb " + "c" * 1001, 2, "1,000"),
@@ -186,6 +188,8 @@ def test_the_report_accounts_for_every_record():
         ("Bonn Ulm\nUlm BONN", "look alike"),
         ("Köln Ulm\nUlm Ko\u0308ln", "look alike"),
         ("Roads\n" + CLEAN, "Skipped line 1"),
+        ("Person Friend\nAnn Bob\nBob Cy", "line 1 as an edge"),
+        ("#tag x\nx y", "commented-out"),
         ("x y\n1 2", "line 1 as a header"),
     ],
 )
