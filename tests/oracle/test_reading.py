@@ -75,3 +75,17 @@ def test_a_view_that_raises(prism):
 
 def test_an_absent_schema():
     assert blamed(check(duckdb.connect(), "nothing")) == {"vertex", "universe"}
+
+
+@pytest.mark.parametrize("schema", ["memory", 'it\'s "g"; {x}.%s --', "Köln 道"])
+def test_any_schema_name(prism, schema):
+    quoted = 'memory."' + schema.replace('"', '""') + '"'
+    prism.begin()
+    try:
+        prism.execute(f"CREATE SCHEMA {quoted}")
+        for (table,) in prism.execute("SELECT table_name FROM duckdb_tables()").fetchall():
+            prism.execute(f'CREATE TABLE {quoted}."{table}" AS FROM g."{table}"')
+        prism.execute(f"DELETE FROM {quoted}.level WHERE v = x")
+        assert blamed(check(prism, schema)) == {"level"}
+    finally:
+        prism.rollback()
