@@ -1,17 +1,31 @@
-import duckdb
 import networkx as nx
 import pytest
 
-from tests.oracle import by_hand
+import dynfo
+
+
+def stored_prism(layout):
+    """A connection whose graph g keeps all four programs, as the prism is the line graph of K(2,3).
+
+    The vertex 'gone' has been removed, which leaves an id, a prelabel and core numbers unused.
+    The triggers are dropped, so that damage is neither refused nor repaired.
+    """
+    graph = nx.empty_graph(["gone"])
+    graph.add_edges_from((f"v{a}", f"v{b}") for a, b in nx.circular_ladder_graph(3).edges)
+    with dynfo.connect() as db:
+        maintain = ["distances", "paths", "planar", "line_graph"]
+        db.create_graph("g", graph, maintain=maintain, layout=layout).remove_node("gone")
+        triggers = db.connection.execute("SELECT trigger_name, table_name FROM duckdb_triggers()")
+        for trigger, table in triggers.fetchall():
+            db.connection.execute(f'DROP TRIGGER "{trigger}" ON g."{table}"')
+        yield db.connection
 
 
 @pytest.fixture(scope="session")
 def prism():
-    """A connection whose schema g keeps all four programs: the prism is L(K(2,3))."""
-    line = nx.line_graph(nx.complete_bipartite_graph(2, 3))
-    connection = duckdb.connect()
-    programs = [by_hand.distances, by_hand.paths, by_hand.planar, by_hand.line_graph]
-    by_hand.build(
-        connection, nx.convert_node_labels_to_integers(line, label_attribute="ends"), programs
-    )
-    return connection
+    yield from stored_prism("tables")
+
+
+@pytest.fixture(scope="session")
+def prism_of_views():
+    yield from stored_prism("views")

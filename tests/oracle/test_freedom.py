@@ -4,6 +4,8 @@ import pytest
 
 from tests.oracle.damage import blamed, check_after, counts
 
+VERTEX = "(SELECT id FROM g.universe WHERE name = 'v0')"
+FIRST_FACE, LAST_FACE = "(SELECT min(f) FROM g.boundary)", "(SELECT max(f) FROM g.boundary)"
 TURNED = "word = word[2:] || word[:1]"
 OTHER_END = "ep0 = ep1, ep1 = ep0, nn0 = nn1, nn1 = nn0, nx0 = nx1, nx1 = nx0"
 MIRROR = {
@@ -39,24 +41,25 @@ def test_free_choices_pass(prism, statements):
     [
         (MIRROR["face"][0], {"face"}),
         (MIRROR["trees"][1], {"canon"}),
-        ("UPDATE g.emb SET n = 2 - n WHERE v = 0", {"emb"}),
-        (f"UPDATE g.rotation SET {TURNED} WHERE v = 0 AND NOT mirrored", {"rotation"}),
-        ("UPDATE g.boundary SET f = 100 WHERE f = 2", {"boundary"}),
-        ("UPDATE g.boundary SET f = 5 WHERE f = 2", {"boundary"}),
-        ("UPDATE g.face SET f = 5 WHERE f = 2", {"face"}),
+        (f"UPDATE g.emb SET n = 2 - n WHERE v = {VERTEX}", {"emb"}),
+        (f"UPDATE g.rotation SET {TURNED} WHERE v = {VERTEX} AND NOT mirrored", {"rotation"}),
+        (f"UPDATE g.boundary SET f = 100 WHERE f = {LAST_FACE}", {"boundary"}),
+        (f"UPDATE g.boundary SET f = {FIRST_FACE} WHERE f = {LAST_FACE}", {"boundary"}),
+        (f"UPDATE g.face SET f = {FIRST_FACE} WHERE f = {LAST_FACE}", {"face"}),
         ("DELETE FROM g.emb", {"emb"}),
         ("DELETE FROM g.face", {"face"}),
         ("DELETE FROM g.boundary", {"boundary"}),
-        ("UPDATE g.line_label SET pre = 2 WHERE id = 0", {"line_label"}),
-        ("UPDATE g.line_label SET pre = -1 WHERE id = 0", {"line_label"}),
-        ("UPDATE g.line_label SET ep0 = ep1 WHERE id = 0", {"line_label"}),
-        ("UPDATE g.line_label SET ep0 = 77 WHERE id = 0", {"line_label"}),
-        ("UPDATE g.line_label SET nx0 = pre WHERE id = 0", {"line_label"}),
-        ("UPDATE g.line_label SET id = 1 - id WHERE id < 2", {"line_label"}),
+        (f"UPDATE g.line_label SET pre = nx0 WHERE id = {VERTEX}", {"line_label"}),
+        (f"UPDATE g.line_label SET pre = -1 WHERE id = {VERTEX}", {"line_label"}),
+        (f"UPDATE g.line_label SET ep0 = ep1 WHERE id = {VERTEX}", {"line_label"}),
+        (f"UPDATE g.line_label SET ep0 = 77 WHERE id = {VERTEX}", {"line_label"}),
+        (f"UPDATE g.line_label SET nx0 = pre WHERE id = {VERTEX}", {"line_label"}),
+        (f"UPDATE g.line_label SET id = -1 WHERE id = {VERTEX}", {"line_label"}),
         ("DELETE FROM g.spare WHERE core", {"spare"}),
         ("DELETE FROM g.spare WHERE NOT core", {"spare"}),
-        ("UPDATE g.spare SET number = 1 WHERE core", {"spare"}),
-        ("INSERT INTO g.spare VALUES (false, 1)", {"spare"}),
+        ("UPDATE g.spare SET number = -1 WHERE NOT core", {"spare"}),
+        ("INSERT INTO g.spare SELECT false, max(pre) FROM g.line_label", {"spare"}),
+        ("INSERT INTO g.spare SELECT true, max(ep0) FROM g.line_label", {"spare"}),
     ],
 )
 def test_other_changes_fail(prism, statement, relations):
@@ -68,8 +71,10 @@ def test_circular_lists_must_ascend(prism):
     assert blamed(check_after(prism, f"UPDATE g.line_label SET {renumbered}")) == {"line_label"}
 
 
-def test_labels_of_a_graph_with_one_more_edge_fail(prism):
-    assert "line_label" in blamed(check_after(prism, "DELETE FROM g.edge WHERE rowid = 0"))
+def test_labels_of_a_graph_with_more_edges_fail(prism):
+    assert "line_label" in blamed(
+        check_after(prism, "DELETE FROM g.edge WHERE 'v0' IN (source, target)")
+    )
 
 
 def test_lost_numbers_are_counted_without_listing_them(prism):

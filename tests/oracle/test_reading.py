@@ -19,9 +19,9 @@ def as_view(relation, select="FROM {}"):
 
 
 @pytest.mark.parametrize(("budget", "sampled"), [(audit.VIEW_ROWS, []), (0, WIDE)])
-def test_only_views_past_the_budget_are_sampled(prism, monkeypatch, budget, sampled):
+def test_only_views_past_the_budget_are_sampled(prism_of_views, monkeypatch, budget, sampled):
     monkeypatch.setattr(audit, "VIEW_ROWS", budget)
-    report = check_after(prism, *(statement for name in WIDE for statement in as_view(name)))
+    report = check(prism_of_views, "g")
     assert report.ok, str(report)
     assert set(report.sampled) == set(sampled)
 
@@ -66,6 +66,14 @@ def test_an_unreadable_relation_spares_the_transaction(prism, statement, relatio
     finally:
         prism.rollback()
     assert fault.relation == relation and note in str(fault)
+
+
+@pytest.mark.parametrize(
+    ("table", "view"), [("route", "path"), ("boundary", "face"), ("trail", "canon")]
+)
+def test_damage_under_a_view_shows_in_both(prism_of_views, table, view):
+    first = f"DELETE FROM g.{table} WHERE rowid = (SELECT min(rowid) FROM g.{table})"
+    assert {table, view} <= blamed(check_after(prism_of_views, first))
 
 
 def test_a_view_that_raises(prism):

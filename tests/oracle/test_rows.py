@@ -39,8 +39,9 @@ def delete(relation):
     return f'DELETE FROM g."{relation}" {first_row(relation)}'
 
 
-def test_sound_tables_pass(prism):
-    report = check(prism, "g")
+@pytest.mark.parametrize("stored", ["prism", "prism_of_views"])
+def test_a_sound_graph_passes(request, stored):
+    report = check(request.getfixturevalue(stored), "g")
     assert report and report.ok, str(report)
     assert set(report.checked) == {*ALTERATIONS, *SOURCES, "spare", "status"}
     assert report.sampled == ()
@@ -96,8 +97,8 @@ def test_examples_are_the_rows(prism):
         (delete("universe"), "universe"),
         (update("universe", "id = 100"), "universe"),
         (update("universe", "name = 'v1'"), "universe"),
-        ("DELETE FROM g.universe WHERE name = 'v6'", "order"),
-        ("INSERT INTO g.level VALUES (6, 6, 0)", "level"),  # 6 is a removed vertex.
+        ("DELETE FROM g.universe WHERE name = 'gone'", "universe"),
+        ("INSERT INTO g.level SELECT id, id, 0 FROM g.universe WHERE name = 'gone'", "level"),
     ],
 )
 def test_damage_to_the_graph_itself(prism, statement, relation):
