@@ -50,3 +50,7 @@ class Conflict(DynfoError):
 
 class StorageError(DynfoError):
     """The database could not be read or written, or is of a format that this release lacks."""
+
+
+class SqlError(DynfoError):
+    """DuckDB rejected a statement for a cause of its own, such as its syntax."""

@@ -1,0 +1,1 @@
+"""The DuckDB back end: each step is a statement trigger."""

@@ -1,0 +1,197 @@
+"""The SQL that installs a plan in one schema."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from hashlib import sha256
+
+from dynfo.logic import Action, Event, Kind, Layout, Macro, Plan, Relation, Step, View, fill
+from dynfo.logic.templates import render
+from dynfo.programs import plan_for
+
+FORMAT_VERSION = 1
+NAME_TYPES = {"text": "VARCHAR", "integer": "BIGINT", "auto": "VARCHAR"}
+
+# The driver sets this to its transaction's id around a routine update. It is a constant when the
+# statement is bound, so DuckDB drops the steps that are not routine before it plans them.
+ROUTINE = "dynfo_routine"
+NOT_ROUTINE = f"getvariable('{ROUTINE}') IS NULL"
+
+SETTINGS = Relation(
+    "dynfo_graph",
+    "Marks this schema as a graph. revision identifies the text of its steps, "
+    "and tiled_rows says how much of level lies in tiles.",
+    "format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, "
+    "tiled_rows BIGINT",
+)
+REFUSAL = Relation("refusal", "Never gets a row: a guard raises first.", "message VARCHAR", True)
+
+STRAY_PROMISE = Step(
+    name="refuse_stray_promise",
+    means="Steps may be left out only in the driver's own transaction.",
+    action=Action.REFUSE,
+    select=f"""
+        SELECT 'an update was cut short; run RESET VARIABLE {ROUTINE} first' AS message
+        WHERE getvariable('{ROUTINE}') <> txid_current()
+    """,
+)
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: str | None) -> str:
+    return "NULL" if text is None else "'" + text.replace("'", "''") + "'"
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    """All that decides the SQL of a graph. `names` is "auto" until the first vertex settles it."""
+
+    schema: str
+    programs: tuple[str, ...]
+    layout: Layout
+    names: str = "text"
+    auto: bool = field(default=False, compare=False)
+
+    @property
+    def plan(self) -> Plan:
+        return plan_for(self.programs, self.layout)
+
+    @property
+    def relations(self) -> tuple[Relation, ...]:
+        return (REFUSAL, *self.plan.relations)
+
+    def sql(self, template: str, **overrides: str) -> str:
+        """A template with real names. A body binds by the caller's search path, so all are qualified."""
+        special = {
+            "inserted": "inserted",
+            "deleted": "deleted",
+            "name_type": NAME_TYPES[self.names],
+        }
+
+        def resolve(name: str) -> str:
+            if name.startswith("other."):
+                relation = name.removeprefix("other.")
+                return f"""query_table('"' || replace(other_graph, '"', '""') || '".{relation}')"""
+            relation = identifier(name) if name == "order" else name
+            return (special | overrides).get(name) or f"{identifier(self.schema)}.{relation}"
+
+        return render(template, resolve)
+
+
+def create_table(relation: Relation) -> str:
+    return f"-- {relation.means}\nCREATE TABLE {{{relation.name}}} ({relation.columns})"
+
+
+def create_reader(reader: View | Macro) -> str:
+    if isinstance(reader, View):
+        head, body = f"VIEW {{{reader.name}}} AS", reader.select
+    else:
+        table = " TABLE" if reader.is_table else ""
+        head = f"MACRO {{{reader.name}}}({', '.join(reader.parameters)}) AS{table}"
+        body = reader.body
+    return f"-- {reader.means}\nCREATE OR REPLACE {head}\n{fill(body)}"
+
+
+def dml(step: Step) -> str:
+    """The statement, still a template, that does with a step's rows what the step says."""
+    target = f"{{{(step.target or REFUSAL).name}}}"
+    if step.action is Action.CLEAR:
+        return f"DELETE FROM {target}" + ("" if step.routine else f" WHERE {NOT_ROUTINE}")
+    rows = "(\n    {select}\n) AS step"
+    conditions = [f"kept.{column} = step.{column}" for column in step.on]
+    conditions += [] if step.routine else [NOT_ROUTINE]
+    where = "\nWHERE " + " AND ".join(conditions) if conditions else ""
+    changes = ", ".join(f"{column} = step.{column}" for column in step.sets)
+    raised = f"error('dynfo {step.error.__name__}: ' || message)"
+    statement = {
+        Action.INSERT: f"INSERT INTO {target}\n" + (f"FROM {rows}" if where else "{select}"),
+        Action.REFUSE: f"INSERT INTO {target}\nSELECT {raised} FROM {rows}",
+        Action.DELETE: f"DELETE FROM {target} AS kept USING {rows}",
+        Action.UPDATE: f"UPDATE {target} AS kept SET {changes} FROM {rows}",
+    }[step.action]
+    return fill(statement + where, select=step.select)
+
+
+@dataclass(frozen=True)
+class Trigger:
+    name: str
+    event: Event
+    step: Step
+
+    def create(self) -> str:
+        rows = {
+            "INSERT": "NEW TABLE AS inserted",
+            "DELETE": "OLD TABLE AS deleted",
+            "UPDATE": "OLD TABLE AS deleted NEW TABLE AS inserted",
+        }[self.event.verb]
+        kind = "" if self.step.kind is Kind.FIRST_ORDER else f" ({self.step.kind})"
+        return (
+            f"-- {self.step.means}{kind}\n"
+            f"CREATE TRIGGER {self.name} AFTER {self.event.verb} ON {{{self.event.table}}}\n"
+            f"REFERENCING {rows} FOR EACH STATEMENT\n{dml(self.step)}"
+        )
+
+
+def triggers(plan: Plan) -> Iterator[Trigger]:
+    """They fire in order of name, as text."""
+    for event, steps in plan.steps.items():
+        for number, step in enumerate((STRAY_PROMISE, *steps)):
+            yield Trigger(f"dynfo_{event.verb.lower()}_{number:03}_{step.name}", event, step)
+
+
+@cache
+def revision(programs: tuple[str, ...], layout: Layout) -> str:
+    plan = plan_for(programs, layout)
+    texts = [*map(create_reader, plan.readers), *(trigger.create() for trigger in triggers(plan))]
+    return sha256("\n".join(texts).encode()).hexdigest()[:16]
+
+
+def create_tables(blueprint: Blueprint, enforced: tuple[str, ...] = ()) -> list[str]:
+    """The schema and its tables, as they are for the empty graph."""
+    settings = [
+        str(FORMAT_VERSION),
+        literal(revision(blueprint.programs, blueprint.layout)),
+        literal(blueprint.layout),
+        str(blueprint.auto).lower(),
+        literal(blueprint.names),
+        "0",
+    ]
+    states = ",\n".join(
+        f"    ({', '.join(map(literal, (program.name, *program.empty_status)))}, NULL, "
+        f"{str(program.name in enforced).lower()})"
+        for program in blueprint.plan.programs[1:]
+    )
+    templates = [create_table(relation) for relation in (SETTINGS, *blueprint.relations)]
+    templates.append(f"INSERT INTO {{{SETTINGS.name}}} VALUES ({', '.join(settings)})")
+    templates += [f"INSERT INTO {{program}} VALUES\n{states}"] if states else []
+    templates += [f"INSERT INTO {{{r.name}}} {r.initial}" for r in blueprint.relations if r.initial]
+    return [f"CREATE SCHEMA {identifier(blueprint.schema)}", *map(blueprint.sql, templates)]
+
+
+def create_readers(blueprint: Blueprint) -> list[str]:
+    return [blueprint.sql(create_reader(reader)) for reader in blueprint.plan.readers]
+
+
+def create_triggers(blueprint: Blueprint) -> list[str]:
+    return [blueprint.sql(trigger.create()) for trigger in triggers(blueprint.plan)]
+
+
+def script(blueprint: Blueprint, enforced: tuple[str, ...] = ()) -> str:
+    """A script for any DuckDB client that installs an empty, working graph."""
+    title = (
+        f"-- dynfo, format {FORMAT_VERSION}: {', '.join(blueprint.programs)}; "
+        f"layout {blueprint.layout}. Written by `dynfo sql`; do not edit.\n"
+        "-- Write to the tables vertex and edge. The triggers below keep all else true.\n"
+        f"-- The variable {ROUTINE} is the driver's: it lets DuckDB drop steps that would be idle."
+    )
+    statements = [
+        "BEGIN",
+        *create_tables(blueprint, enforced),
+        *create_readers(blueprint),
+        *create_triggers(blueprint),
+        "COMMIT",
+    ]
+    return title + "\n\n" + ";\n\n".join(statements) + ";\n"

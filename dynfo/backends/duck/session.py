@@ -1,0 +1,129 @@
+"""The one place through which SQL reaches DuckDB: transactions, and errors in our own terms."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from threading import RLock
+from typing import Any
+
+import duckdb
+from numpy.typing import NDArray
+
+from dynfo import errors
+from dynfo.backends.duck.ddl import ROUTINE
+
+Columns = Mapping[str, NDArray[Any]]
+_RAISED_IN_SQL = re.compile(r"Invalid Input Error: dynfo (\w+): (.*)", re.DOTALL)
+
+
+def translate(error: duckdb.Error) -> errors.DynfoError:
+    text = str(error)
+    if (raised := _RAISED_IN_SQL.match(text)) and hasattr(errors, raised[1]):
+        refusal: errors.DynfoError = getattr(errors, raised[1])(raised[2])
+        return refusal
+    if "Could not set lock" in text:
+        return errors.Conflict(f"another process has the database open. {text}")
+    if isinstance(error, duckdb.TransactionException) and "conflict" in text.lower():
+        return errors.Conflict("another transaction is writing to this graph; nothing changed")
+    if "transaction is aborted" in text:
+        return errors.SqlError("an earlier error ended this transaction, and took its updates back")
+    if isinstance(error, duckdb.OutOfMemoryException):
+        return errors.TooLarge(f"out of memory; use a database file, or fewer programs. {text}")
+    storage = duckdb.IOException | duckdb.FatalException | duckdb.ConnectionException
+    if isinstance(error, storage) or "Failed to commit" in text or "read-only mode" in text:
+        return errors.StorageError(text)
+    return errors.SqlError(text)
+
+
+class Session:
+    """A connection, shared by a database's graphs. One thread at a time uses it."""
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self.connection = connection
+        self.lock = RLock()
+        self._writes = 0
+        self._promised = False
+
+    @contextmanager
+    def guarded(self) -> Iterator[duckdb.DuckDBPyConnection]:
+        with self.lock:
+            try:
+                yield self.connection
+            except duckdb.InterruptException:
+                raise KeyboardInterrupt from None
+            except duckdb.Error as error:
+                raise translate(error) from error
+            except RuntimeError as error:
+                # This is how DuckDB reports Ctrl-C, with the query still running.
+                if "Query interrupted" not in str(error):
+                    raise
+                self.connection.interrupt()
+                raise KeyboardInterrupt from None
+
+    def rows(self, sql: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
+        with self.guarded() as connection:
+            return connection.execute(sql, parameters).fetchall()
+
+    def columns(self, sql: str, parameters: Sequence[object] = ()) -> Columns:
+        with self.guarded() as connection:
+            return connection.execute(sql, parameters).fetchnumpy()  # type: ignore[return-value]
+
+    def write(self, sql: str, parameters: Sequence[object] = ()) -> None:
+        self._writes += 1
+        self.rows(sql, parameters)
+
+    def write_from(self, sql: str, columns: Columns) -> None:
+        """Run a statement that reads some arrays as the table `dynfo_rows`."""
+        with self.guarded() as connection:
+            connection.register("dynfo_rows", dict(columns))
+            try:
+                self.write(sql)
+            finally:
+                with suppress(duckdb.Error):
+                    connection.unregister("dynfo_rows")
+
+    def write_routine(self, sql: str, parameters: Sequence[object]) -> None:
+        """Change one valid edge between vertices that exist, and let DuckDB rely on that."""
+        self._promised = True
+        self.rows(f"SET VARIABLE {ROUTINE} = txid_current()")
+        self.write(sql, parameters)
+        self._withdraw_promise()
+
+    def _withdraw_promise(self) -> None:
+        if self._promised:
+            self.rows(f"RESET VARIABLE {ROUTINE}")
+            self._promised = False
+
+    def in_transaction(self) -> bool:
+        # The owner of the connection may have begun one, and a second BEGIN would abort it.
+        return self.rows("SELECT txid_current()") == self.rows("SELECT txid_current()")
+
+    @contextmanager
+    def transaction(self, *, keep: bool = True) -> Iterator[None]:
+        """All or nothing. Within a transaction that is open already, this one is a part of it."""
+        with self.lock:
+            nested = self.in_transaction()
+            if nested and not keep:
+                raise errors.InvalidInput(
+                    "what_if cannot begin inside a transaction: DuckDB has no savepoints"
+                )
+            self._withdraw_promise()
+            writes = self._writes
+            try:
+                if not nested:
+                    self.rows("BEGIN")
+                yield
+                if not nested:
+                    # COMMIT would roll an aborted transaction back without a word.
+                    self.rows("SELECT 1; COMMIT" if keep else "ROLLBACK")
+            except BaseException:
+                if not nested or self._writes != writes:
+                    self._abandon(nested)
+                raise
+
+    def _abandon(self, nested: bool) -> None:
+        # Half an update must not be committed by whoever owns the transaction, so end theirs.
+        with suppress(errors.DynfoError):
+            self.rows("SELECT error('abandoned')" if nested else "ROLLBACK")
+        with suppress(errors.DynfoError):
+            self._withdraw_promise()

@@ -1,0 +1,1 @@
+"""What `Database` and `Graph` are made of. Nothing here is public."""

@@ -1,0 +1,28 @@
+"""Keep `level` in tiles. Rows of components that join are appended, and every update scans them."""
+
+from dynfo.backends.duck.store import Store
+from dynfo.precompute.bfs import TILE
+from dynfo.programs.distances.relations import LEVEL
+
+_NEVER_WORTH_IT = 400_000  # rows
+
+
+def retile_if_due(store: Store) -> None:
+    """Sort the table again once its loose rows outnumber those in the tiles that an update reads."""
+    [(tiled, size)] = store.rows(
+        "SELECT tiled_rows, (SELECT count(*) FROM {universe}) FROM {dynfo_graph}"
+    )
+    loose = store.value("SELECT count(*) FROM {level} WHERE rowid >= ?", tiled)
+    if loose <= max(_NEVER_WORTH_IT, min(2 * TILE * size, tiled // 2)):
+        return
+    with store.without_triggers():
+        store.write(f"CREATE TABLE {{tiled_level}} ({LEVEL.columns})")
+        for start in range(0, size, TILE):
+            store.write(
+                "INSERT INTO {tiled_level} FROM {level} WHERE v >= ? AND v < ? ORDER BY x // ?, v, x",
+                start,
+                start + TILE,
+                TILE,
+            )
+        store.write("DROP TABLE {level}; ALTER TABLE {tiled_level} RENAME TO level")
+        store.write("UPDATE {dynfo_graph} SET tiled_rows = (SELECT count(*) FROM {level})")

@@ -1,0 +1,80 @@
+"""A program, and the plan that several programs make together."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+from dynfo.logic.derived import Derived
+from dynfo.logic.model import Action, Event, Kind, Layout, Macro, Relation, Step, View
+
+Steps = Mapping[Event, tuple[Step, ...]]
+
+
+@dataclass(frozen=True)
+class Program:
+    """Relations, and the fixed list of steps that keeps them true after each kind of statement.
+
+    `table_steps` follow `steps` in the layout `tables`, and keep the `wide` relations.
+    `wide_rows` estimates their size for a number of vertices.
+    """
+
+    name: str
+    relations: tuple[Relation, ...]
+    steps: Steps
+    max_vertices: int
+    needs: tuple[str, ...] = ()
+    macros: tuple[Macro, ...] = ()  # shorthand for the steps and the wide relations
+    wide: tuple[Derived, ...] = ()
+    table_steps: Steps = field(default_factory=dict)
+    wide_rows: Callable[[int], float] = lambda vertices: 0
+    readers: tuple[View | Macro, ...] = ()  # each may use those before it
+    empty_status: tuple[str, str | None] = ("holds", None)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that a back end installs for one graph."""
+
+    programs: tuple[Program, ...]
+    layout: Layout
+    relations: tuple[Relation, ...]
+    readers: tuple[View | Macro, ...]
+    steps: Steps
+
+    @classmethod
+    def combine(cls, programs: tuple[Program, ...], layout: Layout) -> "Plan":
+        tables = layout is Layout.TABLES
+        relations: list[Relation] = []
+        readers: dict[str, View | Macro] = {}
+        for program in programs:
+            relations += program.relations
+            readers |= {macro.name: macro for macro in program.macros}
+            if tables:
+                relations += [wide.relation for wide in program.wide]
+            else:
+                readers |= {wide.relation.name: wide.view() for wide in program.wide}
+            # A later program may answer the same question better, as `paths` does.
+            readers |= {reader.name: reader for reader in program.readers}
+        steps = {event: _steps_for(event, programs, tables) for event in Event}
+        return cls(programs, layout, tuple(relations), tuple(readers.values()), steps)
+
+
+def _steps_for(event: Event, programs: tuple[Program, ...], tables: bool) -> tuple[Step, ...]:
+    steps: list[Step] = []
+    for program in programs:
+        steps += program.steps.get(event, ())
+        if tables:
+            steps += program.table_steps.get(event, ())
+    # A routine update changes no vertex, and gives a bulk step no input.
+    steps = [
+        replace(step, routine=False) if step.kind is Kind.BULK or event.table == "vertex" else step
+        for step in steps
+    ]
+    filled: dict[Relation, bool] = {}
+    for step in steps:
+        if step.action is Action.INSERT and step.target and step.target.scratch:
+            filled[step.target] = filled.get(step.target, False) or step.routine
+    steps += [
+        Step(f"clear_{scratch.name}", "Scratch is left empty.", Action.CLEAR, scratch, routine=used)
+        for scratch, used in filled.items()
+    ]
+    return tuple(steps)

@@ -1,0 +1,44 @@
+"""The programs: SQL templates and nothing else."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache
+
+from dynfo.errors import InvalidInput
+from dynfo.logic import Event, Layout, Plan, Program
+from dynfo.programs import distances, line_graph, paths, planar, universe
+from dynfo.programs.limits import size_guard
+
+# In the order in which their steps run.
+PROGRAMS: dict[str, Program] = {
+    program.name: program
+    for program in (distances.PROGRAM, paths.PROGRAM, planar.PROGRAM, line_graph.PROGRAM)
+}
+# These hold for one class of graphs only, so they have a state and can be enforced.
+CLASSES = ("planar", "line_graph")
+
+
+def with_needs(names: Iterable[str]) -> tuple[str, ...]:
+    """The named programs and those that they need, in running order.
+
+    >>> with_needs(["paths"])
+    ('distances', 'paths')
+    """
+    wanted = set()
+    for name in names:
+        if not isinstance(name, str) or name not in PROGRAMS:
+            raise InvalidInput(f"unknown program {name!r}: choose from {', '.join(PROGRAMS)}")
+        wanted |= {name, *PROGRAMS[name].needs}
+    return tuple(name for name in PROGRAMS if name in wanted)
+
+
+def programs_for(names: Iterable[str]) -> tuple[Program, ...]:
+    return (universe.PROGRAM, *(PROGRAMS[name] for name in with_needs(names)))
+
+
+@cache
+def plan_for(names: tuple[str, ...], layout: Layout) -> Plan:
+    base, *others = programs = programs_for(names)
+    arrival = (*base.steps[Event.VERTEX_INSERT], size_guard(programs, layout))
+    guarded = replace(base, steps={**base.steps, Event.VERTEX_INSERT: arrival})
+    return Plan.combine((guarded, *others), layout)

@@ -1,0 +1,57 @@
+"""What the programs for one class of graphs share: their state, and what follows from leaving it."""
+
+from dynfo.errors import NotInClass
+from dynfo.logic import Action, Relation, Step, fill
+from dynfo.programs.universe import STATE
+
+STALE_REASON = "'precomputation is due: open the database with the driver, or run dynfo refresh'"
+
+
+def verdict(name: str, means: str, select: str) -> Step:
+    """A step that sets the state of a program, where `select` gives a row for it."""
+    return Step(
+        name=name,
+        means=means,
+        action=Action.UPDATE,
+        target=STATE,
+        on=("name",),
+        sets=("state", "reason", "witness"),
+        select=fill(select, stale_reason=STALE_REASON),
+    )
+
+
+def enforce(program: str, changed: str) -> Step:
+    """Refuse a statement that has rows in `changed` and leaves the class of an enforced program."""
+    return Step(
+        name=f"enforce_{program}",
+        means=f"Where {program} is enforced, it must still hold.",
+        action=Action.REFUSE,
+        error=NotInClass,
+        select=fill(
+            """
+            SELECT '{name} is enforced, and ' || CASE state
+                WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
+                ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
+                    || 'or use a batch of the driver'
+            END AS message
+            FROM {program}, {changed}
+            WHERE name = '{name}' AND enforced AND state <> 'holds'
+            """,
+            name=program,
+            changed=changed,
+        ),
+    )
+
+
+def withdraw(program: str, *relations: Relation) -> tuple[Step, ...]:
+    """Empty relations unless their program holds, so that nobody reads a wrong row."""
+    return tuple(
+        Step(
+            name=f"withdraw_{relation.name}",
+            means="Outside the class this relation is empty.",
+            action=Action.DELETE,
+            target=relation,
+            select=f"SELECT name FROM {{program}} WHERE name = '{program}' AND state <> 'holds'",
+        )
+        for relation in relations
+    )

@@ -1,0 +1,136 @@
+"""The first-order rules for one edge ab. Each finds `shift` from the old `level` alone.
+
+Call A the vertices whose distance to b changes, and B those whose distance to a does.
+Only pairs in A x B can change.
+"""
+
+from dynfo.logic import Action, Kind, Step
+from dynfo.programs.distances.relations import CHOICE, REACH, SHIFT
+
+SIDES_OF_INSERT = Step(
+    name="sides",
+    means="A vertex is on the side of one end if the new edge brings it closer to the other.",
+    action=Action.INSERT,
+    target=REACH,
+    select="""
+        SELECT x, to_a, to_b, CASE
+            WHEN to_b IS NULL OR to_a + 1 < to_b THEN a
+            WHEN to_a IS NULL OR to_b + 1 < to_a THEN b
+        END AS side
+        FROM (
+            SELECT x, a, b,
+                min(CASE WHEN v = a THEN l END) AS to_a,
+                min(CASE WHEN v = b THEN l END) AS to_b
+            FROM {level}
+            JOIN (SELECT a, b, unnest([a, b]) AS v FROM {latest}) AS ends USING (v)
+            GROUP BY x, a, b
+        ) AS distances
+    """,
+)
+
+SHORTCUTS = Step(
+    name="shortcuts",
+    means="Pairs that the new edge brings closer, or joins for the first time.",
+    action=Action.INSERT,
+    target=SHIFT,
+    select="""
+        WITH
+        near AS (SELECT x AS v, to_a AS hops, to_b FROM {reach} WHERE side IS NOT NULL
+            AND (to_b IS NULL OR to_a < to_b)),
+        far AS (SELECT x, to_b AS hops FROM {reach} WHERE side IS NOT NULL
+            AND (to_a IS NULL OR to_b < to_a))
+        SELECT v, x, l AS old_l, near.hops + 1 + far.hops AS l
+        FROM {level} JOIN near USING (v) JOIN far USING (x)
+        WHERE near.hops + 1 + far.hops < level.l
+        UNION ALL
+        SELECT v, x, NULL, near.hops + 1 + far.hops
+        FROM near, far
+        WHERE near.to_b IS NULL
+    """,
+)
+
+SIDES_OF_DELETE = Step(
+    name="sides",
+    means="A vertex is on the side of one end if no other neighbour of the other end is as near.",
+    action=Action.INSERT,
+    target=REACH,
+    select="""
+        WITH probe AS (
+            SELECT a, b, unnest([a, b]) AS v, CAST(NULL AS INTEGER) AS beside FROM {latest}
+            UNION ALL
+            SELECT a, b, y, x
+            FROM {arc} JOIN (SELECT a, b, unnest([a, b]) AS x FROM {latest}) AS ends USING (x)
+        )
+        SELECT x, to_a, to_b, CASE
+            WHEN to_a < to_b AND to_a < coalesce(beside_b, to_b) THEN a
+            WHEN to_b < to_a AND to_b < coalesce(beside_a, to_a) THEN b
+        END AS side
+        FROM (
+            SELECT x, a, b,
+                min(CASE WHEN v = a THEN l END) AS to_a,
+                min(CASE WHEN v = b THEN l END) AS to_b,
+                min(CASE WHEN beside = a THEN l END) AS beside_a,
+                min(CASE WHEN beside = b THEN l END) AS beside_b
+            FROM {level} JOIN probe USING (v)
+            GROUP BY x, a, b
+        ) AS distances
+    """,
+)
+
+CHOOSE_SIDE = Step(
+    name="choose_side",
+    means="Either side will do. The smaller one has fewer edges that leave it.",
+    action=Action.INSERT,
+    target=CHOICE,
+    kind=Kind.HINT,
+    select="""
+        SELECT CASE
+            WHEN count(CASE WHEN to_a < to_b THEN x END) <= count(CASE WHEN to_b < to_a THEN x END)
+            THEN min(CASE WHEN to_a < to_b THEN side END)
+            ELSE min(CASE WHEN to_b < to_a THEN side END)
+        END AS side
+        FROM {reach}
+        WHERE side IS NOT NULL
+    """,
+)
+
+DETOURS = Step(
+    name="detours",
+    means="A new shortest path leaves the near side by some edge st, and both its parts are old.",
+    action=Action.INSERT,
+    target=SHIFT,
+    select="""
+        WITH
+        sided AS (
+            SELECT x, least(to_a, to_b) AS hops, reach.side = choice.side AS chosen
+            FROM {reach}, {choice}
+            WHERE reach.side IS NOT NULL
+        ),
+        near AS (SELECT x, hops FROM sided WHERE chosen),
+        far AS (SELECT x, hops FROM sided WHERE NOT chosen),
+        gate AS (
+            SELECT arc.x AS s, arc.y AS t
+            FROM {arc} SEMI JOIN near USING (x) ANTI JOIN near AS inside ON inside.x = arc.y
+        ),
+        -- Both parts are measured against the old path over ab, so their sum is the loss.
+        head AS (
+            SELECT near.x AS v, near.hops, t, min(l) - near.hops AS loss
+            FROM {level} JOIN gate ON level.v = s JOIN near USING (x)
+            GROUP BY near.x, near.hops, t
+        ),
+        tail AS (
+            SELECT v AS t, x, far.hops, l - far.hops AS loss
+            FROM {level} JOIN far USING (x) SEMI JOIN gate ON level.v = t
+        )
+        SELECT v, x, old_l, old_l + min(loss) AS l
+        FROM (
+            SELECT v, x, head.hops + 1 + tail.hops AS old_l, head.loss + tail.loss AS loss
+            FROM head JOIN tail USING (t)
+        ) AS detour
+        GROUP BY v, x, old_l
+        HAVING min(loss) > 0
+        UNION ALL
+        SELECT near.x, far.x, near.hops + 1 + far.hops, NULL
+        FROM near, (SELECT * FROM far WHERE NOT EXISTS (SELECT 1 FROM gate)) AS far
+    """,
+)

@@ -1,0 +1,90 @@
+"""Adjacency labels and the root graph, for line graphs.
+
+Morgan, A dynamic implicit adjacency labelling scheme for line graphs, section 3.
+"""
+
+from dynfo.logic import Event, Program, Step
+from dynfo.programs.classes import enforce, verdict, withdraw
+from dynfo.programs.line_graph import numbers, placing, relabelling
+from dynfo.programs.line_graph.relations import LINE_LABEL, READERS, SPARE
+
+NOT_A_LINE_GRAPH = "not a line graph"
+
+JUDGE_EDGES = verdict(
+    "judge_edges",
+    "Without a valid set it is no line graph. It stays none while its witness keeps its edges.",
+    f"""
+    SELECT name,
+        CASE WHEN centred THEN 'violated' ELSE 'stale' END AS state,
+        CASE
+            WHEN centred THEN '{NOT_A_LINE_GRAPH}: no edge of the root fits the changed vertex'
+            ELSE {{stale_reason}}
+        END AS reason,
+        NULL AS witness
+    FROM {{program}}, (
+        SELECT
+            EXISTS (SELECT 1 FROM {{centre}}) AS centred, EXISTS (SELECT 1 FROM {{place}}) AS placed
+    ) AS search, (
+        SELECT max(coalesce(list_contains(witness, a) AND list_contains(witness, b), true)) AS unsure
+        FROM {{link}}, {{program}}
+        WHERE name = 'line_graph'
+    ) AS doubt
+    WHERE name = 'line_graph' AND unsure AND NOT placed
+    """,
+)
+
+JUDGE_ARRIVAL = verdict(
+    "judge_arrival",
+    "More than two new vertices at once would need counting.",
+    """
+    SELECT name, 'stale' AS state, {stale_reason} AS reason, witness
+    FROM {program}
+    WHERE name = 'line_graph' AND state = 'holds' AND (SELECT length(min(id, 3)) FROM {member}) > 2
+    """,
+)
+
+JUDGE_DEPARTURE = verdict(
+    "judge_departure",
+    "Without a vertex of its witness, the graph may be a line graph again.",
+    """
+    SELECT DISTINCT name, 'stale' AS state, {stale_reason} AS reason, NULL AS witness
+    FROM {program}, {member}
+    WHERE name = 'line_graph' AND state = 'violated' AND coalesce(list_contains(witness, id), true)
+    """,
+)
+
+_WITHDRAW = withdraw("line_graph", LINE_LABEL, SPARE)
+_EDGE_STEPS: tuple[Step, ...] = (
+    *placing.STEPS,
+    JUDGE_EDGES,
+    enforce("line_graph", "{link}"),
+    *relabelling.STEPS,
+    *_WITHDRAW,
+)
+
+PROGRAM = Program(
+    name="line_graph",
+    relations=(
+        LINE_LABEL,
+        SPARE,
+        placing.CENTRE,
+        placing.BESIDE,
+        placing.FAMILY,
+        placing.DRAFT,
+        placing.PLACE,
+    ),
+    readers=READERS,
+    max_vertices=10_000_000,
+    steps={
+        Event.VERTEX_INSERT: (
+            JUDGE_ARRIVAL,
+            enforce("line_graph", "{member}"),
+            *numbers.ARRIVE,
+            *_WITHDRAW,
+        ),
+        Event.VERTEX_DELETE: (JUDGE_DEPARTURE, *numbers.DEPART),
+        Event.EDGE_INSERT: _EDGE_STEPS,
+        Event.EDGE_DELETE: _EDGE_STEPS,
+        Event.EDGE_UPDATE: _EDGE_STEPS,
+    },
+)

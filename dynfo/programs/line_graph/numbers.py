@@ -1,0 +1,76 @@
+"""Core numbers and prelabels: the least free ones are taken first, so labels stay short."""
+
+from dynfo.logic import Action, Step, fill
+from dynfo.programs.line_graph.relations import LINE_LABEL, SPARE
+
+# The four least free numbers of one sort, as a word.
+_LEAST_FREE = """
+    (
+        SELECT min(number, 4)
+        FROM (
+            SELECT number FROM {spare} WHERE {sort}
+            UNION ALL
+            SELECT unnest([1, 2, 3, 4]) + coalesce(max(number), -1)
+            FROM (
+                SELECT number FROM {spare} WHERE {sort}
+                UNION ALL
+                SELECT {used} FROM {line_label}
+            ) AS known
+        ) AS free
+    )
+"""
+FREE_CORES = fill(_LEAST_FREE, sort="core", used="greatest(ep0, ep1)")
+FREE_PRELABELS = fill(_LEAST_FREE, sort="NOT core", used="pre")
+
+_NUMBERS_OF_MEMBERS = """
+    SELECT unnest([false, true, true]) AS core, unnest([pre, ep0, ep1]) AS number
+    FROM {line_label} JOIN {member} USING (id)
+"""
+
+ARRIVE = (
+    Step(
+        name="label_lone_vertices",
+        means="Each of at most two new vertices is a core edge by itself.",
+        action=Action.INSERT,
+        target=LINE_LABEL,
+        select=fill(
+            """
+            SELECT id, pres[k], cores[k + k - 1], cores[k + k], 1, 1, pres[k], pres[k]
+            FROM (
+                SELECT id, list_position((SELECT min(id, 2) FROM {member}), id) AS k,
+                    {prelabels} AS pres,
+                    {cores} AS cores
+                FROM {member}
+            ) AS arrival
+            """,
+            prelabels=FREE_PRELABELS,
+            cores=FREE_CORES,
+        ),
+    ),
+    Step(
+        name="take_numbers",
+        means="Their numbers are no longer free.",
+        action=Action.DELETE,
+        target=SPARE,
+        on=("core", "number"),
+        select=_NUMBERS_OF_MEMBERS,
+    ),
+)
+
+DEPART = (
+    Step(
+        name="free_numbers",
+        means="A removed vertex is alone by now, so all its numbers come free.",
+        action=Action.INSERT,
+        target=SPARE,
+        select=_NUMBERS_OF_MEMBERS,
+    ),
+    Step(
+        name="drop_labels",
+        means="Its label goes.",
+        action=Action.DELETE,
+        target=LINE_LABEL,
+        on=("id",),
+        select="SELECT id FROM {member}",
+    ),
+)

@@ -1,0 +1,95 @@
+"""Morgan's labels, and what users read from them. The core is the root graph that they describe."""
+
+from dynfo.logic import Kind, Macro, Relation, View
+
+LINE_LABEL = Relation(
+    "line_label",
+    "Vertex id has prelabel pre and is the core edge (ep0, ep1). End i has degree nn_i, "
+    "and nx_i is the next prelabel, in ascending order, in the circular list of its edges.",
+    "id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, "
+    "nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER",
+)
+SPARE = Relation("spare", "Free core numbers and prelabels.", "core BOOLEAN, number INTEGER")
+
+INCIDENCE = View(
+    "incidence",
+    "Each label, seen from each end c of its core edge.",
+    """
+    SELECT ep0 AS c, nn0 AS nn, nx0 AS nx, ep1 AS far, nn1 AS far_nn, * FROM {line_label}
+    UNION ALL
+    SELECT ep1, nn1, nx1, ep0, nn0, * FROM {line_label}
+    """,
+)
+
+READERS = (
+    INCIDENCE,
+    View(
+        "root_edge",
+        "The root graph: each vertex with the two root vertices that it joins.",
+        "SELECT name, ep0 AS source, ep1 AS target FROM {line_label} JOIN {universe} USING (id)",
+    ),
+    View(
+        "clique",
+        "The cliques that partition the edges, each named by its root vertex.",
+        "SELECT c AS root_vertex, name FROM {incidence} JOIN {universe} USING (id) WHERE nn > 1",
+    ),
+    Macro(
+        "labels_adjacent",
+        "Whether two rows of line_label stand for adjacent vertices.",
+        ("one", "two"),
+        """
+        one['pre'] <> two['pre']
+        AND (one['ep0'] IN (two['ep0'], two['ep1']) OR one['ep1'] IN (two['ep0'], two['ep1']))
+        """,
+    ),
+    Macro(
+        "labelled_id",
+        "The id of a vertex. It is an error if there are no labels.",
+        ("vertex_name",),
+        """
+        (
+            SELECT CASE state
+                WHEN 'holds' THEN {vertex_id}(vertex_name)
+                ELSE error('dynfo NotInClass: there are no labels: ' || reason)
+            END
+            FROM {program}
+            WHERE name = 'line_graph'
+        )
+        """,
+    ),
+    Macro(
+        "adjacent",
+        "Whether two vertices are adjacent, from their labels alone.",
+        ("one_name", "other_name"),
+        """
+        (
+            SELECT p.id <> q.id AND (p.ep0 IN (q.ep0, q.ep1) OR p.ep1 IN (q.ep0, q.ep1))
+            FROM (SELECT {labelled_id}(one_name) AS one, {labelled_id}(other_name) AS two) AS ids
+            JOIN {line_label} AS p ON p.id = ids.one
+            JOIN {line_label} AS q ON q.id = ids.two
+        )
+        """,
+    ),
+    Macro(
+        "neighbors",
+        "The neighbours of a vertex, by walking its two circular lists.",
+        ("vertex_name",),
+        kind=Kind.BULK,
+        body="""
+            WITH RECURSIVE
+            own AS MATERIALIZED (
+                SELECT c, pre, nx FROM {incidence} JOIN (SELECT {labelled_id}(vertex_name) AS id)
+                USING (id)
+            ),
+            listed AS MATERIALIZED (SELECT c, pre, nx, id FROM {incidence} SEMI JOIN own USING (c)),
+            walk(c, start, nx, id) AS (
+                SELECT c, pre, nx, CAST(NULL AS INTEGER) FROM own
+                UNION ALL
+                SELECT walk.c, start, listed.nx, listed.id
+                FROM walk JOIN listed ON listed.c = walk.c AND listed.pre = walk.nx
+                WHERE walk.nx <> start
+            )
+            SELECT name FROM walk JOIN {universe} USING (id) ORDER BY id
+        """,
+    ),
+)

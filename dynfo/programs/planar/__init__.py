@@ -1,0 +1,97 @@
+"""Embeddings, canonical trees and isomorphism, for 3-connected planar graphs.
+
+Mehta, Dynamic Complexity of Planar 3-connected Graph Isomorphism, sections 5 and 6.
+"""
+
+from math import sqrt
+
+from dynfo.logic import Event, Program, Step
+from dynfo.programs.classes import enforce, withdraw
+from dynfo.programs.planar import embedding, isomorphism, state, trees
+from dynfo.programs.planar.relations import (
+    BOUNDARY,
+    CANON,
+    CBFS_EDGES,
+    CPATH,
+    EMB,
+    EMBEDDINGS,
+    FACE,
+    MACROS,
+    ROTATION,
+    TRAIL,
+)
+
+WIDE = (FACE, CBFS_EDGES, CANON, CPATH)
+WITHDRAW_WIDE = withdraw("planar", *(wide.relation for wide in WIDE))
+
+
+def _judged(verdict: Step, changed: str) -> tuple[Step, ...]:
+    narrow = withdraw("planar", ROTATION, BOUNDARY, TRAIL, EMB.relation)
+    return (verdict, enforce("planar", changed), *narrow)
+
+
+def _one_edge(verdict: Step, *updates: Step) -> tuple[Step, ...]:
+    return (
+        state.FIND_SITE,
+        *_judged(verdict, "{link}"),
+        # Every later step starts from the site, so none does anything outside the class.
+        *withdraw("planar", state.SITE),
+        trees.FIND_PASSING,
+        embedding.DROP_FACES,
+        *updates,
+        trees.RETRACE,
+        *EMB.rewrite(embedding.CHANGED_ROTATIONS),
+    )
+
+
+_REWRITE_WIDE = (
+    *WITHDRAW_WIDE,
+    *FACE.rewrite(embedding.CHANGED_FACES),
+    *CBFS_EDGES.rewrite(trees.CHANGED_PARENTS),
+    *CANON.rewrite(trees.CHANGED_WORDS),
+    *CPATH.rewrite(trees.CHANGED_PATHS),
+)
+
+PROGRAM = Program(
+    name="planar",
+    needs=("distances",),
+    relations=(
+        ROTATION,
+        BOUNDARY,
+        TRAIL,
+        EMB.relation,
+        state.SITE,
+        trees.PASSING,
+        trees.RENUMBERED,
+    ),
+    macros=MACROS,
+    wide=WIDE,
+    wide_rows=lambda n: 12 * n**3 * (1 + sqrt(n)),
+    readers=(*EMBEDDINGS, *isomorphism.READERS),
+    max_vertices=2_000,
+    empty_status=("violated", state.TOO_SMALL),
+    steps={
+        Event.VERTEX_INSERT: _judged(state.JUDGE_ARRIVAL, "{member}"),
+        # By then its edges are gone, and the relations with them.
+        Event.VERTEX_DELETE: (state.JUDGE_DEPARTURE, enforce("planar", "{member}")),
+        Event.EDGE_INSERT: _one_edge(
+            state.JUDGE_INSERT,
+            embedding.SPLIT_FACE,
+            embedding.WIDEN_ROTATIONS,
+            *trees.renumber("+"),
+        ),
+        Event.EDGE_DELETE: _one_edge(
+            state.JUDGE_DELETE,
+            embedding.MERGE_FACES,
+            *trees.renumber("-"),
+            embedding.NARROW_ROTATIONS,
+        ),
+        Event.EDGE_UPDATE: _judged(state.JUDGE_UPDATE, "{link}"),
+    },
+    table_steps={
+        Event.VERTEX_INSERT: WITHDRAW_WIDE,
+        Event.EDGE_INSERT: _REWRITE_WIDE,
+        Event.EDGE_DELETE: _REWRITE_WIDE,
+        Event.EDGE_UPDATE: WITHDRAW_WIDE,
+    },
+)

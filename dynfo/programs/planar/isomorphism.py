@@ -1,0 +1,108 @@
+"""Isomorphism as a first-order query over the canons of two graphs. `{other.x}` is the other's x."""
+
+from dynfo.logic import Macro, View
+
+LEAST_START = View(
+    "least_start",
+    "The edges (v, ve) that are least by an invariant. An isomorphism maps these onto each other.",
+    """
+    WITH dart AS (
+        SELECT own.v, far.v AS ve, [eccentricity, length(own.word), length(far.word)] AS mark
+        FROM {arc}
+        JOIN {rotation} AS own ON own.v = arc.x AND NOT own.mirrored
+        JOIN {rotation} AS far ON far.v = arc.y AND NOT far.mirrored
+        JOIN (SELECT v AS x, max(l) AS eccentricity FROM {level} GROUP BY v) AS reach USING (x)
+    )
+    SELECT v, ve FROM dart WHERE mark = (SELECT min(mark) FROM dart)
+    """,
+)
+
+MATCHINGS = Macro(
+    "matchings",
+    "Every isomorphism over ids: x goes to y under the other graph's tree (v, ve, mirrored).",
+    ("other_graph",),
+    """
+    WITH
+    mine AS (
+        SELECT x, word
+        FROM {canon}
+        JOIN (SELECT min([v, ve])[1] AS v, min([v, ve])[2] AS ve FROM {least_start}) USING (v, ve)
+        WHERE NOT mirrored
+    ),
+    image AS MATERIALIZED (
+        SELECT v, ve, mirrored, mine.x, theirs.x AS y
+        FROM (SELECT * FROM {other.canon} SEMI JOIN {other.least_start} USING (v, ve)) AS theirs
+        LEFT JOIN mine USING (word)
+    ),
+    -- Their edges under our ids, and our edges: a tree fits unless an edge is in one list alone.
+    misfit AS (
+        SELECT v, ve, mirrored
+        FROM (
+            SELECT v, ve, mirrored, one.x AS p, two.x AS q, 0 AS list
+            FROM image AS one
+            JOIN {other.arc} AS link ON link.x = one.y
+            JOIN image AS two USING (v, ve, mirrored)
+            WHERE two.y = link.y
+            UNION ALL
+            SELECT v, ve, mirrored, arc.x, arc.y, 1 FROM image, {arc} WHERE image.y = v
+        ) AS edges
+        GROUP BY v, ve, mirrored, p, q
+        HAVING min(list) = max(list)
+    )
+    SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored)
+    """,
+)
+
+COMPARABLE = Macro(
+    "comparable",
+    "Whether both graphs are in the class. It is an error if that leaves the answer open.",
+    ("other_graph",),
+    """
+    (
+        SELECT CASE
+            WHEN mine.state = 'stale' OR theirs.state = 'stale' THEN error(
+                'dynfo NotInClass: cannot compare, as a graph is stale: '
+                || CASE mine.state WHEN 'stale' THEN mine.reason ELSE theirs.reason END)
+            WHEN mine.state = 'violated' AND theirs.state = 'violated' THEN error(
+                'dynfo NotInClass: cannot compare, as neither graph is 3-connected and planar: one is '
+                || mine.reason || '; the other is ' || theirs.reason)
+            ELSE mine.state = theirs.state
+        END
+        FROM {program} AS mine, {other.program} AS theirs
+        WHERE mine.name = 'planar' AND theirs.name = 'planar'
+    )
+    """,
+)
+
+IS_ISOMORPHIC = Macro(
+    "is_isomorphic",
+    "Whether the named graph is isomorphic to this one. Mirror images are.",
+    ("other_graph",),
+    """
+    CASE
+        WHEN {comparable}(other_graph) THEN EXISTS (SELECT 1 FROM {matchings}(other_graph))
+        ELSE false
+    END
+    """,
+)
+
+ISOMORPHISM = Macro(
+    "isomorphism",
+    "One isomorphism onto the named graph, or no rows if there is none.",
+    ("other_graph",),
+    """
+    WITH found AS (
+        SELECT [v, ve, CAST(mirrored AS INTEGER)] AS tree, x, y FROM {matchings}(other_graph)
+    )
+    SELECT mine.name, theirs.name AS image
+    FROM found
+    JOIN {universe} AS mine ON mine.id = x
+    JOIN {other.universe} AS theirs ON theirs.id = y
+    WHERE tree = (SELECT min(tree) FROM found)
+    UNION ALL
+    -- Never a row: this raises where no answer is known.
+    SELECT NULL, NULL WHERE {comparable}(other_graph) IS NULL
+    """,
+)
+
+READERS = (LEAST_START, MATCHINGS, COMPARABLE, IS_ISOMORPHIC, ISOMORPHISM)

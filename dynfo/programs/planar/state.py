@@ -1,0 +1,119 @@
+"""Whether the graph is still 3-connected and planar, or provably still not."""
+
+from dynfo.logic import Action, Relation, Step, fill
+from dynfo.programs.classes import verdict
+
+NOT_PLANAR = "not planar"
+NOT_3_CONNECTED = "not 3-connected"
+TOO_SMALL = f"{NOT_3_CONNECTED}: it has fewer than four vertices"
+LOW_DEGREE = f"{NOT_3_CONNECTED}: a vertex has fewer than three neighbours"
+SEPARATED = f"{NOT_3_CONNECTED}: removing the witness disconnects it"
+NO_SHARED_FACE = f"{NOT_PLANAR}: the ends of an added edge share no face"
+_CROSSED = f"reason[1:{len(NOT_PLANAR)}] = '{NOT_PLANAR}'"
+
+SITE = Relation(
+    "site", "The faces that hold both a and b, read from a.", "f INTEGER, word INTEGER[]", True
+)
+
+FIND_SITE = Step(
+    name="find_site",
+    means="A new edge lies in at most one face, and an old edge lies between two.",
+    action=Action.INSERT,
+    target=SITE,
+    select="""
+        SELECT f, {starting_at}(word, a) AS word
+        FROM {boundary}, {latest}
+        WHERE list_contains(word, a) AND list_contains(word, b)
+    """,
+)
+
+# `finding` has at most one row, (reason, witness), which shows that the graph is out of the class.
+# `settled` is the condition under which the state before the statement still stands.
+_VERDICT = """
+    WITH
+    before AS (SELECT * FROM {program}, {latest} WHERE name = 'planar'),
+    finding AS (
+        {finding}
+    )
+    SELECT name,
+        CASE WHEN found IS NULL THEN 'stale' ELSE 'violated' END AS state,
+        coalesce(found, {stale_reason}) AS reason,
+        coalesce(evidence, witness) AS witness
+    FROM before, (SELECT min(reason) AS found, min(witness) AS evidence FROM finding) AS findings
+    WHERE (many OR a IS NOT NULL) AND (found IS NOT NULL OR (
+        {settled}
+    ) IS NOT TRUE)
+"""
+
+JUDGE_INSERT = verdict(
+    "judge_insert",
+    "An insert keeps the graph planar exactly when its ends share a face.",
+    fill(
+        _VERDICT,
+        finding=f"""
+            SELECT '{NO_SHARED_FACE}' AS reason, [a, b] AS witness
+            FROM before
+            WHERE state = 'holds' AND NOT many AND NOT EXISTS (SELECT 1 FROM {{site}})
+            UNION ALL
+            SELECT '{LOW_DEGREE}', min(y, 3)
+            FROM {{arc}} JOIN (SELECT unnest([a, b]) AS x FROM before) AS ends USING (x)
+            GROUP BY x
+            HAVING length(min(y, 3)) < 3
+        """,
+        settled=f"""
+            state = 'holds' AND NOT many
+            OR state = 'violated' AND {_CROSSED}
+            OR state = 'violated' AND (list_contains(witness, a) OR list_contains(witness, b))
+        """,
+    ),
+)
+
+JUDGE_DELETE = verdict(
+    "judge_delete",
+    "A delete keeps it 3-connected exactly when no third face meets both faces of the edge elsewhere.",
+    fill(
+        _VERDICT,
+        finding=f"""
+            SELECT '{SEPARATED}' AS reason, [arg_min(x, side), arg_max(x, side)] AS witness
+            FROM (SELECT f AS side, unnest(word) AS x FROM {{site}}) AS rim
+            JOIN (SELECT f, unnest(word) AS x FROM {{boundary}}) AS third USING (x), before
+            WHERE x <> a AND x <> b
+            GROUP BY f
+            HAVING min(side) < max(side)
+        """,
+        settled=f"""
+            state = 'holds' AND NOT many
+            OR state = 'violated' AND NOT {_CROSSED}
+        """,
+    ),
+)
+
+JUDGE_UPDATE = verdict(
+    "judge_update",
+    "Edges both come and go, so nothing is known.",
+    """
+    SELECT name, 'stale' AS state, {stale_reason} AS reason, witness
+    FROM {program}, {latest}
+    WHERE name = 'planar' AND many
+    """,
+)
+
+JUDGE_ARRIVAL = verdict(
+    "judge_arrival",
+    "A vertex without edges is cut off by the empty set.",
+    f"""
+    SELECT name, 'violated' AS state, '{LOW_DEGREE}' AS reason, [] AS witness
+    FROM {{program}}
+    WHERE name = 'planar' AND EXISTS (SELECT 1 FROM {{member}})
+    """,
+)
+
+JUDGE_DEPARTURE = verdict(
+    "judge_departure",
+    "Without the vertex, the graph may be back in the class.",
+    """
+    SELECT name, 'stale' AS state, {stale_reason} AS reason, [] AS witness
+    FROM {program}
+    WHERE name = 'planar' AND EXISTS (SELECT 1 FROM {member})
+    """,
+)
