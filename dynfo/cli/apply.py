@@ -1,0 +1,83 @@
+"""Apply a stream of updates, such as lines of `+ a b` and `- a b`."""
+
+import argparse
+from collections.abc import Sequence
+
+from tqdm import tqdm
+
+from dynfo import DynfoError, FormatError, Graph, formats
+from dynfo.cli import common
+from dynfo.formats import Update
+from dynfo.formats.graph_data import counted
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_graph(parser)
+    parser.add_argument("file", metavar="FILE", help="a stream, or - for standard input")
+    parser.add_argument(
+        "--batch",
+        metavar="N",
+        type=common.positive_integer,
+        help="commit after every N updates; default: all or nothing",
+    )
+    parser.add_argument(
+        "--window",
+        metavar="TIME",
+        type=float,
+        help="delete a timestamped edge once it is this old, in the file's unit or in seconds",
+    )
+    common.add_reader_flags(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    file = "standard input" if args.file == "-" else args.file
+    with common.opened_graph(args, write=True) as graph:
+        applied, updates = 0, []
+        try:
+            kind = common.name_type(graph)
+            options = common.read_options(args, **({} if kind == "auto" else {"names": kind}))
+            stream = formats.read_updates(args.file, options, window=args.window)
+            updates = stream.updates
+            size = args.batch or len(updates)
+            with tqdm(total=len(updates), disable=None, delay=1, leave=False, unit="update") as bar:
+                while batch := updates[applied : applied + size]:
+                    _commit(graph, batch, file)
+                    applied += len(batch)
+                    bar.update(len(batch))
+        except (DynfoError, KeyboardInterrupt) as error:
+            error.add_note(_progress(updates, applied))
+            raise
+        done = f"Applied {counted(applied, 'update')}; {graph.name!r} has {common.size_of(graph)}."
+        print(done, *stream.report.notes(), *common.broken_classes(graph), sep="\n")
+    return common.YES
+
+
+def _commit(graph: Graph, batch: Sequence[Update], file: str) -> None:
+    blamed = batch
+    try:
+        with graph.batch():
+            for update in batch:
+                blamed = [update]
+                _make(graph, update)
+            blamed = batch  # Classes and sizes are judged on the result of the whole batch.
+    except DynfoError as error:
+        first, last = min(u.line for u in blamed), max(u.line for u in blamed)
+        if first == last:
+            raise FormatError(str(error), file, first) from error
+        raise FormatError(str(error), f"{file}, lines {first} to {last}") from error
+
+
+def _make(graph: Graph, update: Update) -> None:
+    if update.target is None:
+        (graph.add_node if update.insert else graph.remove_node)(update.source)
+    else:
+        (graph.add_edge if update.insert else graph.remove_edge)(update.source, update.target)
+
+
+def _progress(updates: Sequence[Update], applied: int) -> str:
+    if not applied:
+        return "Nothing was applied."
+    return (
+        f"Applied the first {applied:,} of {len(updates):,} updates, through line "
+        f"{updates[applied - 1].line}, and none of the other {len(updates) - applied:,}."
+    )

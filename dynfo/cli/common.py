@@ -1,0 +1,163 @@
+"""What commands share: exit codes, flags, opening a database, names and output."""
+
+import argparse
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import dynfo
+from dynfo import Database, Graph, InvalidInput, NotFound
+from dynfo.driver.draft import stored_name_type
+from dynfo.formats import Name, ReadOptions, write_rows
+from dynfo.formats.graph_data import counted
+from dynfo.formats.names import is_integer
+from dynfo.formats.options import FORMATS
+from dynfo.programs import CLASSES
+
+YES, NO, ERROR, INTERRUPTED = 0, 1, 2, 130
+DEFAULT_GRAPH = "g"
+
+_is_address = re.compile(r"\w+://.*|local(\[.*\])?|:memory:").fullmatch
+
+
+def add_database(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("database", metavar="DB", help="a DuckDB file, or a Spark address")
+
+
+def add_graph(parser: argparse.ArgumentParser) -> None:
+    """The database and the graph in it, for `opened_graph`."""
+    add_database(parser)
+    parser.add_argument("--graph", metavar="NAME", help="default: the only graph, or else g")
+
+
+def add_reader_flags(parser: argparse.ArgumentParser, *, names: bool = True) -> None:
+    """The flags for `read_options`."""
+    add = parser.add_argument_group("reading", "Each is found from the file if left out.")
+    add.add_argument("--format", choices=FORMATS, metavar="FORMAT", help=", ".join(FORMATS))
+    add.add_argument("--source", metavar="COLUMN", help="one end, by title or position from 1")
+    add.add_argument("--target", metavar="COLUMN", help="the other end")
+    add.add_argument(
+        "--header", action=argparse.BooleanOptionalAction, help="the first row holds titles"
+    )
+    add.add_argument("--encoding", metavar="NAME", help="a code page, such as cp1252")
+    add.add_argument("--delimiter", metavar="CHARACTER", help="one character, tab or space")
+    add.add_argument("--sheet", metavar="SHEET", help="a worksheet, by title or position from 1")
+    if names:
+        add.add_argument("--names", choices=("text", "integer"), help="the type of vertex names")
+
+
+def read_options(args: argparse.Namespace, **overrides: str) -> ReadOptions:
+    given: dict[str, Any] = {f.name: getattr(args, f.name, None) for f in fields(ReadOptions)}
+    return ReadOptions(**{key: v for key, v in (given | overrides).items() if v is not None})
+
+
+def add_output_flags(parser: argparse.ArgumentParser) -> None:
+    """The flags for `show` and `remark`."""
+    group = parser.add_mutually_exclusive_group()
+    for style in ("json", "csv"):
+        group.add_argument(
+            f"--{style}",
+            dest="style",
+            action="store_const",
+            const=style,
+            default="table",
+            help=f"write {style.upper()} instead of a table",
+        )
+
+
+def comma_list(text: str) -> list[str]:
+    return [word.strip() for word in text.split(",")]
+
+
+def positive_integer(text: str) -> int:
+    if not is_integer(text) or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
+    return int(text)
+
+
+@contextmanager
+def opened(address: str, *, write: bool = False, create: bool = False) -> Iterator[Database]:
+    """A missing file is an error unless `create`, and then it stays only if the block succeeds."""
+    if not address:
+        raise InvalidInput("the name of the database is empty")
+    file = Path(address).expanduser()
+    is_new = not _is_address(address) and not file.exists()
+    if is_new and not create:
+        raise NotFound(f"there is no database {address!r}; `dynfo load` makes one")
+    try:
+        with dynfo.connect(address, read_only=not (write or create)) as database:
+            yield database
+    except BaseException:
+        if is_new:
+            for made in (file, Path(f"{file}.wal")):
+                with suppress(OSError):
+                    made.unlink()
+        raise
+
+
+def chosen_graph(database: Database, name: str | None) -> Graph:
+    known = database.graphs()
+    if name is not None:
+        return database.graph(name)
+    if not known:
+        raise NotFound("the database holds no graph; `dynfo load` adds one")
+    if len(known) > 1 and DEFAULT_GRAPH not in known:
+        raise InvalidInput(f"choose a graph with --graph: {listed(known)}")
+    return database.graph(known[0] if len(known) == 1 else DEFAULT_GRAPH)
+
+
+@contextmanager
+def opened_graph(args: argparse.Namespace, *, write: bool = False) -> Iterator[Graph]:
+    with opened(args.database, write=write) as database:
+        yield chosen_graph(database, args.graph)
+
+
+def name_type(graph: Graph) -> str:
+    """Either "text" or "integer", or "auto" while the graph has never had a vertex."""
+    return stored_name_type(graph._store)
+
+
+def vertex_names(graph: Graph, *words: str) -> list[Name]:
+    """Words of a command line as names. `007` is no integer, so it never finds the vertex 7."""
+    kind = name_type(graph)
+    numeric = kind == "integer" or (kind == "auto" and all(map(is_integer, words)))
+    return [int(word) if numeric and is_integer(word) else word for word in words]
+
+
+def listed(names: Iterable[object]) -> str:
+    return ", ".join(map(repr, names))
+
+
+def size_of(graph: Graph) -> str:
+    vertices = graph.number_of_nodes()
+    noun = "vertex" if vertices == 1 else "vertices"
+    return f"{vertices:,} {noun} and {counted(graph.number_of_edges(), 'edge')}"
+
+
+def broken_classes(graph: Graph) -> list[str]:
+    """A sentence for each class that the graph is maintained for, and is not in."""
+    found = [graph.status(program) for program in graph.programs if program in CLASSES]
+    return [str(s.error(f"{s.program} is {s.state}")) for s in found if not s.holds]
+
+
+def show(
+    args: argparse.Namespace, columns: Sequence[str], rows: Iterable[Sequence[object]]
+) -> None:
+    write_rows(columns, rows, sys.stdout, args.style)
+
+
+def remark(args: argparse.Namespace, sentence: str) -> None:
+    """A sentence for people. Beside JSON or CSV it goes to stderr, so that those stay parseable."""
+    print(sentence, file=sys.stdout if args.style == "table" else sys.stderr)
+
+
+def complain(error: BaseException, message: str | None = None) -> None:
+    """Report an error, with the notes that were added on its way up."""
+    with suppress(OSError):
+        sys.stdout.flush()
+    lines = [f"dynfo: {message or error}", *getattr(error, "__notes__", ())]
+    print(*lines, sep="\n", file=sys.stderr)

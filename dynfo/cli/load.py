@@ -1,0 +1,71 @@
+"""Load a graph from a file, and start maintaining it."""
+
+import argparse
+
+from dynfo import Database, Graph, InvalidInput, formats
+from dynfo.cli import common
+from dynfo.programs import CLASSES, PROGRAMS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_database(parser)
+    parser.add_argument("file", metavar="FILE", help="a graph file, or - for standard input")
+    parser.add_argument("--graph", metavar="NAME", default=common.DEFAULT_GRAPH, help="default: g")
+    parser.add_argument(
+        "--maintain",
+        metavar="PROGRAMS",
+        type=common.comma_list,
+        action="extend",
+        help=f"any of {','.join(PROGRAMS)}; default: distances",
+    )
+    add_enforce_flag(parser)
+    parser.add_argument(
+        "--layout", choices=("auto", "tables", "views"), default="auto", help="default: auto"
+    )
+    parser.add_argument("--replace", action="store_true", help="replace a graph of the same name")
+    common.add_reader_flags(parser)
+
+
+def add_enforce_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--enforce",
+        metavar="PROGRAMS",
+        type=common.comma_list,
+        action="extend",
+        default=[],
+        help=f"refuse updates that leave the class of {' or '.join(CLASSES)}",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    data = formats.load(args.file, common.read_options(args))
+    with common.opened(args.database, create=True) as database:
+        if args.graph not in database.graphs():
+            graph = _create(database, args, data)
+        elif args.replace:
+            # If the new graph is refused, closing the database brings the old one back.
+            database.sql("BEGIN")
+            database.drop_graph(args.graph)
+            graph = _create(database, args, data)
+            database.sql("COMMIT")
+        else:
+            raise InvalidInput(
+                f"a graph named {args.graph!r} exists already; give --replace, or another --graph"
+            )
+        programs = ", ".join(graph.programs)
+        headline = f"Loaded {common.size_of(graph)} as {graph.name!r}, maintaining {programs}."
+        broken = common.broken_classes(graph)
+    # Outside the block, so that a closed pipe cannot count as a failed load.
+    print(headline, *data.report.notes(), *broken, sep="\n")
+    return common.YES
+
+
+def _create(database: Database, args: argparse.Namespace, data: formats.GraphData) -> Graph:
+    return database.create_graph(
+        args.graph,
+        data,
+        maintain=args.maintain or ["distances"],
+        layout=args.layout,
+        enforce=args.enforce,
+        names=args.names or "auto",
+    )
