@@ -35,7 +35,7 @@ def create(
     store.write_all(ddl.create_tables(blueprint, enforced))
     names = name_array(data.names)
     ordered = names
-    if store.maintains("distances") and len(names) > bfs.TILE:
+    if store.maintains("distances") and len(names) > bfs.TILE_ROOTS:
         ordered = names[bfs.local_order(len(names), data.edges)]
     with store.without_triggers():
         store.append("universe", id=np.arange(len(names)), name=ordered)
@@ -99,8 +99,8 @@ def _fill_level(store: Store, size: int, edges: bfs.Ids) -> None:
     matrix = bfs.adjacency(size, edges)
     live = classes.live_ids(store)
     rows = 0
-    for start in progress("distances", range(0, len(live), bfs.TILE)):
-        roots = live[start : start + bfs.TILE]
+    for start in progress("distances", range(0, len(live), bfs.TILE_ROOTS)):
+        roots = live[start : start + bfs.TILE_ROOTS]
         band = bfs.tiled_rows(roots, bfs.levels(matrix, roots))
         store.append("level", **band)
         rows += len(band["v"])

@@ -1,7 +1,7 @@
 """Keep `level` in tiles. Rows of components that join are appended, and every update scans them."""
 
 from dynfo.backends.duck.store import Store
-from dynfo.precompute.bfs import TILE
+from dynfo.precompute.bfs import TILE_ROOTS, TILE_TARGETS
 from dynfo.programs.distances.relations import LEVEL
 
 _NEVER_WORTH_IT = 400_000  # rows
@@ -13,16 +13,16 @@ def retile_if_due(store: Store) -> None:
         "SELECT tiled_rows, (SELECT count(*) FROM {universe}) FROM {dynfo_graph}"
     )
     loose = store.value("SELECT count(*) FROM {level} WHERE rowid >= ?", tiled)
-    if loose <= max(_NEVER_WORTH_IT, min(2 * TILE * size, tiled // 2)):
+    if loose <= max(_NEVER_WORTH_IT, min(TILE_TARGETS * size, tiled // 2)):
         return
     with store.without_triggers():
         store.write(f"CREATE TABLE {{tiled_level}} ({LEVEL.columns})")
-        for start in range(0, size, TILE):
+        for start in range(0, size, TILE_ROOTS):
             store.write(
                 "INSERT INTO {tiled_level} FROM {level} WHERE v >= ? AND v < ? ORDER BY x // ?, v, x",
                 start,
-                start + TILE,
-                TILE,
+                start + TILE_ROOTS,
+                TILE_TARGETS,
             )
         store.write("DROP TABLE {level}; ALTER TABLE {tiled_level} RENAME TO level")
         store.write("UPDATE {dynfo_graph} SET tiled_rows = (SELECT count(*) FROM {level})")

@@ -93,6 +93,7 @@ class Step:
     select: str = ""
     on: tuple[str, ...] = ()
     sets: tuple[str, ...] = ()
+    narrow_by: str = ""  # a column of `on` that has few values; for speed alone
     kind: Kind = Kind.FIRST_ORDER
     routine: bool = True
     error: type[DynfoError] = InvalidInput

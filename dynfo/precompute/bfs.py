@@ -10,8 +10,9 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 Ids = NDArray[np.int32]
 
-# A tile is about one row group of DuckDB, whose zone maps then skip it on either column.
-TILE = 350
+# A tile is one row group of DuckDB, whose zone maps then skip it on either column. An update
+# reads four bands of roots for each band of targets, so tiles are wider than high.
+TILE_ROOTS, TILE_TARGETS = 240, 512
 _SMALLEST_PART = 32
 
 
@@ -52,8 +53,8 @@ def levels(matrix: Any, roots: Sequence[int] | Ids) -> Ids:
 def tiled_rows(roots: Ids, distances: Ids) -> dict[str, Ids]:
     """The rows (v, x, l) of a band, tile after tile."""
     parts: dict[str, list[Ids]] = {"v": [], "x": [], "l": []}
-    for start in range(0, distances.shape[1], TILE):
-        tile = distances[:, start : start + TILE]
+    for start in range(0, distances.shape[1], TILE_TARGETS):
+        tile = distances[:, start : start + TILE_TARGETS]
         found = tile >= 0
         targets = np.arange(start, start + tile.shape[1], dtype=np.int32)
         parts["v"].append(np.repeat(roots, found.sum(axis=1)))

@@ -24,7 +24,7 @@ SETTINGS = Relation(
     "format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, "
     "tiled_rows BIGINT",
 )
-REFUSAL = Relation("refusal", "Never gets a row: a guard raises first.", "message VARCHAR", True)
+REFUSAL = Relation("refusal", "Never gets a row: a guard raises first.", "message VARCHAR")
 
 STRAY_PROMISE = Step(
     name="refuse_stray_promise",
@@ -64,7 +64,7 @@ class Blueprint:
         return (REFUSAL, *self.plan.relations)
 
     def sql(self, template: str, **overrides: str) -> str:
-        """A template with real names. A body binds by the caller's search path, so all are qualified."""
+        """Put in real names, with their schema: a trigger binds by its caller's search path."""
         special = {
             "inserted": "inserted",
             "deleted": "deleted",
@@ -81,8 +81,23 @@ class Blueprint:
         return render(template, resolve)
 
 
+def table_name(relation: Relation) -> str:
+    return f"{relation.name}_rows" if relation.scratch else relation.name
+
+
 def create_table(relation: Relation) -> str:
-    return f"-- {relation.means}\nCREATE TABLE {{{relation.name}}} ({relation.columns})"
+    """DuckDB plans all steps of a statement at once, while scratch is still empty. From an
+    estimate of no rows it builds hash tables on the wrong side, over all of `level`. So a scratch
+    table keeps one row of padding, and is read through a view that hides it.
+    """
+    table = f"{{{table_name(relation)}}}"
+    create = f"-- {relation.means}\nCREATE TABLE {table} ({relation.columns})"
+    if not relation.scratch:
+        return create
+    return (
+        f"{create};\nINSERT INTO {table} DEFAULT VALUES;\n"
+        f"CREATE OR REPLACE VIEW {{{relation.name}}} AS FROM {table} WHERE rowid > 0"
+    )
 
 
 def create_reader(reader: View | Macro) -> str:
@@ -97,11 +112,19 @@ def create_reader(reader: View | Macro) -> str:
 
 def dml(step: Step) -> str:
     """The statement, still a template, that does with a step's rows what the step says."""
-    target = f"{{{(step.target or REFUSAL).name}}}"
-    if step.action is Action.CLEAR:
-        return f"DELETE FROM {target}" + ("" if step.routine else f" WHERE {NOT_ROUTINE}")
+    relation = step.target or REFUSAL
+    target = f"{{{table_name(relation)}}}"
     rows = "(\n    {select}\n) AS step"
     conditions = [f"kept.{column} = step.{column}" for column in step.on]
+    if step.narrow_by:
+        # A join on two columns filters the scan by their ranges only, and one on a single column
+        # by its values.
+        conditions.append(
+            f"kept.{step.narrow_by} IN (\n    SELECT {step.narrow_by} FROM (\n"
+            "        {select}\n    )\n)"
+        )
+    if relation.scratch and step.action in (Action.CLEAR, Action.DELETE):
+        conditions.append("kept.rowid > 0")
     conditions += [] if step.routine else [NOT_ROUTINE]
     where = "\nWHERE " + " AND ".join(conditions) if conditions else ""
     changes = ", ".join(f"{column} = step.{column}" for column in step.sets)
@@ -109,6 +132,7 @@ def dml(step: Step) -> str:
     statement = {
         Action.INSERT: f"INSERT INTO {target}\n" + (f"FROM {rows}" if where else "{select}"),
         Action.REFUSE: f"INSERT INTO {target}\nSELECT {raised} FROM {rows}",
+        Action.CLEAR: f"DELETE FROM {target} AS kept",
         Action.DELETE: f"DELETE FROM {target} AS kept USING {rows}",
         Action.UPDATE: f"UPDATE {target} AS kept SET {changes} FROM {rows}",
     }[step.action]

@@ -124,7 +124,8 @@ class Store:
         blueprint, plan = self.blueprint, self.blueprint.plan
         triggers = {f"{t.name} ON {{{t.event.table}}}" for t in ddl.triggers(plan)}
         views = {reader.name for reader in plan.readers if isinstance(reader, View)}
-        tables = {relation.name for relation in blueprint.relations}
+        views |= {relation.name for relation in blueprint.relations if relation.scratch}
+        tables = set(map(ddl.table_name, blueprint.relations))
         return (
             self.value("SELECT revision FROM {dynfo_graph}")
             == ddl.revision(blueprint.programs, blueprint.layout)
@@ -155,14 +156,15 @@ class Store:
     def recreate(self, relations: Sequence[Relation]) -> None:
         statements = []
         for relation in relations:
-            statements += [f"DROP TABLE IF EXISTS {{{relation.name}}}", ddl.create_table(relation)]
+            statements.append(f"DROP TABLE IF EXISTS {{{ddl.table_name(relation)}}}")
+            statements.append(ddl.create_table(relation))
         self.write_all([self.blueprint.sql(statement) for statement in statements])
 
     def create_readers(self) -> None:
         self.write_all(ddl.create_readers(self.blueprint))
 
     def move_to_views(self) -> None:
-        """The narrow tables are the same in both layouts, so nothing is computed. No triggers may exist."""
+        """The narrow tables are the same in both layouts, so nothing is computed."""
         for program in self.blueprint.plan.programs:
             for wide in program.wide:
                 self.write(f"DROP TABLE IF EXISTS {{{wide.relation.name}}}")

@@ -12,7 +12,7 @@ FORGET = Step("forget_shift", "The change before this one is over.", Action.CLEA
 
 # Each direction is a step of its own: the rows of one lie in a narrow band of tiles,
 # whereas the range that covers both is the whole table.
-DIRECTIONS = {"forward": "v, x", "backward": "x AS v, v AS x"}
+DIRECTIONS = (("forward", "v, x", "v"), ("backward", "x AS v, v AS x", "x"))
 
 MOVE = tuple(
     Step(
@@ -22,9 +22,10 @@ MOVE = tuple(
         target=LEVEL,
         on=("v", "x"),
         sets=("l",),
+        narrow_by=smaller_side,
         select=f"SELECT {pair}, l FROM {{shift}} WHERE old_l IS NOT NULL AND l IS NOT NULL",
     )
-    for direction, pair in DIRECTIONS.items()
+    for direction, pair, smaller_side in DIRECTIONS
 )
 
 SPLIT = tuple(
@@ -34,9 +35,10 @@ SPLIT = tuple(
         action=Action.DELETE,
         target=LEVEL,
         on=("v", "x"),
+        narrow_by=smaller_side,
         select=f"SELECT {pair} FROM {{shift}} WHERE l IS NULL",
     )
-    for direction, pair in DIRECTIONS.items()
+    for direction, pair, smaller_side in DIRECTIONS
 )
 
 JOIN = Step(
@@ -93,6 +95,7 @@ PROGRAM = Program(
         Event.EDGE_INSERT: (
             FORGET,
             one_edge.SIDES_OF_INSERT,
+            one_edge.CHOOSE_SIDE,
             one_edge.SHORTCUTS,
             *many_edges.STEPS,
             *MOVE,

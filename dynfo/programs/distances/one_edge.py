@@ -4,7 +4,7 @@ Call A the vertices whose distance to b changes, and B those whose distance to a
 Only pairs in A x B can change.
 """
 
-from dynfo.logic import Action, Kind, Step
+from dynfo.logic import Action, Kind, Step, fill
 from dynfo.programs.distances.relations import CHOICE, REACH, SHIFT
 
 SIDES_OF_INSERT = Step(
@@ -28,25 +28,34 @@ SIDES_OF_INSERT = Step(
     """,
 )
 
+# Defines `near`, the chosen side, and `far`, the other, with the hops to their own ends of ab.
+_SIDES = """
+    sided AS (
+        SELECT x, least(to_a, to_b) AS hops, reach.side = choice.side AS chosen,
+            to_a IS NULL OR to_b IS NULL AS apart
+        FROM {reach}, {choice}
+        WHERE reach.side IS NOT NULL
+    ),
+    near AS (SELECT x, hops, apart FROM sided WHERE chosen),
+    far AS (SELECT x, hops FROM sided WHERE NOT chosen)
+"""
+
 SHORTCUTS = Step(
     name="shortcuts",
     means="Pairs that the new edge brings closer, or joins for the first time.",
     action=Action.INSERT,
     target=SHIFT,
-    select="""
-        WITH
-        near AS (SELECT x AS v, to_a AS hops, to_b FROM {reach} WHERE side IS NOT NULL
-            AND (to_b IS NULL OR to_a < to_b)),
-        far AS (SELECT x, to_b AS hops FROM {reach} WHERE side IS NOT NULL
-            AND (to_a IS NULL OR to_b < to_a))
-        SELECT v, x, l AS old_l, near.hops + 1 + far.hops AS l
-        FROM {level} JOIN near USING (v) JOIN far USING (x)
-        WHERE near.hops + 1 + far.hops < level.l
+    select=fill(
+        """
+        WITH {sides}
+        SELECT level.v, level.x, l AS old_l, near.hops + 1 + far.hops AS l
+        FROM {level} JOIN near ON near.x = level.v JOIN far ON far.x = level.x
+        WHERE NOT apart AND near.hops + 1 + far.hops < level.l
         UNION ALL
-        SELECT v, x, NULL, near.hops + 1 + far.hops
-        FROM near, far
-        WHERE near.to_b IS NULL
-    """,
+        SELECT near.x, far.x, NULL, near.hops + 1 + far.hops FROM near, far WHERE apart
+        """,
+        sides=_SIDES,
+    ),
 )
 
 SIDES_OF_DELETE = Step(
@@ -79,18 +88,16 @@ SIDES_OF_DELETE = Step(
 
 CHOOSE_SIDE = Step(
     name="choose_side",
-    means="Either side will do. The smaller one has fewer edges that leave it.",
+    means="Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it.",
     action=Action.INSERT,
     target=CHOICE,
     kind=Kind.HINT,
     select="""
         SELECT CASE
-            WHEN count(CASE WHEN to_a < to_b THEN x END) <= count(CASE WHEN to_b < to_a THEN x END)
-            THEN min(CASE WHEN to_a < to_b THEN side END)
-            ELSE min(CASE WHEN to_b < to_a THEN side END)
+            WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END) THEN min(a)
+            ELSE min(b)
         END AS side
-        FROM {reach}
-        WHERE side IS NOT NULL
+        FROM {reach}, {latest}
     """,
 )
 
@@ -99,18 +106,12 @@ DETOURS = Step(
     means="A new shortest path leaves the near side by some edge st, and both its parts are old.",
     action=Action.INSERT,
     target=SHIFT,
-    select="""
-        WITH
-        sided AS (
-            SELECT x, least(to_a, to_b) AS hops, reach.side = choice.side AS chosen
-            FROM {reach}, {choice}
-            WHERE reach.side IS NOT NULL
-        ),
-        near AS (SELECT x, hops FROM sided WHERE chosen),
-        far AS (SELECT x, hops FROM sided WHERE NOT chosen),
+    select=fill(
+        """
+        WITH {sides},
         gate AS (
             SELECT arc.x AS s, arc.y AS t
-            FROM {arc} SEMI JOIN near USING (x) ANTI JOIN near AS inside ON inside.x = arc.y
+            FROM {arc} JOIN near USING (x) ANTI JOIN near AS inside ON inside.x = arc.y
         ),
         -- Both parts are measured against the old path over ab, so their sum is the loss.
         head AS (
@@ -120,7 +121,8 @@ DETOURS = Step(
         ),
         tail AS (
             SELECT v AS t, x, far.hops, l - far.hops AS loss
-            FROM {level} JOIN far USING (x) SEMI JOIN gate ON level.v = t
+            FROM {level} JOIN far USING (x)
+            WHERE v IN (SELECT t FROM gate)
         )
         SELECT v, x, old_l, old_l + min(loss) AS l
         FROM (
@@ -132,5 +134,7 @@ DETOURS = Step(
         UNION ALL
         SELECT near.x, far.x, near.hops + 1 + far.hops, NULL
         FROM near, (SELECT * FROM far WHERE NOT EXISTS (SELECT 1 FROM gate)) AS far
-    """,
+        """,
+        sides=_SIDES,
+    ),
 )

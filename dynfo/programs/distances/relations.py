@@ -15,7 +15,7 @@ REACH = Relation(
     "x INTEGER, to_a INTEGER, to_b INTEGER, side INTEGER",
     scratch=True,
 )
-CHOICE = Relation("choice", "The side from which a delete works.", "side INTEGER", scratch=True)
+CHOICE = Relation("choice", "The side from which the rule works.", "side INTEGER", scratch=True)
 SWEEP = Relation(
     "sweep", "New distances from the roots that a bulk step searched.", LEVEL.columns, scratch=True
 )
