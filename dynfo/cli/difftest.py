@@ -1,0 +1,62 @@
+"""Run updates through the engine, and compare with a recomputation after each.
+
+The updates are seeded workloads, or your own stream. The first failure is shrunk, and written
+to a file that --replay runs again. A list that is left out means all.
+"""
+
+import argparse
+
+from tqdm import tqdm
+
+from dynfo import InvalidInput, formats, harness
+from dynfo.cli import common
+from dynfo.harness.case import CLIENTS
+from dynfo.harness.workloads import WORKLOADS
+from dynfo.logic import Layout
+from dynfo.programs import PROGRAMS
+
+_CHOICES = {"programs": PROGRAMS, "workloads": WORKLOADS, "layouts": Layout, "clients": CLIENTS}
+_OPTIONS = (*_CHOICES, "together", "seed", "updates", "vertices", "batch")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add, count = parser.add_argument, common.positive_integer
+    for flag, choices in _CHOICES.items():
+        add(f"--{flag}", metavar="LIST", type=common.comma_list, help=", ".join(choices))
+    add("--together", action="store_true", default=None, help="keep the programs in one graph")
+    add("--seed", metavar="N", type=int, help="default: 0")
+    add("--updates", metavar="N", type=count, help="in each case; default: 10, or the whole stream")
+    add("--vertices", metavar="N", type=count, help="the size of seeded graphs; default: 8")
+    add("--stream", metavar="FILE", help="your updates, in place of the workloads")
+    add("--start", metavar="FILE", help="the graph that they begin on; default: the empty graph")
+    add("--batch", metavar="N", type=count, help="updates of the stream to a batch; default: 10")
+    add("--window", metavar="TIME", type=float, help="as for `dynfo apply`")
+    add("--database", metavar="DB", help="a DuckDB file or a Spark address; default: in memory")
+    add("--out", metavar="FILE", default="difftest-failure.json", help="default: %(default)s")
+    add("--replay", metavar="FILE", help="run the case of an earlier failure, and nothing else")
+    common.add_reader_flags(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    options = {name: value for name in _OPTIONS if (value := getattr(args, name)) is not None}
+    if args.stream is not None:
+        reading = common.read_options(args)
+        options["stream"] = formats.read_updates(args.stream, reading, window=args.window)
+    if args.start is not None:
+        options["start"] = formats.load(args.start, formats.ReadOptions(names=args.names or "auto"))
+    if args.replay is not None:
+        if options:
+            raise InvalidInput(f"a replay file says what to run, so --{min(options)} cannot")
+        outcome = harness.replay(args.replay, database=args.database)
+    else:
+        with tqdm(disable=None, delay=1, leave=False, unit=" cases") as bar:
+
+            def progress(case: harness.Case) -> None:
+                bar.set_postfix_str(str(case), refresh=False)
+                bar.update()
+
+            outcome = harness.difftest(
+                **options, database=args.database, replay_file=args.out, progress=progress
+            )
+    print(outcome)
+    return common.YES if outcome.ok else common.NO

@@ -1,0 +1,48 @@
+"""When a statement must leave a program decided.
+
+The oracle accepts `stale` at any time, so steps that always gave up would pass it.
+"""
+
+from dynfo.driver.classes import Status
+from dynfo.harness import model
+from dynfo.harness.clients import Action
+
+
+def must_decide(status: Status, action: Action) -> bool:
+    """Whether a program in `status` may not be stale after the action."""
+    if not action.sql:
+        return True
+    if action.sql.startswith("UPDATE"):
+        return False
+    return (_planar if status.program == "planar" else _line_graph)(status, action)
+
+
+def _planar(status: Status, action: Action) -> bool:
+    before, after = action.before, action.after
+    come, gone = model.edges_only_in(after, before), model.edges_only_in(before, after)
+    if len(after) < len(before):
+        return False
+    if status.holds and len(come + gone) == 1:
+        return True
+    crossed = status.state == "violated" and (status.reason or "").startswith("not planar")
+    if gone:
+        return status.state == "violated" and not crossed
+    if not come:
+        return len(after) > len(before)
+    if crossed and len(after) == len(before):
+        return True
+    # One edge cannot mend a vertex of low degree, nor a cut that holds one of its ends.
+    ends = come[0] if len(come) == 1 else ()
+    return any(after.degree(end) < 3 or end in (status.witness or ()) for end in ends)
+
+
+def _line_graph(status: Status, action: Action) -> bool:
+    before, after = action.before, action.after
+    changed = model.edges_only_in(after, before) + model.edges_only_in(before, after)
+    if status.holds:
+        is_star = not changed or bool(set(changed[0]).intersection(*changed))
+        return is_star and len(after) - len(before) <= 2
+    witness = status.witness
+    if not witness:
+        return status.state == "violated" and not changed and len(after) >= len(before)
+    return witness <= set(after) and not any(witness.issuperset(edge) for edge in changed)

@@ -1,0 +1,218 @@
+"""Seeded workloads. Each gives a start graph and a move, which proposes the next few updates."""
+
+from collections.abc import Callable
+from itertools import combinations
+from math import isqrt
+from random import Random
+
+import networkx as nx
+
+from dynfo.formats import Name
+from dynfo.harness import model
+from dynfo.harness.case import Op
+
+Move = Callable[[nx.Graph], list[Op]]
+Workload = Callable[[Random, int], tuple[nx.Graph, Move]]
+
+
+def _toggle(graph: nx.Graph, a: Name, b: Name) -> Op:
+    return Op("remove_edge" if graph.has_edge(a, b) else "add_edge", (a, b))
+
+
+def _absent(rng: Random, graph: nx.Graph, count: int = 1) -> list[int]:
+    """Names that are new, or that were removed, so that ids are both taken and taken again."""
+    return rng.sample([name for name in range(len(graph) + count + 3) if name not in graph], count)
+
+
+def _some(rng: Random, graph: nx.Graph, most: int) -> list[int]:
+    return rng.sample(list(graph), rng.randint(0, min(most, len(graph))))
+
+
+def _edge_move(rng: Random, graph: nx.Graph, edges: float) -> list[Op]:
+    """Hover around a number of edges."""
+    present, missing = list(graph.edges), sorted(nx.non_edges(graph))
+    removing = rng.random() < (0.7 if len(present) > edges else 0.3)
+    pairs = (present if removing else missing) or present or missing or [(0, 1)]
+    return [_toggle(graph, *rng.sample(rng.choice(pairs), 2))]
+
+
+def _vertex_move(rng: Random, graph: nx.Graph, size: int) -> list[Op]:
+    if graph and rng.random() < (0.7 if len(graph) > size else 0.3):
+        leaving = _some(rng, graph, 2) or [rng.choice(list(graph))]
+        return [Op("remove_node", (name,)) for name in leaving]
+    a, b, c = _absent(rng, graph, 3)
+    choices = (
+        [Op("add_node", (a, *_some(rng, graph, 3)))],
+        [Op("add_node", (a, *_some(rng, graph, 1)))],
+        [Op("add_edge", (a, b))],
+        [Op("add_node", (a, b, c))],
+        [Op("add_node", (name,)) for name in (a, b, c)[: rng.randint(1, 3)]],
+    )
+    return rng.choice(choices)
+
+
+def _idle_move(rng: Random, graph: nx.Graph) -> list[Op]:
+    a, b = _absent(rng, graph, 2)
+    choices = [Op("remove_edge", (a, b)), Op("remove_node", (a,))]
+    choices += [Op("add_edge", (y, x)) for x, y in list(graph.edges)[:1]]
+    return [rng.choice(choices + [Op("add_node", (name,)) for name in list(graph)[:1]])]
+
+
+def random_edges(rng: Random, size: int) -> tuple[nx.Graph, Move]:
+    """A sparse graph, whose components meet and part."""
+    edges = round(size * rng.uniform(1.0, 1.7))
+
+    def move(graph: nx.Graph) -> list[Op]:
+        if rng.random() < 0.15:
+            return _vertex_move(rng, graph, size)
+        return _edge_move(rng, graph, edges)
+
+    return nx.gnm_random_graph(size, edges, rng), move
+
+
+def vertices(rng: Random, size: int) -> tuple[nx.Graph, Move]:
+    """From the empty graph, vertices come, go and return. Some updates change nothing."""
+
+    def move(graph: nx.Graph) -> list[Op]:
+        if rng.random() < 0.25:
+            return _idle_move(rng, graph)
+        return _vertex_move(rng, graph, size // 2)
+
+    return nx.Graph(), move
+
+
+def _flipping(rng: Random, start: nx.Graph, pairs: list[tuple[int, int]]) -> tuple[nx.Graph, Move]:
+    return start, lambda graph: [_toggle(graph, *rng.sample(rng.choice(pairs), 2))]
+
+
+def _shuffled(rng: Random, graph: nx.Graph) -> nx.Graph:
+    """Ties are broken by order, so the order must not follow the shape."""
+    number = dict(zip(graph, rng.sample(range(len(graph)), len(graph)), strict=True))
+    result = nx.empty_graph(len(graph))
+    result.add_edges_from((number[a], number[b]) for a, b in graph.edges)
+    return result
+
+
+def grid(rng: Random, size: int) -> tuple[nx.Graph, Move]:
+    """Streets close and open, among many equally short paths."""
+    start = _shuffled(rng, nx.grid_2d_graph(isqrt(size), size // isqrt(size)))
+    return _flipping(rng, start, list(start.edges))
+
+
+def bridges(rng: Random, size: int) -> tuple[nx.Graph, Move]:
+    """A long tree, in which bridges break and chords close long cycles."""
+    tree = nx.Graph((x, max(0, x - rng.choice((1, 1, 1, 2)))) for x in range(1, size))
+    return _shuffled(rng, tree), lambda graph: _edge_move(rng, graph, size - 1)
+
+
+def flips(rng: Random, size: int) -> tuple[nx.Graph, Move]:
+    """The same three pairs, again and again, so that what an update leaves behind is met."""
+    start = nx.gnm_random_graph(size, size, rng)
+    return _flipping(rng, start, rng.sample(list(combinations(start, 2)), 3))
+
+
+def _walk(rng: Random, inside: Callable[[nx.Graph], bool], propose: Move) -> Move:
+    """Mostly stay in a class. Now and then step out, linger, and take the same way back."""
+    way_back: list[nx.Graph] = []
+
+    def move(graph: nx.Graph) -> list[Op]:
+        if way_back and (len(way_back) > 1 or rng.random() < 0.6):
+            return _difference(graph, way_back.pop())
+        wanted = rng.random() < 0.75
+        for _ in range(1 if way_back else 40):
+            ops = propose(graph)
+            stays = inside(model.applied(graph, ops))
+            if stays == wanted:
+                break
+        if way_back or not stays:
+            way_back.append(graph.copy())
+        return ops
+
+    return move
+
+
+def _difference(graph: nx.Graph, goal: nx.Graph) -> list[Op]:
+    ops = [Op("remove_node", (name,)) for name in model.vertices_only_in(graph, goal)]
+    ops += [Op("add_node", (name, *goal[name])) for name in model.vertices_only_in(goal, graph)]
+    graph = model.applied(graph, ops)
+    changed = model.edges_only_in(graph, goal) + model.edges_only_in(goal, graph)
+    return ops + [_toggle(graph, *edge) for edge in changed]
+
+
+def _is_polyhedral(graph: nx.Graph) -> bool:
+    if len(graph) < 4 or min(degree for _, degree in graph.degree) < 3 or not nx.is_planar(graph):
+        return False
+    return all(nx.is_biconnected(nx.restricted_view(graph, [name], [])) for name in graph)
+
+
+def polyhedra(rng: Random, size: int) -> tuple[nx.Graph, Move]:
+    """Along the edge of the 3-connected planar graphs."""
+    start = nx.circular_ladder_graph(size // 2) if size > 5 else nx.wheel_graph(size)
+    edges = rng.uniform(1.7, 2.3) * size
+    for _ in range(4 * size):
+        other = model.applied(start, _edge_move(rng, start, edges))
+        start = other if _is_polyhedral(other) else start
+
+    def propose(graph: nx.Graph) -> list[Op]:
+        if rng.random() < 0.06:
+            return _vertex_move(rng, graph, size)
+        return _edge_move(rng, graph, edges)
+
+    return _shuffled(rng, start), _walk(rng, _is_polyhedral, propose)
+
+
+def _is_line_graph(graph: nx.Graph) -> bool:
+    try:
+        for component in nx.connected_components(graph):
+            nx.inverse_line_graph(graph.subgraph(component))
+    except nx.NetworkXError:
+        return False
+    return True
+
+
+def _line_walk(rng: Random, start: nx.Graph, size: int) -> tuple[nx.Graph, Move]:
+    def propose(graph: nx.Graph) -> list[Op]:
+        chance = rng.random()
+        if chance < 0.15 or len(graph) < 2:
+            return _vertex_move(rng, graph, size)
+        if chance < 0.5:
+            return _edge_move(rng, graph, start.number_of_edges())
+        centre = rng.choice(list(graph))
+        others = [name for name in _some(rng, graph, 6) if name != centre]
+        if chance < 0.75 and (star := [x for x in others if not graph.has_edge(centre, x)]):
+            return [Op("add_node", (centre, *star))]
+        return [Op("remove_node", (centre,)), Op("add_node", (*_absent(rng, graph), *others))]
+
+    return _shuffled(rng, start), _walk(rng, _is_line_graph, propose)
+
+
+def line_graphs(rng: Random, size: int) -> tuple[nx.Graph, Move]:
+    """Along the edge of the line graphs, by edges and by stars."""
+    root = nx.gnm_random_graph(rng.randint(isqrt(2 * size) + 2, size + 1), size, rng)
+    return _line_walk(rng, nx.line_graph(root), size)
+
+
+def small_cores(rng: Random, size: int) -> tuple[nx.Graph, Move]:
+    """Line graphs whose roots have components of three or four vertices: they have two cores."""
+    parts = [nx.gnm_random_graph(4, rng.randint(2, 6), rng) for _ in range(max(2, size // 4))]
+    start = nx.disjoint_union_all([nx.line_graph(part) for part in parts])
+    return _line_walk(rng, start, len(start))
+
+
+WORKLOADS: dict[str, Workload] = {
+    "random": random_edges,
+    "grid": grid,
+    "bridges": bridges,
+    "flips": flips,
+    "vertices": vertices,
+    "polyhedra": polyhedra,
+    "line-graphs": line_graphs,
+    "small-cores": small_cores,
+}
+_GENERAL = ("random", "grid", "bridges", "flips", "vertices")
+SUITED = {
+    "distances": _GENERAL,
+    "paths": _GENERAL,
+    "planar": ("polyhedra", "vertices"),
+    "line_graph": ("line-graphs", "small-cores", "flips", "vertices"),
+}
