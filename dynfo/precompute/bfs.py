@@ -13,7 +13,8 @@ Ids = NDArray[np.int32]
 # A tile is one row group of DuckDB, whose zone maps then skip it on either column. An update
 # reads four bands of roots for each band of targets, so tiles are wider than high.
 TILE_ROOTS, TILE_TARGETS = 240, 512
-_SMALLEST_PART = 32
+_SMALLEST_PART = 64
+_SMOOTHING_ROUNDS = 60
 
 
 def adjacency(size: int, edges: Ids) -> Any:
@@ -64,7 +65,7 @@ def tiled_rows(roots: Ids, distances: Ids) -> dict[str, Ids]:
 
 
 def local_order(size: int, edges: Ids) -> Ids:
-    """The vertices in an order that keeps near ones together, by halving the graph again and again.
+    """The vertices in an order that keeps near ones together, by cutting the graph again and again.
 
     The small side of an update is a few vertices near each other, and so lies in few tiles.
     """
@@ -81,7 +82,21 @@ def local_order(size: int, edges: Ids) -> Ids:
             order = np.argsort(component, kind="stable")
             pieces = np.split(part[order], np.flatnonzero(np.diff(component[order])) + 1)
         else:
-            rim = breadth_first_order(inner, 0, return_predecessors=False)[-1]
-            pieces = np.array_split(part[breadth_first_order(inner, rim)[0]], 2)
+            pieces = _halves(part, inner)
         pending += reversed(pieces)
     return np.concatenate(ordered)
+
+
+def _halves(part: Ids, inner: Any) -> list[Ids]:
+    """Cut a connected part where few edges cross: search from its rim, and smooth that order."""
+    size = len(part)
+    rim = breadth_first_order(inner, 0)[0][-1]
+    place, degree = np.argsort(breadth_first_order(inner, rim)[0]), inner.sum(axis=1)
+    for _ in range(_SMOOTHING_ROUNDS):
+        place = (place + inner @ place / degree) / 2
+    order = np.argsort(place, kind="stable")
+    one, other = (np.argsort(order)[end] for end in inner.nonzero())
+    crossing = np.cumsum(np.bincount(one, np.sign(other - one)))
+    sizes = np.arange(size // 5, size - size // 5)
+    best = sizes[np.argmin(crossing[sizes - 1] / (sizes * (size - sizes)))]
+    return np.split(part[order], [best])

@@ -113,27 +113,26 @@ DETOURS = Step(
             SELECT arc.x AS s, arc.y AS t
             FROM {arc} JOIN near USING (x) ANTI JOIN near AS inside ON inside.x = arc.y
         ),
-        -- Both parts are measured against the old path over ab, so their sum is the loss.
         head AS (
-            SELECT near.x AS v, near.hops, t, min(l) - near.hops AS loss
+            SELECT near.x AS v, t, min(l) + 1 AS l
             FROM {level} JOIN gate ON level.v = s JOIN near USING (x)
-            GROUP BY near.x, near.hops, t
+            GROUP BY near.x, t
         ),
         tail AS (
-            SELECT v AS t, x, far.hops, l - far.hops AS loss
-            FROM {level} JOIN far USING (x)
-            WHERE v IN (SELECT t FROM gate)
+            SELECT v AS t, x, l FROM {level} JOIN far USING (x) WHERE v IN (SELECT t FROM gate)
+        ),
+        -- Few pairs have a shortest path over ab, and only those pay for every gate. With inner
+        -- joins DuckDB would expect one row here, and build its hash tables on the product below.
+        over_edge AS (
+            SELECT level.v, level.x, l
+            FROM {level} LEFT JOIN near ON near.x = level.v LEFT JOIN far ON far.x = level.x
+            WHERE level.v IN (SELECT x FROM near) AND level.x IN (SELECT x FROM far)
+                AND l = coalesce(near.hops + 1 + far.hops, 0)
         )
-        SELECT v, x, old_l, old_l + min(loss) AS l
-        FROM (
-            SELECT v, x, head.hops + 1 + tail.hops AS old_l, head.loss + tail.loss AS loss
-            FROM head JOIN tail USING (t)
-        ) AS detour
-        GROUP BY v, x, old_l
-        HAVING min(loss) > 0
-        UNION ALL
-        SELECT near.x, far.x, near.hops + 1 + far.hops, NULL
-        FROM near, (SELECT * FROM far WHERE NOT EXISTS (SELECT 1 FROM gate)) AS far
+        SELECT v, x, over_edge.l AS old_l, min(head.l + tail.l) AS l
+        FROM over_edge LEFT JOIN head USING (v) LEFT JOIN tail USING (t, x)
+        GROUP BY v, x, over_edge.l
+        HAVING min(head.l + tail.l) IS DISTINCT FROM over_edge.l
         """,
         sides=_SIDES,
     ),
