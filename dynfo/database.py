@@ -1,6 +1,7 @@
 """A DuckDB database that holds maintained graphs, one to a schema."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from types import TracebackType
 from typing import Self
 
@@ -92,6 +93,13 @@ class Database:
             store.drop_triggers()
             self._session.write(f"DROP SCHEMA {ddl.identifier(name)} CASCADE")
             del self._graphs[name]
+
+    @contextmanager
+    def _replacing(self, name: str) -> Iterator[None]:
+        """The block may create a graph of this name. If it fails, the old one stays."""
+        with self._session.transaction():
+            self.drop_graph(name)
+            yield
 
     def sql(
         self, query: str, parameters: Sequence[object] | Mapping[str, object] | None = None

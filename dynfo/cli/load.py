@@ -43,11 +43,8 @@ def run(args: argparse.Namespace) -> int:
         if args.graph not in database.graphs():
             graph = _create(database, args, data)
         elif args.replace:
-            # If the new graph is refused, closing the database brings the old one back.
-            database.sql("BEGIN")
-            database.drop_graph(args.graph)
-            graph = _create(database, args, data)
-            database.sql("COMMIT")
+            with database._replacing(args.graph):
+                graph = _create(database, args, data)
         else:
             raise InvalidInput(
                 f"a graph named {args.graph!r} exists already; give --replace, or another --graph"
