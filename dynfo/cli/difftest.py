@@ -15,7 +15,12 @@ from dynfo.harness.workloads import WORKLOADS
 from dynfo.logic import Layout
 from dynfo.programs import PROGRAMS
 
-_CHOICES = {"programs": PROGRAMS, "workloads": WORKLOADS, "layouts": Layout, "clients": CLIENTS}
+_CHOICES: dict[str, tuple[str, ...]] = {
+    "programs": tuple(PROGRAMS),
+    "workloads": tuple(WORKLOADS),
+    "layouts": tuple(Layout),
+    "clients": CLIENTS,
+}
 _OPTIONS = (*_CHOICES, "together", "seed", "updates", "vertices", "batch")
 
 

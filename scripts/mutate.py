@@ -1,0 +1,65 @@
+"""Plant small faults in the generated steps, and report the share that the harness catches.
+
+Exits with 1 if a program is below 95%, or if a mutant that is listed as equivalent was caught.
+"""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+from time import process_time
+
+from mutation import campaign, guards, trials
+from mutation.ledger import Ledger
+from mutation.mutants import OWNERS, mutants_of
+from mutation.report import read_reasons, report
+from tqdm import tqdm
+
+CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "dynfo" / "mutants.json"
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("--program", action="append", choices=OWNERS, help="may be repeated; default: all")
+    add("--only", metavar="TEXT", default="", help="just the mutants with this in their name")
+    add("--seeds", metavar="N", type=int, default=3, help="of each workload; default: %(default)s")
+    add(
+        "--doubt",
+        metavar="N",
+        type=int,
+        default=10,
+        help="trials after which a mutant that is listed as equivalent rests; default: %(default)s",
+    )
+    add("--cache", metavar="FILE", type=Path, default=CACHE, help="default: %(default)s")
+    add("--fresh", action="store_true", help="forget earlier results, as after a change of harness")
+    return parser.parse_args()
+
+
+def main() -> int:
+    args = parse_arguments()
+    if args.fresh:
+        args.cache.unlink(missing_ok=True)
+    ledger, reasons = Ledger(args.cache), read_reasons()
+    owners = tuple(args.program or OWNERS)
+    every = [mutant for owner in owners for mutant in mutants_of(owner)]
+    mutants = [mutant for mutant in every if args.only in str(mutant)]
+    if not mutants:
+        sys.exit(f"no mutant has {args.only!r} in its name")
+    guards.attack(mutants, ledger)
+    # The universe has no workload of its own.
+    programs = (*owners, "distances") if "universe" in owners else owners
+    for case in tqdm(list(campaign.cases(programs, args.seeds)), disable=None, unit="case"):
+        due = [m for m in mutants if str(m) not in reasons or ledger[m].trials < args.doubt]
+        trials.attack(case, due, ledger)
+        ledger.save()
+    for name in sorted(reasons.keys() - set(map(str, every))):
+        if name.partition(".")[0] in owners:
+            print(f"listed as equivalent, but no such mutant is left: {name}")
+    passed = report(mutants, ledger, reasons)
+    print(f"processor time: {process_time():.0f} s")
+    return 0 if passed else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Mutation of the generated steps, to show that the harness can fail."""

@@ -1,0 +1,134 @@
+"""Small faults in the steps, made through sqlglot."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from hashlib import sha256
+
+import sqlglot
+from sqlglot import exp
+
+from dynfo.backends.duck import ddl
+from dynfo.logic import Event, Layout, Step
+from dynfo.logic.templates import render
+from dynfo.programs import PROGRAMS, plan_for
+
+OWNERS = ("universe", *PROGRAMS)
+
+# An order moves by its boundary alone, which is harder to notice than turning it round.
+_SWAPS: dict[type[exp.Expr], tuple[type[exp.Expr], str]] = {
+    exp.EQ: (exp.NEQ, "<>"),
+    exp.NEQ: (exp.EQ, "="),
+    exp.LT: (exp.LTE, "<="),
+    exp.LTE: (exp.LT, "<"),
+    exp.GT: (exp.GTE, ">="),
+    exp.GTE: (exp.GT, ">"),
+    exp.NullSafeEQ: (exp.NullSafeNEQ, "IS DISTINCT FROM"),
+    exp.NullSafeNEQ: (exp.NullSafeEQ, "IS NOT DISTINCT FROM"),
+}
+_LONGEST_QUOTE = 60
+
+
+@dataclass(frozen=True)
+class Mutant:
+    """`step` becomes `changed` in every event that has it. None drops it."""
+
+    owner: str
+    label: str
+    mutation: str
+    step: Step
+    changed: Step | None
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.mutation}"
+
+    @cached_property
+    def key(self) -> str:
+        texts = (str(self), ddl.dml(self.step), self.changed and self.changed.select)
+        return sha256(repr(texts).encode()).hexdigest()[:20]
+
+
+def identity(step: Step) -> Step:
+    """Events may differ in whether a step is routine, and it is still one step."""
+    return replace(step, routine=True)
+
+
+def _parse(template: str) -> exp.Expr:
+    return sqlglot.parse_one(render(template, lambda name: f"__{name}__"), dialect="duckdb")
+
+
+def _template(tree: exp.Expr) -> str:
+    sql = tree.sql("duckdb", normalize_functions=False, comments=False)
+    return re.sub(r"\b__(\w+)__\b", r"{\1}", sql)
+
+
+@cache
+def round_trip(step: Step) -> Step:
+    return replace(step, select=_template(_parse(step.select))) if step.select else step
+
+
+def _quote(node: exp.Expr) -> str:
+    text = re.sub("[{}]", "", _template(node))
+    return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 1].rstrip() + "…"
+
+
+def _changes(node: exp.Expr) -> Iterator[tuple[str, exp.Expr]]:
+    """What may stand in the place of a node, and how to say so."""
+    if isinstance(node.parent, exp.And | exp.Where | exp.Having) and not isinstance(node, exp.And):
+        yield f"drop {_quote(node)}", exp.true()
+    if type(node) in _SWAPS:
+        kind, sign = _SWAPS[type(node)]
+        yield f"{sign} in {_quote(node)}", kind(**node.copy().args)
+    # The 1 of EXISTS (SELECT 1 ...) is never read.
+    if isinstance(node, exp.Literal) and node.is_int and not _is_read_by_exists(node):
+        context = node.parent or node
+        while isinstance(context, exp.Neg | exp.Slice | exp.If) and context.parent:
+            context = context.parent
+        yield f"shift in {_quote(context)}", exp.Literal.number(int(node.name) + 1)
+
+
+def _is_read_by_exists(node: exp.Expr) -> bool:
+    return isinstance(node.parent, exp.Select) and isinstance(node.parent.parent, exp.Exists)
+
+
+def _mutations(step: Step) -> Iterator[tuple[str, Step | None]]:
+    yield "drop the step", None
+    if not step.select:
+        return
+    tree = _parse(step.select)
+    for place, node in enumerate(tree.dfs()):
+        for mutation, substitute in _changes(node):
+            copy = tree.copy()
+            list(copy.dfs())[place].replace(substitute)
+            yield mutation, replace(step, select=_template(copy))
+
+
+def _steps(owner: str) -> dict[Step, Event]:
+    """The steps that a program adds to those that it needs, each with its first event."""
+
+    def installed(*programs: str) -> dict[Step, Event]:
+        triggers = list(ddl.triggers(plan_for(programs, Layout.TABLES)))
+        return {identity(trigger.step): trigger.event for trigger in reversed(triggers)}
+
+    if owner == "universe":
+        # The size guard differs by its number alone, so it is mutated for one plan.
+        guards = plan_for((), Layout.VIEWS).steps[Event.VERTEX_INSERT]
+        steps = {step: event for step, event in installed().items() if step.name != "refuse_size"}
+        return steps | {identity(s): Event.VERTEX_INSERT for s in guards if s.name == "refuse_size"}
+    below = installed(*PROGRAMS[owner].needs)
+    own = installed(owner).items()
+    return {step: event for step, event in own if step not in below and step.name != "refuse_size"}
+
+
+def mutants_of(owner: str) -> Iterator[Mutant]:
+    steps = _steps(owner)
+    namesakes = Counter(step.name for step in steps)
+    for step, event in reversed(steps.items()):
+        label = f"{owner}.{step.name}" + (f"@{event.name.lower()}" * (namesakes[step.name] > 1))
+        seen: Counter[str] = Counter()
+        for mutation, changed in _mutations(step):
+            seen[mutation] += 1
+            nth = f" #{seen[mutation]}" if seen[mutation] > 1 else ""
+            yield Mutant(owner, label, mutation + nth, step, changed)

@@ -1,0 +1,78 @@
+"""Run one case of the harness against many mutants.
+
+The graph advances under the unmutated round trip, which must pass. Before each statement, every
+mutant that it reaches makes that statement in a transaction that is then taken back.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from hashlib import sha256
+
+import duckdb
+
+from dynfo import Database, DynfoError
+from dynfo.backends.duck.ddl import Blueprint
+from dynfo.harness.case import Case
+from dynfo.harness.clients import Action, actions
+from dynfo.harness.running import Run
+from dynfo.logic import Layout
+from dynfo.programs import plan_for
+
+from . import bench
+from .ledger import Ledger, Record
+from .mutants import Mutant
+from .shadow import Shadow
+
+TRIALS_PER_CASE = 4  # so that a mutant's trials spread over workloads
+FOLLOW_UPS = 3  # further actions, for a fault that lies in wait
+
+
+def attack(case: Case, mutants: Sequence[Mutant], ledger: Ledger) -> None:
+    steps = bench.triggers_by_step(plan_for(case.programs, Layout(case.layout)))
+    key = sha256(repr(case).encode()).hexdigest()[:8]
+    due = [m for m in mutants if ledger[m].alive and key not in ledger[m].met and m.step in steps]
+    if not due:
+        return
+    with bench.connect() as db:
+        run, shadow = Run(db, case, "g"), Shadow(db, case, {mutant.step for mutant in due})
+        blueprint = bench.blueprint_of(run.graph, case.name_type)
+        bench.install_round_trip(db, blueprint)
+        script = [action for _, action in actions(case)]
+        trials: Counter[Mutant] = Counter()
+        for number, action in enumerate(script):
+            shadow.make(action)
+            right = _fingerprint(db, shadow.blueprint)
+            for mutant in due:
+                record = ledger[mutant]
+                if record.alive and trials[mutant] < TRIALS_PER_CASE and shadow.reaches(mutant):
+                    trials[mutant] += 1
+                    record.trials += 1
+                    try:
+                        with bench.rolled_back(db):
+                            bench.install(db, blueprint, mutant.step, mutant.changed)
+                            _try(run, blueprint, script[number:], right, record)
+                    except (DynfoError, duckdb.Error, bench.Runaway) as error:
+                        record.fail(error, str(case))
+            run.step(action)
+    for mutant in due:
+        ledger[mutant].met.append(key)
+
+
+def _try(
+    run: Run, blueprint: Blueprint, script: Sequence[Action], right: object, record: Record
+) -> None:
+    before = run.statuses()
+    with bench.time_limit(run.db):
+        run.make(script[0])
+    if _fingerprint(run.db, blueprint) == right:
+        return
+    record.stored_other_rows = True
+    run.compare(script[0], before, None)
+    for action in script[1 : 1 + FOLLOW_UPS]:
+        with bench.time_limit(run.db):
+            run.step(action)
+
+
+def _fingerprint(db: Database, blueprint: Blueprint) -> object:
+    sums = [f"SELECT sum(hash(t)) FROM {{{r.name}}} AS t" for r in blueprint.plan.relations]
+    return db.connection.execute(blueprint.sql(" UNION ALL ".join(sums))).fetchall()
