@@ -1,0 +1,35 @@
+"""Pictures of maintained graphs. They need matplotlib, which is imported only to draw one."""
+
+from typing import TYPE_CHECKING
+
+from dynfo.draw.canvas import Picture, has_matplotlib
+from dynfo.draw.classes import faces, mapping, root, witness
+from dynfo.draw.networks import impact, path, plain, tree
+
+if TYPE_CHECKING:
+    from dynfo.graph import Graph
+
+__all__ = [
+    "Picture",
+    "faces",
+    "impact",
+    "mapping",
+    "notebook_svg",
+    "path",
+    "plain",
+    "root",
+    "tree",
+    "witness",
+]
+
+# A notebook draws without being asked to, so it has to be quick.
+NOTEBOOK_VERTICES, NOTEBOOK_EDGES = 300, 2000
+
+
+def notebook_svg(graph: "Graph") -> str | None:
+    """The graph as SVG, or None without matplotlib or for a large graph."""
+    if not has_matplotlib():
+        return None
+    if graph.number_of_nodes() > NOTEBOOK_VERTICES or graph.number_of_edges() > NOTEBOOK_EDGES:
+        return None
+    return plain(graph)._repr_svg_()

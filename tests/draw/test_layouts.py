@@ -1,0 +1,39 @@
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from dynfo.draw.layouts import convex, spread
+from dynfo.precompute.planar import embed
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [nx.complete_graph(4), nx.wheel_graph(9), nx.icosahedral_graph(), nx.tutte_graph()],
+    ids=str,
+)
+def test_inner_faces_are_convex_and_turn_one_way_so_no_edges_cross(graph):
+    faces = embed(graph).faces
+    places = convex(faces)
+    turns = []
+    for face in faces[1:]:
+        corners = np.array([places[name] for name in face])
+        sides = np.roll(corners, -1) - corners
+        turns += list(np.angle(np.roll(sides, -1) / sides))
+    assert len(set(np.sign(turns))) == 1
+    assert abs(sum(turns)) == pytest.approx(2 * np.pi * len(faces[1:]))
+
+
+def test_twins_and_components_keep_apart():
+    parts = [nx.star_graph(8), nx.complete_graph(5), nx.path_graph(2), nx.empty_graph(3)]
+    places = spread(nx.disjoint_union_all(parts))
+    assert len(places) == 19
+    assert min(abs(a - b) for a, b in combinations(places.values(), 2)) > 0.4
+
+
+def test_a_grid_with_more_vertices_than_pivots_unfolds():
+    grid = nx.grid_2d_graph(20, 20)
+    places = spread(grid)
+    assert max(abs(places[a] - places[b]) for a, b in grid.edges) < 2
+    assert abs(places[0, 0] - places[19, 19]) > 25
