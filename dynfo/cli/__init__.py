@@ -11,11 +11,45 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from dynfo.cli import apply, check, distance, load, path, sql
+from dynfo.cli import (
+    apply,
+    check,
+    copy,
+    difftest,
+    distance,
+    draw,
+    explain,
+    impact,
+    info,
+    iso,
+    load,
+    path,
+    refresh,
+    root,
+    shell,
+    sql,
+)
 from dynfo.cli.common import ERROR, INTERRUPTED, complain
 from dynfo.errors import DynfoError
 
-COMMANDS = (load, apply, distance, path, check, sql)
+COMMANDS = (
+    load,
+    apply,
+    distance,
+    path,
+    impact,
+    iso,
+    root,
+    draw,
+    info,
+    check,
+    refresh,
+    explain,
+    shell,
+    sql,
+    difftest,
+    copy,
+)
 
 
 def build_parser() -> argparse.ArgumentParser:

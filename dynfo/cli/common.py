@@ -1,7 +1,6 @@
 """What commands share: exit codes, flags, opening a database, names and output."""
 
 import argparse
-import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -10,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import dynfo
-from dynfo import Database, Graph, InvalidInput, NotFound
+from dynfo import Database, Graph, InvalidInput, NotFound, StorageError
+from dynfo.connecting import is_spark_address
 from dynfo.driver.draft import stored_name_type
-from dynfo.formats import Name, ReadOptions, write_rows
+from dynfo.formats import GraphData, Name, ReadOptions, load, write_rows
 from dynfo.formats.graph_data import counted
 from dynfo.formats.names import is_integer
 from dynfo.formats.options import FORMATS
@@ -20,8 +20,6 @@ from dynfo.programs import CLASSES
 
 YES, NO, ERROR, INTERRUPTED = 0, 1, 2, 130
 DEFAULT_GRAPH = "g"
-
-_is_address = re.compile(r"\w+://.*|local(\[.*\])?|:memory:").fullmatch
 
 
 def add_database(parser: argparse.ArgumentParser) -> None:
@@ -51,8 +49,17 @@ def add_reader_flags(parser: argparse.ArgumentParser, *, names: bool = True) -> 
 
 
 def read_options(args: argparse.Namespace, **overrides: str) -> ReadOptions:
-    given: dict[str, Any] = {f.name: getattr(args, f.name, None) for f in fields(ReadOptions)}
-    return ReadOptions(**{key: v for key, v in (given | overrides).items() if v is not None})
+    flags: dict[str, Any] = vars(args) | overrides
+    given = [f.name for f in fields(ReadOptions) if flags.get(f.name) is not None]
+    return ReadOptions(**{name: flags[name] for name in given})
+
+
+def read_file(args: argparse.Namespace, file: str) -> GraphData:
+    """The graph in a file. What was dropped to get it goes to stderr."""
+    data = load(file, read_options(args))
+    for note in data.report.notes():
+        print(f"{file}: {note}", file=sys.stderr)
+    return data
 
 
 def add_output_flags(parser: argparse.ArgumentParser) -> None:
@@ -80,23 +87,33 @@ def positive_integer(text: str) -> int:
 
 
 @contextmanager
-def opened(address: str, *, write: bool = False, create: bool = False) -> Iterator[Database]:
-    """A missing file is an error unless `create`, and then it stays only if the block succeeds."""
+def opened(
+    address: str, *, write: bool = False, create: bool = False, keep: bool = False
+) -> Iterator[Database]:
+    """A missing file is an error unless `create`. An error then removes it, unless `keep`."""
     if not address:
         raise InvalidInput("the name of the database is empty")
     file = Path(address).expanduser()
-    is_new = not _is_address(address) and not file.exists()
+    is_new = not is_spark_address(address) and address != ":memory:" and not file.exists()
     if is_new and not create:
         raise NotFound(f"there is no database {address!r}; `dynfo load` makes one")
     try:
         with dynfo.connect(address, read_only=not (write or create)) as database:
             yield database
-    except BaseException:
-        if is_new:
+    except BaseException as error:
+        if isinstance(error, StorageError) and "for writing" in str(error):
+            error.add_note("`dynfo refresh` does that.")
+        # After a conflict the file is that of another process, which made it first.
+        if is_new and not keep and not isinstance(error, dynfo.Conflict):
             for made in (file, Path(f"{file}.wal")):
                 with suppress(OSError):
                     made.unlink()
         raise
+
+
+def require_duckdb(address: str, command: str) -> None:
+    if is_spark_address(address):
+        raise InvalidInput(f"{command} works on a DuckDB file, and {address!r} is a Spark address")
 
 
 def chosen_graph(database: Database, name: str | None) -> Graph:

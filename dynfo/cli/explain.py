@@ -1,0 +1,49 @@
+"""Show each step of one update with its rows and time, and take the update back."""
+
+import argparse
+
+from dynfo import InvalidInput
+from dynfo.backends.duck.explain import explain
+from dynfo.cli import common
+from dynfo.driver.draft import Draft, Edit
+from dynfo.formats import Name
+from dynfo.logic import Event
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_graph(parser)
+    parser.add_argument("sign", choices=("+", "-"), metavar="+|-", help="insert or delete")
+    parser.add_argument("a", metavar="A", help="a vertex")
+    parser.add_argument("b", metavar="B", nargs="?", help="with it, the update is of the edge A B")
+    common.add_output_flags(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    common.require_duckdb(args.database, "explain")
+    with common.opened_graph(args, write=True) as graph:
+        names = common.vertex_names(graph, args.a, *([] if args.b is None else [args.b]))
+        edit = _checked(Draft(graph._store), args.sign == "+", names)
+        table = "VERTEX" if args.b is None else "EDGE"
+        event = Event[f"{table}_{'INSERT' if edit.insert else 'DELETE'}"]
+        steps = explain(graph._store, event, [edit.names])
+    common.show(
+        args,
+        ("event", "step", "kind", "rows", "ms", "means"),
+        [(s.event, s.step, s.kind, s.rows, round(s.seconds * 1000, 1), s.means) for s in steps],
+    )
+    total = sum(step.seconds for step in steps) * 1000
+    common.remark(args, f"{len(steps)} steps took {total:,.0f} ms. Nothing was changed.")
+    return common.YES
+
+
+def _checked(draft: Draft, insert: bool, names: list[Name]) -> Edit:
+    """The update as the driver would write it: a deleted edge is spelled as it is stored."""
+    if insert:
+        draft.add_node(names[0], names[1:])
+    elif len(names) == 1:
+        draft.remove_node(*names)
+    else:
+        draft.remove_edge(*names)
+    if frozenset(names) not in draft.edits:
+        raise InvalidInput(f"{' - '.join(map(repr, names))} is there already, so no step would run")
+    return draft.edits[frozenset(names)]

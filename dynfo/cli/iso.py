@@ -1,0 +1,103 @@
+"""Test two 3-connected planar graphs for isomorphism, or sort many into classes.
+
+dynfo iso A B             two files
+dynfo iso --db DB A B     two graphs of a database that maintain planar
+dynfo iso --classes FILE  a file of many graphs
+"""
+
+import argparse
+from collections import Counter
+from collections.abc import Hashable, Iterable
+
+import networkx as nx
+from tqdm import tqdm
+
+import dynfo
+from dynfo import Database, Graph, formats
+from dynfo.cli import common
+from dynfo.formats import GraphData
+from dynfo.precompute.planar import Obstacle, embed
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("a", metavar="A", nargs="?", help="a file, or with --db a graph's name")
+    parser.add_argument("b", metavar="B", nargs="?", help="another")
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("--db", metavar="DB", help="the database that holds A and B")
+    source.add_argument("--classes", metavar="FILE", help="give each graph in it a class number")
+    common.add_output_flags(parser)
+    common.add_reader_flags(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.classes is not None and args.a is None:
+        return _show_classes(args)
+    if args.classes is not None or args.b is None:
+        raise dynfo.InvalidInput("iso takes either two graphs, A and B, or --classes FILE")
+    if args.db is not None:
+        with common.opened(args.db) as database:
+            return _compare(args, database.graph(args.a), database.graph(args.b))
+    first, second = common.read_file(args, args.a), common.read_file(args, args.b)
+    with dynfo.connect() as database:
+        return _compare(args, _planar(database, "a", first), _planar(database, "b", second))
+
+
+def _planar(database: Database, name: str, data: GraphData) -> Graph:
+    return database.create_graph(name, data, maintain=["planar"], layout="views")
+
+
+def _compare(args: argparse.Namespace, first: Graph, second: Graph) -> int:
+    mapping = first.isomorphism(second)
+    if mapping or args.style != "table":
+        common.show(args, ("name", "image"), sorted((mapping or {}).items()))
+    common.remark(args, "Isomorphic." if mapping else "Not isomorphic.")
+    for title, graph in ((args.a, first), (args.b, second)):
+        if not (status := graph.status("planar")).holds:
+            common.remark(args, f"Only {title!r} is outside the class ({status.reason}).")
+    return common.YES if mapping else common.NO
+
+
+def _show_classes(args: argparse.Namespace) -> int:
+    verdicts = classify(formats.load_all(args.classes, common.read_options(args)))
+    rows = [
+        (place, None, verdict.reason) if isinstance(verdict, Obstacle) else (place, verdict, None)
+        for place, verdict in enumerate(verdicts, 1)
+    ]
+    common.show(args, ("graph", "class", "reason"), rows)
+    inside = [verdict for verdict in verdicts if isinstance(verdict, int)]
+    common.remark(
+        args,
+        f"Classes: {max(inside, default=0):,}. Graphs in them: {len(inside):,}. "
+        f"Not 3-connected and planar, so left unsorted: {len(verdicts) - len(inside):,}.",
+    )
+    return common.YES
+
+
+def classify(graphs: Iterable[GraphData]) -> list[int | Obstacle]:
+    """For each graph the number of its class, from 1 by first appearance, or why it has none."""
+    screened = [_screen(data) for data in graphs]
+    rivals = Counter(found[0] for found in screened if not isinstance(found, Obstacle))
+    numbers: dict[Hashable, int] = {}
+    verdicts: list[int | Obstacle] = []
+    with dynfo.connect() as database:
+        for found in tqdm(screened, disable=None, delay=1, leave=False, unit="graph"):
+            if isinstance(found, Obstacle):
+                verdicts.append(found)
+                continue
+            invariant, data = found
+            form = None
+            if rivals[invariant] > 1:  # A graph that shares it with no other is alone in its class.
+                form = _planar(database, "g", data).canonical_form()
+                database.drop_graph("g")
+            verdicts.append(numbers.setdefault((invariant, form), len(numbers) + 1))
+    return verdicts
+
+
+def _screen(data: GraphData) -> tuple[Hashable, GraphData] | Obstacle:
+    """The degrees around each face are an invariant, as the faces of such a graph are unique."""
+    graph = nx.empty_graph(len(data.names))
+    graph.add_edges_from(data.edges.tolist())
+    found = embed(graph)
+    if isinstance(found, Obstacle):
+        return found
+    return tuple(sorted(tuple(sorted(map(graph.degree, face))) for face in found.faces)), data

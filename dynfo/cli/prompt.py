@@ -1,0 +1,107 @@
+"""The shell at a terminal: editing over several lines, history and completion."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import duckdb
+from prompt_toolkit import PromptSession
+from prompt_toolkit.completion import CompleteEvent, Completer, Completion
+from prompt_toolkit.document import Document
+from prompt_toolkit.history import FileHistory, History, InMemoryHistory
+from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
+
+from dynfo import Database
+from dynfo.backends.duck.ddl import identifier
+from dynfo.cli.statements import split_statements
+
+_NAMES = """
+    SELECT schema_name, table_name, 'table' FROM duckdb_tables() WHERE NOT internal
+    UNION SELECT schema_name, view_name, 'view' FROM duckdb_views() WHERE NOT internal
+    UNION SELECT schema_name, function_name, 'macro' FROM duckdb_functions() WHERE NOT internal
+    UNION SELECT NULL, column_name, 'column' FROM duckdb_columns() WHERE NOT internal
+    UNION SELECT NULL, schema_name, 'schema' FROM duckdb_schemas() WHERE NOT internal
+    UNION SELECT NULL, upper(keyword_name), if(keyword_category = 'reserved', 'reserved', 'keyword')
+        FROM duckdb_keywords()
+    ORDER BY 2
+"""
+_BEING_TYPED = re.compile(r'(?:(?P<owner>\w+|"(?:[^"]|"")+")\.)?(?P<start>\w*)$')
+
+
+class SqlCompleter(Completer):
+    """After `schema.` its tables, views and macros; after any other `name.` columns; else all."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._names: list[tuple[str | None, str, str]] = []
+
+    def get_completions(self, document: Document, event: CompleteEvent) -> Iterator[Completion]:
+        # A failed transaction answers nothing, and the names from before it will do.
+        with suppress(duckdb.Error):
+            self._names = self._database.connection.execute(_NAMES).fetchall()
+        typed = _BEING_TYPED.search(document.current_line_before_cursor)
+        if not typed or not typed[0]:
+            return
+        owner, start = (typed["owner"] or "").strip('"').replace('""', '"').lower(), typed["start"]
+        reserved = {name for _, name, kind in self._names if kind == "reserved"}
+        schemas = {schema.lower() for schema, _, _ in self._names if schema}
+
+        def spelled(name: str) -> str:
+            return (
+                name if name.isidentifier() and name.upper() not in reserved else identifier(name)
+            )
+
+        for schema, name, kind in self._names:
+            if not name.lower().startswith(start.lower()):
+                continue
+            if owner in schemas:
+                if (schema or "").lower() == owner:
+                    yield Completion(spelled(name), -len(start), display_meta=kind)
+            elif owner and kind != "column":
+                continue
+            elif kind in ("keyword", "reserved"):
+                yield Completion(name, -len(start), display_meta="keyword")
+            else:
+                prefix = "" if schema in (None, "main") else f"{spelled(schema or '')}."
+                yield Completion(prefix + spelled(name), -len(start), display_meta=kind)
+
+
+def typed_entries(database: Database) -> Iterator[str]:
+    """What is typed, until Ctrl-D. Enter sends a text only once its last statement has ended."""
+    keys = KeyBindings()
+
+    @keys.add("enter")
+    def send_or_continue(event: KeyPressEvent) -> None:
+        buffer = event.current_buffer
+        if buffer.text.lstrip().startswith(".") or not split_statements(buffer.text)[1]:
+            buffer.validate_and_handle()
+        else:
+            buffer.insert_text("\n")
+
+    session: PromptSession[str] = PromptSession(
+        "dynfo> ",
+        multiline=True,
+        prompt_continuation="  ...> ",
+        key_bindings=keys,
+        history=_history(),
+        completer=SqlCompleter(database),
+        complete_while_typing=False,
+    )
+    while True:
+        try:
+            yield session.prompt() + "\n"
+        except KeyboardInterrupt:
+            continue
+        except EOFError:
+            return
+
+
+def _history() -> History:
+    try:
+        file = Path.home() / ".dynfo_history"
+        os.close(os.open(file, os.O_CREAT | os.O_RDWR, 0o600))  # Statements may hold secrets.
+    except (OSError, RuntimeError):
+        return InMemoryHistory()
+    return FileHistory(file)

@@ -1,0 +1,137 @@
+"""Open a SQL prompt that runs the precomputation whenever it is due.
+
+End a statement with a semicolon. Tab completes, the arrows and Ctrl-R recall, and Ctrl-D or .quit
+leaves. A script may be piped in: all of it runs, and the exit code is 2 if a statement failed.
+"""
+
+import argparse
+import sys
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import Any
+
+import duckdb
+
+from dynfo import Database, DynfoError, FormatError, Graph, InvalidInput
+from dynfo.cli import common
+from dynfo.cli.statements import split_statements
+
+ROWS_AT_A_TERMINAL = 1000
+# The columns with which DuckDB answers a statement that has no result of its own.
+_ACKNOWLEDGEMENTS: tuple[list[str], ...] = ([], ["Success"], ["Count"], ["count_star()"])
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("database", metavar="DB", help="a DuckDB file, made if it is missing")
+    common.add_output_flags(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    common.require_duckdb(args.database, "shell")
+    with common.opened(args.database, create=True, keep=True) as database:
+        shell = Shell(database, args, interactive=sys.stdin.isatty() and sys.stdout.isatty())
+        if shell.interactive:
+            from dynfo.cli.prompt import typed_entries  # It is slow to import.
+
+            graphs = common.listed(database.graphs()) or "none"
+            print(f"Graphs: {graphs}. End SQL with ; and leave with Ctrl-D. See .help for more.")
+            shell.run(typed_entries(database))
+        else:
+            shell.run(_piped_lines())
+    return common.ERROR if shell.failed and not shell.interactive else common.YES
+
+
+def _piped_lines() -> Iterator[str]:
+    for number, line in enumerate(sys.stdin.buffer, 1):
+        try:
+            yield line.decode("utf-8-sig" if number == 1 else "utf-8")
+        except UnicodeDecodeError:
+            raise FormatError("SQL must be UTF-8", "standard input", number) from None
+
+
+class Shell:
+    def __init__(self, database: Database, args: argparse.Namespace, *, interactive: bool) -> None:
+        self._database, self._args, self.interactive = database, args, interactive
+        self._graphs: dict[str, Graph] = {name: database.graph(name) for name in database.graphs()}
+        self.failed = False
+
+    def run(self, entries: Iterable[str]) -> None:
+        for statement in _statements(entries):
+            if statement in (".quit", ".exit"):
+                break
+            try:
+                self._execute(statement)
+            except DynfoError as error:
+                self.failed = True
+                common.complain(error)
+            except KeyboardInterrupt as interrupt:
+                if not self.interactive:
+                    raise
+                common.complain(interrupt, "interrupted")
+        if self._in_transaction():
+            print("dynfo: the open transaction was rolled back", file=sys.stderr)
+
+    def _execute(self, statement: str) -> None:
+        if statement == ".help":
+            print(__doc__.partition("\n\n")[2], end="")
+        elif statement.startswith("."):
+            raise InvalidInput(f"unknown command {statement!r}; there are .help and .quit")
+        else:
+            with self._database._session.guarded() as connection:
+                self._query(connection, statement)
+            self._refresh()
+        sys.stdout.flush()
+
+    def _query(self, connection: duckdb.DuckDBPyConnection, statement: str) -> None:
+        connection.execute(statement)
+        columns = [column[0] for column in connection.description or ()]
+        rows: Iterator[Any] = chain.from_iterable(iter(lambda: connection.fetchmany(2048), []))
+        # Fetching before any output lets most errors come without a header.
+        rows = chain(list(islice(rows, 1)), rows)
+        if columns in _ACKNOWLEDGEMENTS and not _is_query(statement):
+            return
+        if columns == ["explain_key", "explain_value"] and self._args.style == "table":
+            print(*(plan for _, plan in rows), sep="\n")
+            return
+        limited = self.interactive and self._args.style == "table"
+        common.show(self._args, columns, islice(rows, ROWS_AT_A_TERMINAL if limited else None))
+        if limited and next(rows, None) is not None:
+            print(f"Only the first {ROWS_AT_A_TERMINAL:,} rows are shown.")
+
+    def _in_transaction(self) -> bool:
+        try:
+            return self._database._session.in_transaction()
+        except DynfoError:
+            return True  # Only a transaction that has failed refuses the question.
+
+    def _refresh(self) -> None:
+        names = self._database.graphs()
+        self._graphs = {name: self._graphs[name] for name in names if name in self._graphs}
+        for graph in self._graphs.values():
+            for status in map(graph.status, graph.refresh()):
+                if self.interactive:
+                    state = "holds" if status.holds else f"is {status.state} ({status.reason})"
+                    print(f"Precomputed {graph.name!r}: {status.program} {state}.")
+        new = [name for name in names if name not in self._graphs]
+        # Until its script commits, a new graph may be half installed.
+        if new and not self._in_transaction():
+            self._graphs |= {name: self._database.graph(name) for name in new}
+
+
+def _statements(entries: Iterable[str]) -> Iterator[str]:
+    """Each statement or dot command as soon as it is whole. The last needs no semicolon."""
+    pending = ""
+    for entry in entries:
+        if not pending and entry.lstrip().startswith("."):
+            yield entry.strip().rstrip(";")
+        elif pending and ";" not in entry and "*/" not in entry:
+            pending += entry
+        else:
+            statements, pending = split_statements(pending + entry)
+            yield from statements
+    if pending:
+        yield pending
+
+
+def _is_query(statement: str) -> bool:
+    return duckdb.extract_statements(statement)[-1].type == duckdb.StatementType.SELECT

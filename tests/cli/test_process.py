@@ -1,0 +1,62 @@
+"""What holds for every command, and what only a real process can show."""
+
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from dynfo import cli
+
+DYNFO = [sys.executable, "-m", "dynfo"]
+PIPES = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+NAMES = [module.__name__.rpartition(".")[2] for module in cli.COMMANDS]
+
+
+@pytest.mark.parametrize("command", NAMES)
+def test_each_command_has_help_and_its_flags_are_in_the_manual(run, command):
+    code, out, _ = run(f"{command} --help")
+    assert code == 0 and out.startswith(f"usage: dynfo {command}")
+    manual = (Path(__file__).resolve().parents[2] / "docs" / "commands.md").read_text("utf-8")
+    assert f"`dynfo {command} " in manual
+    if command not in ("difftest", "copy", "draw"):  # These have pages of their own.
+        flags = {word.strip("[],") for word in out.split() if word.startswith(("--", "[--"))}
+        assert not {flag for flag in flags if flag not in manual}
+
+
+def test_bad_command_lines(run):
+    for line in ("", "nothing", "info", "info a --json --csv", "info a --js"):
+        assert run(line).refused("usage")
+    assert run("info ''").refused("empty")
+
+
+def test_output_is_utf8_in_any_locale():
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONIOENCODING": "ascii", "PYTHONUTF8": "0"}
+    done = subprocess.run(
+        [*DYNFO, "root", "-"], input="Köln 東京\n".encode(), env=ascii_only, capture_output=True
+    )
+    assert done.returncode == 0 and "東京" in done.stdout.decode()
+
+
+def test_a_closed_pipe_ends_quietly():
+    with subprocess.Popen([*DYNFO, "shell", ":memory:", "--csv"], **PIPES) as process:
+        process.stdout.close()
+        process.stdin.write(b"FROM range(100000);")
+        process.stdin.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 2)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
+def test_ctrl_c_gives_130():
+    def heed_interrupts():  # A job in the background inherits that they are ignored.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    command = [*DYNFO, "shell", ":memory:"]
+    with subprocess.Popen(command, preexec_fn=heed_interrupts, **PIPES) as process:
+        process.stdin.write(b"SELECT 1;\n")
+        process.stdin.flush()
+        process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        assert (process.stderr.read(), process.wait()) == (b"dynfo: interrupted\n", 130)
