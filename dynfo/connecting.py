@@ -1,27 +1,49 @@
 """Opening a database."""
 
 import os
+import re
+import sys
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, TypeGuard
 
 import duckdb
 
 from dynfo.backends.duck.session import translate
 from dynfo.database import Database
-from dynfo.errors import InvalidInput
+from dynfo.errors import InvalidInput, StorageError
+
+if TYPE_CHECKING:
+    from pyspark.sql import SparkSession
+
+FOLDER_VARIABLE, DEFAULT_FOLDER = "DYNFO_SPARK_FOLDER", "dynfo-tiles"
+
+is_spark_address = re.compile(r"spark://.*|local\[.*\]").fullmatch
 
 
 def connect(
-    database: str | os.PathLike[str] | duckdb.DuckDBPyConnection | None = None,
+    database: "str | os.PathLike[str] | duckdb.DuckDBPyConnection | SparkSession | None" = None,
     *,
     read_only: bool = False,
+    folder: str | os.PathLike[str] | None = None,
 ) -> Database:
     """Open a database file, a database in memory, or a connection that is open already.
 
     Opening runs any precomputation that is due, and repairs a graph that has lost triggers.
+
+    "spark://host:port", "local[2]" or a SparkSession opens Spark instead. Its graphs are kept in
+    `folder`: by default $DYNFO_SPARK_FOLDER, or else ./dynfo-tiles.
     """
+    if _is_spark(database):
+        return _connect_to_spark(database, read_only, folder)
+    if folder is not None:
+        raise InvalidInput(f"folder is for Spark, and {database!r} is no Spark address")
     if isinstance(database, duckdb.DuckDBPyConnection):
         return Database(database, owned=False)
     if not isinstance(database, str | os.PathLike | None):
-        raise InvalidInput(f"connect takes a path or a DuckDB connection, not {database!r}")
+        raise InvalidInput(
+            "connect takes a path, a DuckDB connection, a Spark address or a SparkSession, "
+            f"not {database!r}"
+        )
     try:
         connection = duckdb.connect(os.fspath(database or ":memory:"), read_only=read_only)
     except duckdb.Error as error:
@@ -31,3 +53,24 @@ def connect(
     except BaseException:
         connection.close()
         raise
+
+
+def _is_spark(database: object) -> "TypeGuard[str | SparkSession]":
+    if isinstance(database, str):
+        return bool(is_spark_address(database))
+    # Whoever has a session has imported pyspark.
+    module = sys.modules.get("pyspark.sql")
+    return module is not None and isinstance(database, module.SparkSession)
+
+
+def _connect_to_spark(
+    target: "str | SparkSession", read_only: bool, folder: str | os.PathLike[str] | None
+) -> Database:
+    if missing := [name for name in ("pyspark", "pyarrow", "pandas") if not find_spec(name)]:
+        raise StorageError(f"Spark needs {', '.join(missing)}: install dynfo with its extra spark")
+    if os.name != "posix":
+        raise StorageError("on Spark, dynfo needs the file locks of Linux or macOS")
+    from dynfo.spark.database import SparkDatabase
+
+    root = folder or os.environ.get(FOLDER_VARIABLE) or DEFAULT_FOLDER
+    return SparkDatabase(target, root, read_only=read_only)

@@ -1,0 +1,246 @@
+"""A step's SELECT as Spark SQL, and the queries that say which tiles it can need."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import sqlglot
+from sqlglot import exp
+from sqlglot.optimizer.qualify import qualify
+
+from dynfo.logic import Action, Event, Kind, Layout, Relation, Step
+from dynfo.logic.templates import render
+from dynfo.programs import plan_for, universe
+from dynfo.programs.distances.relations import CHOICE, LEVEL, SHIFT
+
+PROGRAMS = ("distances",)  # beside the universe
+KEY = ("v", "x")  # of `level`; a tile is a range of each
+LARGE = (LEVEL.name, SHIFT.name)  # up to n² rows, so never on the driver
+_ONE_ROW = (universe.LATEST.name, universe.LINK.name, universe.MEMBER.name, CHOICE.name)
+_SCHEMA = "stored"  # tells a relation from a CTE
+
+
+@dataclass(frozen=True)
+class Scan:
+    """One mention of `level`. Only rows whose key is among the values of every bound matter."""
+
+    view: str
+    bounds: tuple[tuple[str, str], ...]  # a key column, and a template over small relations
+
+
+@dataclass(frozen=True)
+class Query:
+    """`sql` reads each of `relations` as `view_of` it, and `level` through the scans' views."""
+
+    sql: str
+    relations: tuple[str, ...]
+    scans: tuple[Scan, ...]
+    parts: dict[str, str]  # other views, each with a template over small relations
+
+
+def view_of(relation: str) -> str:
+    return f"dynfo_{relation}"
+
+
+def steps_for(programs: tuple[str, ...], event: Event) -> Iterator[Step]:
+    """Those that one valid row needs. The driver has checked it, and added an edge's ends."""
+    for step in plan_for(programs, Layout.VIEWS).steps[event]:
+        needed = step.routine or event.table == "vertex"
+        if needed and step.action is not Action.REFUSE and step.kind is not Kind.BULK:
+            yield step
+
+
+@cache
+def columns_of(relation: Relation) -> dict[str, str]:
+    """Names and Spark types. Names of vertices count as text."""
+    table = sqlglot.parse_one(
+        f"CREATE TABLE t ({render(relation.columns, lambda _: 'TEXT')})", "duckdb"
+    )
+    return {c.name: c.args["kind"].sql("spark") for c in table.find_all(exp.ColumnDef)}
+
+
+@cache
+def transpile(select: str, event: Event) -> Query:
+    """
+    >>> query = transpile("SELECT l FROM {level} JOIN {link} ON v = a", Event.EDGE_INSERT)
+    >>> query.scans[0].bounds
+    (('v', 'SELECT link.a FROM {link} AS link'),)
+    """
+    relations = {r.name: columns_of(r) for r in plan_for(PROGRAMS, Layout.VIEWS).relations}
+    relations |= dict.fromkeys(("inserted", "deleted"), relations[event.table])
+    tree = qualify(
+        sqlglot.parse_one(render(select, lambda name: f"{_SCHEMA}.{name}"), "duckdb"),
+        dialect="duckdb",
+        schema={_SCHEMA: relations},
+        quote_identifiers=False,
+    )
+    levels = [table for table in tree.find_all(exp.Table) if table.db and table.name == LEVEL.name]
+    scans = [Scan(f"{view_of(LEVEL.name)}_{n}", tuple(_bounds(t))) for n, t in enumerate(levels)]
+    for query in list(tree.find_all(exp.Select)):
+        _hint_broadcasts(query)
+    parts = _detach_small_ctes(tree) if scans else {}
+    for query in list(tree.find_all(exp.Select)):
+        _zip_unnests(query)
+    # sqlglot shifts an index only if it knows the type. This counts from 1, as DuckDB does.
+    for index in list(tree.find_all(exp.Bracket)):
+        index.replace(
+            exp.Anonymous(this="TRY_ELEMENT_AT", expressions=[index.this, *index.expressions])
+        )
+    others = set()
+    for table in [table for table in tree.find_all(exp.Table) if table.db]:
+        views = [scan.view for scan, level in zip(scans, levels, strict=True) if level is table]
+        others |= set() if views else {table.name}
+        view = views[0] if views else view_of(table.name)
+        table.set("this", exp.to_identifier(view))
+        table.set("db", None)
+    sql = tree.sql(
+        "spark", identify=True, comments=False, unsupported_level=sqlglot.ErrorLevel.RAISE
+    )
+    return Query(sql, tuple(sorted(others)), tuple(scans), parts)
+
+
+def _detach_small_ctes(tree: exp.Expr) -> dict[str, str]:
+    """Spark would plan and run each again at every mention, as jobs of its own."""
+    small = [cte for cte in getattr(tree, "ctes", ()) if _is_small(cte.this)]
+    templates = {
+        cte.alias: _template(exp.select("*").from_(cte.this.subquery()), cte) for cte in small
+    }
+    for cte in small:
+        cte.set("this", exp.select("*").from_(view_of(f"cte_{cte.alias}")))
+    return {view_of(f"cte_{name}"): template for name, template in templates.items()}
+
+
+def _zip_unnests(select: exp.Select) -> None:
+    """DuckDB runs the unnests of one select list side by side. Spark would multiply them."""
+    unnests = [
+        node
+        for column in select.expressions
+        for node in column.find_all(exp.Explode)
+        if node.parent_select is select
+    ]
+    if not unnests:
+        return
+    names = [f"item_{n}" for n in range(len(unnests))]
+    zipped = exp.Anonymous(this="ARRAYS_ZIP", expressions=[node.this for node in unnests])
+    alias = exp.TableAlias(
+        this=exp.to_identifier("zipped"), columns=[*map(exp.to_identifier, names)]
+    )
+    select.append("laterals", exp.Lateral(this=exp.Inline(this=zipped), view=True, alias=alias))
+    for node, name in zip(unnests, names, strict=True):
+        node.replace(exp.column(name, "zipped"))
+
+
+def _hint_broadcasts(select: exp.Select) -> None:
+    """A broadcast passes through the driver, so it is chosen here and never by file size."""
+    joins, sources = select.args.get("joins") or [], _sources(select)
+    if not joins:
+        # Spark turns IN into a semi join, which takes the hint from the subquery.
+        if select.find_ancestor(exp.In) and _is_small(select):
+            _hint(select, sources)
+        return
+    # Spark cannot broadcast the left side of a semi, anti or outer join.
+    left_can = not joins[0].side and joins[0].kind not in ("SEMI", "ANTI")
+    _hint(select, [source for source in sources[0 if left_can else 1 :] if _is_small(source)])
+
+
+def _hint(select: exp.Select, sources: list[exp.Expr]) -> None:
+    if names := [exp.column(source.alias_or_name) for source in sources]:
+        select.set(
+            "hint", exp.Hint(expressions=[exp.Anonymous(this="BROADCAST", expressions=names)])
+        )
+
+
+def _bounds(level: exp.Table) -> Iterator[tuple[str, str]]:
+    """Wherever a key column must be among the values of a small source, those values."""
+    select = level.parent_select
+    assert select is not None
+    small = {source.alias_or_name: source for source in _sources(select) if _is_small(source)}
+    keys = [exp.column(key, level.alias_or_name) for key in KEY]
+    for test in _required_tests(select, level):
+        if isinstance(test, exp.EQ):
+            for own, other in ((test.left, test.right), (test.right, test.left)):
+                if own in keys and isinstance(other, exp.Column) and other.table in small:
+                    source = small[other.table]
+                    yield own.name, _template(exp.select(other.copy()).from_(source.copy()), source)
+        elif isinstance(test, exp.In) and test.this in keys:
+            query = test.args.get("query")
+            if query and _is_small(query) and not _is_correlated(query):
+                yield test.this.name, _template(exp.select("*").from_(query.copy()), query)
+
+
+def _required_tests(select: exp.Select, level: exp.Table) -> Iterator[exp.Expr]:
+    """Conditions without which a row of `level` has no effect on the result."""
+    conditions = [where.this] if (where := select.args.get("where")) else []
+    for join in select.args.get("joins") or []:
+        filters_left = not join.side and join.kind != "ANTI"
+        filters_right = join.this is level and join.side not in ("RIGHT", "FULL")
+        if join.args.get("on") and (filters_left or filters_right):
+            conditions.append(join.args["on"])
+    for condition in conditions:
+        yield from condition.flatten() if isinstance(condition, exp.And) else [condition]
+
+
+def _is_correlated(query: exp.Expr) -> bool:
+    own = {source.alias_or_name for source in query.find_all(exp.Table, exp.Subquery)}
+    return any(column.table not in own for column in query.find_all(exp.Column))
+
+
+def _template(query: exp.Select, place: exp.Expr) -> str:
+    """A query of its own, for DuckDB, with the CTEs that it could use at `place`."""
+    if ctes := [cte.copy() for cte in _visible_ctes(place).values() if _is_small(cte.this)]:
+        query.set("with_", exp.With(expressions=ctes))
+    for hint in list(query.find_all(exp.Hint)):
+        hint.pop()
+    for table in query.find_all(exp.Table):
+        if table.db:
+            table.set("this", exp.Var(this=f"{{{table.name}}}"))
+            table.set("db", None)
+    return query.sql("duckdb", comments=False)
+
+
+def _sources(select: exp.Select) -> list[exp.Expr]:
+    clauses = [select.args.get("from_"), *(select.args.get("joins") or [])]
+    return [clause.this for clause in clauses if clause]
+
+
+def _visible_ctes(node: exp.Expr) -> dict[str, exp.CTE]:
+    """In order of definition."""
+    parent = node.parent
+    if parent is None:
+        return {}
+    if isinstance(parent, exp.With):
+        near = parent.expressions[: node.index]
+    else:
+        near = parent.ctes if isinstance(parent, exp.Query) and node.arg_key != "with_" else []
+    return _visible_ctes(parent) | {cte.alias: cte for cte in near}
+
+
+def _is_small(node: exp.Expr) -> bool:
+    """Whether it reads no large relation, and forms no product that could be as large."""
+    for table in node.find_all(exp.Table):
+        if (
+            table.name in LARGE
+            if table.db
+            else not _is_small(_visible_ctes(table)[table.name].this)
+        ):
+            return False
+    return not any(map(_is_product, node.find_all(exp.Select)))
+
+
+def _is_product(select: exp.Select) -> bool:
+    first, joins = _sources(select)[:1], select.args.get("joins") or []
+    factors = first + [join.this for join in joins if not _has_equality(join)]
+    return sum(not _is_one_row(factor) for factor in factors) > 1
+
+
+def _has_equality(join: exp.Join) -> bool:
+    return join.kind in ("SEMI", "ANTI") or bool((on := join.args.get("on")) and on.find(exp.EQ))
+
+
+def _is_one_row(source: exp.Expr) -> bool:
+    if isinstance(source, exp.Table) and source.db:
+        return source.name in _ONE_ROW
+    query = (_visible_ctes(source)[source.name] if isinstance(source, exp.Table) else source).this
+    if not isinstance(query, exp.Select) or query.args.get("group"):
+        return False
+    return all(column.unalias().find(exp.AggFunc) for column in query.expressions)

@@ -1,0 +1,40 @@
+"""Precomputation on the executors: one task searches from one band of sources."""
+
+import numpy as np
+
+from dynfo.backends.duck.ddl import Blueprint
+from dynfo.backends.spark import tiles
+from dynfo.backends.spark.cluster import Cluster
+from dynfo.backends.spark.store import TileStore
+from dynfo.driver.building import name_array, universe_size
+from dynfo.driver.classes import live_ids
+from dynfo.formats import GraphData
+from dynfo.precompute import bfs
+from dynfo.programs import universe
+
+
+def create(store: TileStore, cluster: Cluster, blueprint: Blueprint, data: GraphData) -> None:
+    size = len(data.names)
+    store.reset(blueprint, side := tiles.side_for(size))
+    names = name_array(data.names)
+    ordered = names[bfs.local_order(size, data.edges)] if size > side else names
+    store.append("universe", id=np.arange(size), name=ordered)
+    store.append("vertex", name=names)
+    store.append("edge", source=names[data.edges[:, 0]], target=names[data.edges[:, 1]])
+    rebuild(store, cluster)
+
+
+def rebuild(store: TileStore, cluster: Cluster) -> None:
+    """Compute `arc` and `level` again from `vertex`, `edge` and `universe`."""
+    store.is_changed = True
+    store.write("DELETE FROM {arc}; DELETE FROM {tile}")
+    store.write(f"INSERT INTO {{arc}} FROM ({universe.arcs_of('{edge}')}) ORDER BY x, y")
+    roots, folder, side = live_ids(store), store.folder.path, store.side
+    if not (len(roots) and store.maintains("distances")):
+        return
+    bands = np.split(roots, np.flatnonzero(np.diff(roots // side)) + 1)
+    edges = store.pairs("SELECT x, y FROM {arc} WHERE x < y")
+    matrix = bfs.adjacency(universe_size(store), edges)
+    store.replace_tiles(
+        cluster.gather("the load", lambda band: tiles.fill_band(folder, side, matrix, band), bands)
+    )
