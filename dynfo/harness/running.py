@@ -46,7 +46,7 @@ class Mismatch(DynfoError):
 
 def takes_sql(db: object) -> bool:
     """Another back end has the verbs of the driver, and nothing else."""
-    return isinstance(db, Database)
+    return type(db) is Database
 
 
 class Run:
