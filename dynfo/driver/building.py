@@ -116,7 +116,7 @@ def settle_name_type(store: Store, names: str) -> None:
 
 
 def repair(store: Store) -> None:
-    """Trust `edge` and `vertex` alone, as they may have been written while triggers were missing."""
+    """Trust `edge` and `vertex` alone: they may have been written while triggers were missing."""
     bad = store.rows(
         "SELECT * FROM {edge} WHERE (source <> target) IS NOT TRUE "
         "UNION ALL SELECT name, name FROM {vertex} WHERE name IS NULL LIMIT 1"
@@ -157,8 +157,12 @@ _TIDY_SOURCES = (
     # Ids that are sound stay as they are.
     """
     CREATE OR REPLACE TABLE {universe} AS
-    SELECT CAST(row_number() OVER (ORDER BY min(id) NULLS LAST, min(place)) - 1 AS INTEGER) AS id, name
-    FROM (SELECT id, name, rowid AS place FROM {universe} UNION ALL SELECT NULL, name, rowid FROM {vertex})
+    SELECT CAST(row_number() OVER (ORDER BY min(id), min(place)) - 1 AS INTEGER) AS id, name
+    FROM (
+        SELECT id, name, rowid AS place FROM {universe}
+        UNION ALL
+        SELECT NULL, name, rowid FROM {vertex}
+    )
     WHERE name IS NOT NULL
     GROUP BY name
     """,

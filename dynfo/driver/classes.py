@@ -1,6 +1,6 @@
 """The way back into a class: precomputation for `planar` and `line_graph`, and their status."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -18,7 +18,6 @@ from dynfo.precompute.planar import Obstacle, embed
 from dynfo.precompute.roots import BEINEKE_NAMES, beineke_witness, root_edges
 from dynfo.programs import PROGRAMS
 from dynfo.programs.line_graph import NOT_A_LINE_GRAPH
-from dynfo.programs.planar.relations import EMB
 
 _TARGETS_OF_TRAILS = 264
 
@@ -75,16 +74,7 @@ def check_enforced(store: Store) -> None:
     for program in store.enforced:
         current = status(store, program)
         if not current.holds:
-            first = (
-                ". An empty graph gets its first edges in one batch" if _is_tiny(current) else ""
-            )
-            error = current.error(f"{program} is enforced, and the graph would leave that class")
-            error.args = (f"{error}{first}",)
-            raise error
-
-
-def _is_tiny(current: Status) -> bool:
-    return "fewer than" in (current.reason or "") and len(current.witness or ()) < 2
+            raise current.error(f"{program} is enforced, and the graph would be outside its class")
 
 
 @contextmanager
@@ -154,14 +144,14 @@ def _planar(store: Store) -> Obstacle | None:
     if isinstance(found, Obstacle):
         return found
     store.write(
-        "INSERT INTO {rotation} SELECT v, unnest([false, true]), unnest([word, list_reverse(word)]) "
+        "INSERT INTO {rotation} "
+        "SELECT v, unnest([false, true]), unnest([word, list_reverse(word)]) "
         "FROM (SELECT unnest(?) AS v, unnest(?) AS word)",
         list(found.rotations),
         list(found.rotations.values()),
     )
-    numbers: Sequence[int] = list(range(len(found.faces)))
+    numbers = list(range(len(found.faces)))
     store.write("INSERT INTO {boundary} SELECT unnest(?), unnest(?)", numbers, found.faces)
-    store.write(f"INSERT INTO {{emb}} {EMB.view().select}")
     for start in range(0, max(graph) + 1, _TARGETS_OF_TRAILS):
         store.write(words.TRAILS, start, start + _TARGETS_OF_TRAILS)
     return None

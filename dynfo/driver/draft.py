@@ -69,9 +69,10 @@ class Draft:
     def remove_node(self, value: object) -> None:
         name = check_name(value)
         self._require(name)
-        for other in {**(self._stored[name] or {}), **self._added_at[name]}:
+        stored = self._stored[name] or {}
+        for other in {**stored, **self._added_at[name]}:
             if self.has_edge(name, other):
-                self.remove_edge(name, other)
+                self._edit(False, *stored.get(other, (name, other)))
         self._edit(False, name)
 
     def has_node(self, name: Name) -> bool:

@@ -11,8 +11,9 @@ CanonicalForm = tuple[tuple[int, int], ...]
 _FORM = """
     WITH visit AS (
         SELECT v, ve, mirrored, x,
-            row_number() OVER (PARTITION BY v, ve, mirrored ORDER BY length(word), word) - 1 AS place
-        FROM {canon} SEMI JOIN {least_start} USING (v, ve)
+            row_number() OVER (PARTITION BY v, ve, mirrored ORDER BY length(word), word) - 1
+                AS place
+        FROM {least_canon}
     )
     SELECT min(edges) FROM (
         SELECT list([one.place, two.place] ORDER BY one.place, two.place) AS edges

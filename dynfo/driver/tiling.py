@@ -8,7 +8,7 @@ _NEVER_WORTH_IT = 400_000  # rows
 
 
 def retile_if_due(store: Store) -> None:
-    """Sort the table again once its loose rows outnumber those in the tiles that an update reads."""
+    """Sort the table again once its loose rows outnumber those in a band of tiles."""
     [(tiled, size)] = store.rows(
         "SELECT tiled_rows, (SELECT count(*) FROM {universe}) FROM {dynfo_graph}"
     )
@@ -19,7 +19,8 @@ def retile_if_due(store: Store) -> None:
         store.write(f"CREATE TABLE {{tiled_level}} ({LEVEL.columns})")
         for start in range(0, size, TILE_ROOTS):
             store.write(
-                "INSERT INTO {tiled_level} FROM {level} WHERE v >= ? AND v < ? ORDER BY x // ?, v, x",
+                "INSERT INTO {tiled_level} FROM {level} "
+                "WHERE v >= ? AND v < ? ORDER BY x // ?, v, x",
                 start,
                 start + TILE_ROOTS,
                 TILE_TARGETS,

@@ -101,8 +101,10 @@ def _statements(store: Store, edits: list[Edit]) -> Iterator[None]:
         _step(store, edit)
         yield
     if edges:
-        ends = zip(*(edge.names for edge in edges), strict=True)
-        store.write("INSERT INTO {edge} SELECT unnest(?), unnest(?)", *map(list, ends))
+        ends = [list(end) for end in zip(*(edge.names for edge in edges), strict=True)]
+        # Of the steps that are not routine, a valid star needs only the bulk ones of distances.
+        write = store.session.write if store.maintains("distances") else store.session.write_routine
+        write(store.blueprint.sql("INSERT INTO {edge} SELECT unnest(?), unnest(?)"), ends)
         yield
 
 
@@ -125,6 +127,14 @@ def _log(store: Store, shift: NDArray[Any]) -> None:
 
 
 def _rebuild_with(store: Store, edits: Sequence[Edit]) -> None:
+    with store.without_triggers():
+        write_sources(store, edits)
+        building.rebuild(store)
+
+
+def write_sources(store: Store, edits: Sequence[Edit]) -> None:
+    """Make the edits in `vertex`, `edge` and `universe` alone, for a rebuild to follow."""
+
     def rows(insert: bool, *columns: str) -> dict[str, NDArray[Any]]:
         chosen = [e.names for e in edits if e.insert == insert and len(e.names) == len(columns)]
         return {
@@ -132,22 +142,18 @@ def _rebuild_with(store: Store, edits: Sequence[Edit]) -> None:
             for i, column in enumerate(columns)
         }
 
-    with store.without_triggers():
-        store.write_from(
-            "DELETE FROM {edge} AS kept USING dynfo_rows AS gone "
-            "WHERE kept.source = gone.source AND kept.target = gone.target",
-            rows(False, "source", "target"),
-        )
-        store.write_from(
-            "DELETE FROM {vertex} WHERE name IN (FROM dynfo_rows)", rows(False, "name")
-        )
-        arrivals = rows(True, "name")
-        store.append("vertex", **arrivals)
-        store.write_from(
-            "INSERT INTO {universe} "
-            "SELECT (SELECT count(*) FROM {universe}) + row_number() OVER (ORDER BY place) - 1, name "
-            "FROM dynfo_rows ANTI JOIN {universe} USING (name)",
-            arrivals | {"place": np.arange(len(arrivals["name"]))},
-        )
-        store.append("edge", **rows(True, "source", "target"))
-        building.rebuild(store)
+    store.write_from(
+        "DELETE FROM {edge} AS kept USING dynfo_rows AS gone "
+        "WHERE kept.source = gone.source AND kept.target = gone.target",
+        rows(False, "source", "target"),
+    )
+    store.write_from("DELETE FROM {vertex} WHERE name IN (FROM dynfo_rows)", rows(False, "name"))
+    arrivals = rows(True, "name")
+    store.append("vertex", **arrivals)
+    store.write_from(
+        "INSERT INTO {universe} "
+        "SELECT (SELECT count(*) FROM {universe}) + row_number() OVER (ORDER BY place) - 1, name "
+        "FROM dynfo_rows ANTI JOIN {universe} USING (name)",
+        arrivals | {"place": np.arange(len(arrivals["name"]))},
+    )
+    store.append("edge", **rows(True, "source", "target"))

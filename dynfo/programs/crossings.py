@@ -15,8 +15,8 @@ HALVES = """
     )
 """
 
-# Given `half` and `pair(v, x)`, with v and x in opposite halves, defines `crossing(v, x, s, t)`:
-# the edges st by which a new shortest path from v to x leaves the half of v.
+# Given `half` and `pair(v, x, l)`, with v and x in opposite halves and l hops apart now, defines
+# `crossing(v, x, s, t)`: the edges st by which a shortest path from v to x leaves the half of v.
 CROSSINGS = """
     gate AS (
         SELECT inside.pole, arc.x AS s, arc.y AS t
@@ -25,22 +25,19 @@ CROSSINGS = """
         LEFT JOIN half AS outside ON outside.x = arc.y
         WHERE outside.pole IS DISTINCT FROM inside.pole
     ),
-    to_gate AS (
+    to_gate AS MATERIALIZED (
         SELECT level.v, s, t, l
         FROM {level}
         JOIN gate ON level.x = s
         JOIN half ON half.x = level.v AND half.pole = gate.pole
-        SEMI JOIN pair ON pair.v = level.v
+    ),
+    attempt AS MATERIALIZED (
+        SELECT v, x, s, t, pair.l - to_gate.l - 1 AS rest
+        FROM pair JOIN to_gate USING (v)
+        WHERE to_gate.l < pair.l
     ),
     crossing AS (
-        SELECT v, x, s, t
-        FROM (
-            SELECT v, x, s, t, whole.l - to_gate.l - 1 AS rest
-            FROM (SELECT v, x, l FROM {level} SEMI JOIN pair USING (v, x)) AS whole
-            JOIN to_gate USING (v)
-            WHERE to_gate.l < whole.l
-        ) AS attempt
-        SEMI JOIN (SELECT * FROM {level} SEMI JOIN gate ON v = t) AS beyond
-            ON beyond.v = attempt.t AND beyond.x = attempt.x AND beyond.l = rest
+        SELECT attempt.v, attempt.x, s, t
+        FROM {level} JOIN attempt ON level.v = t AND level.x = attempt.x AND level.l = rest
     )
 """

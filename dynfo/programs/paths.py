@@ -25,7 +25,7 @@ PATH = Derived(
     ),
     key={"v": "up.v", "x": "up.x", "y": "down.x"},
     select="""
-        -- Both words end in the part that they share. Of that, only the first vertex is on the path.
+        -- Both words end in a part that they share, of which only the first vertex is on the path.
         SELECT v, x, y, z
         FROM (
             SELECT up.v, up.x, down.x AS y, up.word AS up, down.word AS down,
@@ -97,13 +97,14 @@ AROUND_OLD_EDGE = Step(
     select=fill(
         """
         WITH {halves},
-        pair AS (
+        broken AS (
             SELECT route.x AS v, route.v AS x
             FROM {route}
             JOIN half AS start ON start.x = route.x
             JOIN half AS root ON root.x = route.v AND root.pole <> start.pole
             WHERE word[start.hops + 1] = start.pole AND word[start.hops + 2] = root.pole
         ),
+        pair AS (SELECT v, x, l FROM {level} JOIN broken USING (v, x)),
         {crossings},
         offer AS (
             SELECT crossing.v, crossing.x, min(head.word || tail.word) AS word
@@ -114,7 +115,7 @@ AROUND_OLD_EDGE = Step(
                 ON tail.v = crossing.x AND tail.x = t
             GROUP BY crossing.v, crossing.x
         )
-        SELECT x AS v, v AS x, word FROM pair LEFT JOIN offer USING (v, x)
+        SELECT x AS v, v AS x, word FROM broken LEFT JOIN offer USING (v, x)
         """,
         halves=HALVES,
         crossings=CROSSINGS,

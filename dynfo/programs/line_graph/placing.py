@@ -78,11 +78,11 @@ FIND_FAMILIES = Step(
             SELECT beside.id, centre.id AS gone, unnest([beside.ep0, beside.ep1]) AS c
             FROM {beside}, {centre}
         ) AS seed
-        JOIN {incidence} AS one ON one.c = seed.c AND one.id <> gone
-        JOIN {incidence} AS two ON two.c = one.far AND two.id <> gone
-        JOIN {incidence} AS three ON three.c = two.far AND three.id <> gone
-        -- With the centre, a vertex of such a component has at most four edges.
-        WHERE one.nn <= 4 AND two.nn <= 4 AND three.nn <= 4
+        -- With the centre, a vertex of such a component has at most four edges. The joins are
+        -- outer ones so that they run in this order, outwards from the seeds.
+        LEFT JOIN {incidence} AS one ON one.c = seed.c AND one.id <> gone AND one.nn <= 4
+        LEFT JOIN {incidence} AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
+        LEFT JOIN {incidence} AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
         GROUP BY seed.id
         HAVING max(three.far_nn) <= 4 AND length(min(DISTINCT three.far, 5)) IN (3, 4)
     """,

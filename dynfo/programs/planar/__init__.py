@@ -21,12 +21,12 @@ from dynfo.programs.planar.relations import (
     TRAIL,
 )
 
-WIDE = (FACE, CBFS_EDGES, CANON, CPATH)
+WIDE = (EMB, FACE, CBFS_EDGES, CANON, CPATH)
 WITHDRAW_WIDE = withdraw("planar", *(wide.relation for wide in WIDE))
 
 
 def _judged(verdict: Step, changed: str) -> tuple[Step, ...]:
-    narrow = withdraw("planar", ROTATION, BOUNDARY, TRAIL, EMB.relation)
+    narrow = withdraw("planar", ROTATION, BOUNDARY, TRAIL)
     return (verdict, enforce("planar", changed), *narrow)
 
 
@@ -40,12 +40,12 @@ def _one_edge(verdict: Step, *updates: Step) -> tuple[Step, ...]:
         embedding.DROP_FACES,
         *updates,
         trees.RETRACE,
-        *EMB.rewrite(embedding.CHANGED_ROTATIONS),
     )
 
 
 _REWRITE_WIDE = (
     *WITHDRAW_WIDE,
+    *EMB.rewrite(embedding.CHANGED_ROTATIONS),
     *FACE.rewrite(embedding.CHANGED_FACES),
     *CBFS_EDGES.rewrite(trees.CHANGED_PARENTS),
     *CANON.rewrite(trees.CHANGED_WORDS),
@@ -55,15 +55,7 @@ _REWRITE_WIDE = (
 PROGRAM = Program(
     name="planar",
     needs=("distances",),
-    relations=(
-        ROTATION,
-        BOUNDARY,
-        TRAIL,
-        EMB.relation,
-        state.SITE,
-        trees.PASSING,
-        trees.RENUMBERED,
-    ),
+    relations=(ROTATION, BOUNDARY, TRAIL, state.SITE, trees.PASSING, trees.OUTDATED),
     macros=MACROS,
     wide=WIDE,
     wide_rows=lambda n: 12 * n**3 * (1 + sqrt(n)),

@@ -1,6 +1,7 @@
-"""Isomorphism as a first-order query over the canons of two graphs. `{other.x}` is the other's x."""
+"""Isomorphism as a first-order query over two graphs' canons. `{other.x}` is the other's x."""
 
 from dynfo.logic import Macro, View
+from dynfo.programs.planar.relations import canon_for
 
 LEAST_START = View(
     "least_start",
@@ -17,21 +18,23 @@ LEAST_START = View(
     """,
 )
 
+LEAST_CANON = View(
+    "least_canon",
+    "The rows of canon for those starts.",
+    canon_for("(SELECT v AS x, ve AS y FROM {least_start}) AS arc"),
+)
+
 MATCHINGS = Macro(
     "matchings",
     "Every isomorphism over ids: x goes to y under the other graph's tree (v, ve, mirrored).",
     ("other_graph",),
     """
     WITH
-    mine AS (
-        SELECT x, word
-        FROM {canon}
-        JOIN (SELECT min([v, ve])[1] AS v, min([v, ve])[2] AS ve FROM {least_start}) USING (v, ve)
-        WHERE NOT mirrored
-    ),
+    ours AS (SELECT [v, ve] AS start, x, word FROM {least_canon} WHERE NOT mirrored),
+    mine AS (SELECT x, word FROM ours WHERE start = (SELECT min(start) FROM ours)),
     image AS MATERIALIZED (
         SELECT v, ve, mirrored, mine.x, theirs.x AS y
-        FROM (SELECT * FROM {other.canon} SEMI JOIN {other.least_start} USING (v, ve)) AS theirs
+        FROM {other.least_canon} AS theirs
         LEFT JOIN mine USING (word)
     ),
     -- Their edges under our ids, and our edges: a tree fits unless an edge is in one list alone.
@@ -64,8 +67,8 @@ COMPARABLE = Macro(
                 'dynfo NotInClass: cannot compare, as a graph is stale: '
                 || CASE mine.state WHEN 'stale' THEN mine.reason ELSE theirs.reason END)
             WHEN mine.state = 'violated' AND theirs.state = 'violated' THEN error(
-                'dynfo NotInClass: cannot compare, as neither graph is 3-connected and planar: one is '
-                || mine.reason || '; the other is ' || theirs.reason)
+                'dynfo NotInClass: cannot compare, as neither graph is 3-connected and planar: '
+                || 'one is ' || mine.reason || '; the other is ' || theirs.reason)
             ELSE mine.state = theirs.state
         END
         FROM {program} AS mine, {other.program} AS theirs
@@ -105,4 +108,4 @@ ISOMORPHISM = Macro(
     """,
 )
 
-READERS = (LEAST_START, MATCHINGS, COMPARABLE, IS_ISOMORPHIC, ISOMORPHISM)
+READERS = (LEAST_START, LEAST_CANON, MATCHINGS, COMPARABLE, IS_ISOMORPHIC, ISOMORPHISM)

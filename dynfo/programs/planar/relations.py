@@ -11,7 +11,7 @@ BOUNDARY = Relation("boundary", "The walk around face f.", "f INTEGER, word INTE
 # All trees from v whose path to x leaves by u agree on that path, so it is kept once.
 TRAIL = Relation(
     "trail",
-    "The canonical path from v to x that begins with the edge vu: its turns after u, and x's parent.",
+    "The canonical path from v to x that begins with vu: its turns after u, and x's parent.",
     "v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[]",
 )
 
@@ -113,6 +113,12 @@ CANON = Derived(
     ),
 )
 
+
+def canon_for(starts: str) -> str:
+    """The rows of canon for some starts alone, given as a relation arc(x, y)."""
+    return fill(CANON.select, touched="", arc=starts)
+
+
 CPATH = Derived(
     Relation(
         "cpath",
@@ -121,13 +127,16 @@ CPATH = Derived(
     ),
     key={"v": "up.v", "x": "up.x", "y": "down.x"},
     select="""
-        -- An ancestor's word is a prefix. Of the prefixes that x and y share, only the longest counts.
+        -- An ancestor's word is a prefix. Of those that x and y share, only the longest counts.
         SELECT v, ve, mirrored, prefix.x, y, canon.x AS z
         FROM (
-            SELECT v, ve, mirrored, x, y,
-                CASE WHEN i <= length(down) THEN down[1:i] ELSE up[1:i - length(down) - 1] END AS word
+            SELECT v, ve, mirrored, x, y, CASE
+                WHEN i <= length(down) THEN down[1:i]
+                ELSE up[1:i - length(down) - 1]
+            END AS word
             FROM (
-                SELECT up.v, up.ve, up.mirrored, up.x, down.x AS y, up.word AS up, down.word AS down,
+                SELECT up.v, up.ve, up.mirrored, up.x, down.x AS y,
+                    up.word AS up, down.word AS down,
                     generate_subscripts(down.word || [0] || up.word, 1) AS i
                 FROM {canon} AS up
                 JOIN {canon} AS down USING (v, ve, mirrored)

@@ -10,11 +10,16 @@ from dynfo.programs.planar.relations import TRAIL
 
 PASSING = Relation(
     "passing",
-    "Pairs with a shortest path through a or b, and whether one crosses the edge ab.",
-    "v INTEGER, x INTEGER, crosses BOOLEAN",
+    "Pairs with a shortest path through an end of ab: which ends, and whether one crosses ab.",
+    "v INTEGER, x INTEGER, l INTEGER, via_a BOOLEAN, via_b BOOLEAN, crosses BOOLEAN",
     scratch=True,
 )
-RENUMBERED = Relation("renumbered", "Trails whose turn at a or b shifts.", TRAIL.columns, True)
+OUTDATED = Relation(
+    "outdated",
+    "Rows of trail that go, with new turns where the path itself stays.",
+    f"row BIGINT, {TRAIL.columns}",
+    scratch=True,
+)
 
 FIND_PASSING = Step(
     name="find_passing",
@@ -23,13 +28,17 @@ FIND_PASSING = Step(
     target=PASSING,
     select="""
         WITH near AS (SELECT x, to_a, to_b FROM {reach} WHERE EXISTS (SELECT 1 FROM {site}))
-        SELECT level.v, level.x,
-            l > least(start.to_a + goal.to_b, start.to_b + goal.to_a) AS crosses
-        FROM {level}
-        JOIN near AS start ON start.x = level.v
-        JOIN near AS goal ON goal.x = level.x
-        WHERE l > least(start.to_a + goal.to_b, start.to_b + goal.to_a)
-            OR l = least(start.to_a + goal.to_a, start.to_b + goal.to_b)
+        SELECT *
+        FROM (
+            SELECT level.v, level.x, l,
+                l = start.to_a + goal.to_a AS via_a,
+                l = start.to_b + goal.to_b AS via_b,
+                l > start.to_a + goal.to_b OR l > start.to_b + goal.to_a AS crosses
+            FROM {level}
+            JOIN near AS start ON start.x = level.v
+            JOIN near AS goal ON goal.x = level.x
+        ) AS pairs
+        WHERE via_a OR via_b OR crosses
     """,
 )
 
@@ -37,28 +46,36 @@ FIND_PASSING = Step(
 def renumber(sign: str) -> tuple[Step, ...]:
     """Shift the turns that pass over the edge. The rotations must hold the edge at this point."""
     select = """
-        WITH hub AS (
-            SELECT trail.v, u, trail.mirrored, turns AS prefix, {turn}(word, parent, other) AS gap
+        WITH
+        hub AS (
+            SELECT trail.v, u, trail.mirrored, is_a, turns AS prefix, length(turns) + 1 AS i,
+                {turn}(word, parent, other) AS gap
             FROM {trail}
             JOIN (
-                SELECT v AS x, mirrored, word, a + b - v AS other
+                SELECT v AS x, mirrored, word, v = a AS is_a, a + b - v AS other
                 FROM {rotation}, {latest}
                 WHERE v = a OR v = b
             ) AS ends USING (x, mirrored)
+        ),
+        suspect AS MATERIALIZED (
+            SELECT trail.rowid AS row, trail.*, via_a, via_b, crosses
+            FROM {trail} JOIN {passing} USING (v, x)
         )
-        SELECT v, u, mirrored, x, parent,
-            prefix || [turns[length(prefix) + 1] {sign} 1] || turns[length(prefix) + 2:] AS turns
-        FROM {trail}
-        JOIN {passing} USING (v, x)
-        JOIN hub USING (v, u, mirrored)
-        WHERE NOT crosses AND turns[length(prefix) + 1] >= gap AND turns[1:length(prefix)] = prefix
+        SELECT row, v, u, mirrored, x, parent, prefix || [turns[i] {sign} 1] || turns[i + 1:]
+        FROM suspect JOIN hub USING (v, u, mirrored)
+        WHERE NOT crosses AND CASE
+            WHEN CASE WHEN is_a THEN via_a ELSE via_b END AND turns[i] >= gap
+            THEN turns[1:i - 1] = prefix
+        END
+        UNION ALL
+        SELECT row, v, u, mirrored, x, parent, NULL FROM suspect WHERE crosses
     """
     return (
         Step(
-            name="renumber_turns",
+            name="find_outdated",
             means="A trail goes through an end if it continues the trail to that end.",
             action=Action.INSERT,
-            target=RENUMBERED,
+            target=OUTDATED,
             select=fill(select, sign=sign),
         ),
         Step(
@@ -66,19 +83,15 @@ def renumber(sign: str) -> tuple[Step, ...]:
             means="Those trails, and all of the pairs that cross.",
             action=Action.DELETE,
             target=TRAIL,
-            on=("v", "u", "mirrored", "x"),
-            select="""
-                SELECT v, u, mirrored, x FROM {renumbered}
-                UNION ALL
-                SELECT v, u, mirrored, x FROM {trail} JOIN {passing} USING (v, x) WHERE crosses
-            """,
+            on=("rowid",),
+            select="SELECT row AS rowid FROM {outdated}",
         ),
         Step(
             name="add_renumbered",
             means="The same paths with their new turns.",
             action=Action.INSERT,
             target=TRAIL,
-            select="SELECT * FROM {renumbered}",
+            select="SELECT v, u, mirrored, x, parent, turns FROM {outdated} WHERE turns IS NOT NULL",
         ),
     )
 
@@ -91,33 +104,35 @@ RETRACE = Step(
     select=fill(
         """
         WITH {halves},
-        pair AS (SELECT v, x FROM {passing} WHERE crosses),
+        pair AS (SELECT v, x, l FROM {passing} WHERE crosses),
         {crossings},
-        onward AS (SELECT DISTINCT s, t, x FROM crossing),
+        -- The parent rides along as a last letter, which never decides a comparison.
         tail AS (
             SELECT s, t, trail.mirrored, trail.x,
-                arg_min(parent, {turn}(word, s, u)) AS parent,
-                min([{turn}(word, s, u)] || turns) AS turns
-            FROM onward
+                min([{turn}(word, s, u)] || turns || [parent]) AS word
+            FROM (SELECT DISTINCT s, t, x FROM crossing) AS onward
             JOIN {trail} ON trail.v = t AND trail.x = onward.x
             JOIN {rotation} ON rotation.v = t AND rotation.mirrored = trail.mirrored
+            WHERE trail.v IN (SELECT t FROM crossing)  -- for speed: it lets the scan skip rows
             GROUP BY s, t, trail.mirrored, trail.x
             UNION ALL
-            SELECT s, t, unnest([false, true]), x, s, [] FROM onward WHERE t = x
+            SELECT s, t, unnest([false, true]), t, [s] FROM gate
         ),
         head AS (
-            SELECT trail.v, u, trail.mirrored, s, t, turns || [{turn}(word, parent, t)] AS turns
+            SELECT trail.v, u, trail.mirrored, s, t, turns || [{turn}(word, parent, t)] AS word
             FROM (SELECT DISTINCT v, s, t FROM crossing) AS outward
             JOIN {trail} ON trail.v = outward.v AND trail.x = s
             JOIN {rotation} ON rotation.v = s AND rotation.mirrored = trail.mirrored
+            WHERE trail.x IN (SELECT s FROM crossing)  -- likewise
             UNION ALL
             SELECT s, t, unnest([false, true]), s, t, [] FROM gate
         )
-        SELECT v, u, mirrored, x,
-            arg_min(parent, head.turns || tail.turns) AS parent,
-            min(head.turns || tail.turns) AS turns
-        FROM crossing JOIN head USING (v, s, t) JOIN tail USING (s, t, mirrored, x)
-        GROUP BY v, u, mirrored, x
+        SELECT v, u, mirrored, x, word[-1] AS parent, word[1:length(word) - 1] AS turns
+        FROM (
+            SELECT v, u, mirrored, x, min(head.word || tail.word) AS word
+            FROM crossing JOIN head USING (v, s, t) JOIN tail USING (s, t, mirrored, x)
+            GROUP BY v, u, mirrored, x
+        ) AS least_way
         """,
         halves=HALVES,
         crossings=CROSSINGS,

@@ -1,0 +1,1163 @@
+-- dynfo, format 1: distances; layout views. Written by `dynfo sql`; do not edit.
+-- Write to the tables vertex and edge. The triggers below keep all else true.
+-- The variable dynfo_routine is the driver's: it lets DuckDB drop steps that would be idle.
+
+BEGIN;
+
+CREATE SCHEMA "g";
+
+-- Marks this schema as a graph. revision identifies the text of its steps, and tiled_rows says how much of level lies in tiles.
+CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
+
+-- Never gets a row: a guard raises first.
+CREATE TABLE "g".refusal (message VARCHAR);
+
+-- The vertices. Write here.
+CREATE TABLE "g".vertex (name VARCHAR);
+
+-- The edges, each once. Write here.
+CREATE TABLE "g".edge (source VARCHAR, target VARCHAR);
+
+-- Every name that ever was a vertex, with its position in order of first appearance.
+CREATE TABLE "g".universe (id INTEGER, name VARCHAR);
+
+-- Each edge over ids, in both directions.
+CREATE TABLE "g".arc (x INTEGER, y INTEGER);
+
+-- Each maintained program, and whether the graph is in its class.
+CREATE TABLE "g".program (name VARCHAR, state VARCHAR, reason VARCHAR, witness INTEGER[], enforced BOOLEAN);
+
+-- One row on the latest statement: its edge ab if it changed just one, or else whether many.
+CREATE TABLE "g".latest (statements BIGINT, a INTEGER, b INTEGER, many BOOLEAN);
+
+-- The vertices that the statement changes.
+CREATE TABLE "g".member_rows (id INTEGER);
+INSERT INTO "g".member_rows DEFAULT VALUES;
+CREATE OR REPLACE VIEW "g".member AS FROM "g".member_rows WHERE rowid > 0;
+
+-- The edges that it changes.
+CREATE TABLE "g".link_rows (a INTEGER, b INTEGER);
+INSERT INTO "g".link_rows DEFAULT VALUES;
+CREATE OR REPLACE VIEW "g".link AS FROM "g".link_rows WHERE rowid > 0;
+
+-- x is l hops from v.
+CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
+
+-- Each pair whose distance the latest statement changed, once. NULL stands for no path.
+CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
+
+-- Old distances to the ends of the edge ab. Where x's distance to one end changes, side is the other end.
+CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, side INTEGER);
+INSERT INTO "g".reach_rows DEFAULT VALUES;
+CREATE OR REPLACE VIEW "g".reach AS FROM "g".reach_rows WHERE rowid > 0;
+
+-- The side from which the rule works.
+CREATE TABLE "g".choice_rows (side INTEGER);
+INSERT INTO "g".choice_rows DEFAULT VALUES;
+CREATE OR REPLACE VIEW "g".choice AS FROM "g".choice_rows WHERE rowid > 0;
+
+-- New distances from the roots that a bulk step searched.
+CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER);
+INSERT INTO "g".sweep_rows DEFAULT VALUES;
+CREATE OR REPLACE VIEW "g".sweep AS FROM "g".sweep_rows WHERE rowid > 0;
+
+INSERT INTO "g".dynfo_graph VALUES (1, 'a2c57b961f5f1ee4', 'views', false, 'text', 0);
+
+INSERT INTO "g".program VALUES
+    ('distances', 'holds', NULL, NULL, false);
+
+INSERT INTO "g".latest SELECT 0, NULL, NULL, false;
+
+-- x <= y.
+CREATE OR REPLACE VIEW "g"."order" AS
+SELECT x.id AS x, y.id AS y
+FROM "g".universe AS y
+JOIN "g".universe AS x ON x.id <= y.id;
+
+-- t = x + y.
+CREATE OR REPLACE VIEW "g".sum AS
+SELECT t.id AS t, x.id AS x, t.id - x.id AS y
+FROM "g".universe AS t
+JOIN "g".universe AS x ON x.id <= t.id;
+
+-- Whether each program holds, is violated or is stale, with the reason and a witness.
+CREATE OR REPLACE VIEW "g".status AS
+SELECT name AS program, state, reason, (
+    SELECT list(universe.name ORDER BY id)
+    FROM "g".universe
+    WHERE state = 'violated' AND list_contains(program.witness, id)
+) AS witness
+FROM "g".program;
+
+-- The line graph of this graph: each two edges that meet, once.
+CREATE OR REPLACE VIEW "g".line_edge AS
+WITH half AS (
+    SELECT source, target, unnest([source, target]) AS shared FROM "g".edge
+)
+SELECT one.source AS source1, one.target AS target1, two.source AS source2, two.target AS target2
+FROM half AS one JOIN half AS two USING (shared)
+WHERE [one.source, one.target] < [two.source, two.target];
+
+-- The id of a vertex. An unknown name is an error.
+CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
+coalesce(
+    (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = vertex_name),
+    error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
+);
+
+-- x is y's parent in the tree of v: its least neighbour one level nearer v.
+CREATE OR REPLACE VIEW "g".bfs_edge AS
+SELECT child.v, min(parent.x) AS x, child.x AS y
+FROM "g".level AS child
+JOIN "g".arc ON arc.y = child.x
+JOIN "g".level AS parent ON parent.v = child.v AND parent.x = arc.x
+WHERE parent.l + 1 = child.l
+GROUP BY child.v, child.x;
+
+-- The number of hops between two vertices, for each pair with a path.
+CREATE OR REPLACE VIEW "g".distance AS
+SELECT source.name AS source, target.name AS target, l AS hops
+FROM "g".level
+JOIN "g".universe AS source ON source.id = v
+JOIN "g".universe AS target ON target.id = x;
+
+-- The distances that the latest statement changed, in both directions.
+CREATE OR REPLACE VIEW "g".last_change AS
+SELECT source.name AS source, target.name AS target, old_l AS old_hops, l AS new_hops
+FROM (SELECT v, x, old_l, l FROM "g".shift UNION ALL SELECT x, v, old_l, l FROM "g".shift)
+JOIN "g".universe AS source ON source.id = v
+JOIN "g".universe AS target ON target.id = x;
+
+-- Each vertex with the first vertex of its component.
+CREATE OR REPLACE VIEW "g".component AS
+SELECT own.name, leader.name AS component
+FROM (SELECT v, min(x) AS x FROM "g".level GROUP BY v)
+JOIN "g".universe AS own ON own.id = v
+JOIN "g".universe AS leader ON leader.id = x;
+
+-- The greatest distance from each vertex, within its component.
+CREATE OR REPLACE VIEW "g".eccentricity AS
+SELECT name, eccentricity
+FROM (SELECT v, max(l) AS eccentricity FROM "g".level GROUP BY v)
+JOIN "g".universe ON id = v;
+
+-- Closeness centrality, scaled by the share of the graph that the vertex reaches.
+CREATE OR REPLACE VIEW "g".closeness AS
+SELECT name, CASE
+    WHEN others = 0 THEN 0
+    ELSE others / total * others / (SELECT count(*) - 1 FROM "g".vertex)
+END AS closeness
+FROM (SELECT v, count(*) - 1 AS others, sum(l) AS total FROM "g".level GROUP BY v)
+JOIN "g".universe ON id = v;
+
+-- The path in the tree of the start, found by walking parents.
+CREATE OR REPLACE MACRO "g".shortest_path(start_name, end_name) AS TABLE
+WITH RECURSIVE
+ends AS (SELECT "g".vertex_id(start_name) AS v, "g".vertex_id(end_name) AS goal),
+tree AS MATERIALIZED (SELECT x, l, goal FROM "g".level JOIN ends USING (v)),
+parent AS MATERIALIZED (
+    SELECT child.x AS child, min(above.x) AS x
+    FROM tree AS child
+    JOIN "g".arc ON arc.y = child.x
+    JOIN tree AS above ON above.x = arc.x AND above.l + 1 = child.l
+    GROUP BY child.x
+),
+walk AS (
+    SELECT x, l FROM tree WHERE x = goal
+    UNION ALL
+    SELECT parent.x, l - 1 FROM walk JOIN parent ON parent.child = walk.x
+)
+SELECT l AS hop, name FROM walk JOIN "g".universe ON id = x ORDER BY hop;
+
+-- Steps may be left out only in the driver's own transaction.
+CREATE TRIGGER dynfo_insert_000_refuse_stray_promise AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
+    WHERE getvariable('dynfo_routine') <> txid_current()
+) AS step;
+
+-- A name is not NULL, not overlong, and there once.
+CREATE TRIGGER dynfo_insert_001_refuse_bad_vertices AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT CASE
+        WHEN name IS NULL THEN 'a vertex name cannot be NULL'
+        ELSE 'a vertex name is longer than 1000 characters'
+    END AS message
+    FROM inserted
+    WHERE name IS NULL OR length(CAST(name AS VARCHAR)) > 1000
+    UNION ALL
+    SELECT 'the vertex ' || name || ' would be there twice'
+    FROM "g".vertex SEMI JOIN inserted USING (name)
+    GROUP BY name
+    HAVING min(rowid) < max(rowid)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- One transaction at a time writes to a graph.
+CREATE TRIGGER dynfo_insert_002_take_turn AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".latest AS kept SET statements = step.statements FROM (
+    SELECT statements + 1 AS statements FROM "g".latest
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- One new name, or the two of one edge, take the next ids.
+CREATE TRIGGER dynfo_insert_003_number_names AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".universe
+FROM (
+    WITH fresh AS (
+        SELECT name, place FROM (SELECT name, 0 AS place FROM inserted) AS mention ANTI JOIN "g".universe USING (name)
+    )
+    SELECT DISTINCT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
+    FROM fresh, (
+        SELECT arg_min(name, place) AS earliest, min(name) = max(name) AS alone FROM fresh
+    ) AS summary
+    WHERE alone
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- More names than that are numbered in the order of the rows. (bulk)
+CREATE TRIGGER dynfo_insert_004_number_many_names AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".universe
+FROM (
+    WITH numbered AS (SELECT *, row_number() OVER () AS line FROM inserted)
+    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place])) - 1 AS id, name
+    FROM (SELECT line, name, 0 AS place FROM numbered) AS mention ANTI JOIN "g".universe USING (name)
+    GROUP BY name
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- The ids of the statement's vertices.
+CREATE TRIGGER dynfo_insert_005_find_members AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".member_rows
+FROM (
+    SELECT id FROM "g".universe JOIN inserted USING (name)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- The universe has a stated limit.
+CREATE TRIGGER dynfo_insert_006_refuse_size AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo TooLarge: ' || message) FROM (
+    SELECT 'the graph is too large: the program distances takes 50,000 vertices; leave it out, or split the graph' AS message
+    FROM "g".member
+    WHERE id >= 50000
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- The change before this one is over.
+CREATE TRIGGER dynfo_insert_007_forget_shift AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".shift AS kept
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- A new vertex is no hops from itself.
+CREATE TRIGGER dynfo_insert_008_add_roots AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".level
+FROM (
+    SELECT id, id, 0 FROM "g".member
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_009_clear_member AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".member_rows AS kept
+WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+
+-- Steps may be left out only in the driver's own transaction.
+CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".vertex
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
+    WHERE getvariable('dynfo_routine') <> txid_current()
+) AS step;
+
+-- A vertex takes its edges with it, which runs the steps for edges first.
+CREATE TRIGGER dynfo_delete_001_remove_edges AFTER DELETE ON "g".vertex
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".edge AS kept USING (
+    SELECT source, target FROM "g".edge WHERE source IN (SELECT name FROM deleted)
+    UNION ALL
+    SELECT source, target FROM "g".edge WHERE target IN (SELECT name FROM deleted)
+) AS step
+WHERE kept.source = step.source AND kept.target = step.target AND getvariable('dynfo_routine') IS NULL;
+
+-- The ids of the statement's vertices.
+CREATE TRIGGER dynfo_delete_002_find_members AFTER DELETE ON "g".vertex
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".member_rows
+FROM (
+    SELECT id FROM "g".universe JOIN deleted USING (name)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- Its edges are gone by now, so one row is left of a removed vertex.
+CREATE TRIGGER dynfo_delete_003_remove_roots AFTER DELETE ON "g".vertex
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".level AS kept USING (
+    SELECT id AS v, id AS x FROM "g".member
+) AS step
+WHERE kept.v = step.v AND kept.x = step.x AND getvariable('dynfo_routine') IS NULL;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_004_clear_member AFTER DELETE ON "g".vertex
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".member_rows AS kept
+WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+
+-- Steps may be left out only in the driver's own transaction.
+CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".vertex
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
+    WHERE getvariable('dynfo_routine') <> txid_current()
+) AS step;
+
+-- A name is what a vertex is known by, so it stays.
+CREATE TRIGGER dynfo_update_001_refuse_renaming AFTER UPDATE ON "g".vertex
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'a vertex cannot be renamed; update its edges to the new name, then delete it'
+        AS message
+    FROM inserted
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- Steps may be left out only in the driver's own transaction.
+CREATE TRIGGER dynfo_insert_000_refuse_stray_promise AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
+    WHERE getvariable('dynfo_routine') <> txid_current()
+) AS step;
+
+-- The graph is simple: no NULL end, no loop, and each edge once.
+CREATE TRIGGER dynfo_insert_001_refuse_bad_edges AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT CASE
+        WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
+        ELSE 'a vertex name cannot be NULL'
+    END AS message
+    FROM inserted
+    WHERE source IS NULL OR target IS NULL OR source = target
+    UNION ALL
+    SELECT 'the edge ' || least(source, target) || ' - ' || greatest(source, target)
+        || ' would be there twice; give each edge once, either way round'
+    FROM "g".edge
+    WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
+    GROUP BY least(source, target), greatest(source, target)
+    HAVING min(rowid) < max(rowid)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- One new name, or the two of one edge, take the next ids.
+CREATE TRIGGER dynfo_insert_002_number_names AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".universe
+FROM (
+    WITH fresh AS (
+        SELECT name, place FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".universe USING (name)
+    )
+    SELECT DISTINCT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
+    FROM fresh, (
+        SELECT arg_min(name, place) AS earliest, min(name) = max(name) AS alone FROM fresh
+    ) AS summary
+    WHERE alone
+    OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- More names than that are numbered in the order of the rows. (bulk)
+CREATE TRIGGER dynfo_insert_003_number_many_names AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".universe
+FROM (
+    WITH numbered AS (SELECT *, row_number() OVER () AS line FROM inserted)
+    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place])) - 1 AS id, name
+    FROM (SELECT line, unnest([source, target]) AS name, unnest([0, 1]) AS place FROM numbered) AS mention ANTI JOIN "g".universe USING (name)
+    GROUP BY name
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- An end that is not yet a vertex becomes one, which runs the steps for vertices.
+CREATE TRIGGER dynfo_insert_004_add_ends AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".vertex
+FROM (
+    SELECT DISTINCT name
+    FROM (SELECT unnest([source, target]) AS name FROM inserted) AS mention
+    ANTI JOIN "g".vertex USING (name)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- The statement's edges over ids.
+CREATE TRIGGER dynfo_insert_005_find_links AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".link_rows
+SELECT a.id AS a, b.id AS b
+FROM inserted AS changed
+JOIN "g".universe AS a ON a.name = changed.source
+JOIN "g".universe AS b ON b.name = changed.target;
+
+-- Note whether one edge changes or many. One transaction at a time can write this row.
+CREATE TRIGGER dynfo_insert_006_describe AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step.b, many = step.many FROM (
+    SELECT
+        statements + 1 AS statements,
+        CASE WHEN lowest = highest THEN lowest[1] END AS a,
+        CASE WHEN lowest = highest THEN lowest[2] END AS b,
+        coalesce(lowest <> highest, false) AS many
+    FROM "g".latest, (SELECT min([a, b]) AS lowest, max([a, b]) AS highest FROM "g".link) AS span
+) AS step;
+
+-- Each new edge, both ways.
+CREATE TRIGGER dynfo_insert_007_add_arcs AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".arc
+SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link;
+
+-- The change before this one is over.
+CREATE TRIGGER dynfo_insert_008_forget_shift AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".shift AS kept;
+
+-- A vertex is on the side of one end if the new edge brings it closer to the other.
+CREATE TRIGGER dynfo_insert_009_sides AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".reach_rows
+SELECT x, to_a, to_b, CASE
+    WHEN to_b IS NULL OR to_a + 1 < to_b THEN a
+    WHEN to_a IS NULL OR to_b + 1 < to_a THEN b
+END AS side
+FROM (
+    SELECT x, a, b,
+        min(CASE WHEN v = a THEN l END) AS to_a,
+        min(CASE WHEN v = b THEN l END) AS to_b
+    FROM "g".level
+    JOIN (SELECT a, b, unnest([a, b]) AS v FROM "g".latest) AS ends USING (v)
+    GROUP BY x, a, b
+) AS distances;
+
+-- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
+CREATE TRIGGER dynfo_insert_010_choose_side AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".choice_rows
+SELECT CASE
+    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END) THEN min(a)
+    ELSE min(b)
+END AS side
+FROM "g".reach, "g".latest;
+
+-- Pairs that the new edge brings closer, or joins for the first time.
+CREATE TRIGGER dynfo_insert_011_shortcuts AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".shift
+WITH sided AS (
+    SELECT x, least(to_a, to_b) AS hops, reach.side = choice.side AS chosen,
+        to_a IS NULL OR to_b IS NULL AS apart
+    FROM "g".reach, "g".choice
+    WHERE reach.side IS NOT NULL
+),
+near AS (SELECT x, hops, apart FROM sided WHERE chosen),
+far AS (SELECT x, hops FROM sided WHERE NOT chosen)
+SELECT level.v, level.x, l AS old_l, near.hops + 1 + far.hops AS l
+FROM "g".level JOIN near ON near.x = level.v JOIN far ON far.x = level.x
+WHERE NOT apart AND near.hops + 1 + far.hops < level.l
+UNION ALL
+SELECT near.x, far.x, NULL, near.hops + 1 + far.hops FROM near, far WHERE apart;
+
+-- New distances from the ends of the changed edges. (bulk)
+CREATE TRIGGER dynfo_insert_012_search_from_ends AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".sweep_rows
+FROM (
+    WITH RECURSIVE wave(v, x, l, front) AS (
+        SELECT v, v, 0, 0
+        FROM (
+            SELECT DISTINCT v
+            FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+        ) AS roots
+        UNION ALL
+        SELECT v, x, min(l), front + 1
+        FROM (
+            SELECT v, x, l, front FROM wave
+            UNION ALL
+            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
+        ) AS seen
+        GROUP BY v, x, front
+        HAVING min(l) >= front
+    )
+    SELECT v, x, l FROM wave WHERE l = front
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
+CREATE TRIGGER dynfo_insert_013_search_from_moved AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".sweep_rows
+FROM (
+    WITH RECURSIVE wave(v, x, l, front) AS (
+        SELECT v, v, 0, 0
+        FROM (
+            WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
+            moved AS (
+                SELECT v, x, min(old_l) AS old_l, min(l) AS l
+                FROM (
+                    SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
+                    UNION ALL
+                    SELECT v, x, NULL, l FROM "g".sweep
+                ) AS both_states
+                GROUP BY v, x
+                HAVING min(old_l) IS DISTINCT FROM min(l)
+            ),
+            load AS (SELECT v, count(*) AS vertices FROM moved GROUP BY v),
+            quieter AS (
+                SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
+                FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
+            )
+            SELECT x AS v FROM moved SEMI JOIN quieter USING (v) EXCEPT SELECT v FROM roots
+        ) AS roots
+        UNION ALL
+        SELECT v, x, min(l), front + 1
+        FROM (
+            SELECT v, x, l, front FROM wave
+            UNION ALL
+            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
+        ) AS seen
+        GROUP BY v, x, front
+        HAVING min(l) >= front
+    )
+    SELECT v, x, l FROM wave WHERE l = front
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- The pairs whose searched distance differs from the stored one, each once. (bulk)
+CREATE TRIGGER dynfo_insert_014_compare_searches AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".shift
+FROM (
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
+    moved AS (
+        SELECT v, x, min(old_l) AS old_l, min(l) AS l
+        FROM (
+            SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
+            UNION ALL
+            SELECT v, x, NULL, l FROM "g".sweep
+        ) AS both_states
+        GROUP BY v, x
+        HAVING min(old_l) IS DISTINCT FROM min(l)
+    )
+    SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- Write the distances that changed.
+CREATE TRIGGER dynfo_insert_015_move_forward AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".level AS kept SET l = step.l FROM (
+    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+) AS step
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+);
+
+-- Write the distances that changed.
+CREATE TRIGGER dynfo_insert_016_move_backward AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".level AS kept SET l = step.l FROM (
+    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+) AS step
+WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+    SELECT x FROM (
+        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+);
+
+-- A pair that had no path gets its two rows.
+CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".level
+SELECT v, x, l FROM "g".shift WHERE old_l IS NULL
+UNION ALL
+SELECT x, v, l FROM "g".shift WHERE old_l IS NULL;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_018_clear_link AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".link_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_019_clear_reach AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".reach_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_020_clear_choice AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".choice_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_021_clear_sweep AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".sweep_rows AS kept
+WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+
+-- Steps may be left out only in the driver's own transaction.
+CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
+    WHERE getvariable('dynfo_routine') <> txid_current()
+) AS step;
+
+-- The statement's edges over ids.
+CREATE TRIGGER dynfo_delete_001_find_links AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".link_rows
+SELECT a.id AS a, b.id AS b
+FROM deleted AS changed
+JOIN "g".universe AS a ON a.name = changed.source
+JOIN "g".universe AS b ON b.name = changed.target;
+
+-- Note whether one edge changes or many. One transaction at a time can write this row.
+CREATE TRIGGER dynfo_delete_002_describe AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step.b, many = step.many FROM (
+    SELECT
+        statements + 1 AS statements,
+        CASE WHEN lowest = highest THEN lowest[1] END AS a,
+        CASE WHEN lowest = highest THEN lowest[2] END AS b,
+        coalesce(lowest <> highest, false) AS many
+    FROM "g".latest, (SELECT min([a, b]) AS lowest, max([a, b]) AS highest FROM "g".link) AS span
+) AS step;
+
+-- Each old edge, both ways.
+CREATE TRIGGER dynfo_delete_003_remove_arcs AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".arc AS kept USING (
+    SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link
+) AS step
+WHERE kept.x = step.x AND kept.y = step.y;
+
+-- The change before this one is over.
+CREATE TRIGGER dynfo_delete_004_forget_shift AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".shift AS kept;
+
+-- A vertex is on the side of one end if no other neighbour of the other end is as near.
+CREATE TRIGGER dynfo_delete_005_sides AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".reach_rows
+WITH probe AS (
+    SELECT a, b, unnest([a, b]) AS v, CAST(NULL AS INTEGER) AS beside FROM "g".latest
+    UNION ALL
+    SELECT a, b, y, x
+    FROM "g".arc JOIN (SELECT a, b, unnest([a, b]) AS x FROM "g".latest) AS ends USING (x)
+)
+SELECT x, to_a, to_b, CASE
+    WHEN to_a < to_b AND to_a < coalesce(beside_b, to_b) THEN a
+    WHEN to_b < to_a AND to_b < coalesce(beside_a, to_a) THEN b
+END AS side
+FROM (
+    SELECT x, a, b,
+        min(CASE WHEN v = a THEN l END) AS to_a,
+        min(CASE WHEN v = b THEN l END) AS to_b,
+        min(CASE WHEN beside = a THEN l END) AS beside_a,
+        min(CASE WHEN beside = b THEN l END) AS beside_b
+    FROM "g".level JOIN probe USING (v)
+    GROUP BY x, a, b
+) AS distances;
+
+-- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
+CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".choice_rows
+SELECT CASE
+    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END) THEN min(a)
+    ELSE min(b)
+END AS side
+FROM "g".reach, "g".latest;
+
+-- A new shortest path leaves the near side by some edge st, and both its parts are old.
+CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".shift
+WITH sided AS (
+    SELECT x, least(to_a, to_b) AS hops, reach.side = choice.side AS chosen,
+        to_a IS NULL OR to_b IS NULL AS apart
+    FROM "g".reach, "g".choice
+    WHERE reach.side IS NOT NULL
+),
+near AS (SELECT x, hops, apart FROM sided WHERE chosen),
+far AS (SELECT x, hops FROM sided WHERE NOT chosen),
+gate AS (
+    SELECT arc.x AS s, arc.y AS t
+    FROM "g".arc JOIN near USING (x) ANTI JOIN near AS inside ON inside.x = arc.y
+),
+head AS (
+    SELECT near.x AS v, t, min(l) + 1 AS l
+    FROM "g".level JOIN gate ON level.v = s JOIN near USING (x)
+    GROUP BY near.x, t
+),
+tail AS (
+    SELECT v AS t, x, l FROM "g".level JOIN far USING (x) WHERE v IN (SELECT t FROM gate)
+),
+-- Few pairs have a shortest path over ab, and only those pay for every gate. With inner
+-- joins DuckDB would expect one row here, and build its hash tables on the product below.
+over_edge AS (
+    SELECT level.v, level.x, l
+    FROM "g".level LEFT JOIN near ON near.x = level.v LEFT JOIN far ON far.x = level.x
+    WHERE level.v IN (SELECT x FROM near) AND level.x IN (SELECT x FROM far)
+        AND l = coalesce(near.hops + 1 + far.hops, 0)
+)
+SELECT v, x, over_edge.l AS old_l, min(head.l + tail.l) AS l
+FROM over_edge LEFT JOIN head USING (v) LEFT JOIN tail USING (t, x)
+GROUP BY v, x, over_edge.l
+HAVING min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
+
+-- New distances from the ends of the changed edges. (bulk)
+CREATE TRIGGER dynfo_delete_008_search_from_ends AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".sweep_rows
+FROM (
+    WITH RECURSIVE wave(v, x, l, front) AS (
+        SELECT v, v, 0, 0
+        FROM (
+            SELECT DISTINCT v
+            FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+        ) AS roots
+        UNION ALL
+        SELECT v, x, min(l), front + 1
+        FROM (
+            SELECT v, x, l, front FROM wave
+            UNION ALL
+            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
+        ) AS seen
+        GROUP BY v, x, front
+        HAVING min(l) >= front
+    )
+    SELECT v, x, l FROM wave WHERE l = front
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
+CREATE TRIGGER dynfo_delete_009_search_from_moved AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".sweep_rows
+FROM (
+    WITH RECURSIVE wave(v, x, l, front) AS (
+        SELECT v, v, 0, 0
+        FROM (
+            WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
+            moved AS (
+                SELECT v, x, min(old_l) AS old_l, min(l) AS l
+                FROM (
+                    SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
+                    UNION ALL
+                    SELECT v, x, NULL, l FROM "g".sweep
+                ) AS both_states
+                GROUP BY v, x
+                HAVING min(old_l) IS DISTINCT FROM min(l)
+            ),
+            load AS (SELECT v, count(*) AS vertices FROM moved GROUP BY v),
+            quieter AS (
+                SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
+                FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
+            )
+            SELECT x AS v FROM moved SEMI JOIN quieter USING (v) EXCEPT SELECT v FROM roots
+        ) AS roots
+        UNION ALL
+        SELECT v, x, min(l), front + 1
+        FROM (
+            SELECT v, x, l, front FROM wave
+            UNION ALL
+            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
+        ) AS seen
+        GROUP BY v, x, front
+        HAVING min(l) >= front
+    )
+    SELECT v, x, l FROM wave WHERE l = front
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- The pairs whose searched distance differs from the stored one, each once. (bulk)
+CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".shift
+FROM (
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
+    moved AS (
+        SELECT v, x, min(old_l) AS old_l, min(l) AS l
+        FROM (
+            SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
+            UNION ALL
+            SELECT v, x, NULL, l FROM "g".sweep
+        ) AS both_states
+        GROUP BY v, x
+        HAVING min(old_l) IS DISTINCT FROM min(l)
+    )
+    SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- Write the distances that changed.
+CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+UPDATE "g".level AS kept SET l = step.l FROM (
+    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+) AS step
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+);
+
+-- Write the distances that changed.
+CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+UPDATE "g".level AS kept SET l = step.l FROM (
+    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+) AS step
+WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+    SELECT x FROM (
+        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+);
+
+-- A pair with no path has no row.
+CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".level AS kept USING (
+    SELECT v, x FROM "g".shift WHERE l IS NULL
+) AS step
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT v, x FROM "g".shift WHERE l IS NULL
+    )
+);
+
+-- A pair with no path has no row.
+CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".level AS kept USING (
+    SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+) AS step
+WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+    SELECT x FROM (
+        SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+    )
+);
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_015_clear_link AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".link_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_016_clear_reach AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".reach_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_017_clear_choice AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".choice_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_018_clear_sweep AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".sweep_rows AS kept
+WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+
+-- Steps may be left out only in the driver's own transaction.
+CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
+    WHERE getvariable('dynfo_routine') <> txid_current()
+) AS step;
+
+-- The graph is simple: no NULL end, no loop, and each edge once.
+CREATE TRIGGER dynfo_update_001_refuse_bad_edges AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT CASE
+        WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
+        ELSE 'a vertex name cannot be NULL'
+    END AS message
+    FROM inserted
+    WHERE source IS NULL OR target IS NULL OR source = target
+    UNION ALL
+    SELECT 'the edge ' || least(source, target) || ' - ' || greatest(source, target)
+        || ' would be there twice; give each edge once, either way round'
+    FROM "g".edge
+    WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
+    GROUP BY least(source, target), greatest(source, target)
+    HAVING min(rowid) < max(rowid)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- One new name, or the two of one edge, take the next ids.
+CREATE TRIGGER dynfo_update_002_number_names AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".universe
+FROM (
+    WITH fresh AS (
+        SELECT name, place FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".universe USING (name)
+    )
+    SELECT DISTINCT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
+    FROM fresh, (
+        SELECT arg_min(name, place) AS earliest, min(name) = max(name) AS alone FROM fresh
+    ) AS summary
+    WHERE alone
+    OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- More names than that are numbered in the order of the rows. (bulk)
+CREATE TRIGGER dynfo_update_003_number_many_names AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".universe
+FROM (
+    WITH numbered AS (SELECT *, row_number() OVER () AS line FROM inserted)
+    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place])) - 1 AS id, name
+    FROM (SELECT line, unnest([source, target]) AS name, unnest([0, 1]) AS place FROM numbered) AS mention ANTI JOIN "g".universe USING (name)
+    GROUP BY name
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- An end that is not yet a vertex becomes one, which runs the steps for vertices.
+CREATE TRIGGER dynfo_update_004_add_ends AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".vertex
+FROM (
+    SELECT DISTINCT name
+    FROM (SELECT unnest([source, target]) AS name FROM inserted) AS mention
+    ANTI JOIN "g".vertex USING (name)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- The statement's edges over ids.
+CREATE TRIGGER dynfo_update_005_find_links AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".link_rows
+SELECT a.id AS a, b.id AS b
+FROM (SELECT * FROM inserted UNION SELECT * FROM deleted) AS changed
+JOIN "g".universe AS a ON a.name = changed.source
+JOIN "g".universe AS b ON b.name = changed.target;
+
+-- An UPDATE counts as a change of many edges.
+CREATE TRIGGER dynfo_update_006_describe AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step.b, many = step.many FROM (
+    SELECT statements + 1 AS statements, NULL AS a, NULL AS b,
+        EXISTS (SELECT 1 FROM "g".link) AS many
+    FROM "g".latest
+) AS step;
+
+-- Each old edge, both ways.
+CREATE TRIGGER dynfo_update_007_remove_arcs AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".arc AS kept USING (
+    SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link
+) AS step
+WHERE kept.x = step.x AND kept.y = step.y;
+
+-- The edges as the UPDATE left them.
+CREATE TRIGGER dynfo_update_008_add_arcs AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".arc
+SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM (
+    SELECT a.id AS a, b.id AS b
+    FROM inserted AS changed
+    JOIN "g".universe AS a ON a.name = changed.source
+    JOIN "g".universe AS b ON b.name = changed.target
+) AS links;
+
+-- The change before this one is over.
+CREATE TRIGGER dynfo_update_009_forget_shift AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".shift AS kept;
+
+-- New distances from the ends of the changed edges. (bulk)
+CREATE TRIGGER dynfo_update_010_search_from_ends AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".sweep_rows
+FROM (
+    WITH RECURSIVE wave(v, x, l, front) AS (
+        SELECT v, v, 0, 0
+        FROM (
+            SELECT DISTINCT v
+            FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+        ) AS roots
+        UNION ALL
+        SELECT v, x, min(l), front + 1
+        FROM (
+            SELECT v, x, l, front FROM wave
+            UNION ALL
+            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
+        ) AS seen
+        GROUP BY v, x, front
+        HAVING min(l) >= front
+    )
+    SELECT v, x, l FROM wave WHERE l = front
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
+CREATE TRIGGER dynfo_update_011_search_from_moved AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".sweep_rows
+FROM (
+    WITH RECURSIVE wave(v, x, l, front) AS (
+        SELECT v, v, 0, 0
+        FROM (
+            WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
+            moved AS (
+                SELECT v, x, min(old_l) AS old_l, min(l) AS l
+                FROM (
+                    SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
+                    UNION ALL
+                    SELECT v, x, NULL, l FROM "g".sweep
+                ) AS both_states
+                GROUP BY v, x
+                HAVING min(old_l) IS DISTINCT FROM min(l)
+            ),
+            load AS (SELECT v, count(*) AS vertices FROM moved GROUP BY v),
+            quieter AS (
+                SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
+                FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
+            )
+            SELECT x AS v FROM moved SEMI JOIN quieter USING (v) EXCEPT SELECT v FROM roots
+        ) AS roots
+        UNION ALL
+        SELECT v, x, min(l), front + 1
+        FROM (
+            SELECT v, x, l, front FROM wave
+            UNION ALL
+            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
+        ) AS seen
+        GROUP BY v, x, front
+        HAVING min(l) >= front
+    )
+    SELECT v, x, l FROM wave WHERE l = front
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- The pairs whose searched distance differs from the stored one, each once. (bulk)
+CREATE TRIGGER dynfo_update_012_compare_searches AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".shift
+FROM (
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
+    moved AS (
+        SELECT v, x, min(old_l) AS old_l, min(l) AS l
+        FROM (
+            SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
+            UNION ALL
+            SELECT v, x, NULL, l FROM "g".sweep
+        ) AS both_states
+        GROUP BY v, x
+        HAVING min(old_l) IS DISTINCT FROM min(l)
+    )
+    SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- Write the distances that changed.
+CREATE TRIGGER dynfo_update_013_move_forward AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".level AS kept SET l = step.l FROM (
+    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+) AS step
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+);
+
+-- Write the distances that changed.
+CREATE TRIGGER dynfo_update_014_move_backward AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".level AS kept SET l = step.l FROM (
+    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+) AS step
+WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+    SELECT x FROM (
+        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+);
+
+-- A pair with no path has no row.
+CREATE TRIGGER dynfo_update_015_split_forward AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".level AS kept USING (
+    SELECT v, x FROM "g".shift WHERE l IS NULL
+) AS step
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT v, x FROM "g".shift WHERE l IS NULL
+    )
+);
+
+-- A pair with no path has no row.
+CREATE TRIGGER dynfo_update_016_split_backward AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".level AS kept USING (
+    SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+) AS step
+WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+    SELECT x FROM (
+        SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+    )
+);
+
+-- A pair that had no path gets its two rows.
+CREATE TRIGGER dynfo_update_017_join_components AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".level
+SELECT v, x, l FROM "g".shift WHERE old_l IS NULL
+UNION ALL
+SELECT x, v, l FROM "g".shift WHERE old_l IS NULL;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_018_clear_link AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".link_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_019_clear_sweep AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".sweep_rows AS kept
+WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+
+COMMIT;

@@ -1,0 +1,1661 @@
+-- dynfo, format 1: line_graph; layout views. Written by `dynfo sql`; do not edit.
+-- Write to the tables vertex and edge. The triggers below keep all else true.
+-- The variable dynfo_routine is the driver's: it lets DuckDB drop steps that would be idle.
+
+BEGIN;
+
+CREATE SCHEMA "g";
+
+-- Marks this schema as a graph. revision identifies the text of its steps, and tiled_rows says how much of level lies in tiles.
+CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
+
+-- Never gets a row: a guard raises first.
+CREATE TABLE "g".refusal (message VARCHAR);
+
+-- The vertices. Write here.
+CREATE TABLE "g".vertex (name VARCHAR);
+
+-- The edges, each once. Write here.
+CREATE TABLE "g".edge (source VARCHAR, target VARCHAR);
+
+-- Every name that ever was a vertex, with its position in order of first appearance.
+CREATE TABLE "g".universe (id INTEGER, name VARCHAR);
+
+-- Each edge over ids, in both directions.
+CREATE TABLE "g".arc (x INTEGER, y INTEGER);
+
+-- Each maintained program, and whether the graph is in its class.
+CREATE TABLE "g".program (name VARCHAR, state VARCHAR, reason VARCHAR, witness INTEGER[], enforced BOOLEAN);
+
+-- One row on the latest statement: its edge ab if it changed just one, or else whether many.
+CREATE TABLE "g".latest (statements BIGINT, a INTEGER, b INTEGER, many BOOLEAN);
+
+-- The vertices that the statement changes.
+CREATE TABLE "g".member_rows (id INTEGER);
+INSERT INTO "g".member_rows DEFAULT VALUES;
+CREATE OR REPLACE VIEW "g".member AS FROM "g".member_rows WHERE rowid > 0;
+
+-- The edges that it changes.
+CREATE TABLE "g".link_rows (a INTEGER, b INTEGER);
+INSERT INTO "g".link_rows DEFAULT VALUES;
+CREATE OR REPLACE VIEW "g".link AS FROM "g".link_rows WHERE rowid > 0;
+
+-- Vertex id has prelabel pre and is the core edge (ep0, ep1). End i has degree nn_i, and nx_i is the next prelabel, in ascending order, in the circular list of its edges.
+CREATE TABLE "g".line_label (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER);
+
+-- Free core numbers and prelabels.
+CREATE TABLE "g".spare (core BOOLEAN, number INTEGER);
+
+-- The old label of the centre, and four free core numbers.
+CREATE TABLE "g".centre_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER, free INTEGER[]);
+INSERT INTO "g".centre_rows DEFAULT VALUES;
+CREATE OR REPLACE VIEW "g".centre AS FROM "g".centre_rows WHERE rowid > 0;
+
+-- The old labels of its new neighbours.
+CREATE TABLE "g".beside_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER);
+INSERT INTO "g".beside_rows DEFAULT VALUES;
+CREATE OR REPLACE VIEW "g".beside AS FROM "g".beside_rows WHERE rowid > 0;
+
+-- The vertices of each core component of three or four that it will touch.
+CREATE TABLE "g".family_rows (word INTEGER[]);
+INSERT INTO "g".family_rows DEFAULT VALUES;
+CREATE OR REPLACE VIEW "g".family AS FROM "g".family_rows WHERE rowid > 0;
+
+-- The labels that may change, without the centre. In a family, alt is the edge in the other core.
+CREATE TABLE "g".draft_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER, old INTEGER[], adjacent BOOLEAN, family INTEGER, alt INTEGER[]);
+INSERT INTO "g".draft_rows DEFAULT VALUES;
+CREATE OR REPLACE VIEW "g".draft AS FROM "g".draft_rows WHERE rowid > 0;
+
+-- The centre's new ends c0 and c1, and the families low and high that change their core (or -1).
+CREATE TABLE "g".place_rows (low INTEGER, high INTEGER, c0 INTEGER, c1 INTEGER);
+INSERT INTO "g".place_rows DEFAULT VALUES;
+CREATE OR REPLACE VIEW "g".place AS FROM "g".place_rows WHERE rowid > 0;
+
+INSERT INTO "g".dynfo_graph VALUES (1, 'caa72ad8aac71934', 'views', false, 'text', 0);
+
+INSERT INTO "g".program VALUES
+    ('line_graph', 'holds', NULL, NULL, false);
+
+INSERT INTO "g".latest SELECT 0, NULL, NULL, false;
+
+-- x <= y.
+CREATE OR REPLACE VIEW "g"."order" AS
+SELECT x.id AS x, y.id AS y
+FROM "g".universe AS y
+JOIN "g".universe AS x ON x.id <= y.id;
+
+-- t = x + y.
+CREATE OR REPLACE VIEW "g".sum AS
+SELECT t.id AS t, x.id AS x, t.id - x.id AS y
+FROM "g".universe AS t
+JOIN "g".universe AS x ON x.id <= t.id;
+
+-- Whether each program holds, is violated or is stale, with the reason and a witness.
+CREATE OR REPLACE VIEW "g".status AS
+SELECT name AS program, state, reason, (
+    SELECT list(universe.name ORDER BY id)
+    FROM "g".universe
+    WHERE state = 'violated' AND list_contains(program.witness, id)
+) AS witness
+FROM "g".program;
+
+-- The line graph of this graph: each two edges that meet, once.
+CREATE OR REPLACE VIEW "g".line_edge AS
+WITH half AS (
+    SELECT source, target, unnest([source, target]) AS shared FROM "g".edge
+)
+SELECT one.source AS source1, one.target AS target1, two.source AS source2, two.target AS target2
+FROM half AS one JOIN half AS two USING (shared)
+WHERE [one.source, one.target] < [two.source, two.target];
+
+-- The id of a vertex. An unknown name is an error.
+CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
+coalesce(
+    (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = vertex_name),
+    error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
+);
+
+-- Each label, seen from each end c of its core edge.
+CREATE OR REPLACE VIEW "g".incidence AS
+SELECT ep0 AS c, nn0 AS nn, nx0 AS nx, ep1 AS far, nn1 AS far_nn, * FROM "g".line_label
+UNION ALL
+SELECT ep1, nn1, nx1, ep0, nn0, * FROM "g".line_label;
+
+-- The root graph: each vertex with the two root vertices that it joins.
+CREATE OR REPLACE VIEW "g".root_edge AS
+SELECT name, ep0 AS source, ep1 AS target FROM "g".line_label JOIN "g".universe USING (id);
+
+-- The cliques that partition the edges, each named by its root vertex.
+CREATE OR REPLACE VIEW "g".clique AS
+SELECT c AS root_vertex, name FROM "g".incidence JOIN "g".universe USING (id) WHERE nn > 1;
+
+-- Whether two rows of line_label stand for adjacent vertices.
+CREATE OR REPLACE MACRO "g".labels_adjacent(one, two) AS
+one['pre'] <> two['pre']
+AND (one['ep0'] IN (two['ep0'], two['ep1']) OR one['ep1'] IN (two['ep0'], two['ep1']));
+
+-- The id of a vertex. It is an error if there are no labels.
+CREATE OR REPLACE MACRO "g".labelled_id(vertex_name) AS
+(
+    SELECT CASE state
+        WHEN 'holds' THEN "g".vertex_id(vertex_name)
+        ELSE error('dynfo NotInClass: there are no labels: ' || reason)
+    END
+    FROM "g".program
+    WHERE name = 'line_graph'
+);
+
+-- Whether two vertices are adjacent, from their labels alone.
+CREATE OR REPLACE MACRO "g".adjacent(one_name, other_name) AS
+(
+    SELECT p.id <> q.id AND (p.ep0 IN (q.ep0, q.ep1) OR p.ep1 IN (q.ep0, q.ep1))
+    FROM (SELECT "g".labelled_id(one_name) AS one, "g".labelled_id(other_name) AS two) AS ids
+    JOIN "g".line_label AS p ON p.id = ids.one
+    JOIN "g".line_label AS q ON q.id = ids.two
+);
+
+-- The neighbours of a vertex, by walking its two circular lists.
+CREATE OR REPLACE MACRO "g".neighbors(vertex_name) AS TABLE
+WITH RECURSIVE
+own AS MATERIALIZED (
+    SELECT c, pre, nx FROM "g".incidence JOIN (SELECT "g".labelled_id(vertex_name) AS id)
+    USING (id)
+),
+listed AS MATERIALIZED (SELECT c, pre, nx, id FROM "g".incidence SEMI JOIN own USING (c)),
+walk(c, start, nx, id) AS (
+    SELECT c, pre, nx, CAST(NULL AS INTEGER) FROM own
+    UNION ALL
+    SELECT walk.c, start, listed.nx, listed.id
+    FROM walk JOIN listed ON listed.c = walk.c AND listed.pre = walk.nx
+    WHERE walk.nx <> start
+)
+SELECT name FROM walk JOIN "g".universe USING (id) ORDER BY id;
+
+-- Steps may be left out only in the driver's own transaction.
+CREATE TRIGGER dynfo_insert_000_refuse_stray_promise AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
+    WHERE getvariable('dynfo_routine') <> txid_current()
+) AS step;
+
+-- A name is not NULL, not overlong, and there once.
+CREATE TRIGGER dynfo_insert_001_refuse_bad_vertices AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT CASE
+        WHEN name IS NULL THEN 'a vertex name cannot be NULL'
+        ELSE 'a vertex name is longer than 1000 characters'
+    END AS message
+    FROM inserted
+    WHERE name IS NULL OR length(CAST(name AS VARCHAR)) > 1000
+    UNION ALL
+    SELECT 'the vertex ' || name || ' would be there twice'
+    FROM "g".vertex SEMI JOIN inserted USING (name)
+    GROUP BY name
+    HAVING min(rowid) < max(rowid)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- One transaction at a time writes to a graph.
+CREATE TRIGGER dynfo_insert_002_take_turn AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".latest AS kept SET statements = step.statements FROM (
+    SELECT statements + 1 AS statements FROM "g".latest
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- One new name, or the two of one edge, take the next ids.
+CREATE TRIGGER dynfo_insert_003_number_names AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".universe
+FROM (
+    WITH fresh AS (
+        SELECT name, place FROM (SELECT name, 0 AS place FROM inserted) AS mention ANTI JOIN "g".universe USING (name)
+    )
+    SELECT DISTINCT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
+    FROM fresh, (
+        SELECT arg_min(name, place) AS earliest, min(name) = max(name) AS alone FROM fresh
+    ) AS summary
+    WHERE alone
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- More names than that are numbered in the order of the rows. (bulk)
+CREATE TRIGGER dynfo_insert_004_number_many_names AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".universe
+FROM (
+    WITH numbered AS (SELECT *, row_number() OVER () AS line FROM inserted)
+    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place])) - 1 AS id, name
+    FROM (SELECT line, name, 0 AS place FROM numbered) AS mention ANTI JOIN "g".universe USING (name)
+    GROUP BY name
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- The ids of the statement's vertices.
+CREATE TRIGGER dynfo_insert_005_find_members AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".member_rows
+FROM (
+    SELECT id FROM "g".universe JOIN inserted USING (name)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- The universe has a stated limit.
+CREATE TRIGGER dynfo_insert_006_refuse_size AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo TooLarge: ' || message) FROM (
+    SELECT 'the graph is too large: the program universe takes 10,000,000 vertices; leave it out, or split the graph' AS message
+    FROM "g".member
+    WHERE id >= 10000000
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- More than two new vertices at once would need counting.
+CREATE TRIGGER dynfo_insert_007_judge_arrival AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
+    SELECT name, 'stale' AS state, 'precomputation is due: open the database with the driver, or run dynfo refresh' AS reason, witness
+    FROM "g".program
+    WHERE name = 'line_graph' AND state = 'holds' AND (SELECT length(min(id, 3)) FROM "g".member) > 2
+) AS step
+WHERE kept.name = step.name AND getvariable('dynfo_routine') IS NULL;
+
+-- Where line_graph is enforced, it must still hold.
+CREATE TRIGGER dynfo_insert_008_enforce_line_graph AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo NotInClass: ' || message) FROM (
+    SELECT 'line_graph is enforced, and ' || CASE state
+        WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
+        ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
+            || 'or use a batch of the driver'
+    END AS message
+    FROM "g".program, "g".member
+    WHERE name = 'line_graph' AND enforced AND state <> 'holds'
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- Each of at most two new vertices is a core edge by itself.
+CREATE TRIGGER dynfo_insert_009_label_lone_vertices AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".line_label
+FROM (
+    SELECT id, pres[k], cores[k + k - 1], cores[k + k], 1, 1, pres[k], pres[k]
+    FROM (
+        SELECT id, list_position((SELECT min(id, 2) FROM "g".member), id) AS k,
+            (
+                SELECT min(number, 4)
+                FROM (
+                    SELECT number FROM "g".spare WHERE NOT core
+                    UNION ALL
+                    SELECT unnest([1, 2, 3, 4]) + coalesce(max(number), -1)
+                    FROM (
+                        SELECT number FROM "g".spare WHERE NOT core
+                        UNION ALL
+                        SELECT pre FROM "g".line_label
+                    ) AS known
+                ) AS free
+            ) AS pres,
+            (
+                SELECT min(number, 4)
+                FROM (
+                    SELECT number FROM "g".spare WHERE core
+                    UNION ALL
+                    SELECT unnest([1, 2, 3, 4]) + coalesce(max(number), -1)
+                    FROM (
+                        SELECT number FROM "g".spare WHERE core
+                        UNION ALL
+                        SELECT greatest(ep0, ep1) FROM "g".line_label
+                    ) AS known
+                ) AS free
+            ) AS cores
+        FROM "g".member
+    ) AS arrival
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- Their numbers are no longer free.
+CREATE TRIGGER dynfo_insert_010_take_numbers AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".spare AS kept USING (
+    SELECT unnest([false, true, true]) AS core, unnest([pre, ep0, ep1]) AS number
+    FROM "g".line_label JOIN "g".member USING (id)
+) AS step
+WHERE kept.core = step.core AND kept.number = step.number AND getvariable('dynfo_routine') IS NULL;
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_insert_011_withdraw_line_label AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".line_label AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_insert_012_withdraw_spare AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".spare AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_013_clear_member AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".member_rows AS kept
+WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+
+-- Steps may be left out only in the driver's own transaction.
+CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".vertex
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
+    WHERE getvariable('dynfo_routine') <> txid_current()
+) AS step;
+
+-- A vertex takes its edges with it, which runs the steps for edges first.
+CREATE TRIGGER dynfo_delete_001_remove_edges AFTER DELETE ON "g".vertex
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".edge AS kept USING (
+    SELECT source, target FROM "g".edge WHERE source IN (SELECT name FROM deleted)
+    UNION ALL
+    SELECT source, target FROM "g".edge WHERE target IN (SELECT name FROM deleted)
+) AS step
+WHERE kept.source = step.source AND kept.target = step.target AND getvariable('dynfo_routine') IS NULL;
+
+-- The ids of the statement's vertices.
+CREATE TRIGGER dynfo_delete_002_find_members AFTER DELETE ON "g".vertex
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".member_rows
+FROM (
+    SELECT id FROM "g".universe JOIN deleted USING (name)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- Without a vertex of its witness, the graph may be a line graph again.
+CREATE TRIGGER dynfo_delete_003_judge_departure AFTER DELETE ON "g".vertex
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
+    SELECT DISTINCT name, 'stale' AS state, 'precomputation is due: open the database with the driver, or run dynfo refresh' AS reason, NULL AS witness
+    FROM "g".program, "g".member
+    WHERE name = 'line_graph' AND state = 'violated' AND coalesce(list_contains(witness, id), true)
+) AS step
+WHERE kept.name = step.name AND getvariable('dynfo_routine') IS NULL;
+
+-- A removed vertex is alone by now, so all its numbers come free.
+CREATE TRIGGER dynfo_delete_004_free_numbers AFTER DELETE ON "g".vertex
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".spare
+FROM (
+    SELECT unnest([false, true, true]) AS core, unnest([pre, ep0, ep1]) AS number
+    FROM "g".line_label JOIN "g".member USING (id)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- Its label goes.
+CREATE TRIGGER dynfo_delete_005_drop_labels AFTER DELETE ON "g".vertex
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".line_label AS kept USING (
+    SELECT id FROM "g".member
+) AS step
+WHERE kept.id = step.id AND getvariable('dynfo_routine') IS NULL;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_006_clear_member AFTER DELETE ON "g".vertex
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".member_rows AS kept
+WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+
+-- Steps may be left out only in the driver's own transaction.
+CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".vertex
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
+    WHERE getvariable('dynfo_routine') <> txid_current()
+) AS step;
+
+-- A name is what a vertex is known by, so it stays.
+CREATE TRIGGER dynfo_update_001_refuse_renaming AFTER UPDATE ON "g".vertex
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'a vertex cannot be renamed; update its edges to the new name, then delete it'
+        AS message
+    FROM inserted
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- Steps may be left out only in the driver's own transaction.
+CREATE TRIGGER dynfo_insert_000_refuse_stray_promise AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
+    WHERE getvariable('dynfo_routine') <> txid_current()
+) AS step;
+
+-- The graph is simple: no NULL end, no loop, and each edge once.
+CREATE TRIGGER dynfo_insert_001_refuse_bad_edges AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT CASE
+        WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
+        ELSE 'a vertex name cannot be NULL'
+    END AS message
+    FROM inserted
+    WHERE source IS NULL OR target IS NULL OR source = target
+    UNION ALL
+    SELECT 'the edge ' || least(source, target) || ' - ' || greatest(source, target)
+        || ' would be there twice; give each edge once, either way round'
+    FROM "g".edge
+    WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
+    GROUP BY least(source, target), greatest(source, target)
+    HAVING min(rowid) < max(rowid)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- One new name, or the two of one edge, take the next ids.
+CREATE TRIGGER dynfo_insert_002_number_names AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".universe
+FROM (
+    WITH fresh AS (
+        SELECT name, place FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".universe USING (name)
+    )
+    SELECT DISTINCT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
+    FROM fresh, (
+        SELECT arg_min(name, place) AS earliest, min(name) = max(name) AS alone FROM fresh
+    ) AS summary
+    WHERE alone
+    OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- More names than that are numbered in the order of the rows. (bulk)
+CREATE TRIGGER dynfo_insert_003_number_many_names AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".universe
+FROM (
+    WITH numbered AS (SELECT *, row_number() OVER () AS line FROM inserted)
+    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place])) - 1 AS id, name
+    FROM (SELECT line, unnest([source, target]) AS name, unnest([0, 1]) AS place FROM numbered) AS mention ANTI JOIN "g".universe USING (name)
+    GROUP BY name
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- An end that is not yet a vertex becomes one, which runs the steps for vertices.
+CREATE TRIGGER dynfo_insert_004_add_ends AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".vertex
+FROM (
+    SELECT DISTINCT name
+    FROM (SELECT unnest([source, target]) AS name FROM inserted) AS mention
+    ANTI JOIN "g".vertex USING (name)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- The statement's edges over ids.
+CREATE TRIGGER dynfo_insert_005_find_links AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".link_rows
+SELECT a.id AS a, b.id AS b
+FROM inserted AS changed
+JOIN "g".universe AS a ON a.name = changed.source
+JOIN "g".universe AS b ON b.name = changed.target;
+
+-- Note whether one edge changes or many. One transaction at a time can write this row.
+CREATE TRIGGER dynfo_insert_006_describe AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step.b, many = step.many FROM (
+    SELECT
+        statements + 1 AS statements,
+        CASE WHEN lowest = highest THEN lowest[1] END AS a,
+        CASE WHEN lowest = highest THEN lowest[2] END AS b,
+        coalesce(lowest <> highest, false) AS many
+    FROM "g".latest, (SELECT min([a, b]) AS lowest, max([a, b]) AS highest FROM "g".link) AS span
+) AS step;
+
+-- Each new edge, both ways.
+CREATE TRIGGER dynfo_insert_007_add_arcs AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".arc
+SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link;
+
+-- A vertex that every changed edge has.
+CREATE TRIGGER dynfo_insert_008_find_centre AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".centre_rows
+SELECT line_label.*,
+    (
+        SELECT min(number, 4)
+        FROM (
+            SELECT number FROM "g".spare WHERE core
+            UNION ALL
+            SELECT unnest([1, 2, 3, 4]) + coalesce(max(number), -1)
+            FROM (
+                SELECT number FROM "g".spare WHERE core
+                UNION ALL
+                SELECT greatest(ep0, ep1) FROM "g".line_label
+            ) AS known
+        ) AS free
+    ) AS free
+FROM "g".line_label
+JOIN (
+    SELECT CASE
+        WHEN min(ends[1] IN (a, b)) THEN min(ends[1])
+        WHEN min(ends[2] IN (a, b)) THEN min(ends[2])
+    END AS id
+    FROM "g".link, (SELECT min([a, b]) AS ends FROM "g".link) AS any_link
+) AS shared USING (id);
+
+-- The neighbours that it has now.
+CREATE TRIGGER dynfo_insert_009_find_beside AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".beside_rows
+SELECT line_label.*
+FROM "g".centre JOIN "g".arc ON arc.x = centre.id JOIN "g".line_label ON line_label.id = arc.y;
+
+-- A component has at most four vertices if walks of three edges reach no fifth.
+CREATE TRIGGER dynfo_insert_010_find_families AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".family_rows
+SELECT DISTINCT min(DISTINCT three.far, 5) AS word
+FROM (
+    SELECT beside.id, centre.id AS gone, unnest([beside.ep0, beside.ep1]) AS c
+    FROM "g".beside, "g".centre
+) AS seed
+-- With the centre, a vertex of such a component has at most four edges. The joins are
+-- outer ones so that they run in this order, outwards from the seeds.
+LEFT JOIN "g".incidence AS one ON one.c = seed.c AND one.id <> gone AND one.nn <= 4
+LEFT JOIN "g".incidence AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
+LEFT JOIN "g".incidence AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
+GROUP BY seed.id
+HAVING max(three.far_nn) <= 4 AND length(min(DISTINCT three.far, 5)) IN (3, 4);
+
+-- Draft the labels at those core vertices, with the centre out of their lists.
+CREATE TRIGGER dynfo_insert_011_take_out AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".draft_rows
+WITH near AS (
+    SELECT DISTINCT id, pre, ep0, ep1, nn0, nn1, nx0, nx1
+    FROM "g".incidence
+    WHERE c IN (
+        SELECT unnest([ep0, ep1]) FROM "g".centre
+        UNION ALL SELECT unnest([ep0, ep1]) FROM "g".beside
+        UNION ALL SELECT unnest(word) FROM "g".family
+    )
+)
+SELECT near.id, near.pre, near.ep0, near.ep1,
+    near.nn0 - CAST(near.ep0 IN (centre.ep0, centre.ep1) AS INTEGER) AS nn0,
+    near.nn1 - CAST(near.ep1 IN (centre.ep0, centre.ep1) AS INTEGER) AS nn1,
+    CASE
+        WHEN near.nx0 <> centre.pre THEN near.nx0
+        WHEN near.ep0 = centre.ep0 THEN centre.nx0
+        ELSE centre.nx1
+    END AS nx0,
+    CASE
+        WHEN near.nx1 <> centre.pre THEN near.nx1
+        WHEN near.ep1 = centre.ep0 THEN centre.nx0
+        ELSE centre.nx1
+    END AS nx1,
+    [near.ep0, near.ep1, near.nn0, near.nn1, near.nx0, near.nx1] AS old,
+    near.id IN (SELECT id FROM "g".beside) AS adjacent,
+    word[1] AS family,
+    -- The two of the four that the edge does not have. A missing fourth is NULL.
+    [
+        CASE WHEN word[1] NOT IN (near.ep0, near.ep1) THEN word[1]
+            WHEN word[2] NOT IN (near.ep0, near.ep1) THEN word[2] ELSE word[3] END,
+        CASE WHEN coalesce(word[4] NOT IN (near.ep0, near.ep1), true) THEN word[4]
+            WHEN word[3] NOT IN (near.ep0, near.ep1) THEN word[3] ELSE word[2] END
+    ] AS alt
+FROM "g".centre, near
+LEFT JOIN (SELECT word, unnest(word) AS c FROM "g".family) AS kin ON kin.c = near.ep0
+WHERE near.id <> centre.id;
+
+-- Morgan's valid set: two core vertices whose edges are the neighbours, each once.
+CREATE TRIGGER dynfo_insert_012_find_place AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".place_rows
+WITH
+world AS (
+    SELECT unnest([0, 1, 2, 3]) AS w,
+        unnest([-1, min(family), -1, min(family)]) AS low,
+        unnest([-1, -1, max(family), max(family)]) AS high
+    FROM "g".draft
+),
+seen AS (
+    SELECT w, low, high, adjacent, free, CASE
+        WHEN family IN (low, high) THEN [alt[1], coalesce(alt[2], CASE family WHEN low THEN free[3] ELSE free[4] END)]
+        ELSE [draft.ep0, draft.ep1]
+    END AS ends
+    FROM "g".draft, world, "g".centre
+    WHERE low IS NOT NULL AND high IS NOT NULL
+),
+-- One end lies on any one neighbour, and the other on any neighbour that is left.
+one_end AS (SELECT w, unnest(min(ends)) AS c0 FROM seen WHERE adjacent GROUP BY w),
+both_ends AS (
+    SELECT w, c0, unnest(coalesce(
+        min(CASE WHEN adjacent AND c0 NOT IN (ends[1], ends[2]) THEN ends END),
+        [min(free[1])]
+    )) AS c1
+    FROM one_end JOIN seen USING (w)
+    GROUP BY w, c0
+),
+valid AS (
+    SELECT w, low, high, c0, c1
+    FROM both_ends JOIN seen USING (w)
+    GROUP BY w, low, high, c0, c1
+    HAVING min(
+        CAST(list_contains(ends, c0) AS INTEGER) + CAST(list_contains(ends, c1) AS INTEGER)
+            = CAST(adjacent AS INTEGER)
+    )
+    UNION ALL
+    SELECT 0, -1, -1, free[1], free[2] FROM "g".centre WHERE NOT EXISTS (SELECT 1 FROM "g".beside)
+)
+-- Prefer the core as it is, and the ends that the centre had.
+SELECT best[3] AS low, best[4] AS high, best[5] AS c0, best[6] AS c1
+FROM (
+    SELECT min([
+        w,
+        CAST(c0 NOT IN (ep0, ep1) AS INTEGER) + CAST(c1 NOT IN (ep0, ep1) AS INTEGER),
+        low, high, c0, c1
+    ]) AS best
+    FROM valid, "g".centre
+) AS preferred
+WHERE best IS NOT NULL;
+
+-- Without a valid set it is no line graph. It stays none while its witness keeps its edges.
+CREATE TRIGGER dynfo_insert_013_judge_edges AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
+    SELECT name,
+        CASE WHEN centred THEN 'violated' ELSE 'stale' END AS state,
+        CASE
+            WHEN centred THEN 'not a line graph: no edge of the root fits the changed vertex'
+            ELSE 'precomputation is due: open the database with the driver, or run dynfo refresh'
+        END AS reason,
+        NULL AS witness
+    FROM "g".program, (
+        SELECT
+            EXISTS (SELECT 1 FROM "g".centre) AS centred, EXISTS (SELECT 1 FROM "g".place) AS placed
+    ) AS search, (
+        SELECT max(coalesce(list_contains(witness, a) AND list_contains(witness, b), true)) AS unsure
+        FROM "g".link, "g".program
+        WHERE name = 'line_graph'
+    ) AS doubt
+    WHERE name = 'line_graph' AND unsure AND NOT placed
+) AS step
+WHERE kept.name = step.name;
+
+-- Where line_graph is enforced, it must still hold.
+CREATE TRIGGER dynfo_insert_014_enforce_line_graph AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo NotInClass: ' || message) FROM (
+    SELECT 'line_graph is enforced, and ' || CASE state
+        WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
+        ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
+            || 'or use a batch of the driver'
+    END AS message
+    FROM "g".program, "g".link
+    WHERE name = 'line_graph' AND enforced AND state <> 'holds'
+) AS step;
+
+-- In a family that changes its core, each edge becomes its complement within the four.
+CREATE TRIGGER dynfo_insert_015_change_core AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
+    WITH
+    turned AS (
+        SELECT draft.id, draft.pre, [alt[1], coalesce(alt[2], CASE family WHEN low THEN free[3] ELSE free[4] END)] AS ends
+        FROM "g".draft, "g".place, "g".centre
+        WHERE family IN (low, high)
+    ),
+    ring AS (
+        SELECT c, min(pre, 3) AS pres
+        FROM (SELECT pre, unnest(ends) AS c FROM turned) AS half
+        GROUP BY c
+    )
+    SELECT id,
+        ring0.c AS ep0, length(ring0.pres) AS nn0,
+        coalesce(ring0.pres[list_position(ring0.pres, pre) + 1], ring0.pres[1]) AS nx0,
+        ring1.c AS ep1, length(ring1.pres) AS nn1,
+        coalesce(ring1.pres[list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
+    FROM turned JOIN ring AS ring0 ON ring0.c = ends[1] JOIN ring AS ring1 ON ring1.c = ends[2]
+) AS step
+WHERE kept.id = step.id;
+
+-- The centre enters the lists of its ends. Only the labels that differ are written.
+CREATE TRIGGER dynfo_insert_016_put_back AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
+    -- At each end, the centre follows the greatest prelabel below its own, or else the greatest.
+    WITH spot AS (
+        SELECT
+            max(CASE c0
+                WHEN draft.ep0
+                THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
+                WHEN draft.ep1
+                THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn1, draft.nx1]
+            END) AS before0,
+            max(CASE c1
+                WHEN draft.ep0
+                THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
+                WHEN draft.ep1
+                THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn1, draft.nx1]
+            END) AS before1
+        FROM "g".draft, "g".place, "g".centre
+    ),
+    label AS (
+        SELECT draft.id, draft.ep0, draft.ep1,
+            draft.nn0 + CAST(draft.ep0 IN (c0, c1) AS INTEGER) AS nn0,
+            CASE
+                WHEN draft.ep0 = c0 AND draft.pre = before0[2] THEN centre.pre
+                WHEN draft.ep0 = c1 AND draft.pre = before1[2] THEN centre.pre
+                ELSE draft.nx0
+            END AS nx0,
+            draft.nn1 + CAST(draft.ep1 IN (c0, c1) AS INTEGER) AS nn1,
+            CASE
+                WHEN draft.ep1 = c0 AND draft.pre = before0[2] THEN centre.pre
+                WHEN draft.ep1 = c1 AND draft.pre = before1[2] THEN centre.pre
+                ELSE draft.nx1
+            END AS nx1,
+            old
+        FROM "g".draft, "g".place, "g".centre, spot
+        UNION ALL
+        SELECT id, c0, c1,
+            coalesce(before0[3], 0) + 1, coalesce(before0[4], pre),
+            coalesce(before1[3], 0) + 1, coalesce(before1[4], pre),
+            [ep0, ep1, nn0, nn1, nx0, nx1]
+        FROM "g".centre, "g".place, spot
+    )
+    SELECT id, ep0, ep1, nn0, nn1, nx0, nx1 FROM label WHERE [ep0, ep1, nn0, nn1, nx0, nx1] <> old
+) AS step
+WHERE kept.id = step.id;
+
+-- The core numbers that may have come into use or out of it.
+CREATE TRIGGER dynfo_insert_017_take_numbers AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".spare AS kept USING (
+    SELECT true AS core, unnest(free || [ep0, ep1]) AS number FROM "g".centre
+    UNION ALL
+    SELECT true, unnest(word) FROM "g".family
+) AS step
+WHERE kept.core = step.core AND kept.number = step.number;
+
+-- Those of them that no edge has now.
+CREATE TRIGGER dynfo_insert_018_free_numbers AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".spare
+(
+    SELECT true AS core, unnest(free || [ep0, ep1]) AS number FROM "g".centre
+    UNION ALL
+    SELECT true, unnest(word) FROM "g".family
+)
+EXCEPT
+(
+    SELECT true, unnest([ep0, ep1]) FROM "g".draft
+    UNION ALL
+    SELECT true, unnest([c0, c1]) FROM "g".place
+);
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_insert_019_withdraw_line_label AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".line_label AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
+) AS step;
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_insert_020_withdraw_spare AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".spare AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
+) AS step;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_021_clear_link AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".link_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_022_clear_centre AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".centre_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_023_clear_beside AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".beside_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_024_clear_family AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".family_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_025_clear_draft AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".draft_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_026_clear_place AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".place_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Steps may be left out only in the driver's own transaction.
+CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
+    WHERE getvariable('dynfo_routine') <> txid_current()
+) AS step;
+
+-- The statement's edges over ids.
+CREATE TRIGGER dynfo_delete_001_find_links AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".link_rows
+SELECT a.id AS a, b.id AS b
+FROM deleted AS changed
+JOIN "g".universe AS a ON a.name = changed.source
+JOIN "g".universe AS b ON b.name = changed.target;
+
+-- Note whether one edge changes or many. One transaction at a time can write this row.
+CREATE TRIGGER dynfo_delete_002_describe AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step.b, many = step.many FROM (
+    SELECT
+        statements + 1 AS statements,
+        CASE WHEN lowest = highest THEN lowest[1] END AS a,
+        CASE WHEN lowest = highest THEN lowest[2] END AS b,
+        coalesce(lowest <> highest, false) AS many
+    FROM "g".latest, (SELECT min([a, b]) AS lowest, max([a, b]) AS highest FROM "g".link) AS span
+) AS step;
+
+-- Each old edge, both ways.
+CREATE TRIGGER dynfo_delete_003_remove_arcs AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".arc AS kept USING (
+    SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link
+) AS step
+WHERE kept.x = step.x AND kept.y = step.y;
+
+-- A vertex that every changed edge has.
+CREATE TRIGGER dynfo_delete_004_find_centre AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".centre_rows
+SELECT line_label.*,
+    (
+        SELECT min(number, 4)
+        FROM (
+            SELECT number FROM "g".spare WHERE core
+            UNION ALL
+            SELECT unnest([1, 2, 3, 4]) + coalesce(max(number), -1)
+            FROM (
+                SELECT number FROM "g".spare WHERE core
+                UNION ALL
+                SELECT greatest(ep0, ep1) FROM "g".line_label
+            ) AS known
+        ) AS free
+    ) AS free
+FROM "g".line_label
+JOIN (
+    SELECT CASE
+        WHEN min(ends[1] IN (a, b)) THEN min(ends[1])
+        WHEN min(ends[2] IN (a, b)) THEN min(ends[2])
+    END AS id
+    FROM "g".link, (SELECT min([a, b]) AS ends FROM "g".link) AS any_link
+) AS shared USING (id);
+
+-- The neighbours that it has now.
+CREATE TRIGGER dynfo_delete_005_find_beside AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".beside_rows
+SELECT line_label.*
+FROM "g".centre JOIN "g".arc ON arc.x = centre.id JOIN "g".line_label ON line_label.id = arc.y;
+
+-- A component has at most four vertices if walks of three edges reach no fifth.
+CREATE TRIGGER dynfo_delete_006_find_families AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".family_rows
+SELECT DISTINCT min(DISTINCT three.far, 5) AS word
+FROM (
+    SELECT beside.id, centre.id AS gone, unnest([beside.ep0, beside.ep1]) AS c
+    FROM "g".beside, "g".centre
+) AS seed
+-- With the centre, a vertex of such a component has at most four edges. The joins are
+-- outer ones so that they run in this order, outwards from the seeds.
+LEFT JOIN "g".incidence AS one ON one.c = seed.c AND one.id <> gone AND one.nn <= 4
+LEFT JOIN "g".incidence AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
+LEFT JOIN "g".incidence AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
+GROUP BY seed.id
+HAVING max(three.far_nn) <= 4 AND length(min(DISTINCT three.far, 5)) IN (3, 4);
+
+-- Draft the labels at those core vertices, with the centre out of their lists.
+CREATE TRIGGER dynfo_delete_007_take_out AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".draft_rows
+WITH near AS (
+    SELECT DISTINCT id, pre, ep0, ep1, nn0, nn1, nx0, nx1
+    FROM "g".incidence
+    WHERE c IN (
+        SELECT unnest([ep0, ep1]) FROM "g".centre
+        UNION ALL SELECT unnest([ep0, ep1]) FROM "g".beside
+        UNION ALL SELECT unnest(word) FROM "g".family
+    )
+)
+SELECT near.id, near.pre, near.ep0, near.ep1,
+    near.nn0 - CAST(near.ep0 IN (centre.ep0, centre.ep1) AS INTEGER) AS nn0,
+    near.nn1 - CAST(near.ep1 IN (centre.ep0, centre.ep1) AS INTEGER) AS nn1,
+    CASE
+        WHEN near.nx0 <> centre.pre THEN near.nx0
+        WHEN near.ep0 = centre.ep0 THEN centre.nx0
+        ELSE centre.nx1
+    END AS nx0,
+    CASE
+        WHEN near.nx1 <> centre.pre THEN near.nx1
+        WHEN near.ep1 = centre.ep0 THEN centre.nx0
+        ELSE centre.nx1
+    END AS nx1,
+    [near.ep0, near.ep1, near.nn0, near.nn1, near.nx0, near.nx1] AS old,
+    near.id IN (SELECT id FROM "g".beside) AS adjacent,
+    word[1] AS family,
+    -- The two of the four that the edge does not have. A missing fourth is NULL.
+    [
+        CASE WHEN word[1] NOT IN (near.ep0, near.ep1) THEN word[1]
+            WHEN word[2] NOT IN (near.ep0, near.ep1) THEN word[2] ELSE word[3] END,
+        CASE WHEN coalesce(word[4] NOT IN (near.ep0, near.ep1), true) THEN word[4]
+            WHEN word[3] NOT IN (near.ep0, near.ep1) THEN word[3] ELSE word[2] END
+    ] AS alt
+FROM "g".centre, near
+LEFT JOIN (SELECT word, unnest(word) AS c FROM "g".family) AS kin ON kin.c = near.ep0
+WHERE near.id <> centre.id;
+
+-- Morgan's valid set: two core vertices whose edges are the neighbours, each once.
+CREATE TRIGGER dynfo_delete_008_find_place AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".place_rows
+WITH
+world AS (
+    SELECT unnest([0, 1, 2, 3]) AS w,
+        unnest([-1, min(family), -1, min(family)]) AS low,
+        unnest([-1, -1, max(family), max(family)]) AS high
+    FROM "g".draft
+),
+seen AS (
+    SELECT w, low, high, adjacent, free, CASE
+        WHEN family IN (low, high) THEN [alt[1], coalesce(alt[2], CASE family WHEN low THEN free[3] ELSE free[4] END)]
+        ELSE [draft.ep0, draft.ep1]
+    END AS ends
+    FROM "g".draft, world, "g".centre
+    WHERE low IS NOT NULL AND high IS NOT NULL
+),
+-- One end lies on any one neighbour, and the other on any neighbour that is left.
+one_end AS (SELECT w, unnest(min(ends)) AS c0 FROM seen WHERE adjacent GROUP BY w),
+both_ends AS (
+    SELECT w, c0, unnest(coalesce(
+        min(CASE WHEN adjacent AND c0 NOT IN (ends[1], ends[2]) THEN ends END),
+        [min(free[1])]
+    )) AS c1
+    FROM one_end JOIN seen USING (w)
+    GROUP BY w, c0
+),
+valid AS (
+    SELECT w, low, high, c0, c1
+    FROM both_ends JOIN seen USING (w)
+    GROUP BY w, low, high, c0, c1
+    HAVING min(
+        CAST(list_contains(ends, c0) AS INTEGER) + CAST(list_contains(ends, c1) AS INTEGER)
+            = CAST(adjacent AS INTEGER)
+    )
+    UNION ALL
+    SELECT 0, -1, -1, free[1], free[2] FROM "g".centre WHERE NOT EXISTS (SELECT 1 FROM "g".beside)
+)
+-- Prefer the core as it is, and the ends that the centre had.
+SELECT best[3] AS low, best[4] AS high, best[5] AS c0, best[6] AS c1
+FROM (
+    SELECT min([
+        w,
+        CAST(c0 NOT IN (ep0, ep1) AS INTEGER) + CAST(c1 NOT IN (ep0, ep1) AS INTEGER),
+        low, high, c0, c1
+    ]) AS best
+    FROM valid, "g".centre
+) AS preferred
+WHERE best IS NOT NULL;
+
+-- Without a valid set it is no line graph. It stays none while its witness keeps its edges.
+CREATE TRIGGER dynfo_delete_009_judge_edges AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
+    SELECT name,
+        CASE WHEN centred THEN 'violated' ELSE 'stale' END AS state,
+        CASE
+            WHEN centred THEN 'not a line graph: no edge of the root fits the changed vertex'
+            ELSE 'precomputation is due: open the database with the driver, or run dynfo refresh'
+        END AS reason,
+        NULL AS witness
+    FROM "g".program, (
+        SELECT
+            EXISTS (SELECT 1 FROM "g".centre) AS centred, EXISTS (SELECT 1 FROM "g".place) AS placed
+    ) AS search, (
+        SELECT max(coalesce(list_contains(witness, a) AND list_contains(witness, b), true)) AS unsure
+        FROM "g".link, "g".program
+        WHERE name = 'line_graph'
+    ) AS doubt
+    WHERE name = 'line_graph' AND unsure AND NOT placed
+) AS step
+WHERE kept.name = step.name;
+
+-- Where line_graph is enforced, it must still hold.
+CREATE TRIGGER dynfo_delete_010_enforce_line_graph AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo NotInClass: ' || message) FROM (
+    SELECT 'line_graph is enforced, and ' || CASE state
+        WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
+        ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
+            || 'or use a batch of the driver'
+    END AS message
+    FROM "g".program, "g".link
+    WHERE name = 'line_graph' AND enforced AND state <> 'holds'
+) AS step;
+
+-- In a family that changes its core, each edge becomes its complement within the four.
+CREATE TRIGGER dynfo_delete_011_change_core AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
+    WITH
+    turned AS (
+        SELECT draft.id, draft.pre, [alt[1], coalesce(alt[2], CASE family WHEN low THEN free[3] ELSE free[4] END)] AS ends
+        FROM "g".draft, "g".place, "g".centre
+        WHERE family IN (low, high)
+    ),
+    ring AS (
+        SELECT c, min(pre, 3) AS pres
+        FROM (SELECT pre, unnest(ends) AS c FROM turned) AS half
+        GROUP BY c
+    )
+    SELECT id,
+        ring0.c AS ep0, length(ring0.pres) AS nn0,
+        coalesce(ring0.pres[list_position(ring0.pres, pre) + 1], ring0.pres[1]) AS nx0,
+        ring1.c AS ep1, length(ring1.pres) AS nn1,
+        coalesce(ring1.pres[list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
+    FROM turned JOIN ring AS ring0 ON ring0.c = ends[1] JOIN ring AS ring1 ON ring1.c = ends[2]
+) AS step
+WHERE kept.id = step.id;
+
+-- The centre enters the lists of its ends. Only the labels that differ are written.
+CREATE TRIGGER dynfo_delete_012_put_back AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
+    -- At each end, the centre follows the greatest prelabel below its own, or else the greatest.
+    WITH spot AS (
+        SELECT
+            max(CASE c0
+                WHEN draft.ep0
+                THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
+                WHEN draft.ep1
+                THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn1, draft.nx1]
+            END) AS before0,
+            max(CASE c1
+                WHEN draft.ep0
+                THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
+                WHEN draft.ep1
+                THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn1, draft.nx1]
+            END) AS before1
+        FROM "g".draft, "g".place, "g".centre
+    ),
+    label AS (
+        SELECT draft.id, draft.ep0, draft.ep1,
+            draft.nn0 + CAST(draft.ep0 IN (c0, c1) AS INTEGER) AS nn0,
+            CASE
+                WHEN draft.ep0 = c0 AND draft.pre = before0[2] THEN centre.pre
+                WHEN draft.ep0 = c1 AND draft.pre = before1[2] THEN centre.pre
+                ELSE draft.nx0
+            END AS nx0,
+            draft.nn1 + CAST(draft.ep1 IN (c0, c1) AS INTEGER) AS nn1,
+            CASE
+                WHEN draft.ep1 = c0 AND draft.pre = before0[2] THEN centre.pre
+                WHEN draft.ep1 = c1 AND draft.pre = before1[2] THEN centre.pre
+                ELSE draft.nx1
+            END AS nx1,
+            old
+        FROM "g".draft, "g".place, "g".centre, spot
+        UNION ALL
+        SELECT id, c0, c1,
+            coalesce(before0[3], 0) + 1, coalesce(before0[4], pre),
+            coalesce(before1[3], 0) + 1, coalesce(before1[4], pre),
+            [ep0, ep1, nn0, nn1, nx0, nx1]
+        FROM "g".centre, "g".place, spot
+    )
+    SELECT id, ep0, ep1, nn0, nn1, nx0, nx1 FROM label WHERE [ep0, ep1, nn0, nn1, nx0, nx1] <> old
+) AS step
+WHERE kept.id = step.id;
+
+-- The core numbers that may have come into use or out of it.
+CREATE TRIGGER dynfo_delete_013_take_numbers AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".spare AS kept USING (
+    SELECT true AS core, unnest(free || [ep0, ep1]) AS number FROM "g".centre
+    UNION ALL
+    SELECT true, unnest(word) FROM "g".family
+) AS step
+WHERE kept.core = step.core AND kept.number = step.number;
+
+-- Those of them that no edge has now.
+CREATE TRIGGER dynfo_delete_014_free_numbers AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".spare
+(
+    SELECT true AS core, unnest(free || [ep0, ep1]) AS number FROM "g".centre
+    UNION ALL
+    SELECT true, unnest(word) FROM "g".family
+)
+EXCEPT
+(
+    SELECT true, unnest([ep0, ep1]) FROM "g".draft
+    UNION ALL
+    SELECT true, unnest([c0, c1]) FROM "g".place
+);
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_delete_015_withdraw_line_label AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".line_label AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
+) AS step;
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_delete_016_withdraw_spare AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".spare AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
+) AS step;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_017_clear_link AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".link_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_018_clear_centre AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".centre_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_019_clear_beside AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".beside_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_020_clear_family AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".family_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_021_clear_draft AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".draft_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_022_clear_place AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".place_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Steps may be left out only in the driver's own transaction.
+CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
+    WHERE getvariable('dynfo_routine') <> txid_current()
+) AS step;
+
+-- The graph is simple: no NULL end, no loop, and each edge once.
+CREATE TRIGGER dynfo_update_001_refuse_bad_edges AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT CASE
+        WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
+        ELSE 'a vertex name cannot be NULL'
+    END AS message
+    FROM inserted
+    WHERE source IS NULL OR target IS NULL OR source = target
+    UNION ALL
+    SELECT 'the edge ' || least(source, target) || ' - ' || greatest(source, target)
+        || ' would be there twice; give each edge once, either way round'
+    FROM "g".edge
+    WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
+    GROUP BY least(source, target), greatest(source, target)
+    HAVING min(rowid) < max(rowid)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- One new name, or the two of one edge, take the next ids.
+CREATE TRIGGER dynfo_update_002_number_names AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".universe
+FROM (
+    WITH fresh AS (
+        SELECT name, place FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".universe USING (name)
+    )
+    SELECT DISTINCT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
+    FROM fresh, (
+        SELECT arg_min(name, place) AS earliest, min(name) = max(name) AS alone FROM fresh
+    ) AS summary
+    WHERE alone
+    OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- More names than that are numbered in the order of the rows. (bulk)
+CREATE TRIGGER dynfo_update_003_number_many_names AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".universe
+FROM (
+    WITH numbered AS (SELECT *, row_number() OVER () AS line FROM inserted)
+    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place])) - 1 AS id, name
+    FROM (SELECT line, unnest([source, target]) AS name, unnest([0, 1]) AS place FROM numbered) AS mention ANTI JOIN "g".universe USING (name)
+    GROUP BY name
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- An end that is not yet a vertex becomes one, which runs the steps for vertices.
+CREATE TRIGGER dynfo_update_004_add_ends AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".vertex
+FROM (
+    SELECT DISTINCT name
+    FROM (SELECT unnest([source, target]) AS name FROM inserted) AS mention
+    ANTI JOIN "g".vertex USING (name)
+) AS step
+WHERE getvariable('dynfo_routine') IS NULL;
+
+-- The statement's edges over ids.
+CREATE TRIGGER dynfo_update_005_find_links AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".link_rows
+SELECT a.id AS a, b.id AS b
+FROM (SELECT * FROM inserted UNION SELECT * FROM deleted) AS changed
+JOIN "g".universe AS a ON a.name = changed.source
+JOIN "g".universe AS b ON b.name = changed.target;
+
+-- An UPDATE counts as a change of many edges.
+CREATE TRIGGER dynfo_update_006_describe AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step.b, many = step.many FROM (
+    SELECT statements + 1 AS statements, NULL AS a, NULL AS b,
+        EXISTS (SELECT 1 FROM "g".link) AS many
+    FROM "g".latest
+) AS step;
+
+-- Each old edge, both ways.
+CREATE TRIGGER dynfo_update_007_remove_arcs AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".arc AS kept USING (
+    SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link
+) AS step
+WHERE kept.x = step.x AND kept.y = step.y;
+
+-- The edges as the UPDATE left them.
+CREATE TRIGGER dynfo_update_008_add_arcs AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".arc
+SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM (
+    SELECT a.id AS a, b.id AS b
+    FROM inserted AS changed
+    JOIN "g".universe AS a ON a.name = changed.source
+    JOIN "g".universe AS b ON b.name = changed.target
+) AS links;
+
+-- A vertex that every changed edge has.
+CREATE TRIGGER dynfo_update_009_find_centre AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".centre_rows
+SELECT line_label.*,
+    (
+        SELECT min(number, 4)
+        FROM (
+            SELECT number FROM "g".spare WHERE core
+            UNION ALL
+            SELECT unnest([1, 2, 3, 4]) + coalesce(max(number), -1)
+            FROM (
+                SELECT number FROM "g".spare WHERE core
+                UNION ALL
+                SELECT greatest(ep0, ep1) FROM "g".line_label
+            ) AS known
+        ) AS free
+    ) AS free
+FROM "g".line_label
+JOIN (
+    SELECT CASE
+        WHEN min(ends[1] IN (a, b)) THEN min(ends[1])
+        WHEN min(ends[2] IN (a, b)) THEN min(ends[2])
+    END AS id
+    FROM "g".link, (SELECT min([a, b]) AS ends FROM "g".link) AS any_link
+) AS shared USING (id);
+
+-- The neighbours that it has now.
+CREATE TRIGGER dynfo_update_010_find_beside AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".beside_rows
+SELECT line_label.*
+FROM "g".centre JOIN "g".arc ON arc.x = centre.id JOIN "g".line_label ON line_label.id = arc.y;
+
+-- A component has at most four vertices if walks of three edges reach no fifth.
+CREATE TRIGGER dynfo_update_011_find_families AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".family_rows
+SELECT DISTINCT min(DISTINCT three.far, 5) AS word
+FROM (
+    SELECT beside.id, centre.id AS gone, unnest([beside.ep0, beside.ep1]) AS c
+    FROM "g".beside, "g".centre
+) AS seed
+-- With the centre, a vertex of such a component has at most four edges. The joins are
+-- outer ones so that they run in this order, outwards from the seeds.
+LEFT JOIN "g".incidence AS one ON one.c = seed.c AND one.id <> gone AND one.nn <= 4
+LEFT JOIN "g".incidence AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
+LEFT JOIN "g".incidence AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
+GROUP BY seed.id
+HAVING max(three.far_nn) <= 4 AND length(min(DISTINCT three.far, 5)) IN (3, 4);
+
+-- Draft the labels at those core vertices, with the centre out of their lists.
+CREATE TRIGGER dynfo_update_012_take_out AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".draft_rows
+WITH near AS (
+    SELECT DISTINCT id, pre, ep0, ep1, nn0, nn1, nx0, nx1
+    FROM "g".incidence
+    WHERE c IN (
+        SELECT unnest([ep0, ep1]) FROM "g".centre
+        UNION ALL SELECT unnest([ep0, ep1]) FROM "g".beside
+        UNION ALL SELECT unnest(word) FROM "g".family
+    )
+)
+SELECT near.id, near.pre, near.ep0, near.ep1,
+    near.nn0 - CAST(near.ep0 IN (centre.ep0, centre.ep1) AS INTEGER) AS nn0,
+    near.nn1 - CAST(near.ep1 IN (centre.ep0, centre.ep1) AS INTEGER) AS nn1,
+    CASE
+        WHEN near.nx0 <> centre.pre THEN near.nx0
+        WHEN near.ep0 = centre.ep0 THEN centre.nx0
+        ELSE centre.nx1
+    END AS nx0,
+    CASE
+        WHEN near.nx1 <> centre.pre THEN near.nx1
+        WHEN near.ep1 = centre.ep0 THEN centre.nx0
+        ELSE centre.nx1
+    END AS nx1,
+    [near.ep0, near.ep1, near.nn0, near.nn1, near.nx0, near.nx1] AS old,
+    near.id IN (SELECT id FROM "g".beside) AS adjacent,
+    word[1] AS family,
+    -- The two of the four that the edge does not have. A missing fourth is NULL.
+    [
+        CASE WHEN word[1] NOT IN (near.ep0, near.ep1) THEN word[1]
+            WHEN word[2] NOT IN (near.ep0, near.ep1) THEN word[2] ELSE word[3] END,
+        CASE WHEN coalesce(word[4] NOT IN (near.ep0, near.ep1), true) THEN word[4]
+            WHEN word[3] NOT IN (near.ep0, near.ep1) THEN word[3] ELSE word[2] END
+    ] AS alt
+FROM "g".centre, near
+LEFT JOIN (SELECT word, unnest(word) AS c FROM "g".family) AS kin ON kin.c = near.ep0
+WHERE near.id <> centre.id;
+
+-- Morgan's valid set: two core vertices whose edges are the neighbours, each once.
+CREATE TRIGGER dynfo_update_013_find_place AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".place_rows
+WITH
+world AS (
+    SELECT unnest([0, 1, 2, 3]) AS w,
+        unnest([-1, min(family), -1, min(family)]) AS low,
+        unnest([-1, -1, max(family), max(family)]) AS high
+    FROM "g".draft
+),
+seen AS (
+    SELECT w, low, high, adjacent, free, CASE
+        WHEN family IN (low, high) THEN [alt[1], coalesce(alt[2], CASE family WHEN low THEN free[3] ELSE free[4] END)]
+        ELSE [draft.ep0, draft.ep1]
+    END AS ends
+    FROM "g".draft, world, "g".centre
+    WHERE low IS NOT NULL AND high IS NOT NULL
+),
+-- One end lies on any one neighbour, and the other on any neighbour that is left.
+one_end AS (SELECT w, unnest(min(ends)) AS c0 FROM seen WHERE adjacent GROUP BY w),
+both_ends AS (
+    SELECT w, c0, unnest(coalesce(
+        min(CASE WHEN adjacent AND c0 NOT IN (ends[1], ends[2]) THEN ends END),
+        [min(free[1])]
+    )) AS c1
+    FROM one_end JOIN seen USING (w)
+    GROUP BY w, c0
+),
+valid AS (
+    SELECT w, low, high, c0, c1
+    FROM both_ends JOIN seen USING (w)
+    GROUP BY w, low, high, c0, c1
+    HAVING min(
+        CAST(list_contains(ends, c0) AS INTEGER) + CAST(list_contains(ends, c1) AS INTEGER)
+            = CAST(adjacent AS INTEGER)
+    )
+    UNION ALL
+    SELECT 0, -1, -1, free[1], free[2] FROM "g".centre WHERE NOT EXISTS (SELECT 1 FROM "g".beside)
+)
+-- Prefer the core as it is, and the ends that the centre had.
+SELECT best[3] AS low, best[4] AS high, best[5] AS c0, best[6] AS c1
+FROM (
+    SELECT min([
+        w,
+        CAST(c0 NOT IN (ep0, ep1) AS INTEGER) + CAST(c1 NOT IN (ep0, ep1) AS INTEGER),
+        low, high, c0, c1
+    ]) AS best
+    FROM valid, "g".centre
+) AS preferred
+WHERE best IS NOT NULL;
+
+-- Without a valid set it is no line graph. It stays none while its witness keeps its edges.
+CREATE TRIGGER dynfo_update_014_judge_edges AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
+    SELECT name,
+        CASE WHEN centred THEN 'violated' ELSE 'stale' END AS state,
+        CASE
+            WHEN centred THEN 'not a line graph: no edge of the root fits the changed vertex'
+            ELSE 'precomputation is due: open the database with the driver, or run dynfo refresh'
+        END AS reason,
+        NULL AS witness
+    FROM "g".program, (
+        SELECT
+            EXISTS (SELECT 1 FROM "g".centre) AS centred, EXISTS (SELECT 1 FROM "g".place) AS placed
+    ) AS search, (
+        SELECT max(coalesce(list_contains(witness, a) AND list_contains(witness, b), true)) AS unsure
+        FROM "g".link, "g".program
+        WHERE name = 'line_graph'
+    ) AS doubt
+    WHERE name = 'line_graph' AND unsure AND NOT placed
+) AS step
+WHERE kept.name = step.name;
+
+-- Where line_graph is enforced, it must still hold.
+CREATE TRIGGER dynfo_update_015_enforce_line_graph AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo NotInClass: ' || message) FROM (
+    SELECT 'line_graph is enforced, and ' || CASE state
+        WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
+        ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
+            || 'or use a batch of the driver'
+    END AS message
+    FROM "g".program, "g".link
+    WHERE name = 'line_graph' AND enforced AND state <> 'holds'
+) AS step;
+
+-- In a family that changes its core, each edge becomes its complement within the four.
+CREATE TRIGGER dynfo_update_016_change_core AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
+    WITH
+    turned AS (
+        SELECT draft.id, draft.pre, [alt[1], coalesce(alt[2], CASE family WHEN low THEN free[3] ELSE free[4] END)] AS ends
+        FROM "g".draft, "g".place, "g".centre
+        WHERE family IN (low, high)
+    ),
+    ring AS (
+        SELECT c, min(pre, 3) AS pres
+        FROM (SELECT pre, unnest(ends) AS c FROM turned) AS half
+        GROUP BY c
+    )
+    SELECT id,
+        ring0.c AS ep0, length(ring0.pres) AS nn0,
+        coalesce(ring0.pres[list_position(ring0.pres, pre) + 1], ring0.pres[1]) AS nx0,
+        ring1.c AS ep1, length(ring1.pres) AS nn1,
+        coalesce(ring1.pres[list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
+    FROM turned JOIN ring AS ring0 ON ring0.c = ends[1] JOIN ring AS ring1 ON ring1.c = ends[2]
+) AS step
+WHERE kept.id = step.id;
+
+-- The centre enters the lists of its ends. Only the labels that differ are written.
+CREATE TRIGGER dynfo_update_017_put_back AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
+    -- At each end, the centre follows the greatest prelabel below its own, or else the greatest.
+    WITH spot AS (
+        SELECT
+            max(CASE c0
+                WHEN draft.ep0
+                THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
+                WHEN draft.ep1
+                THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn1, draft.nx1]
+            END) AS before0,
+            max(CASE c1
+                WHEN draft.ep0
+                THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
+                WHEN draft.ep1
+                THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn1, draft.nx1]
+            END) AS before1
+        FROM "g".draft, "g".place, "g".centre
+    ),
+    label AS (
+        SELECT draft.id, draft.ep0, draft.ep1,
+            draft.nn0 + CAST(draft.ep0 IN (c0, c1) AS INTEGER) AS nn0,
+            CASE
+                WHEN draft.ep0 = c0 AND draft.pre = before0[2] THEN centre.pre
+                WHEN draft.ep0 = c1 AND draft.pre = before1[2] THEN centre.pre
+                ELSE draft.nx0
+            END AS nx0,
+            draft.nn1 + CAST(draft.ep1 IN (c0, c1) AS INTEGER) AS nn1,
+            CASE
+                WHEN draft.ep1 = c0 AND draft.pre = before0[2] THEN centre.pre
+                WHEN draft.ep1 = c1 AND draft.pre = before1[2] THEN centre.pre
+                ELSE draft.nx1
+            END AS nx1,
+            old
+        FROM "g".draft, "g".place, "g".centre, spot
+        UNION ALL
+        SELECT id, c0, c1,
+            coalesce(before0[3], 0) + 1, coalesce(before0[4], pre),
+            coalesce(before1[3], 0) + 1, coalesce(before1[4], pre),
+            [ep0, ep1, nn0, nn1, nx0, nx1]
+        FROM "g".centre, "g".place, spot
+    )
+    SELECT id, ep0, ep1, nn0, nn1, nx0, nx1 FROM label WHERE [ep0, ep1, nn0, nn1, nx0, nx1] <> old
+) AS step
+WHERE kept.id = step.id;
+
+-- The core numbers that may have come into use or out of it.
+CREATE TRIGGER dynfo_update_018_take_numbers AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".spare AS kept USING (
+    SELECT true AS core, unnest(free || [ep0, ep1]) AS number FROM "g".centre
+    UNION ALL
+    SELECT true, unnest(word) FROM "g".family
+) AS step
+WHERE kept.core = step.core AND kept.number = step.number;
+
+-- Those of them that no edge has now.
+CREATE TRIGGER dynfo_update_019_free_numbers AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".spare
+(
+    SELECT true AS core, unnest(free || [ep0, ep1]) AS number FROM "g".centre
+    UNION ALL
+    SELECT true, unnest(word) FROM "g".family
+)
+EXCEPT
+(
+    SELECT true, unnest([ep0, ep1]) FROM "g".draft
+    UNION ALL
+    SELECT true, unnest([c0, c1]) FROM "g".place
+);
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_update_020_withdraw_line_label AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".line_label AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
+) AS step;
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_update_021_withdraw_spare AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".spare AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
+) AS step;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_022_clear_link AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".link_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_023_clear_centre AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".centre_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_024_clear_beside AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".beside_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_025_clear_family AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".family_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_026_clear_draft AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".draft_rows AS kept
+WHERE kept.rowid > 0;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_027_clear_place AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".place_rows AS kept
+WHERE kept.rowid > 0;
+
+COMMIT;

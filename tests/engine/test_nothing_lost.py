@@ -1,0 +1,274 @@
+import gzip
+import random
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import duckdb
+import networkx as nx
+import pytest
+
+import dynfo
+from dynfo.backends.duck import ddl
+from dynfo.backends.duck.session import Session
+from dynfo.logic import Action, Event, Step
+from tests.engine.support import ROOT, assert_right, contents, pairs, stock_shell, toggled
+from tests.engine.writer import graph_after
+
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
+EVERYTHING = ["paths", "planar", "line_graph"]
+STATEMENTS = {
+    Event.VERTEX_INSERT: "INSERT INTO g.vertex VALUES (9)",
+    Event.VERTEX_DELETE: "DELETE FROM g.vertex WHERE name = 0",
+    Event.EDGE_INSERT: "INSERT INTO g.edge VALUES (0, 1)",
+    Event.EDGE_DELETE: "DELETE FROM g.edge WHERE source = 0 AND target = 2",
+    Event.EDGE_UPDATE: "UPDATE g.edge SET target = 1 WHERE source = 0 AND target = 2",
+}
+
+
+@pytest.mark.parametrize("event", STATEMENTS)
+def test_an_error_after_each_step_takes_everything_back(db, event):
+    g = db.create_graph("g", toggled(nx.octahedral_graph(), 0, 1), maintain=EVERYTHING)
+    before = contents(db)
+    failure = Step(
+        "fail", "Fails.", Action.REFUSE, select="SELECT 'injected' AS message FROM {latest}"
+    )
+    for trigger in ddl.triggers(g._store.blueprint.plan):
+        if trigger.event is event:
+            injected = replace(trigger, name=trigger.name + "_then_fail", step=failure)
+            g._store.write(injected.create())
+            with pytest.raises(dynfo.InvalidInput, match="injected"):
+                db.sql(STATEMENTS[event])
+            g._store.write(f"DROP TRIGGER {injected.name} ON {{{event.table}}}")
+    assert contents(db) == before
+    db.sql(STATEMENTS[event])
+    assert contents(db) != before
+    assert_right(g)
+
+
+@pytest.mark.parametrize("strategy", [None, "rebuild"])
+def test_ctrl_c_after_each_statement_of_the_driver(db, monkeypatch, strategy):
+    g = db.create_graph("g", nx.wheel_graph(5), maintain=["planar"], layout="views")
+    before, run, countdown = contents(db), Session.rows, [0]
+
+    def interrupted(session, sql, parameters=()):
+        rows = run(session, sql, parameters)
+        countdown[0] -= "COMMIT" not in sql
+        if countdown[0] == 0:
+            countdown[0] = -1
+            raise KeyboardInterrupt
+        return rows
+
+    monkeypatch.setattr(Session, "rows", interrupted)
+    for statements in range(1, 200):
+        countdown[0] = statements
+        try:
+            with g.batch(strategy) if strategy else db._session.lock:
+                g.add_edge(1, 3)
+            break
+        except KeyboardInterrupt:
+            assert contents(db) == before
+    countdown[0] = -1
+    assert statements > 8
+    db.sql("INSERT INTO g.edge VALUES (7, 8), (8, 1)")
+    assert_right(g)
+
+
+def start_writer(file, *arguments):
+    command = [sys.executable, "-m", "tests.engine.writer", file, *map(str, arguments)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=ROOT)
+
+
+def assert_holds_what_was_acknowledged(file, acknowledged):
+    with dynfo.connect(file, read_only=True) as db:  # So that opening can mend nothing.
+        g = db.graph("g")
+        assert_right(g)
+        stored = set(map(frozenset, g.to_networkx().edges))
+    # The update in flight may have been committed, too.
+    assert stored in [set(map(frozenset, graph_after(acknowledged + n).edges)) for n in (0, 1)]
+
+
+@posix
+@pytest.mark.parametrize(
+    ("how", "seed"), [("SIGKILL", 1), ("SIGKILL", 2), ("SIGKILL", 3), ("SIGINT", 4), ("SIGINT", 5)]
+)
+def test_a_signal_at_a_random_moment(tmp_path, how, seed):
+    rng, file = random.Random(seed), tmp_path / "net.duckdb"
+    with start_writer(file) as writer:
+        lines = [writer.stdout.readline() for _ in range(rng.randint(2, 15))]
+        time.sleep(rng.random() / 5)
+        writer.send_signal(getattr(signal, how))
+        lines += writer.stdout.readlines()
+    if how == "SIGINT":
+        assert lines.pop() == "KeyboardInterrupt, and the graph checks clean\n"
+    assert_holds_what_was_acknowledged(file, int(lines[-1]))
+
+
+@posix
+@pytest.mark.parametrize("checkpoints", [False, True])
+def test_a_full_disk(tmp_path, checkpoints):
+    with start_writer(tmp_path / "net.duckdb", "full disk", checkpoints) as writer:
+        *acknowledged, last = writer.stdout.readlines()
+    assert last.startswith("StorageError") and "too large" in last
+    assert_holds_what_was_acknowledged(tmp_path / "net.duckdb", int(acknowledged[-1]))
+
+
+def test_a_second_process_is_told_of_the_lock(tmp_path):
+    with start_writer(tmp_path / "net.duckdb") as writer:
+        writer.stdout.readline()
+        try:
+            with pytest.raises(dynfo.Conflict, match="another process"):
+                dynfo.connect(tmp_path / "net.duckdb")
+        finally:
+            writer.kill()
+
+
+@pytest.mark.parametrize("first", ["open", "committed", "rebuilt"])
+@pytest.mark.parametrize(
+    "second", ["INSERT INTO g.edge VALUES (3, 4)", "DELETE FROM g.vertex WHERE name = 5"]
+)
+def test_two_transactions_never_combine_though_their_rows_differ(tmp_path, first, second):
+    with dynfo.connect(tmp_path / "n.duckdb") as one, dynfo.connect(tmp_path / "n.duckdb") as two:
+        g = one.create_graph("g", pairs("0-1 2-3 4-5"), layout="views")
+        two.sql("BEGIN")
+        two.sql("FROM g.level").fetchall()
+        one.sql("BEGIN")
+        with g.batch("rebuild" if first == "rebuilt" else "step"):
+            g.add_edge(1, 2)
+        if first != "open":
+            one.sql("COMMIT")
+        with pytest.raises(dynfo.Conflict):
+            two.sql(second)
+        two.sql("ROLLBACK")
+        if first == "open":
+            one.sql("COMMIT")
+        assert_right(g, nx.Graph(pairs("0-1 1-2 2-3 4-5")))
+
+
+@pytest.mark.parametrize("share_a_connection", [False, True])
+def test_two_threads_write_at_once(tmp_path, share_a_connection):
+    with dynfo.connect(tmp_path / "n.duckdb") as one, dynfo.connect(tmp_path / "n.duckdb") as two:
+        one.create_graph("g", nx.empty_graph(21), layout="views")
+        one.sql("SET checkpoint_threshold = '4KB'")
+
+        def link(g, starts):
+            for start in starts:
+                for _ in range(1000):
+                    try:
+                        g.add_edge(start, start + 1)
+                        break
+                    except dynfo.Conflict:
+                        time.sleep(0.005)
+
+        graphs = one.graph("g"), (one if share_a_connection else two).graph("g")
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(link, graphs, [range(0, 20, 2), range(1, 20, 2)]))
+        assert_right(graphs[0], nx.path_graph(21))
+
+
+@pytest.fixture
+def saved(tmp_path):
+    with dynfo.connect(tmp_path / "net.duckdb") as db:
+        db.create_graph("g", nx.octahedral_graph(), maintain=EVERYTHING)
+    return tmp_path / "net.duckdb"
+
+
+def test_export_and_import_lose_the_triggers_and_opening_brings_them_back(saved, tmp_path):
+    stock_shell(saved, f"EXPORT DATABASE '{tmp_path / 'dump'}';")
+    copy = tmp_path / "copy.duckdb"
+    unwatched = "INSERT INTO g.edge VALUES (0, 9), (9, 0);"
+    stock_shell(copy, f"IMPORT DATABASE '{tmp_path / 'dump'}'; {unwatched}")
+    with pytest.raises(dynfo.StorageError, match="open the database for writing"):
+        dynfo.connect(copy, read_only=True)
+    with dynfo.connect(copy) as db:
+        db.sql("INSERT INTO g.edge VALUES (9, 1)")
+        assert_right(db.graph("g"), nx.Graph([*nx.octahedral_graph().edges, (0, 9), (9, 1)]))
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "DROP TRIGGER dynfo_delete_001_find_links ON g.edge; DELETE FROM g.edge WHERE source = 4",
+        "DROP VIEW g.distance",
+        "UPDATE g.dynfo_graph SET revision = 'of another release'; DELETE FROM g.level",
+    ],
+)
+def test_opening_repairs(saved, damage):
+    stock_shell(saved, damage + ";")
+    with dynfo.connect(saved) as db:
+        db.graph("g").remove_edge(0, 1)
+        assert db.sql("SELECT max(hops) FROM g.distance").fetchall() == [(2,)]
+        assert_right(db.graph("g"))
+
+
+def test_a_loop_written_past_the_triggers_is_named_not_dropped(saved):
+    with dynfo.connect(saved) as db:
+        db.graph("g")._store.drop_triggers()
+        db.sql("INSERT INTO g.edge VALUES (3, 3)")
+    with pytest.raises(dynfo.StorageError, match=r"\(3, 3\) is a loop"):
+        dynfo.connect(saved)
+
+
+def test_a_newer_format_is_refused_and_left_alone(saved):
+    stock_shell(saved, "UPDATE g.dynfo_graph SET format = 2;")
+    before = saved.read_bytes()
+    with pytest.raises(dynfo.StorageError, match=r"format 2.*upgrade"):
+        dynfo.connect(saved)
+    assert saved.read_bytes() == before
+
+
+def test_what_is_no_database_for_dynfo_is_refused(tmp_path):
+    (tmp_path / "notes.duckdb").write_text("no database " * 1000)
+    with pytest.raises(dynfo.StorageError, match="not a valid DuckDB"):
+        dynfo.connect(tmp_path / "notes.duckdb")
+    old = duckdb.connect(
+        tmp_path / "old.duckdb", config={"storage_compatibility_version": "v1.0.0"}
+    )
+    with pytest.raises(dynfo.StorageError, match="storage version"):
+        dynfo.connect(old).create_graph("g")
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        "UPDATE g.level SET l = 7 WHERE v = 0 AND x = 1",
+        "DELETE FROM g.universe WHERE id = 2",
+        "INSERT INTO g.universe VALUES (2, 4)",
+        "DELETE FROM g.line_label WHERE id = 0",
+        "UPDATE g.program SET state = 'violated', reason = 'not planar'",
+    ],
+)
+def test_a_hand_edit_is_found_and_repaired(saved, edit):
+    with dynfo.connect(saved) as db:
+        db.sql(edit)
+        assert not db.graph("g").check().ok
+        db.graph("g").repair()
+        db.graph("g").add_edge(0, 9)
+        assert_right(db.graph("g"), nx.Graph([*nx.octahedral_graph().edges, (0, 9)]))
+
+
+def test_a_database_of_format_1_opens_whole(tmp_path):
+    """The file was written by scripts/write_fixture.py. It must never be written again."""
+    file = tmp_path / "old.duckdb"
+    file.write_bytes(gzip.decompress((Path(__file__).parent / "format-1.duckdb.gz").read_bytes()))
+    with dynfo.connect(file) as db:
+        assert db.graphs() == ["empty", "labels", "mesh", "roads"]
+        empty, labels, mesh, roads = map(db.graph, db.graphs())
+        assert db.sql("SELECT list(name ORDER BY id) FROM roads.universe").fetchall() == [
+            (["Bonn", "Köln", "Trier", "Ulm"],)
+        ]
+        assert roads.shortest_path("Bonn", "Trier") == ["Bonn", "Köln", "Trier"]
+        assert (roads.layout, roads.has_node("Ulm")) == ("tables", False)
+        assert len(mesh.automorphisms()) == 48
+        with pytest.raises(dynfo.NotALineGraph):
+            labels.add_edge(1, 9)
+        empty.add_edge(1, 2)
+        labels.add_edge(0, 9)
+        mesh.remove_edge(0, 1)
+        roads.add_edge("Trier", "Ulm")
+        for g in (empty, labels, mesh, roads):
+            assert_right(g)
