@@ -23,14 +23,8 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("--program", action="append", choices=OWNERS, help="may be repeated; default: all")
     add("--only", metavar="TEXT", default="", help="just the mutants with this in their name")
-    add("--seeds", metavar="N", type=int, default=3, help="of each workload; default: %(default)s")
-    add(
-        "--doubt",
-        metavar="N",
-        type=int,
-        default=10,
-        help="trials after which a mutant that is listed as equivalent rests; default: %(default)s",
-    )
+    add("--seeds", metavar="N", type=int, default=2, help="of each workload; default: %(default)s")
+    add("--thorough", action="store_true", help="try the listed equivalents as hard as the rest")
     add("--cache", metavar="FILE", type=Path, default=CACHE, help="default: %(default)s")
     add("--fresh", action="store_true", help="forget earlier results, as after a change of harness")
     return parser.parse_args()
@@ -49,9 +43,14 @@ def main() -> int:
     guards.attack(mutants, ledger)
     # The universe has no workload of its own.
     programs = (*owners, "distances") if "universe" in owners else owners
-    for case in tqdm(list(campaign.cases(programs, args.seeds)), disable=None, unit="case"):
-        due = [m for m in mutants if str(m) not in reasons or ledger[m].trials < args.doubt]
-        trials.attack(case, due, ledger)
+    doubted = [m for m in mutants if args.thorough or str(m) not in reasons]
+    # Few trials in one seeded case, so that they spread over the workloads.
+    glance, few = dict.fromkeys(mutants, 1), dict.fromkeys(doubted, 4)
+    rounds = [(case, glance | few) for case in campaign.seeded(programs, 0)]
+    rounds += [(case, glance | dict.fromkeys(doubted, 100)) for case in campaign.corners(programs)]
+    rounds += [(case, few) for n in range(1, args.seeds) for case in campaign.seeded(programs, n)]
+    for case, patience in tqdm(rounds, disable=None, unit="case"):
+        trials.attack(case, patience, ledger)
         ledger.save()
     for name in sorted(reasons.keys() - set(map(str, every))):
         if name.partition(".")[0] in owners:

@@ -11,13 +11,13 @@ from tqdm import tqdm
 from dynfo import InvalidInput, formats, harness
 from dynfo.cli import common
 from dynfo.harness.case import CLIENTS
-from dynfo.harness.workloads import WORKLOADS
+from dynfo.harness.workloads import WORKLOAD_NAMES
 from dynfo.logic import Layout
 from dynfo.programs import PROGRAMS
 
 _CHOICES: dict[str, tuple[str, ...]] = {
     "programs": tuple(PROGRAMS),
-    "workloads": tuple(WORKLOADS),
+    "workloads": WORKLOAD_NAMES,
     "layouts": tuple(Layout),
     "clients": CLIENTS,
 }

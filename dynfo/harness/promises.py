@@ -12,15 +12,13 @@ def must_decide(status: Status, action: Action) -> bool:
     """Whether a program in `status` may not be stale after the action."""
     if not action.sql:
         return True
-    if action.sql.startswith("UPDATE"):
-        return False
     return (_planar if status.program == "planar" else _line_graph)(status, action)
 
 
 def _planar(status: Status, action: Action) -> bool:
     before, after = action.before, action.after
     come, gone = model.edges_only_in(after, before), model.edges_only_in(before, after)
-    if len(after) < len(before):
+    if len(after) < len(before) or action.sql.startswith("UPDATE"):
         return False
     if status.holds and len(come + gone) == 1:
         return True

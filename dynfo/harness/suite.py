@@ -15,9 +15,10 @@ from dynfo.errors import InvalidInput, StorageError
 from dynfo.formats import UpdateStream, load, read_updates
 from dynfo.harness.case import CLIENTS, DRIVER_CLIENTS, Case, require_one_of
 from dynfo.harness.cases import seeded_case, stream_case
+from dynfo.harness.corners import CORNERS
 from dynfo.harness.running import Failure, run_case, takes_sql
 from dynfo.harness.shrinking import shrink
-from dynfo.harness.workloads import SUITED, WORKLOADS
+from dynfo.harness.workloads import CORNER_CASES, SUITED, WORKLOAD_NAMES
 from dynfo.programs import PROGRAMS
 
 File = str | os.PathLike[str]
@@ -81,12 +82,14 @@ def difftest(
     """
     if vertices < 4 or batch < 1 or (updates is not None and updates < 1):
         raise InvalidInput("vertices is at least 4, and updates and batch are at least 1")
-    named = _chosen("workload", workloads, tuple(WORKLOADS)) if workloads else ()
+    named = _chosen("workload", workloads, WORKLOAD_NAMES) if workloads else ()
     if (start is not None and stream is None) or (named and stream is not None):
         raise InvalidInput("give workloads, or else a stream with its start graph")
     if stream is not None:
         stream = stream if isinstance(stream, UpdateStream) else read_updates(stream)
         graph = nx.Graph() if start is None else load(start).to_networkx()
+
+    length = updates or 10
 
     def cases(full: bool) -> Iterator[Case]:
         chosen = _chosen("program", programs, tuple(PROGRAMS) if full else ("distances",))
@@ -100,7 +103,10 @@ def difftest(
                 yield stream_case(graph, head, group, layout, client, batch)
                 continue
             for workload in named or dict.fromkeys(w for name in group for w in SUITED[name]):
-                yield seeded_case(workload, group, layout, client, seed, updates or 10, vertices)
+                if workload == CORNER_CASES:
+                    yield from (c.case(layout, client) for c in CORNERS if c.programs[0] in group)
+                else:
+                    yield seeded_case(workload, group, layout, client, seed, length, vertices)
 
     count = actions = 0
     with closing(_open(database)) as db:

@@ -209,10 +209,12 @@ WORKLOADS: dict[str, Workload] = {
     "line-graphs": line_graphs,
     "small-cores": small_cores,
 }
-_GENERAL = ("random", "grid", "bridges", "flips", "vertices")
+CORNER_CASES = "corners"
+WORKLOAD_NAMES = (*WORKLOADS, CORNER_CASES)
+_GENERAL = ("random", "grid", "bridges", "flips", "vertices", CORNER_CASES)
 SUITED = {
     "distances": _GENERAL,
     "paths": _GENERAL,
-    "planar": ("polyhedra", "vertices"),
-    "line_graph": ("line-graphs", "small-cores", "flips", "vertices"),
+    "planar": ("polyhedra", "vertices", CORNER_CASES),
+    "line_graph": ("line-graphs", "small-cores", "flips", "vertices", CORNER_CASES),
 }

@@ -1,9 +1,10 @@
-"""The cases that mutants meet, in order: first those that kill most."""
+"""The cases that mutants meet."""
 
 from collections.abc import Iterator
 
 from dynfo.harness.case import Case
 from dynfo.harness.cases import seeded_case
+from dynfo.harness.corners import CORNERS
 
 # Program, workload, layout, client and vertices. Raw SQL runs every step, and hides no stale state.
 _MIX = (
@@ -26,8 +27,14 @@ _MIX = (
 UPDATES = 16
 
 
-def cases(programs: tuple[str, ...], seeds: int) -> Iterator[Case]:
-    for seed in range(seeds):
-        for program, workload, layout, client, size in _MIX:
-            if program in programs:
-                yield seeded_case(workload, (program,), layout, client, seed, UPDATES, size)
+def corners(programs: tuple[str, ...]) -> Iterator[Case]:
+    """`sql-update` makes each round one statement."""
+    for corner in CORNERS:
+        if corner.programs[0] in programs:
+            yield corner.case("tables" if len(corner.start) <= 8 else "views", "sql-update")
+
+
+def seeded(programs: tuple[str, ...], seed: int) -> Iterator[Case]:
+    for program, workload, layout, client, size in _MIX:
+        if program in programs:
+            yield seeded_case(workload, (program,), layout, client, seed, UPDATES, size)

@@ -75,7 +75,7 @@ PROBES: dict[tuple[str, ...], tuple[Probe, ...]] = {
         Probe(_RELEASED + _vertices("(9)")),
     ),
     ("line_graph",): (
-        Probe(_edges("(1, 3), (3, 9)") + " LIMIT 0"),
+        Probe("DELETE FROM g.edge WHERE source = '1' AND target = '2'"),
         Probe(_vertices("(8), (9)")),
         Probe(_vertices("(7), (8), (9)"), "SQL alone cannot tell"),
         Probe(_edges("(0, 9)"), "would leave that class (not a line graph"),

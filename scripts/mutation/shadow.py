@@ -44,11 +44,15 @@ class Shadow:
     def _record_before(self, trigger: ddl.Trigger) -> None:
         name, now = _name(trigger), "getvariable('statement')"
         copies = {"fired": f"SELECT {now}, '{name}'"}
+        tables = {relation.name for relation in self.blueprint.relations if not relation.scratch}
         for read in self._inputs(trigger.step):
             shape = trigger.event.table if read in ("inserted", "deleted") else read
-            create = f"CREATE TABLE {name}_{read} AS SELECT 0 AS statement, * FROM {{{shape}}}"
+            columns = "*, rowid" if read in tables and "rowid" in trigger.step.select else "*"
+            create = (
+                f"CREATE TABLE {name}_{read} AS SELECT 0 AS statement, {columns} FROM {{{shape}}}"
+            )
             self._db.sql(self.blueprint.sql(f"{create} LIMIT 0"))
-            copies[f"{name}_{read}"] = f"SELECT {now}, * FROM {{{read}}}"
+            copies[f"{name}_{read}"] = f"SELECT {now}, {columns} FROM {{{read}}}"
         # Triggers fire in order of name, and "0" sorts before a step's name.
         prefix = trigger.name.removesuffix(trigger.step.name)
         for table, select in copies.items():
@@ -74,7 +78,7 @@ class Shadow:
                 changed = self._select(name, mutant.changed) if mutant.changed else Counter()
                 if changed != self._select(name, step):
                     return True
-            except (duckdb.Error, bench.Runaway):  # A guard reads rowid, which a copy lacks.
+            except (duckdb.Error, bench.Runaway):  # The trial will tell what this means.
                 return True
         return False
 

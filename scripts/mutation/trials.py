@@ -5,7 +5,7 @@ mutant that it reaches makes that statement in a transaction that is then taken 
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from hashlib import sha256
 
 import duckdb
@@ -23,14 +23,14 @@ from .ledger import Ledger, Record
 from .mutants import Mutant
 from .shadow import Shadow
 
-TRIALS_PER_CASE = 4  # so that a mutant's trials spread over workloads
 FOLLOW_UPS = 3  # further actions, for a fault that lies in wait
 
 
-def attack(case: Case, mutants: Sequence[Mutant], ledger: Ledger) -> None:
+def attack(case: Case, patience: Mapping[Mutant, int], ledger: Ledger) -> None:
+    """`patience` has the mutants, and for each the most statements that may run with it."""
     steps = bench.triggers_by_step(plan_for(case.programs, Layout(case.layout)))
     key = sha256(repr(case).encode()).hexdigest()[:8]
-    due = [m for m in mutants if ledger[m].alive and key not in ledger[m].met and m.step in steps]
+    due = [m for m in patience if ledger[m].alive and key not in ledger[m].met and m.step in steps]
     if not due:
         return
     with bench.connect() as db:
@@ -44,7 +44,7 @@ def attack(case: Case, mutants: Sequence[Mutant], ledger: Ledger) -> None:
             right = _fingerprint(db, shadow.blueprint)
             for mutant in due:
                 record = ledger[mutant]
-                if record.alive and trials[mutant] < TRIALS_PER_CASE and shadow.reaches(mutant):
+                if record.alive and trials[mutant] < patience[mutant] and shadow.reaches(mutant):
                     trials[mutant] += 1
                     record.trials += 1
                     try:

@@ -1,0 +1,90 @@
+"""Scripted cases for what seeded workloads meet too seldom.
+
+A script has rounds between semicolons, and their updates between commas. `+ 6 0 1` joins 6 to
+0 and 1, `- 6 0` removes an edge, `- 6` a vertex, and `refresh` runs the precomputation.
+"""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import networkx as nx
+
+from dynfo.harness.case import REFRESH, Case, Op
+
+
+class Corner(NamedTuple):
+    """It tests the first of its programs. The others are there to be left alone."""
+
+    name: str
+    programs: tuple[str, ...]
+    start: nx.Graph
+    script: str
+
+    def case(self, layout: str, client: str) -> Case:
+        rounds = tuple(tuple(map(_op, ops.split(","))) for ops in self.script.split(";"))
+        start = tuple(self.start), tuple(self.start.edges)
+        return Case(f"corner {self.name}", self.programs, layout, client, *start, rounds)
+
+
+def _op(text: str) -> Op:
+    sign, *words = text.split()
+    if sign == REFRESH.verb:
+        return REFRESH
+    verb = "add_node" if sign == "+" else "remove_edge" if words[1:] else "remove_node"
+    return Op(verb, tuple(map(int, words)))
+
+
+def _cliques(*cliques: tuple[int, ...]) -> nx.Graph:
+    graph = nx.empty_graph(sorted({name for clique in cliques for name in clique}))
+    graph.add_edges_from(edge for clique in cliques for edge in combinations(clique, 2))
+    return graph
+
+
+def _visits(*neighbours: str) -> str:
+    return ";".join(f"+ 99 {names}; - 99" for names in neighbours)
+
+
+_DISTANCES, _PATHS, _PLANAR, _LINE = ("distances",), ("paths",), ("planar",), ("line_graph",)
+
+CORNERS = (
+    Corner("first vertex", _DISTANCES, nx.Graph(), "+ 0; - 0; + 0"),
+    Corner("first vertices", _DISTANCES, nx.Graph(), "+ 1, + 0"),
+    Corner("first edges", _DISTANCES, nx.Graph(), "+ 3 2, + 1 0; - 3 2, - 1 0"),
+    Corner("one way round", _PATHS, _cliques((0, 1, 2), (3, 4), (5, 6)), "- 0 1; - 3 4, - 5 6"),
+    # In the tree of 0 no level changes, and 3 loses the least vertex of the level before it.
+    Corner(
+        "second parent",
+        _PATHS,
+        _cliques((0, 1), (0, 2), (1, 3), (2, 3), (1, 4), (5, 6)),
+        "- 1 3, - 5 6",
+    ),
+    # Two vertices of a triangle force the triangle core, and one or all three the star.
+    Corner(
+        "two triangles",
+        _LINE,
+        _cliques((0, 1, 2), (3, 4, 5)),
+        _visits(
+            *("0 1 3 4", "0 1 2 3", "1 2 3 5", "0 3 4 5", "0 2 3"),
+            *("1 4", "2 3 4", "0 1 4 5", "2 5"),
+        ),
+    ),
+    Corner(
+        "centre in a star",
+        _LINE,
+        _cliques((0, 1, 2, 3), (3, 4), (5, 6), (6, 7, 8, 9)),
+        "- 3 0; - 6 8; + 3 0; - 3 1; + 6 8; - 6 9",
+    ),
+    Corner("fresh numbers", _LINE, nx.Graph(), "+ 0 1; + 2, + 3; + 4, + 5; + 6, + 7, + 8"),
+    Corner(
+        "more prelabels than cores",
+        _LINE,
+        nx.convert_node_labels_to_integers(nx.line_graph(nx.complete_graph(7))),
+        "- 20; - 19; - 18; - 17; - 16; - 15; + 30, + 31; + 32; + 30 31; + 33, + 34",
+    ),
+    Corner(
+        "beside a claw",
+        ("line_graph", "planar"),
+        _cliques((0, 1), (0, 2), (4,), (5,), (6,)),
+        "+ 0 3, refresh; + 1 4; + 5 2; - 6; + 7, + 8, + 9; - 3, refresh; + 10, + 11, + 12",
+    ),
+)
