@@ -8,8 +8,10 @@ import argparse
 import io
 import os
 import sys
+import traceback
 from collections.abc import Sequence
 from importlib.metadata import version
+from pathlib import Path
 
 from dynfo.cli import (
     apply,
@@ -78,6 +80,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command line, by default that of the process, and return its exit code."""
+    _open_closed_streams()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
@@ -95,6 +98,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         complain(error, "out of memory")
     except (DynfoError, OSError) as error:
         complain(error)
+    except Exception:  # A fault of ours. Left to Python it would exit with 1, which means no.
+        traceback.print_exc()
     return ERROR
 
 
@@ -106,7 +111,13 @@ def _run(argv: Sequence[str] | None) -> int:
     return int(args.run(args))
 
 
+def _open_closed_streams() -> None:
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, Path(os.devnull).open(mode))  # noqa: SIM115
+
+
 def _discard_output() -> None:
     """Python flushes once more as it exits, and would report the closed pipe then."""
-    with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+    with Path(os.devnull).open("wb") as nowhere:
         os.dup2(nowhere.fileno(), sys.stdout.fileno())

@@ -1,6 +1,7 @@
 """What commands share: exit codes, flags, opening a database, names and output."""
 
 import argparse
+import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -91,9 +92,9 @@ def opened(
     address: str, *, write: bool = False, create: bool = False, keep: bool = False
 ) -> Iterator[Database]:
     """A missing file is an error unless `create`. An error then removes it, unless `keep`."""
-    if not address:
-        raise InvalidInput("the name of the database is empty")
-    file = Path(address).expanduser()
+    if not address or address.encode(errors="replace").decode() != address:
+        raise InvalidInput(f"the name of the database is empty or not UTF-8: {address!r}")
+    file = Path(os.path.expanduser(address))  # noqa: PTH111 (pathlib raises for an unknown user)
     is_new = not is_spark_address(address) and address != ":memory:" and not file.exists()
     if is_new and not create:
         raise NotFound(f"there is no database {address!r}; `dynfo load` makes one")
@@ -140,6 +141,10 @@ def name_type(graph: Graph) -> str:
 
 def vertex_names(graph: Graph, *words: str) -> list[Name]:
     """Words of a command line as names. `007` is no integer, so it never finds the vertex 7."""
+    # An ASCII locale leaves other bytes undecoded. They are taken as UTF-8, like our output.
+    words = tuple(
+        w.encode(errors="surrogateescape").decode(errors="surrogateescape") for w in words
+    )
     kind = name_type(graph)
     numeric = kind == "integer" or (kind == "auto" and all(map(is_integer, words)))
     return [int(word) if numeric and is_integer(word) else word for word in words]

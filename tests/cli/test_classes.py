@@ -49,7 +49,7 @@ def test_classes_join_copies_and_leave_other_graphs_out(run):
     assert "not planar" in rows[1][2]
 
 
-def test_classes_part_graphs_with_the_same_degrees_and_faces(run):
+def test_classes_tell_apart_graphs_with_the_same_degrees_and_faces(run):
     twins = (b"GCZVPw", b"GEhfdW")
     graphs = [nx.from_graph6_bytes(code) for code in twins]
     assert not nx.is_isomorphic(*graphs)

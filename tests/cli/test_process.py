@@ -30,12 +30,27 @@ def test_bad_command_lines(run):
     for line in ("", "nothing", "info", "info a --json --csv", "info a --js"):
         assert run(line).refused("usage")
     assert run("info ''").refused("empty")
+    assert run("load \udcff.db -", "a b").refused("not UTF-8")
+    assert run("info ~no-such-user/net.db").refused("no database")
 
 
-def test_output_is_utf8_in_any_locale():
+def test_a_fault_of_ours_is_not_the_answer_no(run, monkeypatch):
+    monkeypatch.setattr(cli.info, "run", lambda args: 1 / 0)
+    assert run("info net.db").refused("ZeroDivisionError")
+
+
+def test_closed_streams(monkeypatch):
+    for name in ("stdin", "stdout"):
+        monkeypatch.setattr(sys, name, None)
+    assert cli.main(["shell", ":memory:"]) == 0
+    sys.stdin.close(), sys.stdout.close()
+
+
+def test_names_are_utf8_in_any_locale(run):
+    run("load net.db -", "Köln 東京")
     ascii_only = os.environ | {"LC_ALL": "C", "PYTHONIOENCODING": "ascii", "PYTHONUTF8": "0"}
     done = subprocess.run(
-        [*DYNFO, "root", "-"], input="Köln 東京\n".encode(), env=ascii_only, capture_output=True
+        [*DYNFO, "distance", "net.db", "Köln"], env=ascii_only, capture_output=True
     )
     assert done.returncode == 0 and "東京" in done.stdout.decode()
 

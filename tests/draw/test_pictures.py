@@ -155,12 +155,13 @@ def test_files_are_the_same_each_time(db, tmp_path, suffix, magic):
     assert one.read_bytes().startswith(magic) and one.read_bytes() == two.read_bytes()
 
 
-def test_large_graphs(db):
+def test_large_graphs(db, monkeypatch):
     ring = db.create_graph("ring", nx.cycle_graph(draw.NOTEBOOK_VERTICES + 1))
     assert draw.notebook_svg(ring) is None
     assert set(names_at(draw.path(ring, 0, 9).figure.axes[0]).values()) == {"0", "9"}
-    with pytest.raises(dynfo.TooLarge, match="10,001"):
-        draw.plain(db.create_graph("huge", nx.path_graph(canvas.MAX_VERTICES + 1), maintain=[]))
+    monkeypatch.setattr(canvas, "MAX_VERTICES", 300)
+    with pytest.raises(dynfo.TooLarge, match="has 301"):
+        draw.plain(ring)
 
 
 def test_without_matplotlib(db, monkeypatch):
