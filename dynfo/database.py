@@ -33,7 +33,7 @@ class Database:
         return graph_names(self._session)
 
     def graph(self, name: str) -> Graph:
-        with self._session.transaction():
+        with self._session.lock:
             known = self.graphs()
             if name not in known:
                 listed = ", ".join(map(repr, known)) or "none"

@@ -8,7 +8,7 @@ import networkx as nx
 
 from dynfo import oracle
 from dynfo.backends.duck.store import Store
-from dynfo.driver import building, classes, isomorphism, writing
+from dynfo.driver import building, classes, isomorphism, tiling, writing
 from dynfo.driver.changes import Changes
 from dynfo.driver.classes import Status
 from dynfo.driver.costs import Costs
@@ -60,6 +60,11 @@ class Graph:
     def __repr__(self) -> str:
         return f"<dynfo.Graph {self.name!r} maintaining {', '.join(self.programs) or 'nothing'}>"
 
+    def _repr_svg_(self) -> str | None:
+        from dynfo.draw import notebook_svg  # Pictures stand on this class, and load slowly.
+
+        return notebook_svg(self)
+
     # Updates
 
     def add_edge(self, source: Name, target: Name) -> Changes | None:
@@ -86,7 +91,10 @@ class Graph:
             with self._store.session.transaction():
                 draft = self._new_draft()
                 edit(draft)
-                return writing.write_update(draft)
+                changes = writing.write_update(draft)
+            if changes and changes._joins_components():
+                tiling.retile_if_due(self._store)
+            return changes
 
     def _new_draft(self) -> Draft:
         self._store.reload()
@@ -111,6 +119,7 @@ class Graph:
                 self._batch = outer
         if outer:
             self._batch = (self._new_draft(), outer[1])
+        tiling.retile_if_due(self._store)
 
     def _flush(self) -> None:
         """Make the updates that wait, and forget what was read, as raw SQL may follow."""
@@ -219,7 +228,7 @@ class Graph:
             return classes.status(store, program)
 
     def is_isomorphic(self, other: "Graph") -> bool:
-        """False if just one graph is 3-connected and planar. Raises if neither is, or one is stale."""
+        """False if just one graph is in the class. Raises if neither is, or if one is stale."""
         return bool(self._compare(other, "SELECT {is_isomorphic}(?)")[0][0])
 
     def isomorphism(self, other: "Graph") -> dict[Name, Name] | None:
@@ -278,7 +287,9 @@ class Graph:
         with self._snapshot() as store:
             store.reload()
             writing.settle(store)
-            return classes.refresh(store)
+            programs = classes.refresh(store)
+        tiling.retile_if_due(store)
+        return programs
 
     def repair(self) -> None:
         """Install the steps again, and rebuild every relation from `vertex` and `edge`."""

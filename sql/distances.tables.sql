@@ -31,14 +31,14 @@ CREATE TABLE "g".program (name VARCHAR, state VARCHAR, reason VARCHAR, witness I
 CREATE TABLE "g".latest (statements BIGINT, a INTEGER, b INTEGER, many BOOLEAN);
 
 -- The vertices that the statement changes.
-CREATE TABLE "g".member_rows (id INTEGER);
-INSERT INTO "g".member_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".member AS FROM "g".member_rows WHERE rowid > 0;
+CREATE TABLE "g".member_rows (id INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".member_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".member AS SELECT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding;
 
 -- The edges that it changes.
-CREATE TABLE "g".link_rows (a INTEGER, b INTEGER);
-INSERT INTO "g".link_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".link AS FROM "g".link_rows WHERE rowid > 0;
+CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".link_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".link AS SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding;
 
 -- x <= y.
 CREATE TABLE "g"."order" (x INTEGER, y INTEGER);
@@ -53,24 +53,24 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
 -- Old distances to the ends of the edge ab. Where x's distance to one end changes, side is the other end.
-CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, side INTEGER);
-INSERT INTO "g".reach_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".reach AS FROM "g".reach_rows WHERE rowid > 0;
+CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, side INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".reach_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".reach AS SELECT * EXCLUDE (padding) FROM "g".reach_rows WHERE NOT padding;
 
 -- The side from which the rule works.
-CREATE TABLE "g".choice_rows (side INTEGER);
-INSERT INTO "g".choice_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".choice AS FROM "g".choice_rows WHERE rowid > 0;
+CREATE TABLE "g".choice_rows (side INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".choice_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
 -- New distances from the roots that a bulk step searched.
-CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER);
-INSERT INTO "g".sweep_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".sweep AS FROM "g".sweep_rows WHERE rowid > 0;
+CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".sweep_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
 -- x is y's parent in the tree of v: its least neighbour one level nearer v.
 CREATE TABLE "g".bfs_edge (v INTEGER, x INTEGER, y INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, '8dd9296f1d06d693', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '1e701cce7d711726', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false);
@@ -91,7 +91,8 @@ CREATE OR REPLACE VIEW "g".line_edge AS
 WITH half AS (
     SELECT source, target, unnest([source, target]) AS shared FROM "g".edge
 )
-SELECT one.source AS source1, one.target AS target1, two.source AS source2, two.target AS target2
+SELECT one.source AS source1, one.target AS target1,
+    two.source AS source2, two.target AS target2
 FROM half AS one JOIN half AS two USING (shared)
 WHERE [one.source, one.target] < [two.source, two.target];
 
@@ -224,7 +225,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- The ids of the statement's vertices.
 CREATE TRIGGER dynfo_insert_005_find_members AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".member_rows
+INSERT INTO "g".member_rows (id)
 FROM (
     SELECT id FROM "g".universe JOIN inserted USING (name)
 ) AS step
@@ -304,7 +305,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 CREATE TRIGGER dynfo_insert_013_clear_member AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Steps may be left out only in the driver's own transaction.
 CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".vertex
@@ -328,7 +329,7 @@ WHERE kept.source = step.source AND kept.target = step.target AND getvariable('d
 -- The ids of the statement's vertices.
 CREATE TRIGGER dynfo_delete_002_find_members AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".member_rows
+INSERT INTO "g".member_rows (id)
 FROM (
     SELECT id FROM "g".universe JOIN deleted USING (name)
 ) AS step
@@ -346,7 +347,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND getvariable('dynfo_routine') IS NU
 CREATE TRIGGER dynfo_delete_004_clear_member AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Steps may be left out only in the driver's own transaction.
 CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".vertex
@@ -441,7 +442,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- The statement's edges over ids.
 CREATE TRIGGER dynfo_insert_005_find_links AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".link_rows
+INSERT INTO "g".link_rows (a, b)
 SELECT a.id AS a, b.id AS b
 FROM inserted AS changed
 JOIN "g".universe AS a ON a.name = changed.source
@@ -473,7 +474,7 @@ DELETE FROM "g".shift AS kept;
 -- A vertex is on the side of one end if the new edge brings it closer to the other.
 CREATE TRIGGER dynfo_insert_009_sides AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".reach_rows
+INSERT INTO "g".reach_rows (x, to_a, to_b, side)
 SELECT x, to_a, to_b, CASE
     WHEN to_b IS NULL OR to_a + 1 < to_b THEN a
     WHEN to_a IS NULL OR to_b + 1 < to_a THEN b
@@ -490,9 +491,10 @@ FROM (
 -- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
 CREATE TRIGGER dynfo_insert_010_choose_side AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".choice_rows
+INSERT INTO "g".choice_rows (side)
 SELECT CASE
-    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END) THEN min(a)
+    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END)
+    THEN min(a)
     ELSE min(b)
 END AS side
 FROM "g".reach, "g".latest;
@@ -518,7 +520,7 @@ SELECT near.x, far.x, NULL, near.hops + 1 + far.hops FROM near, far WHERE apart;
 -- New distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_insert_012_search_from_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -543,7 +545,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
 CREATE TRIGGER dynfo_insert_013_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -668,25 +670,25 @@ GROUP BY child.v, child.x;
 CREATE TRIGGER dynfo_insert_020_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_021_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_022_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_023_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Steps may be left out only in the driver's own transaction.
 CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".edge
@@ -700,7 +702,7 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
 -- The statement's edges over ids.
 CREATE TRIGGER dynfo_delete_001_find_links AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".link_rows
+INSERT INTO "g".link_rows (a, b)
 SELECT a.id AS a, b.id AS b
 FROM deleted AS changed
 JOIN "g".universe AS a ON a.name = changed.source
@@ -734,7 +736,7 @@ DELETE FROM "g".shift AS kept;
 -- A vertex is on the side of one end if no other neighbour of the other end is as near.
 CREATE TRIGGER dynfo_delete_005_sides AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".reach_rows
+INSERT INTO "g".reach_rows (x, to_a, to_b, side)
 WITH probe AS (
     SELECT a, b, unnest([a, b]) AS v, CAST(NULL AS INTEGER) AS beside FROM "g".latest
     UNION ALL
@@ -758,9 +760,10 @@ FROM (
 -- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
 CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".choice_rows
+INSERT INTO "g".choice_rows (side)
 SELECT CASE
-    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END) THEN min(a)
+    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END)
+    THEN min(a)
     ELSE min(b)
 END AS side
 FROM "g".reach, "g".latest;
@@ -805,7 +808,7 @@ HAVING min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 -- New distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_delete_008_search_from_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -830,7 +833,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
 CREATE TRIGGER dynfo_delete_009_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -971,25 +974,25 @@ GROUP BY child.v, child.x;
 CREATE TRIGGER dynfo_delete_017_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_018_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_019_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_020_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Steps may be left out only in the driver's own transaction.
 CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".edge
@@ -1064,7 +1067,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- The statement's edges over ids.
 CREATE TRIGGER dynfo_update_005_find_links AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".link_rows
+INSERT INTO "g".link_rows (a, b)
 SELECT a.id AS a, b.id AS b
 FROM (SELECT * FROM inserted UNION SELECT * FROM deleted) AS changed
 JOIN "g".universe AS a ON a.name = changed.source
@@ -1106,7 +1109,7 @@ DELETE FROM "g".shift AS kept;
 -- New distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_update_010_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -1131,7 +1134,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
 CREATE TRIGGER dynfo_update_011_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -1280,12 +1283,12 @@ GROUP BY child.v, child.x;
 CREATE TRIGGER dynfo_update_020_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_update_021_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 COMMIT;

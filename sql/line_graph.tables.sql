@@ -31,14 +31,14 @@ CREATE TABLE "g".program (name VARCHAR, state VARCHAR, reason VARCHAR, witness I
 CREATE TABLE "g".latest (statements BIGINT, a INTEGER, b INTEGER, many BOOLEAN);
 
 -- The vertices that the statement changes.
-CREATE TABLE "g".member_rows (id INTEGER);
-INSERT INTO "g".member_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".member AS FROM "g".member_rows WHERE rowid > 0;
+CREATE TABLE "g".member_rows (id INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".member_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".member AS SELECT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding;
 
 -- The edges that it changes.
-CREATE TABLE "g".link_rows (a INTEGER, b INTEGER);
-INSERT INTO "g".link_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".link AS FROM "g".link_rows WHERE rowid > 0;
+CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".link_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".link AS SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding;
 
 -- x <= y.
 CREATE TABLE "g"."order" (x INTEGER, y INTEGER);
@@ -53,31 +53,31 @@ CREATE TABLE "g".line_label (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, 
 CREATE TABLE "g".spare (core BOOLEAN, number INTEGER);
 
 -- The old label of the centre, and four free core numbers.
-CREATE TABLE "g".centre_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER, free INTEGER[]);
-INSERT INTO "g".centre_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".centre AS FROM "g".centre_rows WHERE rowid > 0;
+CREATE TABLE "g".centre_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER, free INTEGER[], padding BOOLEAN DEFAULT false);
+INSERT INTO "g".centre_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".centre AS SELECT * EXCLUDE (padding) FROM "g".centre_rows WHERE NOT padding;
 
 -- The old labels of its new neighbours.
-CREATE TABLE "g".beside_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER);
-INSERT INTO "g".beside_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".beside AS FROM "g".beside_rows WHERE rowid > 0;
+CREATE TABLE "g".beside_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".beside_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".beside AS SELECT * EXCLUDE (padding) FROM "g".beside_rows WHERE NOT padding;
 
 -- The vertices of each core component of three or four that it will touch.
-CREATE TABLE "g".family_rows (word INTEGER[]);
-INSERT INTO "g".family_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".family AS FROM "g".family_rows WHERE rowid > 0;
+CREATE TABLE "g".family_rows (word INTEGER[], padding BOOLEAN DEFAULT false);
+INSERT INTO "g".family_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".family AS SELECT * EXCLUDE (padding) FROM "g".family_rows WHERE NOT padding;
 
--- The labels that may change, without the centre. In a family, alt is the edge in the other core.
-CREATE TABLE "g".draft_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER, old INTEGER[], adjacent BOOLEAN, family INTEGER, alt INTEGER[]);
-INSERT INTO "g".draft_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".draft AS FROM "g".draft_rows WHERE rowid > 0;
+-- The labels that may change, without the centre. alt is an edge in its family's other core.
+CREATE TABLE "g".draft_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER, old INTEGER[], adjacent BOOLEAN, family INTEGER, alt INTEGER[], padding BOOLEAN DEFAULT false);
+INSERT INTO "g".draft_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".draft AS SELECT * EXCLUDE (padding) FROM "g".draft_rows WHERE NOT padding;
 
--- The centre's new ends c0 and c1, and the families low and high that change their core (or -1).
-CREATE TABLE "g".place_rows (low INTEGER, high INTEGER, c0 INTEGER, c1 INTEGER);
-INSERT INTO "g".place_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".place AS FROM "g".place_rows WHERE rowid > 0;
+-- The centre's new ends c0 and c1, and the families low and high that change core (or -1).
+CREATE TABLE "g".place_rows (low INTEGER, high INTEGER, c0 INTEGER, c1 INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".place_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".place AS SELECT * EXCLUDE (padding) FROM "g".place_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, '5ef916562f17da1b', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '5bf08e8439a74fad', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('line_graph', 'holds', NULL, NULL, false);
@@ -98,7 +98,8 @@ CREATE OR REPLACE VIEW "g".line_edge AS
 WITH half AS (
     SELECT source, target, unnest([source, target]) AS shared FROM "g".edge
 )
-SELECT one.source AS source1, one.target AS target1, two.source AS source2, two.target AS target2
+SELECT one.source AS source1, one.target AS target1,
+    two.source AS source2, two.target AS target2
 FROM half AS one JOIN half AS two USING (shared)
 WHERE [one.source, one.target] < [two.source, two.target];
 
@@ -232,7 +233,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- The ids of the statement's vertices.
 CREATE TRIGGER dynfo_insert_005_find_members AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".member_rows
+INSERT INTO "g".member_rows (id)
 FROM (
     SELECT id FROM "g".universe JOIN inserted USING (name)
 ) AS step
@@ -386,7 +387,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 CREATE TRIGGER dynfo_insert_017_clear_member AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Steps may be left out only in the driver's own transaction.
 CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".vertex
@@ -410,24 +411,14 @@ WHERE kept.source = step.source AND kept.target = step.target AND getvariable('d
 -- The ids of the statement's vertices.
 CREATE TRIGGER dynfo_delete_002_find_members AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".member_rows
+INSERT INTO "g".member_rows (id)
 FROM (
     SELECT id FROM "g".universe JOIN deleted USING (name)
 ) AS step
 WHERE getvariable('dynfo_routine') IS NULL;
 
--- Without a vertex of its witness, the graph may be a line graph again.
-CREATE TRIGGER dynfo_delete_003_judge_departure AFTER DELETE ON "g".vertex
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
-    SELECT DISTINCT name, 'stale' AS state, 'precomputation is due: open the database with the driver, or run dynfo refresh' AS reason, NULL AS witness
-    FROM "g".program, "g".member
-    WHERE name = 'line_graph' AND state = 'violated' AND coalesce(list_contains(witness, id), true)
-) AS step
-WHERE kept.name = step.name AND getvariable('dynfo_routine') IS NULL;
-
 -- A removed vertex is alone by now, so all its numbers come free.
-CREATE TRIGGER dynfo_delete_004_free_numbers AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_003_free_numbers AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".spare
 FROM (
@@ -437,7 +428,7 @@ FROM (
 WHERE getvariable('dynfo_routine') IS NULL;
 
 -- Its label goes.
-CREATE TRIGGER dynfo_delete_005_drop_labels AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_004_drop_labels AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".line_label AS kept USING (
     SELECT id FROM "g".member
@@ -445,10 +436,10 @@ DELETE FROM "g".line_label AS kept USING (
 WHERE kept.id = step.id AND getvariable('dynfo_routine') IS NULL;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_006_clear_member AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_005_clear_member AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Steps may be left out only in the driver's own transaction.
 CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".vertex
@@ -543,7 +534,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- The statement's edges over ids.
 CREATE TRIGGER dynfo_insert_005_find_links AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".link_rows
+INSERT INTO "g".link_rows (a, b)
 SELECT a.id AS a, b.id AS b
 FROM inserted AS changed
 JOIN "g".universe AS a ON a.name = changed.source
@@ -570,7 +561,7 @@ SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link;
 -- A vertex that every changed edge has.
 CREATE TRIGGER dynfo_insert_008_find_centre AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".centre_rows
+INSERT INTO "g".centre_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, free)
 SELECT line_label.*,
     (
         SELECT min(number, 4)
@@ -597,14 +588,14 @@ JOIN (
 -- The neighbours that it has now.
 CREATE TRIGGER dynfo_insert_009_find_beside AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".beside_rows
+INSERT INTO "g".beside_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1)
 SELECT line_label.*
 FROM "g".centre JOIN "g".arc ON arc.x = centre.id JOIN "g".line_label ON line_label.id = arc.y;
 
 -- A component has at most four vertices if walks of three edges reach no fifth.
 CREATE TRIGGER dynfo_insert_010_find_families AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".family_rows
+INSERT INTO "g".family_rows (word)
 SELECT DISTINCT min(DISTINCT three.far, 5) AS word
 FROM (
     SELECT beside.id, centre.id AS gone, unnest([beside.ep0, beside.ep1]) AS c
@@ -621,7 +612,7 @@ HAVING max(three.far_nn) <= 4 AND length(min(DISTINCT three.far, 5)) IN (3, 4);
 -- Draft the labels at those core vertices, with the centre out of their lists.
 CREATE TRIGGER dynfo_insert_011_take_out AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".draft_rows
+INSERT INTO "g".draft_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, old, adjacent, family, alt)
 WITH near AS (
     SELECT DISTINCT id, pre, ep0, ep1, nn0, nn1, nx0, nx1
     FROM "g".incidence
@@ -661,7 +652,7 @@ WHERE near.id <> centre.id;
 -- Morgan's valid set: two core vertices whose edges are the neighbours, each once.
 CREATE TRIGGER dynfo_insert_012_find_place AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".place_rows
+INSERT INTO "g".place_rows (low, high, c0, c1)
 WITH
 world AS (
     SELECT unnest([0, 1, 2, 3]) AS w,
@@ -696,7 +687,8 @@ valid AS (
             = CAST(adjacent AS INTEGER)
     )
     UNION ALL
-    SELECT 0, -1, -1, free[1], free[2] FROM "g".centre WHERE NOT EXISTS (SELECT 1 FROM "g".beside)
+    SELECT 0, -1, -1, free[1], free[2] FROM "g".centre
+    WHERE NOT EXISTS (SELECT 1 FROM "g".beside)
 )
 -- Prefer the core as it is, and the ends that the centre had.
 SELECT best[3] AS low, best[4] AS high, best[5] AS c0, best[6] AS c1
@@ -725,7 +717,8 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
         SELECT
             EXISTS (SELECT 1 FROM "g".centre) AS centred, EXISTS (SELECT 1 FROM "g".place) AS placed
     ) AS search, (
-        SELECT max(coalesce(list_contains(witness, a) AND list_contains(witness, b), true)) AS unsure
+        SELECT max(list_contains(witness, a) AND list_contains(witness, b) OR witness IS NULL)
+            AS unsure
         FROM "g".link, "g".program
         WHERE name = 'line_graph'
     ) AS doubt
@@ -769,13 +762,13 @@ UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
         coalesce(ring1.pres[list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
     FROM turned JOIN ring AS ring0 ON ring0.c = ends[1] JOIN ring AS ring1 ON ring1.c = ends[2]
 ) AS step
-WHERE kept.id = step.id;
+WHERE kept.id = step.id AND NOT kept.padding;
 
 -- The centre enters the lists of its ends. Only the labels that differ are written.
 CREATE TRIGGER dynfo_insert_016_put_back AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
-    -- At each end, the centre follows the greatest prelabel below its own, or else the greatest.
+    -- At each end it follows the greatest prelabel below its own, or else the greatest.
     WITH spot AS (
         SELECT
             max(CASE c0
@@ -815,7 +808,8 @@ UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
             [ep0, ep1, nn0, nn1, nx0, nx1]
         FROM "g".centre, "g".place, spot
     )
-    SELECT id, ep0, ep1, nn0, nn1, nx0, nx1 FROM label WHERE [ep0, ep1, nn0, nn1, nx0, nx1] <> old
+    SELECT id, ep0, ep1, nn0, nn1, nx0, nx1 FROM label
+    WHERE [ep0, ep1, nn0, nn1, nx0, nx1] <> old
 ) AS step
 WHERE kept.id = step.id;
 
@@ -863,37 +857,37 @@ DELETE FROM "g".spare AS kept USING (
 CREATE TRIGGER dynfo_insert_021_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_022_clear_centre AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".centre_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_023_clear_beside AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".beside_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_024_clear_family AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".family_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_025_clear_draft AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".draft_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_026_clear_place AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".place_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Steps may be left out only in the driver's own transaction.
 CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".edge
@@ -907,7 +901,7 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
 -- The statement's edges over ids.
 CREATE TRIGGER dynfo_delete_001_find_links AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".link_rows
+INSERT INTO "g".link_rows (a, b)
 SELECT a.id AS a, b.id AS b
 FROM deleted AS changed
 JOIN "g".universe AS a ON a.name = changed.source
@@ -936,7 +930,7 @@ WHERE kept.x = step.x AND kept.y = step.y;
 -- A vertex that every changed edge has.
 CREATE TRIGGER dynfo_delete_004_find_centre AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".centre_rows
+INSERT INTO "g".centre_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, free)
 SELECT line_label.*,
     (
         SELECT min(number, 4)
@@ -963,14 +957,14 @@ JOIN (
 -- The neighbours that it has now.
 CREATE TRIGGER dynfo_delete_005_find_beside AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".beside_rows
+INSERT INTO "g".beside_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1)
 SELECT line_label.*
 FROM "g".centre JOIN "g".arc ON arc.x = centre.id JOIN "g".line_label ON line_label.id = arc.y;
 
 -- A component has at most four vertices if walks of three edges reach no fifth.
 CREATE TRIGGER dynfo_delete_006_find_families AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".family_rows
+INSERT INTO "g".family_rows (word)
 SELECT DISTINCT min(DISTINCT three.far, 5) AS word
 FROM (
     SELECT beside.id, centre.id AS gone, unnest([beside.ep0, beside.ep1]) AS c
@@ -987,7 +981,7 @@ HAVING max(three.far_nn) <= 4 AND length(min(DISTINCT three.far, 5)) IN (3, 4);
 -- Draft the labels at those core vertices, with the centre out of their lists.
 CREATE TRIGGER dynfo_delete_007_take_out AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".draft_rows
+INSERT INTO "g".draft_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, old, adjacent, family, alt)
 WITH near AS (
     SELECT DISTINCT id, pre, ep0, ep1, nn0, nn1, nx0, nx1
     FROM "g".incidence
@@ -1027,7 +1021,7 @@ WHERE near.id <> centre.id;
 -- Morgan's valid set: two core vertices whose edges are the neighbours, each once.
 CREATE TRIGGER dynfo_delete_008_find_place AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".place_rows
+INSERT INTO "g".place_rows (low, high, c0, c1)
 WITH
 world AS (
     SELECT unnest([0, 1, 2, 3]) AS w,
@@ -1062,7 +1056,8 @@ valid AS (
             = CAST(adjacent AS INTEGER)
     )
     UNION ALL
-    SELECT 0, -1, -1, free[1], free[2] FROM "g".centre WHERE NOT EXISTS (SELECT 1 FROM "g".beside)
+    SELECT 0, -1, -1, free[1], free[2] FROM "g".centre
+    WHERE NOT EXISTS (SELECT 1 FROM "g".beside)
 )
 -- Prefer the core as it is, and the ends that the centre had.
 SELECT best[3] AS low, best[4] AS high, best[5] AS c0, best[6] AS c1
@@ -1091,7 +1086,8 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
         SELECT
             EXISTS (SELECT 1 FROM "g".centre) AS centred, EXISTS (SELECT 1 FROM "g".place) AS placed
     ) AS search, (
-        SELECT max(coalesce(list_contains(witness, a) AND list_contains(witness, b), true)) AS unsure
+        SELECT max(list_contains(witness, a) AND list_contains(witness, b) OR witness IS NULL)
+            AS unsure
         FROM "g".link, "g".program
         WHERE name = 'line_graph'
     ) AS doubt
@@ -1135,13 +1131,13 @@ UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
         coalesce(ring1.pres[list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
     FROM turned JOIN ring AS ring0 ON ring0.c = ends[1] JOIN ring AS ring1 ON ring1.c = ends[2]
 ) AS step
-WHERE kept.id = step.id;
+WHERE kept.id = step.id AND NOT kept.padding;
 
 -- The centre enters the lists of its ends. Only the labels that differ are written.
 CREATE TRIGGER dynfo_delete_012_put_back AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
-    -- At each end, the centre follows the greatest prelabel below its own, or else the greatest.
+    -- At each end it follows the greatest prelabel below its own, or else the greatest.
     WITH spot AS (
         SELECT
             max(CASE c0
@@ -1181,7 +1177,8 @@ UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
             [ep0, ep1, nn0, nn1, nx0, nx1]
         FROM "g".centre, "g".place, spot
     )
-    SELECT id, ep0, ep1, nn0, nn1, nx0, nx1 FROM label WHERE [ep0, ep1, nn0, nn1, nx0, nx1] <> old
+    SELECT id, ep0, ep1, nn0, nn1, nx0, nx1 FROM label
+    WHERE [ep0, ep1, nn0, nn1, nx0, nx1] <> old
 ) AS step
 WHERE kept.id = step.id;
 
@@ -1229,37 +1226,37 @@ DELETE FROM "g".spare AS kept USING (
 CREATE TRIGGER dynfo_delete_017_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_018_clear_centre AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".centre_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_019_clear_beside AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".beside_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_020_clear_family AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".family_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_021_clear_draft AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".draft_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_022_clear_place AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".place_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Steps may be left out only in the driver's own transaction.
 CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".edge
@@ -1334,7 +1331,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- The statement's edges over ids.
 CREATE TRIGGER dynfo_update_005_find_links AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".link_rows
+INSERT INTO "g".link_rows (a, b)
 SELECT a.id AS a, b.id AS b
 FROM (SELECT * FROM inserted UNION SELECT * FROM deleted) AS changed
 JOIN "g".universe AS a ON a.name = changed.source
@@ -1371,7 +1368,7 @@ SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM (
 -- A vertex that every changed edge has.
 CREATE TRIGGER dynfo_update_009_find_centre AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".centre_rows
+INSERT INTO "g".centre_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, free)
 SELECT line_label.*,
     (
         SELECT min(number, 4)
@@ -1398,14 +1395,14 @@ JOIN (
 -- The neighbours that it has now.
 CREATE TRIGGER dynfo_update_010_find_beside AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".beside_rows
+INSERT INTO "g".beside_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1)
 SELECT line_label.*
 FROM "g".centre JOIN "g".arc ON arc.x = centre.id JOIN "g".line_label ON line_label.id = arc.y;
 
 -- A component has at most four vertices if walks of three edges reach no fifth.
 CREATE TRIGGER dynfo_update_011_find_families AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".family_rows
+INSERT INTO "g".family_rows (word)
 SELECT DISTINCT min(DISTINCT three.far, 5) AS word
 FROM (
     SELECT beside.id, centre.id AS gone, unnest([beside.ep0, beside.ep1]) AS c
@@ -1422,7 +1419,7 @@ HAVING max(three.far_nn) <= 4 AND length(min(DISTINCT three.far, 5)) IN (3, 4);
 -- Draft the labels at those core vertices, with the centre out of their lists.
 CREATE TRIGGER dynfo_update_012_take_out AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".draft_rows
+INSERT INTO "g".draft_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, old, adjacent, family, alt)
 WITH near AS (
     SELECT DISTINCT id, pre, ep0, ep1, nn0, nn1, nx0, nx1
     FROM "g".incidence
@@ -1462,7 +1459,7 @@ WHERE near.id <> centre.id;
 -- Morgan's valid set: two core vertices whose edges are the neighbours, each once.
 CREATE TRIGGER dynfo_update_013_find_place AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".place_rows
+INSERT INTO "g".place_rows (low, high, c0, c1)
 WITH
 world AS (
     SELECT unnest([0, 1, 2, 3]) AS w,
@@ -1497,7 +1494,8 @@ valid AS (
             = CAST(adjacent AS INTEGER)
     )
     UNION ALL
-    SELECT 0, -1, -1, free[1], free[2] FROM "g".centre WHERE NOT EXISTS (SELECT 1 FROM "g".beside)
+    SELECT 0, -1, -1, free[1], free[2] FROM "g".centre
+    WHERE NOT EXISTS (SELECT 1 FROM "g".beside)
 )
 -- Prefer the core as it is, and the ends that the centre had.
 SELECT best[3] AS low, best[4] AS high, best[5] AS c0, best[6] AS c1
@@ -1526,7 +1524,8 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
         SELECT
             EXISTS (SELECT 1 FROM "g".centre) AS centred, EXISTS (SELECT 1 FROM "g".place) AS placed
     ) AS search, (
-        SELECT max(coalesce(list_contains(witness, a) AND list_contains(witness, b), true)) AS unsure
+        SELECT max(list_contains(witness, a) AND list_contains(witness, b) OR witness IS NULL)
+            AS unsure
         FROM "g".link, "g".program
         WHERE name = 'line_graph'
     ) AS doubt
@@ -1570,13 +1569,13 @@ UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
         coalesce(ring1.pres[list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
     FROM turned JOIN ring AS ring0 ON ring0.c = ends[1] JOIN ring AS ring1 ON ring1.c = ends[2]
 ) AS step
-WHERE kept.id = step.id;
+WHERE kept.id = step.id AND NOT kept.padding;
 
 -- The centre enters the lists of its ends. Only the labels that differ are written.
 CREATE TRIGGER dynfo_update_017_put_back AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
-    -- At each end, the centre follows the greatest prelabel below its own, or else the greatest.
+    -- At each end it follows the greatest prelabel below its own, or else the greatest.
     WITH spot AS (
         SELECT
             max(CASE c0
@@ -1616,7 +1615,8 @@ UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
             [ep0, ep1, nn0, nn1, nx0, nx1]
         FROM "g".centre, "g".place, spot
     )
-    SELECT id, ep0, ep1, nn0, nn1, nx0, nx1 FROM label WHERE [ep0, ep1, nn0, nn1, nx0, nx1] <> old
+    SELECT id, ep0, ep1, nn0, nn1, nx0, nx1 FROM label
+    WHERE [ep0, ep1, nn0, nn1, nx0, nx1] <> old
 ) AS step
 WHERE kept.id = step.id;
 
@@ -1664,36 +1664,36 @@ DELETE FROM "g".spare AS kept USING (
 CREATE TRIGGER dynfo_update_022_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_update_023_clear_centre AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".centre_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_update_024_clear_beside AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".beside_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_update_025_clear_family AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".family_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_update_026_clear_draft AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".draft_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_update_027_clear_place AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".place_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 COMMIT;

@@ -31,14 +31,14 @@ CREATE TABLE "g".program (name VARCHAR, state VARCHAR, reason VARCHAR, witness I
 CREATE TABLE "g".latest (statements BIGINT, a INTEGER, b INTEGER, many BOOLEAN);
 
 -- The vertices that the statement changes.
-CREATE TABLE "g".member_rows (id INTEGER);
-INSERT INTO "g".member_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".member AS FROM "g".member_rows WHERE rowid > 0;
+CREATE TABLE "g".member_rows (id INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".member_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".member AS SELECT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding;
 
 -- The edges that it changes.
-CREATE TABLE "g".link_rows (a INTEGER, b INTEGER);
-INSERT INTO "g".link_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".link AS FROM "g".link_rows WHERE rowid > 0;
+CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".link_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".link AS SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding;
 
 -- x <= y.
 CREATE TABLE "g"."order" (x INTEGER, y INTEGER);
@@ -53,19 +53,19 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
 -- Old distances to the ends of the edge ab. Where x's distance to one end changes, side is the other end.
-CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, side INTEGER);
-INSERT INTO "g".reach_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".reach AS FROM "g".reach_rows WHERE rowid > 0;
+CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, side INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".reach_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".reach AS SELECT * EXCLUDE (padding) FROM "g".reach_rows WHERE NOT padding;
 
 -- The side from which the rule works.
-CREATE TABLE "g".choice_rows (side INTEGER);
-INSERT INTO "g".choice_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".choice AS FROM "g".choice_rows WHERE rowid > 0;
+CREATE TABLE "g".choice_rows (side INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".choice_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
 -- New distances from the roots that a bulk step searched.
-CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER);
-INSERT INTO "g".sweep_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".sweep AS FROM "g".sweep_rows WHERE rowid > 0;
+CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".sweep_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
 -- x is y's parent in the tree of v: its least neighbour one level nearer v.
 CREATE TABLE "g".bfs_edge (v INTEGER, x INTEGER, y INTEGER);
@@ -74,14 +74,14 @@ CREATE TABLE "g".bfs_edge (v INTEGER, x INTEGER, y INTEGER);
 CREATE TABLE "g".route (v INTEGER, x INTEGER, word INTEGER[]);
 
 -- The words that change; NULL for no path.
-CREATE TABLE "g".reroute_rows (v INTEGER, x INTEGER, word INTEGER[]);
-INSERT INTO "g".reroute_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".reroute AS FROM "g".reroute_rows WHERE rowid > 0;
+CREATE TABLE "g".reroute_rows (v INTEGER, x INTEGER, word INTEGER[], padding BOOLEAN DEFAULT false);
+INSERT INTO "g".reroute_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".reroute AS SELECT * EXCLUDE (padding) FROM "g".reroute_rows WHERE NOT padding;
 
 -- z is on the path from x to y in the tree of v.
 CREATE TABLE "g".path (v INTEGER, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, '6d26e9c7267944ee', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '90aeaf6746ddce93', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -103,7 +103,8 @@ CREATE OR REPLACE VIEW "g".line_edge AS
 WITH half AS (
     SELECT source, target, unnest([source, target]) AS shared FROM "g".edge
 )
-SELECT one.source AS source1, one.target AS target1, two.source AS source2, two.target AS target2
+SELECT one.source AS source1, one.target AS target1,
+    two.source AS source2, two.target AS target2
 FROM half AS one JOIN half AS two USING (shared)
 WHERE [one.source, one.target] < [two.source, two.target];
 
@@ -228,7 +229,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- The ids of the statement's vertices.
 CREATE TRIGGER dynfo_insert_005_find_members AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".member_rows
+INSERT INTO "g".member_rows (id)
 FROM (
     SELECT id FROM "g".universe JOIN inserted USING (name)
 ) AS step
@@ -341,7 +342,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 CREATE TRIGGER dynfo_insert_015_clear_member AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Steps may be left out only in the driver's own transaction.
 CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".vertex
@@ -365,7 +366,7 @@ WHERE kept.source = step.source AND kept.target = step.target AND getvariable('d
 -- The ids of the statement's vertices.
 CREATE TRIGGER dynfo_delete_002_find_members AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".member_rows
+INSERT INTO "g".member_rows (id)
 FROM (
     SELECT id FROM "g".universe JOIN deleted USING (name)
 ) AS step
@@ -399,7 +400,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y AND getvariable('d
 CREATE TRIGGER dynfo_delete_006_clear_member AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Steps may be left out only in the driver's own transaction.
 CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".vertex
@@ -494,7 +495,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- The statement's edges over ids.
 CREATE TRIGGER dynfo_insert_005_find_links AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".link_rows
+INSERT INTO "g".link_rows (a, b)
 SELECT a.id AS a, b.id AS b
 FROM inserted AS changed
 JOIN "g".universe AS a ON a.name = changed.source
@@ -526,7 +527,7 @@ DELETE FROM "g".shift AS kept;
 -- A vertex is on the side of one end if the new edge brings it closer to the other.
 CREATE TRIGGER dynfo_insert_009_sides AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".reach_rows
+INSERT INTO "g".reach_rows (x, to_a, to_b, side)
 SELECT x, to_a, to_b, CASE
     WHEN to_b IS NULL OR to_a + 1 < to_b THEN a
     WHEN to_a IS NULL OR to_b + 1 < to_a THEN b
@@ -543,9 +544,10 @@ FROM (
 -- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
 CREATE TRIGGER dynfo_insert_010_choose_side AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".choice_rows
+INSERT INTO "g".choice_rows (side)
 SELECT CASE
-    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END) THEN min(a)
+    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END)
+    THEN min(a)
     ELSE min(b)
 END AS side
 FROM "g".reach, "g".latest;
@@ -571,7 +573,7 @@ SELECT near.x, far.x, NULL, near.hops + 1 + far.hops FROM near, far WHERE apart;
 -- New distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_insert_012_search_from_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -596,7 +598,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
 CREATE TRIGGER dynfo_insert_013_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -720,7 +722,7 @@ GROUP BY child.v, child.x;
 -- The way over the new edge wins where it is shorter, or as short and less as a word.
 CREATE TRIGGER dynfo_insert_020_routes_over_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".reroute_rows
+INSERT INTO "g".reroute_rows (v, x, word)
 WITH half AS (
     SELECT x, least(to_a, to_b) AS hops,
         CASE WHEN to_b IS NULL OR to_a < to_b THEN a ELSE b END AS pole
@@ -749,7 +751,7 @@ WHERE old.word IS NULL OR length(offer.word) < length(old.word) OR offer.word < 
 -- After many edges, grow the trees in which a parent changed, and keep what differs. (bulk)
 CREATE TRIGGER dynfo_insert_021_regrow_trees AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".reroute_rows
+INSERT INTO "g".reroute_rows (v, x, word)
 FROM (
     WITH RECURSIVE
     unsure AS (
@@ -851,31 +853,31 @@ END;
 CREATE TRIGGER dynfo_insert_026_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_027_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_028_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_029_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_030_clear_reroute AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Steps may be left out only in the driver's own transaction.
 CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".edge
@@ -889,7 +891,7 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
 -- The statement's edges over ids.
 CREATE TRIGGER dynfo_delete_001_find_links AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".link_rows
+INSERT INTO "g".link_rows (a, b)
 SELECT a.id AS a, b.id AS b
 FROM deleted AS changed
 JOIN "g".universe AS a ON a.name = changed.source
@@ -923,7 +925,7 @@ DELETE FROM "g".shift AS kept;
 -- A vertex is on the side of one end if no other neighbour of the other end is as near.
 CREATE TRIGGER dynfo_delete_005_sides AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".reach_rows
+INSERT INTO "g".reach_rows (x, to_a, to_b, side)
 WITH probe AS (
     SELECT a, b, unnest([a, b]) AS v, CAST(NULL AS INTEGER) AS beside FROM "g".latest
     UNION ALL
@@ -947,9 +949,10 @@ FROM (
 -- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
 CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".choice_rows
+INSERT INTO "g".choice_rows (side)
 SELECT CASE
-    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END) THEN min(a)
+    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END)
+    THEN min(a)
     ELSE min(b)
 END AS side
 FROM "g".reach, "g".latest;
@@ -994,7 +997,7 @@ HAVING min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 -- New distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_delete_008_search_from_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -1019,7 +1022,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
 CREATE TRIGGER dynfo_delete_009_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -1159,7 +1162,7 @@ GROUP BY child.v, child.x;
 -- A word that used the old edge becomes the least one over another edge of the cut.
 CREATE TRIGGER dynfo_delete_017_routes_around_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".reroute_rows
+INSERT INTO "g".reroute_rows (v, x, word)
 WITH half AS (
     SELECT x, least(to_a, to_b) AS hops,
         CASE WHEN to_b IS NULL OR to_a < to_b THEN a ELSE b END AS pole
@@ -1210,7 +1213,7 @@ SELECT x AS v, v AS x, word FROM broken LEFT JOIN offer USING (v, x);
 -- After many edges, grow the trees in which a parent changed, and keep what differs. (bulk)
 CREATE TRIGGER dynfo_delete_018_regrow_trees AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".reroute_rows
+INSERT INTO "g".reroute_rows (v, x, word)
 FROM (
     WITH RECURSIVE
     unsure AS (
@@ -1312,31 +1315,31 @@ END;
 CREATE TRIGGER dynfo_delete_023_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_024_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_025_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_026_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_027_clear_reroute AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Steps may be left out only in the driver's own transaction.
 CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".edge
@@ -1411,7 +1414,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- The statement's edges over ids.
 CREATE TRIGGER dynfo_update_005_find_links AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".link_rows
+INSERT INTO "g".link_rows (a, b)
 SELECT a.id AS a, b.id AS b
 FROM (SELECT * FROM inserted UNION SELECT * FROM deleted) AS changed
 JOIN "g".universe AS a ON a.name = changed.source
@@ -1453,7 +1456,7 @@ DELETE FROM "g".shift AS kept;
 -- New distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_update_010_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -1478,7 +1481,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
 CREATE TRIGGER dynfo_update_011_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -1626,7 +1629,7 @@ GROUP BY child.v, child.x;
 -- After many edges, grow the trees in which a parent changed, and keep what differs. (bulk)
 CREATE TRIGGER dynfo_update_020_regrow_trees AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".reroute_rows
+INSERT INTO "g".reroute_rows (v, x, word)
 FROM (
     WITH RECURSIVE
     unsure AS (
@@ -1728,18 +1731,18 @@ END;
 CREATE TRIGGER dynfo_update_025_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_update_026_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_update_027_clear_reroute AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 COMMIT;

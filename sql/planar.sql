@@ -31,14 +31,14 @@ CREATE TABLE "g".program (name VARCHAR, state VARCHAR, reason VARCHAR, witness I
 CREATE TABLE "g".latest (statements BIGINT, a INTEGER, b INTEGER, many BOOLEAN);
 
 -- The vertices that the statement changes.
-CREATE TABLE "g".member_rows (id INTEGER);
-INSERT INTO "g".member_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".member AS FROM "g".member_rows WHERE rowid > 0;
+CREATE TABLE "g".member_rows (id INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".member_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".member AS SELECT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding;
 
 -- The edges that it changes.
-CREATE TABLE "g".link_rows (a INTEGER, b INTEGER);
-INSERT INTO "g".link_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".link AS FROM "g".link_rows WHERE rowid > 0;
+CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".link_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".link AS SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding;
 
 -- x is l hops from v.
 CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
@@ -47,19 +47,19 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
 -- Old distances to the ends of the edge ab. Where x's distance to one end changes, side is the other end.
-CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, side INTEGER);
-INSERT INTO "g".reach_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".reach AS FROM "g".reach_rows WHERE rowid > 0;
+CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, side INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".reach_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".reach AS SELECT * EXCLUDE (padding) FROM "g".reach_rows WHERE NOT padding;
 
 -- The side from which the rule works.
-CREATE TABLE "g".choice_rows (side INTEGER);
-INSERT INTO "g".choice_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".choice AS FROM "g".choice_rows WHERE rowid > 0;
+CREATE TABLE "g".choice_rows (side INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".choice_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
 -- New distances from the roots that a bulk step searched.
-CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER);
-INSERT INTO "g".sweep_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".sweep AS FROM "g".sweep_rows WHERE rowid > 0;
+CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".sweep_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
 -- The neighbours of v in their order around it, for each orientation.
 CREATE TABLE "g".rotation (v INTEGER, mirrored BOOLEAN, word INTEGER[]);
@@ -71,21 +71,21 @@ CREATE TABLE "g".boundary (f INTEGER, word INTEGER[]);
 CREATE TABLE "g".trail (v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[]);
 
 -- The faces that hold both a and b, read from a.
-CREATE TABLE "g".site_rows (f INTEGER, word INTEGER[]);
-INSERT INTO "g".site_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".site AS FROM "g".site_rows WHERE rowid > 0;
+CREATE TABLE "g".site_rows (f INTEGER, word INTEGER[], padding BOOLEAN DEFAULT false);
+INSERT INTO "g".site_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".site AS SELECT * EXCLUDE (padding) FROM "g".site_rows WHERE NOT padding;
 
 -- Pairs with a shortest path through an end of ab: which ends, and whether one crosses ab.
-CREATE TABLE "g".passing_rows (v INTEGER, x INTEGER, l INTEGER, via_a BOOLEAN, via_b BOOLEAN, crosses BOOLEAN);
-INSERT INTO "g".passing_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".passing AS FROM "g".passing_rows WHERE rowid > 0;
+CREATE TABLE "g".passing_rows (v INTEGER, x INTEGER, l INTEGER, via_a BOOLEAN, via_b BOOLEAN, crosses BOOLEAN, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".passing_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".passing AS SELECT * EXCLUDE (padding) FROM "g".passing_rows WHERE NOT padding;
 
 -- Rows of trail that go, with new turns where the path itself stays.
-CREATE TABLE "g".outdated_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[]);
-INSERT INTO "g".outdated_rows DEFAULT VALUES;
-CREATE OR REPLACE VIEW "g".outdated AS FROM "g".outdated_rows WHERE rowid > 0;
+CREATE TABLE "g".outdated_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[], padding BOOLEAN DEFAULT false);
+INSERT INTO "g".outdated_rows (padding) VALUES (true);
+CREATE OR REPLACE VIEW "g".outdated AS SELECT * EXCLUDE (padding) FROM "g".outdated_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, 'c3b99446599057c9', 'views', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, 'c5640b0994139dfa', 'views', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -119,7 +119,8 @@ CREATE OR REPLACE VIEW "g".line_edge AS
 WITH half AS (
     SELECT source, target, unnest([source, target]) AS shared FROM "g".edge
 )
-SELECT one.source AS source1, one.target AS target1, two.source AS source2, two.target AS target2
+SELECT one.source AS source1, one.target AS target1,
+    two.source AS source2, two.target AS target2
 FROM half AS one JOIN half AS two USING (shared)
 WHERE [one.source, one.target] < [two.source, two.target];
 
@@ -438,7 +439,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- The ids of the statement's vertices.
 CREATE TRIGGER dynfo_insert_005_find_members AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".member_rows
+INSERT INTO "g".member_rows (id)
 FROM (
     SELECT id FROM "g".universe JOIN inserted USING (name)
 ) AS step
@@ -523,7 +524,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 CREATE TRIGGER dynfo_insert_014_clear_member AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Steps may be left out only in the driver's own transaction.
 CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".vertex
@@ -547,7 +548,7 @@ WHERE kept.source = step.source AND kept.target = step.target AND getvariable('d
 -- The ids of the statement's vertices.
 CREATE TRIGGER dynfo_delete_002_find_members AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".member_rows
+INSERT INTO "g".member_rows (id)
 FROM (
     SELECT id FROM "g".universe JOIN deleted USING (name)
 ) AS step
@@ -590,7 +591,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 CREATE TRIGGER dynfo_delete_006_clear_member AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Steps may be left out only in the driver's own transaction.
 CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".vertex
@@ -685,7 +686,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- The statement's edges over ids.
 CREATE TRIGGER dynfo_insert_005_find_links AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".link_rows
+INSERT INTO "g".link_rows (a, b)
 SELECT a.id AS a, b.id AS b
 FROM inserted AS changed
 JOIN "g".universe AS a ON a.name = changed.source
@@ -717,7 +718,7 @@ DELETE FROM "g".shift AS kept;
 -- A vertex is on the side of one end if the new edge brings it closer to the other.
 CREATE TRIGGER dynfo_insert_009_sides AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".reach_rows
+INSERT INTO "g".reach_rows (x, to_a, to_b, side)
 SELECT x, to_a, to_b, CASE
     WHEN to_b IS NULL OR to_a + 1 < to_b THEN a
     WHEN to_a IS NULL OR to_b + 1 < to_a THEN b
@@ -734,9 +735,10 @@ FROM (
 -- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
 CREATE TRIGGER dynfo_insert_010_choose_side AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".choice_rows
+INSERT INTO "g".choice_rows (side)
 SELECT CASE
-    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END) THEN min(a)
+    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END)
+    THEN min(a)
     ELSE min(b)
 END AS side
 FROM "g".reach, "g".latest;
@@ -762,7 +764,7 @@ SELECT near.x, far.x, NULL, near.hops + 1 + far.hops FROM near, far WHERE apart;
 -- New distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_insert_012_search_from_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -787,7 +789,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
 CREATE TRIGGER dynfo_insert_013_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -879,7 +881,7 @@ SELECT x, v, l FROM "g".shift WHERE old_l IS NULL;
 -- A new edge lies in at most one face, and an old edge lies between two.
 CREATE TRIGGER dynfo_insert_018_find_site AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".site_rows
+INSERT INTO "g".site_rows (f, word)
 SELECT f, "g".starting_at(word, a) AS word
 FROM "g".boundary, "g".latest
 WHERE list_contains(word, a) AND list_contains(word, b);
@@ -954,12 +956,12 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Only the trails of these pairs can change.
 CREATE TRIGGER dynfo_insert_025_find_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".passing_rows
+INSERT INTO "g".passing_rows (v, x, l, via_a, via_b, crosses)
 WITH near AS (SELECT x, to_a, to_b FROM "g".reach WHERE EXISTS (SELECT 1 FROM "g".site))
 SELECT *
 FROM (
@@ -1011,7 +1013,7 @@ WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 -- A trail goes through an end if it continues the trail to that end.
 CREATE TRIGGER dynfo_insert_029_find_outdated AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".outdated_rows
+INSERT INTO "g".outdated_rows (row, v, u, mirrored, x, parent, turns)
 WITH
 hub AS (
     SELECT trail.v, u, trail.mirrored, is_a, turns AS prefix, length(turns) + 1 AS i,
@@ -1048,7 +1050,7 @@ WHERE kept.rowid = step.rowid;
 CREATE TRIGGER dynfo_insert_031_add_renumbered AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".trail
-SELECT v, u, mirrored, x, parent, turns FROM "g".outdated WHERE turns IS NOT NULL;
+SELECT v, u, mirrored, x, parent, turns FROM "g".outdated WHERE turns NOTNULL;
 
 -- The least of: a trail to s, the edge st of the cut, and on as in the tree [t, s].
 CREATE TRIGGER dynfo_insert_032_retrace AFTER INSERT ON "g".edge
@@ -1115,43 +1117,43 @@ FROM (
 CREATE TRIGGER dynfo_insert_033_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_034_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_035_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_036_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_037_clear_site AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_038_clear_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_039_clear_outdated AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".outdated_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Steps may be left out only in the driver's own transaction.
 CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".edge
@@ -1165,7 +1167,7 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
 -- The statement's edges over ids.
 CREATE TRIGGER dynfo_delete_001_find_links AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".link_rows
+INSERT INTO "g".link_rows (a, b)
 SELECT a.id AS a, b.id AS b
 FROM deleted AS changed
 JOIN "g".universe AS a ON a.name = changed.source
@@ -1199,7 +1201,7 @@ DELETE FROM "g".shift AS kept;
 -- A vertex is on the side of one end if no other neighbour of the other end is as near.
 CREATE TRIGGER dynfo_delete_005_sides AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".reach_rows
+INSERT INTO "g".reach_rows (x, to_a, to_b, side)
 WITH probe AS (
     SELECT a, b, unnest([a, b]) AS v, CAST(NULL AS INTEGER) AS beside FROM "g".latest
     UNION ALL
@@ -1223,9 +1225,10 @@ FROM (
 -- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
 CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".choice_rows
+INSERT INTO "g".choice_rows (side)
 SELECT CASE
-    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END) THEN min(a)
+    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END)
+    THEN min(a)
     ELSE min(b)
 END AS side
 FROM "g".reach, "g".latest;
@@ -1270,7 +1273,7 @@ HAVING min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 -- New distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_delete_008_search_from_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -1295,7 +1298,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
 CREATE TRIGGER dynfo_delete_009_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -1403,12 +1406,12 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 -- A new edge lies in at most one face, and an old edge lies between two.
 CREATE TRIGGER dynfo_delete_015_find_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".site_rows
+INSERT INTO "g".site_rows (f, word)
 SELECT f, "g".starting_at(word, a) AS word
 FROM "g".boundary, "g".latest
 WHERE list_contains(word, a) AND list_contains(word, b);
 
--- A delete keeps it 3-connected exactly when no third face meets both faces of the edge elsewhere.
+-- It stays 3-connected exactly when no third face meets both faces of the edge elsewhere.
 CREATE TRIGGER dynfo_delete_016_judge_delete AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
@@ -1475,12 +1478,12 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Only the trails of these pairs can change.
 CREATE TRIGGER dynfo_delete_022_find_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".passing_rows
+INSERT INTO "g".passing_rows (v, x, l, via_a, via_b, crosses)
 WITH near AS (SELECT x, to_a, to_b FROM "g".reach WHERE EXISTS (SELECT 1 FROM "g".site))
 SELECT *
 FROM (
@@ -1513,7 +1516,7 @@ WHERE there.word[-1] = back.word[2];
 -- A trail goes through an end if it continues the trail to that end.
 CREATE TRIGGER dynfo_delete_025_find_outdated AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".outdated_rows
+INSERT INTO "g".outdated_rows (row, v, u, mirrored, x, parent, turns)
 WITH
 hub AS (
     SELECT trail.v, u, trail.mirrored, is_a, turns AS prefix, length(turns) + 1 AS i,
@@ -1550,7 +1553,7 @@ WHERE kept.rowid = step.rowid;
 CREATE TRIGGER dynfo_delete_027_add_renumbered AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".trail
-SELECT v, u, mirrored, x, parent, turns FROM "g".outdated WHERE turns IS NOT NULL;
+SELECT v, u, mirrored, x, parent, turns FROM "g".outdated WHERE turns NOTNULL;
 
 -- Each end loses the other.
 CREATE TRIGGER dynfo_delete_028_narrow_rotations AFTER DELETE ON "g".edge
@@ -1628,43 +1631,43 @@ FROM (
 CREATE TRIGGER dynfo_delete_030_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_031_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_032_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_033_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_034_clear_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_035_clear_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_036_clear_outdated AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".outdated_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Steps may be left out only in the driver's own transaction.
 CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".edge
@@ -1739,7 +1742,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- The statement's edges over ids.
 CREATE TRIGGER dynfo_update_005_find_links AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".link_rows
+INSERT INTO "g".link_rows (a, b)
 SELECT a.id AS a, b.id AS b
 FROM (SELECT * FROM inserted UNION SELECT * FROM deleted) AS changed
 JOIN "g".universe AS a ON a.name = changed.source
@@ -1781,7 +1784,7 @@ DELETE FROM "g".shift AS kept;
 -- New distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_update_010_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -1806,7 +1809,7 @@ WHERE getvariable('dynfo_routine') IS NULL;
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
 CREATE TRIGGER dynfo_update_011_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows
+INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave(v, x, l, front) AS (
         SELECT v, v, 0, 0
@@ -1968,12 +1971,12 @@ DELETE FROM "g".trail AS kept USING (
 CREATE TRIGGER dynfo_update_023_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
-WHERE kept.rowid > 0;
+WHERE NOT kept.padding;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_update_024_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
-WHERE kept.rowid > 0 AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 COMMIT;

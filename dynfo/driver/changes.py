@@ -39,6 +39,9 @@ class Changes:
                     names[v], names[x], None if old < 0 else old, None if new < 0 else new
                 )
 
+    def _joins_components(self) -> bool:
+        return bool((self._rows[:, 2] == NO_PATH).any())
+
     def __repr__(self) -> str:
         return f"<Changes: {len(self):,} pair{'' if len(self) == 1 else 's'}>"
 

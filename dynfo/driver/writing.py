@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynfo.backends.duck.store import Store
-from dynfo.driver import building, classes, tiling
+from dynfo.driver import building, classes
 from dynfo.driver.changes import NO_PATH, Changes, net_shift
 from dynfo.driver.costs import Costs
 from dynfo.driver.draft import Draft, Edit
@@ -39,8 +39,6 @@ def write_update(draft: Draft) -> Changes | None:
     if sum(map(len, shifts[:-1])):
         shift = net_shift(shifts)
         _log(store, shift)
-    if (shift[:, 2] == NO_PATH).any():
-        tiling.retile_if_due(store)
     names = store.columns("SELECT name FROM {universe} ORDER BY id")["name"] if len(shift) else ()
     return Changes(shift, np.asarray(names))
 
@@ -63,7 +61,6 @@ def write_batch(draft: Draft, strategy: str, costs: Costs) -> None:
             costs.saw_step(perf_counter() - start)
         if store.maintains("distances"):
             store.write("DELETE FROM {shift}")
-            tiling.retile_if_due(store)
 
 
 def settle(store: Store) -> None:

@@ -19,6 +19,7 @@ def line_labels(ends: Ids) -> dict[str, Ids]:
     successor = np.empty(len(order), dtype=np.int32)
     successor[order] = order[following] // 2
     fields = {"pre": np.arange(len(ends))}
-    for name, values in {"ep": corners, "nn": degree[corners], "nx": successor}.items():
+    by_end: dict[str, Ids] = {"ep": corners, "nn": degree[corners], "nx": successor}
+    for name, values in by_end.items():
         fields |= {f"{name}0": values[0::2], f"{name}1": values[1::2]}
     return {name: values.astype(np.int32) for name, values in fields.items()}

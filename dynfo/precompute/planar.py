@@ -25,7 +25,7 @@ class Obstacle:
 
 
 def embed(graph: nx.Graph, suspects: Collection[int] = ()) -> Embedding | Obstacle:
-    """`suspects` is an earlier witness. Cheap proofs come first, as they spare the planarity test."""
+    """`suspects` is an earlier witness. Cheap proofs come first, to spare the planarity test."""
     if obstacle := _cheap_obstacle(graph, suspects):
         return obstacle
     is_planar, embedding = nx.check_planarity(graph)
@@ -68,7 +68,7 @@ def _faces(rotations: dict[int, list[int]]) -> Iterator[list[int]]:
 
 
 def _separator(faces: list[list[int]]) -> tuple[int, ...]:
-    """In a 3-connected graph each face is a cycle, and two faces share a vertex or an edge at most."""
+    """In a 3-connected graph each face is a cycle, and two share one vertex or edge at most."""
     faces_at: defaultdict[int, list[int]] = defaultdict(list)
     faces_along: defaultdict[frozenset[int], set[int]] = defaultdict(set)
     for number, face in enumerate(faces):

@@ -1,4 +1,4 @@
-"""What the programs for one class of graphs share: their state, and what follows from leaving it."""
+"""What the programs for a class of graphs share: a state, and what follows from leaving it."""
 
 from dynfo.errors import NotInClass
 from dynfo.logic import Action, Relation, Step, fill

@@ -23,7 +23,7 @@ def vertex_limit(programs: tuple[Program, ...], layout: Layout) -> tuple[int, st
     limit = tightest.max_vertices
     if layout is Layout.TABLES:
         sizes = range(1, limit + 1)
-        fits = bisect_right(sizes, TABLES_ROW_LIMIT, key=lambda n: wide_rows(programs, n))
+        fits = bisect_right(sizes, TABLES_ROW_LIMIT, key=lambda n: int(wide_rows(programs, n)))
         if fits < limit:
             cause = f"the layout tables takes {fits:,} vertices with these programs"
             return fits, f"{cause}; use the layout views"

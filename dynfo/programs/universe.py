@@ -73,7 +73,8 @@ LINE_EDGE = View(
     WITH half AS (
         SELECT source, target, unnest([source, target]) AS shared FROM {edge}
     )
-    SELECT one.source AS source1, one.target AS target1, two.source AS source2, two.target AS target2
+    SELECT one.source AS source1, one.target AS target1,
+        two.source AS source2, two.target AS target2
     FROM half AS one JOIN half AS two USING (shared)
     WHERE [one.source, one.target] < [two.source, two.target]
     """,

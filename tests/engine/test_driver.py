@@ -71,12 +71,12 @@ def test_a_graph_past_the_memory_is_refused_with_an_estimate(db):
 
 
 def test_a_graph_cannot_grow_past_its_limit(db):
-    g = db.create_graph("g", nx.empty_graph(77), maintain=["planar"], layout="tables")
+    g = db.create_graph("g", nx.empty_graph(70), maintain=["planar"], layout="tables")
     with pytest.raises(dynfo.TooLarge, match="tables takes"):
         db.sql("INSERT INTO g.vertex SELECT * FROM range(100, 110)")
     with pytest.raises(dynfo.TooLarge, match="tables takes"), g.batch("rebuild"):
         g.add_node(100, neighbors=range(101, 110))
-    assert g.number_of_nodes() == 77
+    assert g.number_of_nodes() == 70
 
 
 def test_graph_names_that_clash(tmp_path):
@@ -137,6 +137,17 @@ def test_a_graph_from_a_query_on_an_open_connection():
         assert g.distance("a", "c") == 2
     connection.execute("ROLLBACK")
     assert dynfo.connect(connection).graphs() == []
+
+
+def test_updates_in_the_transaction_that_built_the_graph(db):
+    db.sql("BEGIN")
+    g = db.create_graph("g", nx.wheel_graph(5), maintain=["paths", "planar", "line_graph"])
+    g.add_edge(1, 3)
+    g.repair()
+    g.remove_edge(0, 1)
+    db.sql("COMMIT")
+    assert g.distance(0, 1) == 2
+    assert_right(g)
 
 
 @pytest.mark.parametrize(

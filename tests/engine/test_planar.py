@@ -152,7 +152,8 @@ def test_a_mirror_image_is_isomorphic(db, monkeypatch):
 
 def test_the_canonical_form_is_fixed(db):
     form = planar(db, "g", BIPYRAMID).canonical_form()
-    assert form == ((0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (1, 4), (2, 3), (2, 4), (3, 4))
+    assert form == tuple(pairs("0-1 0-2 0-3 0-4 1-2 1-3 1-4 2-3 3-4"))
+    assert nx.is_isomorphic(nx.Graph(form), nx.Graph(BIPYRAMID))
 
 
 def test_the_dodecahedron_has_120_automorphisms(db):

@@ -1,4 +1,4 @@
-"""A process that applies a fixed stream to a file, and prints the number of each update it has made."""
+"""A process that applies a fixed stream to a file, and prints the number of each update made."""
 
 import random
 import sys

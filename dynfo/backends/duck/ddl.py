@@ -91,12 +91,14 @@ def create_table(relation: Relation) -> str:
     table keeps one row of padding, and is read through a view that hides it.
     """
     table = f"{{{table_name(relation)}}}"
-    create = f"-- {relation.means}\nCREATE TABLE {table} ({relation.columns})"
+    create = f"-- {relation.means}\nCREATE TABLE {table} ({relation.columns}"
     if not relation.scratch:
-        return create
+        return create + ")"
     return (
-        f"{create};\nINSERT INTO {table} DEFAULT VALUES;\n"
-        f"CREATE OR REPLACE VIEW {{{relation.name}}} AS FROM {table} WHERE rowid > 0"
+        f"{create}, padding BOOLEAN DEFAULT false);\n"
+        f"INSERT INTO {table} (padding) VALUES (true);\n"
+        f"CREATE OR REPLACE VIEW {{{relation.name}}} AS "
+        f"SELECT * EXCLUDE (padding) FROM {table} WHERE NOT padding"
     )
 
 
@@ -123,8 +125,10 @@ def dml(step: Step) -> str:
             f"kept.{step.narrow_by} IN (\n    SELECT {step.narrow_by} FROM (\n"
             "        {select}\n    )\n)"
         )
-    if relation.scratch and step.action in (Action.CLEAR, Action.DELETE):
-        conditions.append("kept.rowid > 0")
+    if relation.scratch and step.action is Action.INSERT:
+        target += f" ({', '.join(column.split()[0] for column in relation.columns.split(','))})"
+    elif relation.scratch:
+        conditions.append("NOT kept.padding")
     conditions += [] if step.routine else [NOT_ROUTINE]
     where = "\nWHERE " + " AND ".join(conditions) if conditions else ""
     changes = ", ".join(f"{column} = step.{column}" for column in step.sets)

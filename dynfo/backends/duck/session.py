@@ -13,6 +13,7 @@ from dynfo import errors
 from dynfo.backends.duck.ddl import ROUTINE
 
 Columns = Mapping[str, NDArray[Any]]
+_STORAGE_FAULTS = ("Failed to commit", "read-only mode", "storage version")
 _RAISED_IN_SQL = re.compile(r"Invalid Input Error: dynfo (\w+): (.*)", re.DOTALL)
 
 
@@ -30,7 +31,7 @@ def translate(error: duckdb.Error) -> errors.DynfoError:
     if isinstance(error, duckdb.OutOfMemoryException):
         return errors.TooLarge(f"out of memory; use a database file, or fewer programs. {text}")
     storage = duckdb.IOException | duckdb.FatalException | duckdb.ConnectionException
-    if isinstance(error, storage) or "Failed to commit" in text or "read-only mode" in text:
+    if isinstance(error, storage) or any(sign in text for sign in _STORAGE_FAULTS):
         return errors.StorageError(text)
     return errors.SqlError(text)
 
@@ -66,7 +67,7 @@ class Session:
 
     def columns(self, sql: str, parameters: Sequence[object] = ()) -> Columns:
         with self.guarded() as connection:
-            return connection.execute(sql, parameters).fetchnumpy()  # type: ignore[return-value]
+            return connection.execute(sql, parameters).fetchnumpy()
 
     def write(self, sql: str, parameters: Sequence[object] = ()) -> None:
         self._writes += 1

@@ -94,7 +94,8 @@ CHOOSE_SIDE = Step(
     kind=Kind.HINT,
     select="""
         SELECT CASE
-            WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END) THEN min(a)
+            WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END)
+            THEN min(a)
             ELSE min(b)
         END AS side
         FROM {reach}, {latest}

@@ -25,7 +25,8 @@ JUDGE_EDGES = verdict(
         SELECT
             EXISTS (SELECT 1 FROM {{centre}}) AS centred, EXISTS (SELECT 1 FROM {{place}}) AS placed
     ) AS search, (
-        SELECT max(coalesce(list_contains(witness, a) AND list_contains(witness, b), true)) AS unsure
+        SELECT max(list_contains(witness, a) AND list_contains(witness, b) OR witness IS NULL)
+            AS unsure
         FROM {{link}}, {{program}}
         WHERE name = 'line_graph'
     ) AS doubt
@@ -40,16 +41,6 @@ JUDGE_ARRIVAL = verdict(
     SELECT name, 'stale' AS state, {stale_reason} AS reason, witness
     FROM {program}
     WHERE name = 'line_graph' AND state = 'holds' AND (SELECT length(min(id, 3)) FROM {member}) > 2
-    """,
-)
-
-JUDGE_DEPARTURE = verdict(
-    "judge_departure",
-    "Without a vertex of its witness, the graph may be a line graph again.",
-    """
-    SELECT DISTINCT name, 'stale' AS state, {stale_reason} AS reason, NULL AS witness
-    FROM {program}, {member}
-    WHERE name = 'line_graph' AND state = 'violated' AND coalesce(list_contains(witness, id), true)
     """,
 )
 
@@ -82,7 +73,8 @@ PROGRAM = Program(
             *numbers.ARRIVE,
             *_WITHDRAW,
         ),
-        Event.VERTEX_DELETE: (JUDGE_DEPARTURE, *numbers.DEPART),
+        # A witness is connected, so the loss of its edges has been judged by then.
+        Event.VERTEX_DELETE: numbers.DEPART,
         Event.EDGE_INSERT: _EDGE_STEPS,
         Event.EDGE_DELETE: _EDGE_STEPS,
         Event.EDGE_UPDATE: _EDGE_STEPS,

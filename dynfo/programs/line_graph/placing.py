@@ -23,13 +23,13 @@ FAMILY = Relation(
 )
 DRAFT = Relation(
     "draft",
-    "The labels that may change, without the centre. In a family, alt is the edge in the other core.",
+    "The labels that may change, without the centre. alt is an edge in its family's other core.",
     f"{LINE_LABEL.columns}, old INTEGER[], adjacent BOOLEAN, family INTEGER, alt INTEGER[]",
     scratch=True,
 )
 PLACE = Relation(
     "place",
-    "The centre's new ends c0 and c1, and the families low and high that change their core (or -1).",
+    "The centre's new ends c0 and c1, and the families low and high that change core (or -1).",
     "low INTEGER, high INTEGER, c0 INTEGER, c1 INTEGER",
     scratch=True,
 )
@@ -186,7 +186,8 @@ FIND_PLACE = Step(
                     = CAST(adjacent AS INTEGER)
             )
             UNION ALL
-            SELECT 0, -1, -1, free[1], free[2] FROM {centre} WHERE NOT EXISTS (SELECT 1 FROM {beside})
+            SELECT 0, -1, -1, free[1], free[2] FROM {centre}
+            WHERE NOT EXISTS (SELECT 1 FROM {beside})
         )
         -- Prefer the core as it is, and the ends that the centre had.
         SELECT best[3] AS low, best[4] AS high, best[5] AS c0, best[6] AS c1

@@ -49,7 +49,7 @@ PUT_BACK = Step(
     sets=FIELDS,
     select=fill(
         """
-        -- At each end, the centre follows the greatest prelabel below its own, or else the greatest.
+        -- At each end it follows the greatest prelabel below its own, or else the greatest.
         WITH spot AS (
             SELECT
                 {before}
@@ -66,7 +66,8 @@ PUT_BACK = Step(
                 [ep0, ep1, nn0, nn1, nx0, nx1]
             FROM {centre}, {place}, spot
         )
-        SELECT id, ep0, ep1, nn0, nn1, nx0, nx1 FROM label WHERE [ep0, ep1, nn0, nn1, nx0, nx1] <> old
+        SELECT id, ep0, ep1, nn0, nn1, nx0, nx1 FROM label
+        WHERE [ep0, ep1, nn0, nn1, nx0, nx1] <> old
         """,
         before=for_both_ends(
             """

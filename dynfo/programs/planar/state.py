@@ -70,7 +70,7 @@ JUDGE_INSERT = verdict(
 
 JUDGE_DELETE = verdict(
     "judge_delete",
-    "A delete keeps it 3-connected exactly when no third face meets both faces of the edge elsewhere.",
+    "It stays 3-connected exactly when no third face meets both faces of the edge elsewhere.",
     fill(
         _VERDICT,
         finding=f"""

@@ -91,7 +91,7 @@ def renumber(sign: str) -> tuple[Step, ...]:
             means="The same paths with their new turns.",
             action=Action.INSERT,
             target=TRAIL,
-            select="SELECT v, u, mirrored, x, parent, turns FROM {outdated} WHERE turns IS NOT NULL",
+            select="SELECT v, u, mirrored, x, parent, turns FROM {outdated} WHERE turns NOTNULL",
         ),
     )
 
