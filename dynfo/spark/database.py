@@ -47,6 +47,8 @@ class SparkDatabase(Database):
         with self._session.lock:
             if name not in self._stores:
                 store = TileStore(folder.Folder(self._root, name), read_only=self._read_only)
+                # The graphs share Spark's views, so one thread at a time works on any of them.
+                store.session.lock = self._session.lock
                 self._stores[name], self._graphs[name] = store, SparkGraph(store, self._cluster)
             return self._stores[name]
 

@@ -43,7 +43,7 @@ class SparkGraph(Graph):
             with store.writing():
                 draft = self._new_draft()
                 edit(draft)
-                shifts = [self._step(edit) for edit in self._edits(draft)]
+                shifts = list(map(self._step, self._begin(draft)))
                 measured = store.maintains("distances")
                 return changes.collect(store, self._cluster, shifts) if measured else None
 
@@ -52,7 +52,7 @@ class SparkGraph(Graph):
             return
         draft, strategy = self._batch
         with self._store.writing():
-            edits = self._edits(draft)
+            edits = self._begin(draft)
             if edits and (strategy == "rebuild" or (strategy == "auto" and self._are_many(edits))):
                 write_sources(self._store, edits)
                 building.rebuild(self._store, self._cluster)
@@ -61,8 +61,7 @@ class SparkGraph(Graph):
                     self._step(edit)
         self._batch = (self._new_draft(), strategy)
 
-    def _edits(self, draft: Draft) -> list[Edit]:
-        """Get ready to make them."""
+    def _begin(self, draft: Draft) -> list[Edit]:
         self._traffic = steps.Traffic()
         if draft.edits and self._store.blueprint.names == "auto":
             settle_name_type(self._store, draft.names)
@@ -105,8 +104,11 @@ class SparkGraph(Graph):
                 f"{c} = {n // store.side}" for c, n in zip("vx", (v, *x), strict=False)
             )
             rows = level_view(store.paths(store.tiles(place)))
-            store.write(f"DELETE FROM {{level}}; INSERT INTO {{level}} FROM ({rows}) WHERE v = {v}")
-            yield
+            store.rows(f"INSERT INTO {{level}} FROM ({rows}) WHERE v = {v}")
+            try:
+                yield
+            finally:
+                store.rows("DELETE FROM {level}")
 
     def has_node(self, name: Name) -> bool:
         with self._store.reading():

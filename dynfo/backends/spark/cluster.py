@@ -36,9 +36,6 @@ _SETTINGS = {
     "spark.sql.optimizer.runtime.bloomFilter.enabled": "false",
 }
 
-# pyspark asks for pandas even where, as here, only Arrow is used.
-warnings.filterwarnings("ignore", "PySpark does not yet fully support pandas", FutureWarning)
-
 
 class Cluster:
     """An address starts Spark when it is first needed, as reading a distance does without."""
@@ -79,6 +76,10 @@ class Cluster:
 
     @contextmanager
     def running(self, work: str) -> Iterator[SparkSession]:
+        # pyspark asks for pandas even where, as here, only Arrow is used.
+        warnings.filterwarnings(
+            "ignore", "PySpark does not yet fully support pandas", FutureWarning
+        )
         try:
             yield self.session
         except (Py4JError, PySparkException) as error:
@@ -88,6 +89,8 @@ class Cluster:
         self, work: str, task: Callable[[Part], Iterable[Result]], parts: Sequence[Part]
     ) -> list[Result]:
         """Run one task for each part. Spark broadcasts what `task` holds."""
+        if not parts:
+            return []
         with self.running(work) as spark:
             return spark.sparkContext.parallelize(parts, len(parts)).flatMap(task).collect()
 

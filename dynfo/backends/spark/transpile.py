@@ -61,7 +61,8 @@ def columns_of(relation: Relation) -> dict[str, str]:
 
 @cache
 def transpile(select: str, event: Event) -> Query:
-    """
+    """The SELECT of a step that follows `event`.
+
     >>> query = transpile("SELECT l FROM {level} JOIN {link} ON v = a", Event.EDGE_INSERT)
     >>> query.scans[0].bounds
     (('v', 'SELECT link.a FROM {link} AS link'),)
@@ -74,7 +75,7 @@ def transpile(select: str, event: Event) -> Query:
         schema={_SCHEMA: relations},
         quote_identifiers=False,
     )
-    levels = [table for table in tree.find_all(exp.Table) if table.db and table.name == LEVEL.name]
+    levels = [table for table in _stored(tree) if table.name == LEVEL.name]
     scans = [Scan(f"{view_of(LEVEL.name)}_{n}", tuple(_bounds(t))) for n, t in enumerate(levels)]
     for query in list(tree.find_all(exp.Select)):
         _hint_broadcasts(query)
@@ -86,13 +87,11 @@ def transpile(select: str, event: Event) -> Query:
         index.replace(
             exp.Anonymous(this="TRY_ELEMENT_AT", expressions=[index.this, *index.expressions])
         )
-    others = set()
-    for table in [table for table in tree.find_all(exp.Table) if table.db]:
-        views = [scan.view for scan, level in zip(scans, levels, strict=True) if level is table]
-        others |= set() if views else {table.name}
-        view = views[0] if views else view_of(table.name)
-        table.set("this", exp.to_identifier(view))
-        table.set("db", None)
+    for level, scan in zip(levels, scans, strict=True):
+        _rename(level, exp.to_identifier(scan.view))
+    others = {table.name for table in _stored(tree)}
+    for table in _stored(tree):
+        _rename(table, exp.to_identifier(view_of(table.name)))
     sql = tree.sql(
         "spark", identify=True, comments=False, unsupported_level=sqlglot.ErrorLevel.RAISE
     )
@@ -191,11 +190,18 @@ def _template(query: exp.Select, place: exp.Expr) -> str:
         query.set("with_", exp.With(expressions=ctes))
     for hint in list(query.find_all(exp.Hint)):
         hint.pop()
-    for table in query.find_all(exp.Table):
-        if table.db:
-            table.set("this", exp.Var(this=f"{{{table.name}}}"))
-            table.set("db", None)
+    for table in _stored(query):
+        _rename(table, exp.Var(this=f"{{{table.name}}}"))
     return query.sql("duckdb", comments=False)
+
+
+def _stored(query: exp.Expr) -> list[exp.Table]:
+    return [table for table in query.find_all(exp.Table) if table.db]
+
+
+def _rename(table: exp.Table, name: exp.Expr) -> None:
+    table.set("this", name)
+    table.set("db", None)
 
 
 def _sources(select: exp.Select) -> list[exp.Expr]:
