@@ -44,11 +44,18 @@ def connect(
             "connect takes a path, a DuckDB connection, a Spark address or a SparkSession, "
             f"not {database!r}"
         )
+    path = os.fspath(database or ":memory:")
+    if path.encode(errors="replace").decode() != path:
+        raise InvalidInput(f"DuckDB needs a path that is valid UTF-8, not {path!r}")
     try:
-        connection = duckdb.connect(os.fspath(database or ":memory:"), read_only=read_only)
+        connection = duckdb.connect(path, read_only=read_only)
     except duckdb.Error as error:
         raise translate(error) from error
     try:
+        # Given a CSV or Parquet file, DuckDB opens a database in memory, which would keep nothing.
+        stored = "SELECT path FROM duckdb_databases() WHERE database_name = current_database()"
+        if not path.startswith(":memory:") and connection.execute(stored).fetchall() == [(None,)]:
+            raise StorageError(f"{path} is not a valid DuckDB database file")
         return Database(connection, owned=True)
     except BaseException:
         connection.close()

@@ -53,8 +53,8 @@ class Database:
                 graph.refresh()
         elif read_only:
             raise StorageError(
-                f"the graph {graph.name!r} lacks some of its triggers or tables, so its answers "
-                "may be out of date; open the database for writing once to repair it"
+                f"the graph {graph.name!r} lacks some of its triggers or tables, or has those of "
+                "another release; open the database for writing once to bring it up to date"
             )
         else:
             graph.repair()
@@ -104,7 +104,7 @@ class Database:
     def sql(
         self, query: str, parameters: Sequence[object] | Mapping[str, object] | None = None
     ) -> duckdb.DuckDBPyRelation:
-        """Run SQL as any client would. As in DuckDB, a statement without a result gives None."""
+        """Run SQL as any client would. As in DuckDB, a query runs when its rows are fetched."""
         with self._session.guarded() as connection:
             self._flush()
             return connection.sql(query, params=parameters)

@@ -70,7 +70,7 @@ CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_ro
 -- x is y's parent in the tree of v: its least neighbour one level nearer v.
 CREATE TABLE "g".bfs_edge (v INTEGER, x INTEGER, y INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, '1e701cce7d711726', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, 'fb763b943e0e29fe', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false);
@@ -96,7 +96,7 @@ SELECT one.source AS source1, one.target AS target1,
 FROM half AS one JOIN half AS two USING (shared)
 WHERE [one.source, one.target] < [two.source, two.target];
 
--- The id of a vertex. An unknown name is an error.
+-- The id of a vertex.
 CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
 coalesce(
     (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = vertex_name),
@@ -142,8 +142,17 @@ JOIN "g".universe ON id = v;
 -- The path in the tree of the start, found by walking parents.
 CREATE OR REPLACE MACRO "g".shortest_path(start_name, end_name) AS TABLE
 WITH RECURSIVE
-ends AS (SELECT "g".vertex_id(start_name) AS v, "g".vertex_id(end_name) AS goal),
-tree AS MATERIALIZED (SELECT x, l, goal FROM "g".level JOIN ends USING (v)),
+ends AS (
+    SELECT coalesce(
+        (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = start_name),
+        error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+    ) AS v,
+    coalesce(
+        (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = end_name),
+        error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+    ) AS x
+),
+tree AS MATERIALIZED (SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)),
 parent AS MATERIALIZED (
     SELECT child.x AS child, min(above.x) AS x
     FROM tree AS child

@@ -77,7 +77,7 @@ CREATE TABLE "g".place_rows (low INTEGER, high INTEGER, c0 INTEGER, c1 INTEGER, 
 INSERT INTO "g".place_rows (padding) VALUES (true);
 CREATE OR REPLACE VIEW "g".place AS SELECT * EXCLUDE (padding) FROM "g".place_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, '5bf08e8439a74fad', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '9ea11d08ec236838', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('line_graph', 'holds', NULL, NULL, false);
@@ -103,7 +103,7 @@ SELECT one.source AS source1, one.target AS target1,
 FROM half AS one JOIN half AS two USING (shared)
 WHERE [one.source, one.target] < [two.source, two.target];
 
--- The id of a vertex. An unknown name is an error.
+-- The id of a vertex.
 CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
 coalesce(
     (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = vertex_name),
@@ -111,10 +111,10 @@ coalesce(
 );
 
 -- Each label, seen from each end c of its core edge.
-CREATE OR REPLACE VIEW "g".incidence AS
-SELECT ep0 AS c, nn0 AS nn, nx0 AS nx, ep1 AS far, nn1 AS far_nn, * FROM "g".line_label
+CREATE OR REPLACE VIEW "g"._incidence AS
+SELECT ep0 AS c, nn0 AS nn, ep1 AS far, nn1 AS far_nn, * FROM "g".line_label
 UNION ALL
-SELECT ep1, nn1, nx1, ep0, nn0, * FROM "g".line_label;
+SELECT ep1, nn1, ep0, nn0, * FROM "g".line_label;
 
 -- The root graph: each vertex with the two root vertices that it joins.
 CREATE OR REPLACE VIEW "g".root_edge AS
@@ -122,29 +122,45 @@ SELECT name, ep0 AS source, ep1 AS target FROM "g".line_label JOIN "g".universe 
 
 -- The cliques that partition the edges, each named by its root vertex.
 CREATE OR REPLACE VIEW "g".clique AS
-SELECT c AS root_vertex, name FROM "g".incidence JOIN "g".universe USING (id) WHERE nn > 1;
+SELECT root_vertex, name
+FROM (SELECT id, unnest([ep0, ep1]) AS root_vertex, unnest([nn0, nn1]) AS nn
+    FROM "g".line_label)
+JOIN "g".universe USING (id)
+WHERE nn > 1;
 
 -- Whether two rows of line_label stand for adjacent vertices.
 CREATE OR REPLACE MACRO "g".labels_adjacent(one, two) AS
 one['pre'] <> two['pre']
 AND (one['ep0'] IN (two['ep0'], two['ep1']) OR one['ep1'] IN (two['ep0'], two['ep1']));
 
--- The id of a vertex. It is an error if there are no labels.
-CREATE OR REPLACE MACRO "g".labelled_id(vertex_name) AS
-(
-    SELECT CASE state
-        WHEN 'holds' THEN "g".vertex_id(vertex_name)
-        ELSE error('dynfo NotInClass: there are no labels: ' || reason)
-    END
-    FROM "g".program
-    WHERE name = 'line_graph'
-);
-
 -- Whether two vertices are adjacent, from their labels alone.
 CREATE OR REPLACE MACRO "g".adjacent(one_name, other_name) AS
 (
     SELECT p.id <> q.id AND (p.ep0 IN (q.ep0, q.ep1) OR p.ep1 IN (q.ep0, q.ep1))
-    FROM (SELECT "g".labelled_id(one_name) AS one, "g".labelled_id(other_name) AS two) AS ids
+    FROM (
+        SELECT (
+            SELECT CASE state
+                WHEN 'holds' THEN coalesce(
+                    (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = one_name),
+                    error('dynfo NotFound: no vertex is named ' || coalesce('' || one_name, 'NULL'))
+                )
+                ELSE error('dynfo NotInClass: there are no labels: ' || reason)
+            END
+            FROM "g".program
+            WHERE name = 'line_graph'
+        ) AS one,
+        (
+            SELECT CASE state
+                WHEN 'holds' THEN coalesce(
+                    (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = other_name),
+                    error('dynfo NotFound: no vertex is named ' || coalesce('' || other_name, 'NULL'))
+                )
+                ELSE error('dynfo NotInClass: there are no labels: ' || reason)
+            END
+            FROM "g".program
+            WHERE name = 'line_graph'
+        ) AS two
+    ) AS ids
     JOIN "g".line_label AS p ON p.id = ids.one
     JOIN "g".line_label AS q ON q.id = ids.two
 );
@@ -152,11 +168,27 @@ CREATE OR REPLACE MACRO "g".adjacent(one_name, other_name) AS
 -- The neighbours of a vertex, by walking its two circular lists.
 CREATE OR REPLACE MACRO "g".neighbors(vertex_name) AS TABLE
 WITH RECURSIVE
-own AS MATERIALIZED (
-    SELECT c, pre, nx FROM "g".incidence JOIN (SELECT "g".labelled_id(vertex_name) AS id)
-    USING (id)
+half AS NOT MATERIALIZED (
+    SELECT ep0 AS c, pre, nx0 AS nx, id FROM "g".line_label
+    UNION ALL
+    SELECT ep1, pre, nx1, id FROM "g".line_label
 ),
-listed AS MATERIALIZED (SELECT c, pre, nx, id FROM "g".incidence SEMI JOIN own USING (c)),
+own AS MATERIALIZED (
+    SELECT * FROM half JOIN (
+        SELECT (
+            SELECT CASE state
+                WHEN 'holds' THEN coalesce(
+                    (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = vertex_name),
+                    error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
+                )
+                ELSE error('dynfo NotInClass: there are no labels: ' || reason)
+            END
+            FROM "g".program
+            WHERE name = 'line_graph'
+        ) AS id
+    ) USING (id)
+),
+listed AS MATERIALIZED (SELECT * FROM half SEMI JOIN own USING (c)),
 walk(c, start, nx, id) AS (
     SELECT c, pre, nx, CAST(NULL AS INTEGER) FROM own
     UNION ALL
@@ -603,9 +635,9 @@ FROM (
 ) AS seed
 -- With the centre, a vertex of such a component has at most four edges. The joins are
 -- outer ones so that they run in this order, outwards from the seeds.
-LEFT JOIN "g".incidence AS one ON one.c = seed.c AND one.id <> gone AND one.nn <= 4
-LEFT JOIN "g".incidence AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
-LEFT JOIN "g".incidence AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
+LEFT JOIN "g"._incidence AS one ON one.c = seed.c AND one.id <> gone AND one.nn <= 4
+LEFT JOIN "g"._incidence AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
+LEFT JOIN "g"._incidence AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
 GROUP BY seed.id
 HAVING max(three.far_nn) <= 4 AND length(min(DISTINCT three.far, 5)) IN (3, 4);
 
@@ -615,7 +647,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".draft_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, old, adjacent, family, alt)
 WITH near AS (
     SELECT DISTINCT id, pre, ep0, ep1, nn0, nn1, nx0, nx1
-    FROM "g".incidence
+    FROM "g"._incidence
     WHERE c IN (
         SELECT unnest([ep0, ep1]) FROM "g".centre
         UNION ALL SELECT unnest([ep0, ep1]) FROM "g".beside
@@ -972,9 +1004,9 @@ FROM (
 ) AS seed
 -- With the centre, a vertex of such a component has at most four edges. The joins are
 -- outer ones so that they run in this order, outwards from the seeds.
-LEFT JOIN "g".incidence AS one ON one.c = seed.c AND one.id <> gone AND one.nn <= 4
-LEFT JOIN "g".incidence AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
-LEFT JOIN "g".incidence AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
+LEFT JOIN "g"._incidence AS one ON one.c = seed.c AND one.id <> gone AND one.nn <= 4
+LEFT JOIN "g"._incidence AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
+LEFT JOIN "g"._incidence AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
 GROUP BY seed.id
 HAVING max(three.far_nn) <= 4 AND length(min(DISTINCT three.far, 5)) IN (3, 4);
 
@@ -984,7 +1016,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".draft_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, old, adjacent, family, alt)
 WITH near AS (
     SELECT DISTINCT id, pre, ep0, ep1, nn0, nn1, nx0, nx1
-    FROM "g".incidence
+    FROM "g"._incidence
     WHERE c IN (
         SELECT unnest([ep0, ep1]) FROM "g".centre
         UNION ALL SELECT unnest([ep0, ep1]) FROM "g".beside
@@ -1410,9 +1442,9 @@ FROM (
 ) AS seed
 -- With the centre, a vertex of such a component has at most four edges. The joins are
 -- outer ones so that they run in this order, outwards from the seeds.
-LEFT JOIN "g".incidence AS one ON one.c = seed.c AND one.id <> gone AND one.nn <= 4
-LEFT JOIN "g".incidence AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
-LEFT JOIN "g".incidence AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
+LEFT JOIN "g"._incidence AS one ON one.c = seed.c AND one.id <> gone AND one.nn <= 4
+LEFT JOIN "g"._incidence AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
+LEFT JOIN "g"._incidence AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
 GROUP BY seed.id
 HAVING max(three.far_nn) <= 4 AND length(min(DISTINCT three.far, 5)) IN (3, 4);
 
@@ -1422,7 +1454,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".draft_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, old, adjacent, family, alt)
 WITH near AS (
     SELECT DISTINCT id, pre, ep0, ep1, nn0, nn1, nx0, nx1
-    FROM "g".incidence
+    FROM "g"._incidence
     WHERE c IN (
         SELECT unnest([ep0, ep1]) FROM "g".centre
         UNION ALL SELECT unnest([ep0, ep1]) FROM "g".beside

@@ -81,7 +81,7 @@ CREATE OR REPLACE VIEW "g".reroute AS SELECT * EXCLUDE (padding) FROM "g".rerout
 -- z is on the path from x to y in the tree of v.
 CREATE TABLE "g".path (v INTEGER, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, '90aeaf6746ddce93', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '4ea7b32986155e5c', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -108,7 +108,7 @@ SELECT one.source AS source1, one.target AS target1,
 FROM half AS one JOIN half AS two USING (shared)
 WHERE [one.source, one.target] < [two.source, two.target];
 
--- The id of a vertex. An unknown name is an error.
+-- The id of a vertex.
 CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
 coalesce(
     (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = vertex_name),
@@ -157,7 +157,16 @@ SELECT hop, name
 FROM (
     SELECT unnest(word) AS id, length(word) - generate_subscripts(word, 1) AS hop
     FROM "g".route
-    JOIN (SELECT "g".vertex_id(start_name) AS v, "g".vertex_id(end_name) AS x) USING (v, x)
+    JOIN (
+        SELECT coalesce(
+            (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = start_name),
+            error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+        ) AS v,
+        coalesce(
+            (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = end_name),
+            error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+        ) AS x
+    ) USING (v, x)
 )
 JOIN "g".universe USING (id)
 ORDER BY hop;

@@ -85,7 +85,7 @@ CREATE TABLE "g".outdated_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLE
 INSERT INTO "g".outdated_rows (padding) VALUES (true);
 CREATE OR REPLACE VIEW "g".outdated AS SELECT * EXCLUDE (padding) FROM "g".outdated_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, 'c5640b0994139dfa', 'views', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, 'b7e396fc6deb9bc1', 'views', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -124,7 +124,7 @@ SELECT one.source AS source1, one.target AS target1,
 FROM half AS one JOIN half AS two USING (shared)
 WHERE [one.source, one.target] < [two.source, two.target];
 
--- The id of a vertex. An unknown name is an error.
+-- The id of a vertex.
 CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
 coalesce(
     (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = vertex_name),
@@ -179,8 +179,17 @@ JOIN "g".universe ON id = v;
 -- The path in the tree of the start, found by walking parents.
 CREATE OR REPLACE MACRO "g".shortest_path(start_name, end_name) AS TABLE
 WITH RECURSIVE
-ends AS (SELECT "g".vertex_id(start_name) AS v, "g".vertex_id(end_name) AS goal),
-tree AS MATERIALIZED (SELECT x, l, goal FROM "g".level JOIN ends USING (v)),
+ends AS (
+    SELECT coalesce(
+        (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = start_name),
+        error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+    ) AS v,
+    coalesce(
+        (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = end_name),
+        error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+    ) AS x
+),
+tree AS MATERIALIZED (SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)),
 parent AS MATERIALIZED (
     SELECT child.x AS child, min(above.x) AS x
     FROM tree AS child
@@ -285,7 +294,7 @@ FROM (
 JOIN "g".rotation ON rotation.v = t AND rotation.mirrored = tree.mirrored;
 
 -- The edges (v, ve) that are least by an invariant. An isomorphism maps these onto each other.
-CREATE OR REPLACE VIEW "g".least_start AS
+CREATE OR REPLACE VIEW "g"._first_start AS
 WITH dart AS (
     SELECT own.v, far.v AS ve, [eccentricity, length(own.word), length(far.word)] AS mark
     FROM "g".arc
@@ -296,7 +305,7 @@ WITH dart AS (
 SELECT v, ve FROM dart WHERE mark = (SELECT min(mark) FROM dart);
 
 -- The rows of canon for those starts.
-CREATE OR REPLACE VIEW "g".least_canon AS
+CREATE OR REPLACE VIEW "g"._least_canon AS
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
     coalesce(min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
 FROM (
@@ -305,17 +314,17 @@ FROM (
     SELECT v, NULL, mirrored, v, NULL FROM "g".rotation
 ) AS way
 JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
-JOIN (SELECT v AS x, ve AS y FROM "g".least_start) AS arc ON arc.x = way.v
+JOIN (SELECT v AS x, ve AS y FROM "g"._first_start) AS arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Every isomorphism over ids: x goes to y under the other graph's tree (v, ve, mirrored).
-CREATE OR REPLACE MACRO "g".matchings(other_graph) AS TABLE
+CREATE OR REPLACE MACRO "g"._matchings(other_graph) AS TABLE
 WITH
-ours AS (SELECT [v, ve] AS start, x, word FROM "g".least_canon WHERE NOT mirrored),
+ours AS (SELECT [v, ve] AS start, x, word FROM "g"._least_canon WHERE NOT mirrored),
 mine AS (SELECT x, word FROM ours WHERE start = (SELECT min(start) FROM ours)),
 image AS MATERIALIZED (
     SELECT v, ve, mirrored, mine.x, theirs.x AS y
-    FROM query_table('"' || replace(other_graph, '"', '""') || '".least_canon') AS theirs
+    FROM query_table('"' || replace(other_graph, '"', '""') || '"._least_canon') AS theirs
     LEFT JOIN mine USING (word)
 ),
 -- Their edges under our ids, and our edges: a tree fits unless an edge is in one list alone.
@@ -335,9 +344,9 @@ misfit AS (
 )
 SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored);
 
--- Whether both graphs are in the class. It is an error if that leaves the answer open.
-CREATE OR REPLACE MACRO "g".comparable(other_graph) AS
-(
+-- Whether the named graph is isomorphic to this one. Mirror images are.
+CREATE OR REPLACE MACRO "g".is_isomorphic(other_graph) AS
+CASE WHEN (
     SELECT CASE
         WHEN mine.state = 'stale' OR theirs.state = 'stale' THEN error(
             'dynfo NotInClass: cannot compare, as a graph is stale: '
@@ -349,19 +358,63 @@ CREATE OR REPLACE MACRO "g".comparable(other_graph) AS
     END
     FROM "g".program AS mine, query_table('"' || replace(other_graph, '"', '""') || '".program') AS theirs
     WHERE mine.name = 'planar' AND theirs.name = 'planar'
-);
-
--- Whether the named graph is isomorphic to this one. Mirror images are.
-CREATE OR REPLACE MACRO "g".is_isomorphic(other_graph) AS
-CASE
-    WHEN "g".comparable(other_graph) THEN EXISTS (SELECT 1 FROM "g".matchings(other_graph))
-    ELSE false
-END;
+) THEN EXISTS (
+    WITH
+    ours AS (SELECT [v, ve] AS start, x, word FROM "g"._least_canon WHERE NOT mirrored),
+    mine AS (SELECT x, word FROM ours WHERE start = (SELECT min(start) FROM ours)),
+    image AS MATERIALIZED (
+        SELECT v, ve, mirrored, mine.x, theirs.x AS y
+        FROM query_table('"' || replace(other_graph, '"', '""') || '"._least_canon') AS theirs
+        LEFT JOIN mine USING (word)
+    ),
+    -- Their edges under our ids, and our edges: a tree fits unless an edge is in one list alone.
+    misfit AS (
+        SELECT v, ve, mirrored
+        FROM (
+            SELECT v, ve, mirrored, one.x AS p, two.x AS q, 0 AS list
+            FROM image AS one
+            JOIN query_table('"' || replace(other_graph, '"', '""') || '".arc') AS link ON link.x = one.y
+            JOIN image AS two USING (v, ve, mirrored)
+            WHERE two.y = link.y
+            UNION ALL
+            SELECT v, ve, mirrored, arc.x, arc.y, 1 FROM image, "g".arc WHERE image.y = v
+        ) AS edges
+        GROUP BY v, ve, mirrored, p, q
+        HAVING min(list) = max(list)
+    )
+    SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored)
+) ELSE false END;
 
 -- One isomorphism onto the named graph, or no rows if there is none.
 CREATE OR REPLACE MACRO "g".isomorphism(other_graph) AS TABLE
 WITH found AS (
-    SELECT [v, ve, CAST(mirrored AS INTEGER)] AS tree, x, y FROM "g".matchings(other_graph)
+    SELECT [v, ve, CAST(mirrored AS INTEGER)] AS tree, x, y
+    FROM (
+        WITH
+        ours AS (SELECT [v, ve] AS start, x, word FROM "g"._least_canon WHERE NOT mirrored),
+        mine AS (SELECT x, word FROM ours WHERE start = (SELECT min(start) FROM ours)),
+        image AS MATERIALIZED (
+            SELECT v, ve, mirrored, mine.x, theirs.x AS y
+            FROM query_table('"' || replace(other_graph, '"', '""') || '"._least_canon') AS theirs
+            LEFT JOIN mine USING (word)
+        ),
+        -- Their edges under our ids, and our edges: a tree fits unless an edge is in one list alone.
+        misfit AS (
+            SELECT v, ve, mirrored
+            FROM (
+                SELECT v, ve, mirrored, one.x AS p, two.x AS q, 0 AS list
+                FROM image AS one
+                JOIN query_table('"' || replace(other_graph, '"', '""') || '".arc') AS link ON link.x = one.y
+                JOIN image AS two USING (v, ve, mirrored)
+                WHERE two.y = link.y
+                UNION ALL
+                SELECT v, ve, mirrored, arc.x, arc.y, 1 FROM image, "g".arc WHERE image.y = v
+            ) AS edges
+            GROUP BY v, ve, mirrored, p, q
+            HAVING min(list) = max(list)
+        )
+        SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored)
+    ) AS matchings
 )
 SELECT mine.name, theirs.name AS image
 FROM found
@@ -370,7 +423,19 @@ JOIN query_table('"' || replace(other_graph, '"', '""') || '".universe') AS thei
 WHERE tree = (SELECT min(tree) FROM found)
 UNION ALL
 -- Never a row: this raises where no answer is known.
-SELECT NULL, NULL WHERE "g".comparable(other_graph) IS NULL;
+SELECT NULL, NULL WHERE (
+    SELECT CASE
+        WHEN mine.state = 'stale' OR theirs.state = 'stale' THEN error(
+            'dynfo NotInClass: cannot compare, as a graph is stale: '
+            || CASE mine.state WHEN 'stale' THEN mine.reason ELSE theirs.reason END)
+        WHEN mine.state = 'violated' AND theirs.state = 'violated' THEN error(
+            'dynfo NotInClass: cannot compare, as neither graph is 3-connected and planar: '
+            || 'one is ' || mine.reason || '; the other is ' || theirs.reason)
+        ELSE mine.state = theirs.state
+    END
+    FROM "g".program AS mine, query_table('"' || replace(other_graph, '"', '""') || '".program') AS theirs
+    WHERE mine.name = 'planar' AND theirs.name = 'planar'
+) IS NULL;
 
 -- Steps may be left out only in the driver's own transaction.
 CREATE TRIGGER dynfo_insert_000_refuse_stray_promise AFTER INSERT ON "g".vertex

@@ -13,7 +13,7 @@ _FORM = """
         SELECT v, ve, mirrored, x,
             row_number() OVER (PARTITION BY v, ve, mirrored ORDER BY length(word), word) - 1
                 AS place
-        FROM {least_canon}
+        FROM {_least_canon}
     )
     SELECT min(edges) FROM (
         SELECT list([one.place, two.place] ORDER BY one.place, two.place) AS edges
@@ -33,7 +33,7 @@ def canonical_form(store: Store) -> CanonicalForm:
 def automorphisms(store: Store) -> list[dict[Name, Name]]:
     found: defaultdict[tuple[int, int, bool], dict[Name, Name]] = defaultdict(dict)
     for v, ve, mirrored, name, image in store.rows(
-        "SELECT v, ve, mirrored, one.name, two.name FROM {matchings}(?) "
+        "SELECT v, ve, mirrored, one.name, two.name FROM {_matchings}(?) "
         "JOIN {universe} AS one ON one.id = x JOIN {universe} AS two ON two.id = y "
         "ORDER BY mirrored, v, ve, x",
         store.name,

@@ -15,6 +15,9 @@ class Program:
 
     `table_steps` follow `steps` in the layout `tables`, and keep the `wide` relations.
     `wide_rows` estimates their size for a number of vertices.
+
+    EXPORT DATABASE writes macros and then views, each by name, and IMPORT fails on one that uses
+    a later one. So readers share fragments of text where their names would not allow a call.
     """
 
     name: str

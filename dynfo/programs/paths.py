@@ -11,6 +11,7 @@ from dynfo.logic import Action, Derived, Event, Kind, Macro, Program, Relation, 
 from dynfo.programs.crossings import CROSSINGS, HALVES
 from dynfo.programs.distances import EDGE_EVENTS, UNSURE_PARENTS
 from dynfo.programs.distances.relations import BFS_EDGE
+from dynfo.programs.universe import PATH_ENDS
 
 ROUTE = Relation(
     "route", "The vertices from x up to the root v.", "v INTEGER, x INTEGER, word INTEGER[]"
@@ -46,16 +47,21 @@ SHORTEST_PATH = Macro(
     "shortest_path",
     "The path in the tree of the start.",
     ("start_name", "end_name"),
-    """
-    SELECT hop, name
-    FROM (
-        SELECT unnest(word) AS id, length(word) - generate_subscripts(word, 1) AS hop
-        FROM {route}
-        JOIN (SELECT {vertex_id}(start_name) AS v, {vertex_id}(end_name) AS x) USING (v, x)
-    )
-    JOIN {universe} USING (id)
-    ORDER BY hop
-    """,
+    fill(
+        """
+        SELECT hop, name
+        FROM (
+            SELECT unnest(word) AS id, length(word) - generate_subscripts(word, 1) AS hop
+            FROM {route}
+            JOIN (
+                {ends}
+            ) USING (v, x)
+        )
+        JOIN {universe} USING (id)
+        ORDER BY hop
+        """,
+        ends=PATH_ENDS,
+    ),
 )
 
 OVER_NEW_EDGE = Step(

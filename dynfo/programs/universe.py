@@ -80,17 +80,22 @@ LINE_EDGE = View(
     """,
 )
 
-VERTEX_ID = Macro(
-    "vertex_id",
-    "The id of a vertex. An unknown name is an error.",
-    ("vertex_name",),
-    """
-    coalesce(
-        (SELECT min(id) FROM {universe} JOIN {vertex} USING (name) WHERE name = vertex_name),
-        error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
+
+def id_of(name: str) -> str:
+    """An expression for the id of a vertex. An unknown name is an error."""
+    return fill(
+        """
+        coalesce(
+            (SELECT min(id) FROM {universe} JOIN {vertex} USING (name) WHERE name = {given}),
+            error('dynfo NotFound: no vertex is named ' || coalesce('' || {given}, 'NULL'))
+        )
+        """,
+        given=name,
     )
-    """,
-)
+
+
+VERTEX_ID = Macro("vertex_id", "The id of a vertex.", ("vertex_name",), id_of("vertex_name"))
+PATH_ENDS = fill("SELECT {v} AS v,\n{x} AS x", v=id_of("start_name"), x=id_of("end_name"))
 
 
 def number_names(mentions: str, few: str) -> tuple[Step, Step]:

@@ -171,12 +171,14 @@ def test_two_threads_write_at_once(tmp_path, share_a_connection):
 
 
 @pytest.fixture
-def saved(tmp_path):
+def saved(tmp_path, request):
     with dynfo.connect(tmp_path / "net.duckdb") as db:
-        db.create_graph("g", nx.octahedral_graph(), maintain=EVERYTHING)
+        layout = getattr(request, "param", "auto")
+        db.create_graph("g", nx.octahedral_graph(), maintain=EVERYTHING, layout=layout)
     return tmp_path / "net.duckdb"
 
 
+@pytest.mark.parametrize("saved", ["tables", "views"], indirect=True)
 def test_export_and_import_lose_the_triggers_and_opening_brings_them_back(saved, tmp_path):
     stock_shell(saved, f"EXPORT DATABASE '{tmp_path / 'dump'}';")
     copy = tmp_path / "copy.duckdb"
@@ -225,6 +227,11 @@ def test_what_is_no_database_for_dynfo_is_refused(tmp_path):
     (tmp_path / "notes.duckdb").write_text("no database " * 1000)
     with pytest.raises(dynfo.StorageError, match="not a valid DuckDB"):
         dynfo.connect(tmp_path / "notes.duckdb")
+    (tmp_path / "edges.csv").write_text("source,target\n1,2\n")
+    with pytest.raises(dynfo.StorageError, match="not a valid DuckDB"):
+        dynfo.connect(tmp_path / "edges.csv")
+    with pytest.raises(dynfo.InvalidInput, match="UTF-8"):
+        dynfo.connect(tmp_path / "\udcff.duckdb")
     old = duckdb.connect(
         tmp_path / "old.duckdb", config={"storage_compatibility_version": "v1.0.0"}
     )

@@ -145,14 +145,15 @@ def test_a_mirror_image_is_isomorphic(db, monkeypatch):
 
     monkeypatch.setattr("dynfo.driver.classes.embed", mirrored)
     h = planar(db, "h", chiral)
-    assert db.sql("SELECT DISTINCT mirrored FROM g.matchings('h')").fetchall() == [(True,)]
+    assert db.sql("SELECT DISTINCT mirrored FROM g._matchings('h')").fetchall() == [(True,)]
     assert g.isomorphism(h) == {v: v for v in chiral}
     assert len({g.canonical_form(), h.canonical_form()}) == 1
 
 
 def test_the_canonical_form_is_fixed(db):
     form = planar(db, "g", BIPYRAMID).canonical_form()
-    assert form == tuple(pairs("0-1 0-2 0-3 0-4 1-2 1-3 1-4 2-3 3-4"))
+    # From a vertex of degree four towards an apex, so that 1 and 3 are the two apexes.
+    assert form == tuple(pairs("0-1 0-2 0-3 0-4 1-2 1-4 2-3 2-4 3-4"))
     assert nx.is_isomorphic(nx.Graph(form), nx.Graph(BIPYRAMID))
 
 

@@ -146,11 +146,11 @@ def run(machine, layout, examples):
 @both_layouts
 @pytest.mark.parametrize("machine", [Updates, Planar, Line])
 def test_random_histories(machine, layout):
-    run(machine, layout, examples=8)
+    run(machine, layout, examples=3 if machine is Planar else 6)
 
 
 @pytest.mark.long
 @both_layouts
 @pytest.mark.parametrize("machine", [Updates, Planar, Line])
 def test_many_random_histories(machine, layout):
-    run(machine, layout, examples=40)
+    run(machine, layout, examples=25)

@@ -1,6 +1,7 @@
 """What `distances` keeps, and what users read from it."""
 
-from dynfo.logic import Derived, Kind, Macro, Relation, View
+from dynfo.logic import Derived, Kind, Macro, Relation, View, fill
+from dynfo.programs.universe import PATH_ENDS
 
 LEVEL = Relation("level", "x is l hops from v.", "v INTEGER, x INTEGER, l INTEGER")
 SHIFT = Relation(
@@ -96,10 +97,13 @@ READERS = (
         "The path in the tree of the start, found by walking parents.",
         ("start_name", "end_name"),
         kind=Kind.BULK,
-        body="""
+        body=fill(
+            """
             WITH RECURSIVE
-            ends AS (SELECT {vertex_id}(start_name) AS v, {vertex_id}(end_name) AS goal),
-            tree AS MATERIALIZED (SELECT x, l, goal FROM {level} JOIN ends USING (v)),
+            ends AS (
+                {ends}
+            ),
+            tree AS MATERIALIZED (SELECT level.x, l, ends.x AS goal FROM {level} JOIN ends USING (v)),
             parent AS MATERIALIZED (
                 SELECT child.x AS child, min(above.x) AS x
                 FROM tree AS child
@@ -113,6 +117,8 @@ READERS = (
                 SELECT parent.x, l - 1 FROM walk JOIN parent ON parent.child = walk.x
             )
             SELECT l AS hop, name FROM walk JOIN {universe} ON id = x ORDER BY hop
-        """,
+            """,
+            ends=PATH_ENDS,
+        ),
     ),
 )

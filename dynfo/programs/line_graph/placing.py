@@ -80,9 +80,9 @@ FIND_FAMILIES = Step(
         ) AS seed
         -- With the centre, a vertex of such a component has at most four edges. The joins are
         -- outer ones so that they run in this order, outwards from the seeds.
-        LEFT JOIN {incidence} AS one ON one.c = seed.c AND one.id <> gone AND one.nn <= 4
-        LEFT JOIN {incidence} AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
-        LEFT JOIN {incidence} AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
+        LEFT JOIN {_incidence} AS one ON one.c = seed.c AND one.id <> gone AND one.nn <= 4
+        LEFT JOIN {_incidence} AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
+        LEFT JOIN {_incidence} AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
         GROUP BY seed.id
         HAVING max(three.far_nn) <= 4 AND length(min(DISTINCT three.far, 5)) IN (3, 4)
     """,
@@ -113,7 +113,7 @@ TAKE_OUT = Step(
         """
         WITH near AS (
             SELECT DISTINCT id, pre, ep0, ep1, nn0, nn1, nx0, nx1
-            FROM {incidence}
+            FROM {_incidence}
             WHERE c IN (
                 SELECT unnest([ep0, ep1]) FROM {centre}
                 UNION ALL SELECT unnest([ep0, ep1]) FROM {beside}

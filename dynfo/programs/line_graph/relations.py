@@ -1,6 +1,7 @@
 """Morgan's labels, and what users read from them. The core is the root graph that they describe."""
 
-from dynfo.logic import Kind, Macro, Relation, View
+from dynfo.logic import Kind, Macro, Relation, View, fill
+from dynfo.programs.universe import id_of
 
 LINE_LABEL = Relation(
     "line_label",
@@ -12,14 +13,32 @@ LINE_LABEL = Relation(
 SPARE = Relation("spare", "Free core numbers and prelabels.", "core BOOLEAN, number INTEGER")
 
 INCIDENCE = View(
-    "incidence",
+    "_incidence",
     "Each label, seen from each end c of its core edge.",
     """
-    SELECT ep0 AS c, nn0 AS nn, nx0 AS nx, ep1 AS far, nn1 AS far_nn, * FROM {line_label}
+    SELECT ep0 AS c, nn0 AS nn, ep1 AS far, nn1 AS far_nn, * FROM {line_label}
     UNION ALL
-    SELECT ep1, nn1, nx1, ep0, nn0, * FROM {line_label}
+    SELECT ep1, nn1, ep0, nn0, * FROM {line_label}
     """,
 )
+
+
+def _labelled_id(name: str) -> str:
+    """The id of a vertex. It is an error if there are no labels."""
+    return fill(
+        """
+        (
+            SELECT CASE state
+                WHEN 'holds' THEN {id}
+                ELSE error('dynfo NotInClass: there are no labels: ' || reason)
+            END
+            FROM {program}
+            WHERE name = 'line_graph'
+        )
+        """,
+        id=id_of(name),
+    )
+
 
 READERS = (
     INCIDENCE,
@@ -31,7 +50,13 @@ READERS = (
     View(
         "clique",
         "The cliques that partition the edges, each named by its root vertex.",
-        "SELECT c AS root_vertex, name FROM {incidence} JOIN {universe} USING (id) WHERE nn > 1",
+        """
+        SELECT root_vertex, name
+        FROM (SELECT id, unnest([ep0, ep1]) AS root_vertex, unnest([nn0, nn1]) AS nn
+            FROM {line_label})
+        JOIN {universe} USING (id)
+        WHERE nn > 1
+        """,
     ),
     Macro(
         "labels_adjacent",
@@ -43,45 +68,44 @@ READERS = (
         """,
     ),
     Macro(
-        "labelled_id",
-        "The id of a vertex. It is an error if there are no labels.",
-        ("vertex_name",),
-        """
-        (
-            SELECT CASE state
-                WHEN 'holds' THEN {vertex_id}(vertex_name)
-                ELSE error('dynfo NotInClass: there are no labels: ' || reason)
-            END
-            FROM {program}
-            WHERE name = 'line_graph'
-        )
-        """,
-    ),
-    Macro(
         "adjacent",
         "Whether two vertices are adjacent, from their labels alone.",
         ("one_name", "other_name"),
-        """
-        (
-            SELECT p.id <> q.id AND (p.ep0 IN (q.ep0, q.ep1) OR p.ep1 IN (q.ep0, q.ep1))
-            FROM (SELECT {labelled_id}(one_name) AS one, {labelled_id}(other_name) AS two) AS ids
-            JOIN {line_label} AS p ON p.id = ids.one
-            JOIN {line_label} AS q ON q.id = ids.two
-        )
-        """,
+        fill(
+            """
+            (
+                SELECT p.id <> q.id AND (p.ep0 IN (q.ep0, q.ep1) OR p.ep1 IN (q.ep0, q.ep1))
+                FROM (
+                    SELECT {one} AS one,
+                    {two} AS two
+                ) AS ids
+                JOIN {line_label} AS p ON p.id = ids.one
+                JOIN {line_label} AS q ON q.id = ids.two
+            )
+            """,
+            one=_labelled_id("one_name"),
+            two=_labelled_id("other_name"),
+        ),
     ),
     Macro(
         "neighbors",
         "The neighbours of a vertex, by walking its two circular lists.",
         ("vertex_name",),
         kind=Kind.BULK,
-        body="""
+        body=fill(
+            """
             WITH RECURSIVE
-            own AS MATERIALIZED (
-                SELECT c, pre, nx FROM {incidence} JOIN (SELECT {labelled_id}(vertex_name) AS id)
-                USING (id)
+            half AS NOT MATERIALIZED (
+                SELECT ep0 AS c, pre, nx0 AS nx, id FROM {line_label}
+                UNION ALL
+                SELECT ep1, pre, nx1, id FROM {line_label}
             ),
-            listed AS MATERIALIZED (SELECT c, pre, nx, id FROM {incidence} SEMI JOIN own USING (c)),
+            own AS MATERIALIZED (
+                SELECT * FROM half JOIN (
+                    SELECT {id} AS id
+                ) USING (id)
+            ),
+            listed AS MATERIALIZED (SELECT * FROM half SEMI JOIN own USING (c)),
             walk(c, start, nx, id) AS (
                 SELECT c, pre, nx, CAST(NULL AS INTEGER) FROM own
                 UNION ALL
@@ -90,6 +114,8 @@ READERS = (
                 WHERE walk.nx <> start
             )
             SELECT name FROM walk JOIN {universe} USING (id) ORDER BY id
-        """,
+            """,
+            id=_labelled_id("vertex_name"),
+        ),
     ),
 )

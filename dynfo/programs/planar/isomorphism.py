@@ -1,10 +1,10 @@
 """Isomorphism as a first-order query over two graphs' canons. `{other.x}` is the other's x."""
 
-from dynfo.logic import Macro, View
+from dynfo.logic import Macro, View, fill
 from dynfo.programs.planar.relations import canon_for
 
-LEAST_START = View(
-    "least_start",
+FIRST_START = View(
+    "_first_start",
     "The edges (v, ve) that are least by an invariant. An isomorphism maps these onto each other.",
     """
     WITH dart AS (
@@ -19,22 +19,22 @@ LEAST_START = View(
 )
 
 LEAST_CANON = View(
-    "least_canon",
+    "_least_canon",
     "The rows of canon for those starts.",
-    canon_for("(SELECT v AS x, ve AS y FROM {least_start}) AS arc"),
+    canon_for("(SELECT v AS x, ve AS y FROM {_first_start}) AS arc"),
 )
 
 MATCHINGS = Macro(
-    "matchings",
+    "_matchings",
     "Every isomorphism over ids: x goes to y under the other graph's tree (v, ve, mirrored).",
     ("other_graph",),
     """
     WITH
-    ours AS (SELECT [v, ve] AS start, x, word FROM {least_canon} WHERE NOT mirrored),
+    ours AS (SELECT [v, ve] AS start, x, word FROM {_least_canon} WHERE NOT mirrored),
     mine AS (SELECT x, word FROM ours WHERE start = (SELECT min(start) FROM ours)),
     image AS MATERIALIZED (
         SELECT v, ve, mirrored, mine.x, theirs.x AS y
-        FROM {other.least_canon} AS theirs
+        FROM {other._least_canon} AS theirs
         LEFT JOIN mine USING (word)
     ),
     -- Their edges under our ids, and our edges: a tree fits unless an edge is in one list alone.
@@ -56,11 +56,8 @@ MATCHINGS = Macro(
     """,
 )
 
-COMPARABLE = Macro(
-    "comparable",
-    "Whether both graphs are in the class. It is an error if that leaves the answer open.",
-    ("other_graph",),
-    """
+# Whether both graphs are in the class. It is an error if that leaves the answer open.
+_COMPARABLE = """
     (
         SELECT CASE
             WHEN mine.state = 'stale' OR theirs.state = 'stale' THEN error(
@@ -74,38 +71,47 @@ COMPARABLE = Macro(
         FROM {program} AS mine, {other.program} AS theirs
         WHERE mine.name = 'planar' AND theirs.name = 'planar'
     )
-    """,
-)
+"""
 
 IS_ISOMORPHIC = Macro(
     "is_isomorphic",
     "Whether the named graph is isomorphic to this one. Mirror images are.",
     ("other_graph",),
-    """
-    CASE
-        WHEN {comparable}(other_graph) THEN EXISTS (SELECT 1 FROM {matchings}(other_graph))
-        ELSE false
-    END
-    """,
+    fill(
+        """
+        CASE WHEN {comparable} THEN EXISTS (
+            {matchings}
+        ) ELSE false END
+        """,
+        comparable=_COMPARABLE,
+        matchings=MATCHINGS.body,
+    ),
 )
 
 ISOMORPHISM = Macro(
     "isomorphism",
     "One isomorphism onto the named graph, or no rows if there is none.",
     ("other_graph",),
-    """
-    WITH found AS (
-        SELECT [v, ve, CAST(mirrored AS INTEGER)] AS tree, x, y FROM {matchings}(other_graph)
-    )
-    SELECT mine.name, theirs.name AS image
-    FROM found
-    JOIN {universe} AS mine ON mine.id = x
-    JOIN {other.universe} AS theirs ON theirs.id = y
-    WHERE tree = (SELECT min(tree) FROM found)
-    UNION ALL
-    -- Never a row: this raises where no answer is known.
-    SELECT NULL, NULL WHERE {comparable}(other_graph) IS NULL
-    """,
+    fill(
+        """
+        WITH found AS (
+            SELECT [v, ve, CAST(mirrored AS INTEGER)] AS tree, x, y
+            FROM (
+                {matchings}
+            ) AS matchings
+        )
+        SELECT mine.name, theirs.name AS image
+        FROM found
+        JOIN {universe} AS mine ON mine.id = x
+        JOIN {other.universe} AS theirs ON theirs.id = y
+        WHERE tree = (SELECT min(tree) FROM found)
+        UNION ALL
+        -- Never a row: this raises where no answer is known.
+        SELECT NULL, NULL WHERE {comparable} IS NULL
+        """,
+        comparable=_COMPARABLE,
+        matchings=MATCHINGS.body,
+    ),
 )
 
-READERS = (LEAST_START, LEAST_CANON, MATCHINGS, COMPARABLE, IS_ISOMORPHIC, ISOMORPHISM)
+READERS = (FIRST_START, LEAST_CANON, MATCHINGS, IS_ISOMORPHIC, ISOMORPHISM)

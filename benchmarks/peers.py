@@ -1,0 +1,81 @@
+"""What one would do without dynfo: compute all distances again, and load the table again."""
+
+from collections.abc import Sequence
+
+import igraph
+import networkit
+import networkx as nx
+import numpy as np
+import rustworkx
+from numpy.typing import NDArray
+
+from benchmarks.common import database, seconds
+from dynfo.logic import fill
+from dynfo.programs.distances.many_edges import SEARCH
+
+LARGEST_FOR_SLOW_PEERS = 5_300
+_BAND = 512
+
+
+def _networkit(graph: nx.Graph) -> networkit.Graph:
+    copy = networkit.Graph(len(graph))
+    for a, b in graph.edges:
+        copy.addEdge(a, b)
+    return copy
+
+
+def recompute(graph: nx.Graph) -> tuple[dict[str, float], NDArray[np.float64]]:
+    """The seconds that each library takes to hand over all distances, and those distances."""
+    times = {}
+    if len(graph) <= LARGEST_FOR_SLOW_PEERS:
+        times["igraph"] = seconds(igraph.Graph(len(graph), list(graph.edges)).distances)
+    times["NetworKit"] = seconds(networkit.distance.APSP(_networkit(graph)).run)
+    copy = rustworkx.PyGraph()
+    copy.add_nodes_from(range(len(graph)))
+    copy.add_edges_from_no_data(list(graph.edges))
+    found = []
+    times["rustworkx"] = seconds(
+        lambda: found.append(rustworkx.distance_matrix(copy, null_value=-1))
+    )
+    return times, found[0]
+
+
+def reload(matrix: NDArray[np.float64]) -> float:
+    """Into a fresh file, row by row with no tiles, which is the cheapest order."""
+    with database() as (db, _):
+
+        def load() -> None:
+            db.sql("BEGIN; CREATE TABLE level (v INTEGER, x INTEGER, l INTEGER)")
+            everyone = np.arange(len(matrix), dtype=np.int32)
+            for start in range(0, len(matrix), _BAND):
+                band = matrix[start : start + _BAND]
+                rows = {
+                    "v": np.repeat(everyone[start : start + _BAND], len(matrix)),
+                    "x": np.tile(everyone, len(band)),
+                    "l": band.astype(np.int32).ravel(),
+                }
+                db.connection.register("band", rows)
+                db.sql("INSERT INTO level FROM band WHERE l >= 0")
+            db.sql("COMMIT")
+
+        return seconds(load)
+
+
+def recursive_query(graph: nx.Graph) -> float:
+    """A search that keeps only its last two levels, so that no round reads all visited pairs."""
+    with database() as (db, _):
+        db.create_graph("g", graph, maintain=[], layout="views")
+        search = fill(SEARCH, roots="SELECT id AS v FROM g.universe", arc="g.arc")
+        return seconds(db.sql, f"CREATE TABLE level AS {search}")
+
+
+def dynamic_inserts(graph: nx.Graph, edges: Sequence[tuple[int, int]]) -> list[float]:
+    """NetworKit's DynAPSP, which keeps a matrix in memory and takes no deletes."""
+    copy = _networkit(graph)
+    kept = networkit.distance.DynAPSP(copy)
+    kept.run()
+    event, times = networkit.dynamics.GraphEvent, []
+    for a, b in edges:
+        copy.addEdge(a, b)
+        times.append(seconds(kept.update, event(event.EDGE_ADDITION, a, b, 1.0)))
+    return times
