@@ -46,9 +46,10 @@ def main() -> int:
     doubted = [m for m in mutants if args.thorough or str(m) not in reasons]
     # Few trials in one seeded case, so that they spread over the workloads.
     glance, few = dict.fromkeys(mutants, 1), dict.fromkeys(doubted, 4)
-    rounds = [(case, glance | few) for case in campaign.seeded(programs, 0)]
-    rounds += [(case, glance | dict.fromkeys(doubted, 100)) for case in campaign.corners(programs)]
-    rounds += [(case, few) for n in range(1, args.seeds) for case in campaign.seeded(programs, n)]
+    rounds = [(case, glance | dict.fromkeys(doubted, 100)) for case in campaign.corners(programs)]
+    for seed in range(args.seeds):
+        patience = few if seed else glance | few
+        rounds += [(case, patience) for case in campaign.seeded(programs, seed)]
     for case, patience in tqdm(rounds, disable=None, unit="case"):
         trials.attack(case, patience, ledger)
         ledger.save()

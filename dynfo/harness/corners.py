@@ -41,7 +41,7 @@ def _cliques(*cliques: tuple[int, ...]) -> nx.Graph:
 
 
 def _visits(*neighbours: str) -> str:
-    return ";".join(f"+ 99 {names}; - 99" for names in neighbours)
+    return ";".join(f"+ 99 {names}; - 99, refresh" for names in neighbours)
 
 
 _DISTANCES, _PATHS, _PLANAR, _LINE = ("distances",), ("paths",), ("planar",), ("line_graph",)
@@ -50,6 +50,7 @@ CORNERS = (
     Corner("first vertex", _DISTANCES, nx.Graph(), "+ 0; - 0; + 0"),
     Corner("first vertices", _DISTANCES, nx.Graph(), "+ 1, + 0"),
     Corner("first edges", _DISTANCES, nx.Graph(), "+ 3 2, + 1 0; - 3 2, - 1 0"),
+    Corner("cut vertex", _DISTANCES, nx.path_graph(5), "- 2"),
     Corner("one way round", _PATHS, _cliques((0, 1, 2), (3, 4), (5, 6)), "- 0 1; - 3 4, - 5 6"),
     # In the tree of 0 no level changes, and 3 loses the least vertex of the level before it.
     Corner(
@@ -57,6 +58,28 @@ CORNERS = (
         _PATHS,
         _cliques((0, 1), (0, 2), (1, 3), (2, 3), (1, 4), (5, 6)),
         "- 1 3, - 5 6",
+    ),
+    Corner(
+        "out of a wheel",
+        ("planar", "line_graph"),
+        nx.wheel_graph(6),
+        "+ 1 3; + 2 4; - 7 8; + 3 5; - 3 5; - 2 4, refresh; - 9; + 9; + 0 1; - 9, refresh; "
+        "- 4 5; - 1 3",
+    ),
+    Corner(
+        "many chords",
+        _PLANAR,
+        nx.wheel_graph(6),
+        "+ 1 3, + 1 4, refresh; - 1 3, - 1 4, refresh; + 1 3; - 1 3, + 2 4, refresh; + 0 1",
+    ),
+    Corner(
+        "edge in the cut", _PLANAR, _cliques((0, 2, 3), (1, 2, 3), (0, 4, 5), (1, 4, 5)), "+ 0 1"
+    ),
+    Corner(
+        "long trails",
+        _PLANAR,
+        nx.circular_ladder_graph(7),
+        "+ 0 3; + 0 2; + 1 9; - 1 2; - 0 3; + 8 11; - 8 11",
     ),
     # Two vertices of a triangle force the triangle core, and one or all three the star.
     Corner(
@@ -74,6 +97,22 @@ CORNERS = (
         _cliques((0, 1, 2, 3), (3, 4), (5, 6), (6, 7, 8, 9)),
         "- 3 0; - 6 8; + 3 0; - 3 1; + 6 8; - 6 9",
     ),
+    Corner(
+        "diamonds",
+        _LINE,
+        _cliques((0, 1, 2), (0, 1, 3), (4, 5, 6), (5, 6, 7), (8, 10, 11), (9, 10, 11)),
+        _visits("2 4", "3 7", "2 8", "4 9", "8"),
+    ),
+    # No other core can take these: a component of five, or one with a hub, is no family.
+    Corner(
+        "star of four", _LINE, nx.complete_graph(4), _visits("0 1 2", "0 1 3", "0 2 3", "1 2 3")
+    ),
+    Corner(
+        "beside a hub",
+        _LINE,
+        _cliques((0, 1, 2, 3, 4), (0, 5, 6), (5, 7), (6, 7)),
+        _visits("0 5", "0 6", "0 1 2 3 4 5", "0 1 2 3 4 6"),
+    ),
     Corner("fresh numbers", _LINE, nx.Graph(), "+ 0 1; + 2, + 3; + 4, + 5; + 6, + 7, + 8"),
     Corner(
         "more prelabels than cores",
@@ -84,7 +123,8 @@ CORNERS = (
     Corner(
         "beside a claw",
         ("line_graph", "planar"),
-        _cliques((0, 1), (0, 2), (4,), (5,), (6,)),
-        "+ 0 3, refresh; + 1 4; + 5 2; - 6; + 7, + 8, + 9; - 3, refresh; + 10, + 11, + 12",
+        _cliques((0,), (1,), (2, 3), (2, 4), (6,), (7,)),
+        "- 0; + 6 7; + 2 5, refresh; + 1 3; + 4 6; - 7; + 8, + 9, + 10; - 5, refresh; "
+        "+ 11, + 12, + 13",
     ),
 )

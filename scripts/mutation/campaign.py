@@ -1,8 +1,9 @@
 """The cases that mutants meet."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from dynfo.harness.case import Case
+from dynfo.harness.case import REFRESH, Case
 from dynfo.harness.cases import seeded_case
 from dynfo.harness.corners import CORNERS
 
@@ -28,10 +29,12 @@ UPDATES = 16
 
 
 def corners(programs: tuple[str, ...]) -> Iterator[Case]:
-    """`sql-update` makes each round one statement."""
+    """Each round is one statement."""
     for corner in CORNERS:
         if corner.programs[0] in programs:
-            yield corner.case("tables" if len(corner.start) <= 8 else "views", "sql-update")
+            case = corner.case("tables" if len(corner.start) <= 8 else "views", "sql")
+            is_batched = any(len(set(ops) - {REFRESH}) > 1 for ops in case.rounds)
+            yield replace(case, client="sql-update") if is_batched else case
 
 
 def seeded(programs: tuple[str, ...], seed: int) -> Iterator[Case]:

@@ -46,7 +46,9 @@ class Mutant:
 
     @cached_property
     def key(self) -> str:
-        texts = (str(self), ddl.dml(self.step), self.changed and self.changed.select)
+        step = round_trip(self.step)  # so that layout and comments do not count
+        changed = self.changed and self.changed.select
+        texts = (str(self), step.action, step.on, step.sets, step.select, changed)
         return sha256(repr(texts).encode()).hexdigest()[:20]
 
 

@@ -74,5 +74,5 @@ def _try(
 
 
 def _fingerprint(db: Database, blueprint: Blueprint) -> object:
-    sums = [f"SELECT sum(hash(t)) FROM {{{r.name}}} AS t" for r in blueprint.plan.relations]
+    sums = [f"SELECT sum(hash(_row)) FROM {{{r.name}}} AS _row" for r in blueprint.plan.relations]
     return db.connection.execute(blueprint.sql(" UNION ALL ".join(sums))).fetchall()
