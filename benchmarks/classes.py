@@ -2,8 +2,9 @@
 
 import random
 import statistics
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import networkx as nx
 
@@ -15,7 +16,7 @@ Rows = list[list[str]]
 
 
 def flips(g: dynfo.Graph, count: int) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:
-    """Edges of a triangulation, each with the other diagonal, that keep it 3-connected on the way."""
+    """Edges of a triangulation, each with the other diagonal, that keep it 3-connected."""
     rng = random.Random(1)
     for _ in range(count):
         graph = g.to_networkx()
@@ -79,12 +80,13 @@ def line_graph() -> tuple[Rows, list[Target]]:
             e for e in rng.sample(list(graph.edges), 5000) if not nx.common_neighbors(graph, *e)
         )
         for vertex, edge in zip(rng.sample(list(graph), 25), alone, strict=False):
-            for kind, update, arguments in [
+            updates: list[tuple[str, Callable[..., object], Any]] = [
                 ("delete a vertex", g.remove_node, [vertex]),
                 ("add a vertex", g.add_node, [vertex, graph[vertex]]),
                 ("delete an edge", g.remove_edge, edge),
                 ("add an edge", g.add_edge, edge),
-            ]:
+            ]
+            for kind, update, arguments in updates:
                 times.setdefault(kind, []).append(seconds(update, *arguments))
                 if not g.status("line_graph").holds:
                     raise SystemExit("an update left the class")

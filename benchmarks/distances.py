@@ -75,7 +75,8 @@ def write_alone(twin: dynfo.Database, db: dynfo.Database) -> tuple[int, float]:
     twin.connection.register("rows", db.sql("FROM g.shift").to_arrow_table())
     twin.sql("CREATE OR REPLACE TEMP TABLE known AS FROM rows")
     [(pairs, moves, splits, joins)] = twin.sql(
-        "SELECT count(*), bool_or(old_l + l > 0), bool_or(l IS NULL), bool_or(old_l IS NULL) FROM known"
+        "SELECT count(*), bool_or(old_l + l > 0), bool_or(l IS NULL), bool_or(old_l IS NULL) "
+        "FROM known"
     ).fetchall()
     steps = [*(MOVE if moves else ()), *(SPLIT if splits else ()), *([JOIN] if joins else [])]
     writes = "".join(ddl.dml(step).format(level="g.level", shift="known") + ";" for step in steps)

@@ -36,8 +36,13 @@ def print_distances(results: list[Result]) -> None:
     print_table(
         ["graph", "vertices", *KINDS, "floor", "pairs changed"],
         [
-            [r.name, f"{r.vertices:,}", *(spread(r.times[kind]) for kind in KINDS), spread(r.floor)]
-            + [f"{median(r.pairs):,.0f} / {mean(r.pairs):,.0f}" if r.pairs else ""]
+            [
+                r.name,
+                f"{r.vertices:,}",
+                *(spread(r.times[kind]) for kind in KINDS),
+                spread(r.floor),
+                f"{median(r.pairs):,.0f} / {mean(r.pairs):,.0f}" if r.pairs else "",
+            ]
             for r in results
         ],
     )
@@ -45,16 +50,27 @@ def print_distances(results: list[Result]) -> None:
     print_table(
         ["graph", *libraries, "fastest, reloaded", "recursive CTE", "DynAPSP, new edge"],
         [
-            [r.name, *(ms(r.recompute.get(name)) for name in libraries), ms(r.reloaded)]
-            + [ms(r.recursive), spread(r.dynamic)]
+            [
+                r.name,
+                *(ms(r.recompute.get(name)) for name in libraries),
+                ms(r.reloaded),
+                ms(r.recursive),
+                spread(r.dynamic),
+            ]
             for r in results
         ],
     )
     print_table(
         ["graph", "load", "file, MB", "memory, GB", "one distance", "all from one vertex"],
         [
-            [r.name, ms(r.load), f"{r.megabytes:,.0f}", f"{r.gigabytes:.1f}"]
-            + [ms(r.one_distance), ms(r.all_distances)]
+            [
+                r.name,
+                ms(r.load),
+                f"{r.megabytes:,.0f}",
+                f"{r.gigabytes:.1f}",
+                ms(r.one_distance),
+                ms(r.all_distances),
+            ]
             for r in results
         ],
     )

@@ -13,9 +13,9 @@ with dynfo.connect() as db:
     print(f"Loaded {g.number_of_nodes()} families and {g.number_of_edges()} marriages.")
     print("Before:", g.shortest_path("Ginori", "Pazzi"))
 
-    changes = g.remove_edge("Medici", "Albizzi")
+    changes = sorted(g.remove_edge("Medici", "Albizzi") or [])
     print(f"Cutting Medici - Albizzi changes {len(changes)} distances:")
-    for source, target, old, new in sorted(changes):
+    for source, target, old, new in changes:
         print(f"  {source} to {target}: {old} -> {new}")
     print("After:", g.shortest_path("Ginori", "Pazzi"))
 

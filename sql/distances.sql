@@ -61,7 +61,7 @@ CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DE
 INSERT INTO "g".sweep_rows (padding) VALUES (true);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, '1dafcc02a2ad1697', 'views', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '164813cf0c5bb018', 'views', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false);
@@ -164,7 +164,9 @@ ends AS (
         error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
     ) AS x
 ),
-tree AS MATERIALIZED (SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)),
+tree AS MATERIALIZED (
+    SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)
+),
 parent AS MATERIALIZED (
     SELECT child.x AS child, min(above.x) AS x
     FROM tree AS child

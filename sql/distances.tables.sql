@@ -70,7 +70,7 @@ CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_ro
 -- x is y's parent in the tree of v: its least neighbour one level nearer v.
 CREATE TABLE "g".bfs_edge (v INTEGER, x INTEGER, y INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, 'fb763b943e0e29fe', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '0816e48fc361ece0', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false);
@@ -152,7 +152,9 @@ ends AS (
         error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
     ) AS x
 ),
-tree AS MATERIALIZED (SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)),
+tree AS MATERIALIZED (
+    SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)
+),
 parent AS MATERIALIZED (
     SELECT child.x AS child, min(above.x) AS x
     FROM tree AS child

@@ -75,8 +75,8 @@ CREATE TABLE "g".site_rows (f INTEGER, word INTEGER[], padding BOOLEAN DEFAULT f
 INSERT INTO "g".site_rows (padding) VALUES (true);
 CREATE OR REPLACE VIEW "g".site AS SELECT * EXCLUDE (padding) FROM "g".site_rows WHERE NOT padding;
 
--- Pairs with a shortest path through an end of ab: which ends, and whether one crosses ab.
-CREATE TABLE "g".passing_rows (v INTEGER, x INTEGER, l INTEGER, via_a BOOLEAN, via_b BOOLEAN, crosses BOOLEAN, padding BOOLEAN DEFAULT false);
+-- Pairs with a shortest path across ab (pole is NULL), or else through its end pole.
+CREATE TABLE "g".passing_rows (v INTEGER, x INTEGER, l INTEGER, pole INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".passing_rows (padding) VALUES (true);
 CREATE OR REPLACE VIEW "g".passing AS SELECT * EXCLUDE (padding) FROM "g".passing_rows WHERE NOT padding;
 
@@ -85,7 +85,7 @@ CREATE TABLE "g".outdated_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLE
 INSERT INTO "g".outdated_rows (padding) VALUES (true);
 CREATE OR REPLACE VIEW "g".outdated AS SELECT * EXCLUDE (padding) FROM "g".outdated_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, 'b7e396fc6deb9bc1', 'views', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '003392dc0d8149ef', 'views', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -189,7 +189,9 @@ ends AS (
         error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
     ) AS x
 ),
-tree AS MATERIALIZED (SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)),
+tree AS MATERIALIZED (
+    SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)
+),
 parent AS MATERIALIZED (
     SELECT child.x AS child, min(above.x) AS x
     FROM tree AS child
@@ -994,54 +996,31 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
     WHERE name = 'planar' AND enforced AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_021_withdraw_rotation AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".rotation AS kept USING (
-    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
-) AS step;
-
--- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_022_withdraw_boundary AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".boundary AS kept USING (
-    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
-) AS step;
-
--- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_023_withdraw_trail AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".trail AS kept USING (
-    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
-) AS step;
-
--- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_024_withdraw_site AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".site_rows AS kept USING (
-    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
-) AS step
-WHERE NOT kept.padding;
-
 -- Only the trails of these pairs can change.
-CREATE TRIGGER dynfo_insert_025_find_passing AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_find_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".passing_rows (v, x, l, via_a, via_b, crosses)
+INSERT INTO "g".passing_rows (v, x, l, pole)
 WITH near AS (SELECT x, to_a, to_b FROM "g".reach WHERE EXISTS (SELECT 1 FROM "g".site))
-SELECT *
+SELECT unnest([v, x]) AS v, unnest([x, v]) AS x, l, pole
 FROM (
-    SELECT level.v, level.x, l,
-        l = start.to_a + goal.to_a AS via_a,
-        l = start.to_b + goal.to_b AS via_b,
-        l > start.to_a + goal.to_b OR l > start.to_b + goal.to_a AS crosses
-    FROM "g".level
-    JOIN near AS start ON start.x = level.v
-    JOIN near AS goal ON goal.x = level.x
-) AS pairs
-WHERE via_a OR via_b OR crosses;
+    SELECT v, x, l, unnest(CASE
+        WHEN crosses THEN [NULL] WHEN NOT via_b THEN [a] WHEN NOT via_a THEN [b] ELSE [a, b]
+    END) AS pole
+    FROM (
+        SELECT level.v, level.x, l,
+            l = start.to_a + goal.to_a AS via_a,
+            l = start.to_b + goal.to_b AS via_b,
+            l > start.to_a + goal.to_b OR l > start.to_b + goal.to_a AS crosses
+        FROM "g".level
+        JOIN near AS start ON start.x = level.v
+        JOIN near AS goal ON goal.x = level.x
+        WHERE level.v <= level.x
+    ) AS pairs, "g".latest
+    WHERE via_a OR via_b OR crosses
+) AS one_way;
 
 -- The faces at the edge are replaced.
-CREATE TRIGGER dynfo_insert_026_drop_faces AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_drop_faces AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -1049,7 +1028,7 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- The walk from a to b keeps the number, and the walk from b to a takes a new one.
-CREATE TRIGGER dynfo_insert_027_split_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_split_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".boundary
 SELECT
@@ -1058,7 +1037,7 @@ SELECT
 FROM "g".site, "g".latest;
 
 -- At each end, the new edge goes between the two edges of the face.
-CREATE TRIGGER dynfo_insert_028_widen_rotations AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_widen_rotations AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored, word[1:gap] || [other] || word[gap + 1:] AS word
@@ -1076,35 +1055,28 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
 -- A trail goes through an end if it continues the trail to that end.
-CREATE TRIGGER dynfo_insert_029_find_outdated AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_find_outdated AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".outdated_rows (row, v, u, mirrored, x, parent, turns)
-WITH
-hub AS (
-    SELECT trail.v, u, trail.mirrored, is_a, turns AS prefix, length(turns) + 1 AS i,
+WITH hub AS (
+    SELECT trail.v, u, trail.mirrored, x AS pole, turns AS prefix, length(turns) + 1 AS i,
         "g".turn(word, parent, other) AS gap
     FROM "g".trail
     JOIN (
-        SELECT v AS x, mirrored, word, v = a AS is_a, a + b - v AS other
+        SELECT v AS x, mirrored, word, a + b - v AS other
         FROM "g".rotation, "g".latest
         WHERE v = a OR v = b
     ) AS ends USING (x, mirrored)
-),
-suspect AS MATERIALIZED (
-    SELECT trail.rowid AS row, trail.*, via_a, via_b, crosses
-    FROM "g".trail JOIN "g".passing USING (v, x)
 )
-SELECT row, v, u, mirrored, x, parent, prefix || [turns[i] + 1] || turns[i + 1:]
-FROM suspect JOIN hub USING (v, u, mirrored)
-WHERE NOT crosses AND CASE
-    WHEN CASE WHEN is_a THEN via_a ELSE via_b END AND turns[i] >= gap
-    THEN turns[1:i - 1] = prefix
-END
-UNION ALL
-SELECT row, v, u, mirrored, x, parent, NULL FROM suspect WHERE crosses;
+SELECT trail.rowid AS row, v, u, mirrored, x, parent,
+    prefix || [turns[i] + 1] || turns[i + 1:] AS turns
+FROM "g".trail
+JOIN "g".passing USING (v, x)
+LEFT JOIN hub USING (v, u, mirrored, pole)
+WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix ELSE pole IS NULL END;
 
 -- Those trails, and all of the pairs that cross.
-CREATE TRIGGER dynfo_insert_030_drop_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_drop_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT row AS rowid FROM "g".outdated
@@ -1112,13 +1084,13 @@ DELETE FROM "g".trail AS kept USING (
 WHERE kept.rowid = step.rowid;
 
 -- The same paths with their new turns.
-CREATE TRIGGER dynfo_insert_031_add_renumbered AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_027_add_renumbered AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".trail
 SELECT v, u, mirrored, x, parent, turns FROM "g".outdated WHERE turns NOTNULL;
 
 -- The least of: a trail to s, the edge st of the cut, and on as in the tree [t, s].
-CREATE TRIGGER dynfo_insert_032_retrace AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_028_retrace AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".trail
 WITH half AS (
@@ -1127,7 +1099,7 @@ WITH half AS (
     FROM "g".reach, "g".latest
     WHERE to_a IS DISTINCT FROM to_b
 ),
-pair AS (SELECT v, x, l FROM "g".passing WHERE crosses),
+pair AS (SELECT v, x, l FROM "g".passing WHERE pole IS NULL),
 gate AS (
     SELECT inside.pole, arc.x AS s, arc.y AS t
     FROM "g".arc
@@ -1157,7 +1129,8 @@ tail AS (
     FROM (SELECT DISTINCT s, t, x FROM crossing) AS onward
     JOIN "g".trail ON trail.v = t AND trail.x = onward.x
     JOIN "g".rotation ON rotation.v = t AND rotation.mirrored = trail.mirrored
-    WHERE trail.v IN (SELECT t FROM crossing)  -- for speed: it lets the scan skip rows
+    -- For speed alone: DuckDB lets the scan skip by a set that comes out of a filter.
+    WHERE trail.v IN (SELECT t FROM crossing WHERE s <> t)
     GROUP BY s, t, trail.mirrored, trail.x
     UNION ALL
     SELECT s, t, unnest([false, true]), t, [s] FROM gate
@@ -1167,7 +1140,7 @@ head AS (
     FROM (SELECT DISTINCT v, s, t FROM crossing) AS outward
     JOIN "g".trail ON trail.v = outward.v AND trail.x = s
     JOIN "g".rotation ON rotation.v = s AND rotation.mirrored = trail.mirrored
-    WHERE trail.x IN (SELECT s FROM crossing)  -- likewise
+    WHERE trail.x IN (SELECT s FROM crossing WHERE s <> t)
     UNION ALL
     SELECT s, t, unnest([false, true]), s, t, [] FROM gate
 )
@@ -1178,44 +1151,65 @@ FROM (
     GROUP BY v, u, mirrored, x
 ) AS least_way;
 
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_insert_029_withdraw_rotation AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".rotation AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
+) AS step;
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_insert_030_withdraw_boundary AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".boundary AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
+) AS step;
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_insert_031_withdraw_trail AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".trail AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
+) AS step;
+
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_033_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_032_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_034_clear_reach AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_033_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_035_clear_choice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_034_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_036_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_035_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_037_clear_site AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_036_clear_site AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_038_clear_passing AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_037_clear_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_039_clear_outdated AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_038_clear_outdated AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".outdated_rows AS kept
 WHERE NOT kept.padding;
@@ -1516,54 +1510,31 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
     WHERE name = 'planar' AND enforced AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_018_withdraw_rotation AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g".rotation AS kept USING (
-    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
-) AS step;
-
--- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_019_withdraw_boundary AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g".boundary AS kept USING (
-    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
-) AS step;
-
--- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_020_withdraw_trail AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g".trail AS kept USING (
-    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
-) AS step;
-
--- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_021_withdraw_site AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g".site_rows AS kept USING (
-    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
-) AS step
-WHERE NOT kept.padding;
-
 -- Only the trails of these pairs can change.
-CREATE TRIGGER dynfo_delete_022_find_passing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_018_find_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".passing_rows (v, x, l, via_a, via_b, crosses)
+INSERT INTO "g".passing_rows (v, x, l, pole)
 WITH near AS (SELECT x, to_a, to_b FROM "g".reach WHERE EXISTS (SELECT 1 FROM "g".site))
-SELECT *
+SELECT unnest([v, x]) AS v, unnest([x, v]) AS x, l, pole
 FROM (
-    SELECT level.v, level.x, l,
-        l = start.to_a + goal.to_a AS via_a,
-        l = start.to_b + goal.to_b AS via_b,
-        l > start.to_a + goal.to_b OR l > start.to_b + goal.to_a AS crosses
-    FROM "g".level
-    JOIN near AS start ON start.x = level.v
-    JOIN near AS goal ON goal.x = level.x
-) AS pairs
-WHERE via_a OR via_b OR crosses;
+    SELECT v, x, l, unnest(CASE
+        WHEN crosses THEN [NULL] WHEN NOT via_b THEN [a] WHEN NOT via_a THEN [b] ELSE [a, b]
+    END) AS pole
+    FROM (
+        SELECT level.v, level.x, l,
+            l = start.to_a + goal.to_a AS via_a,
+            l = start.to_b + goal.to_b AS via_b,
+            l > start.to_a + goal.to_b OR l > start.to_b + goal.to_a AS crosses
+        FROM "g".level
+        JOIN near AS start ON start.x = level.v
+        JOIN near AS goal ON goal.x = level.x
+        WHERE level.v <= level.x
+    ) AS pairs, "g".latest
+    WHERE via_a OR via_b OR crosses
+) AS one_way;
 
 -- The faces at the edge are replaced.
-CREATE TRIGGER dynfo_delete_023_drop_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_drop_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -1571,7 +1542,7 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- One face leads from a to b the long way, and the other leads back.
-CREATE TRIGGER dynfo_delete_024_merge_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_020_merge_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".boundary
 SELECT least(there.f, back.f) AS f, there.word || back.word[3:] AS word
@@ -1579,35 +1550,28 @@ FROM "g".site AS there, "g".site AS back
 WHERE there.word[-1] = back.word[2];
 
 -- A trail goes through an end if it continues the trail to that end.
-CREATE TRIGGER dynfo_delete_025_find_outdated AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_021_find_outdated AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".outdated_rows (row, v, u, mirrored, x, parent, turns)
-WITH
-hub AS (
-    SELECT trail.v, u, trail.mirrored, is_a, turns AS prefix, length(turns) + 1 AS i,
+WITH hub AS (
+    SELECT trail.v, u, trail.mirrored, x AS pole, turns AS prefix, length(turns) + 1 AS i,
         "g".turn(word, parent, other) AS gap
     FROM "g".trail
     JOIN (
-        SELECT v AS x, mirrored, word, v = a AS is_a, a + b - v AS other
+        SELECT v AS x, mirrored, word, a + b - v AS other
         FROM "g".rotation, "g".latest
         WHERE v = a OR v = b
     ) AS ends USING (x, mirrored)
-),
-suspect AS MATERIALIZED (
-    SELECT trail.rowid AS row, trail.*, via_a, via_b, crosses
-    FROM "g".trail JOIN "g".passing USING (v, x)
 )
-SELECT row, v, u, mirrored, x, parent, prefix || [turns[i] - 1] || turns[i + 1:]
-FROM suspect JOIN hub USING (v, u, mirrored)
-WHERE NOT crosses AND CASE
-    WHEN CASE WHEN is_a THEN via_a ELSE via_b END AND turns[i] >= gap
-    THEN turns[1:i - 1] = prefix
-END
-UNION ALL
-SELECT row, v, u, mirrored, x, parent, NULL FROM suspect WHERE crosses;
+SELECT trail.rowid AS row, v, u, mirrored, x, parent,
+    prefix || [turns[i] - 1] || turns[i + 1:] AS turns
+FROM "g".trail
+JOIN "g".passing USING (v, x)
+LEFT JOIN hub USING (v, u, mirrored, pole)
+WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix ELSE pole IS NULL END;
 
 -- Those trails, and all of the pairs that cross.
-CREATE TRIGGER dynfo_delete_026_drop_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_022_drop_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT row AS rowid FROM "g".outdated
@@ -1615,13 +1579,13 @@ DELETE FROM "g".trail AS kept USING (
 WHERE kept.rowid = step.rowid;
 
 -- The same paths with their new turns.
-CREATE TRIGGER dynfo_delete_027_add_renumbered AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_023_add_renumbered AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".trail
 SELECT v, u, mirrored, x, parent, turns FROM "g".outdated WHERE turns NOTNULL;
 
 -- Each end loses the other.
-CREATE TRIGGER dynfo_delete_028_narrow_rotations AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_024_narrow_rotations AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored,
@@ -1632,7 +1596,7 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
 -- The least of: a trail to s, the edge st of the cut, and on as in the tree [t, s].
-CREATE TRIGGER dynfo_delete_029_retrace AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_025_retrace AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".trail
 WITH half AS (
@@ -1641,7 +1605,7 @@ WITH half AS (
     FROM "g".reach, "g".latest
     WHERE to_a IS DISTINCT FROM to_b
 ),
-pair AS (SELECT v, x, l FROM "g".passing WHERE crosses),
+pair AS (SELECT v, x, l FROM "g".passing WHERE pole IS NULL),
 gate AS (
     SELECT inside.pole, arc.x AS s, arc.y AS t
     FROM "g".arc
@@ -1671,7 +1635,8 @@ tail AS (
     FROM (SELECT DISTINCT s, t, x FROM crossing) AS onward
     JOIN "g".trail ON trail.v = t AND trail.x = onward.x
     JOIN "g".rotation ON rotation.v = t AND rotation.mirrored = trail.mirrored
-    WHERE trail.v IN (SELECT t FROM crossing)  -- for speed: it lets the scan skip rows
+    -- For speed alone: DuckDB lets the scan skip by a set that comes out of a filter.
+    WHERE trail.v IN (SELECT t FROM crossing WHERE s <> t)
     GROUP BY s, t, trail.mirrored, trail.x
     UNION ALL
     SELECT s, t, unnest([false, true]), t, [s] FROM gate
@@ -1681,7 +1646,7 @@ head AS (
     FROM (SELECT DISTINCT v, s, t FROM crossing) AS outward
     JOIN "g".trail ON trail.v = outward.v AND trail.x = s
     JOIN "g".rotation ON rotation.v = s AND rotation.mirrored = trail.mirrored
-    WHERE trail.x IN (SELECT s FROM crossing)  -- likewise
+    WHERE trail.x IN (SELECT s FROM crossing WHERE s <> t)
     UNION ALL
     SELECT s, t, unnest([false, true]), s, t, [] FROM gate
 )
@@ -1692,44 +1657,65 @@ FROM (
     GROUP BY v, u, mirrored, x
 ) AS least_way;
 
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_delete_026_withdraw_rotation AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".rotation AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
+) AS step;
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_delete_027_withdraw_boundary AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".boundary AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
+) AS step;
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_delete_028_withdraw_trail AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".trail AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
+) AS step;
+
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_030_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_029_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_031_clear_reach AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_030_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_032_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_031_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_033_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_032_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_034_clear_site AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_033_clear_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_035_clear_passing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_034_clear_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_036_clear_outdated AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_035_clear_outdated AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".outdated_rows AS kept
 WHERE NOT kept.padding;

@@ -84,8 +84,8 @@ CREATE TABLE "g".site_rows (f INTEGER, word INTEGER[], padding BOOLEAN DEFAULT f
 INSERT INTO "g".site_rows (padding) VALUES (true);
 CREATE OR REPLACE VIEW "g".site AS SELECT * EXCLUDE (padding) FROM "g".site_rows WHERE NOT padding;
 
--- Pairs with a shortest path through an end of ab: which ends, and whether one crosses ab.
-CREATE TABLE "g".passing_rows (v INTEGER, x INTEGER, l INTEGER, via_a BOOLEAN, via_b BOOLEAN, crosses BOOLEAN, padding BOOLEAN DEFAULT false);
+-- Pairs with a shortest path across ab (pole is NULL), or else through its end pole.
+CREATE TABLE "g".passing_rows (v INTEGER, x INTEGER, l INTEGER, pole INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".passing_rows (padding) VALUES (true);
 CREATE OR REPLACE VIEW "g".passing AS SELECT * EXCLUDE (padding) FROM "g".passing_rows WHERE NOT padding;
 
@@ -109,7 +109,7 @@ CREATE TABLE "g".canon (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, word
 -- z is on the path from x to y in that tree.
 CREATE TABLE "g".cpath (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, '51de1bfde1694b92', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '0b212ac5d06a0703', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -192,7 +192,9 @@ ends AS (
         error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
     ) AS x
 ),
-tree AS MATERIALIZED (SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)),
+tree AS MATERIALIZED (
+    SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)
+),
 parent AS MATERIALIZED (
     SELECT child.x AS child, min(above.x) AS x
     FROM tree AS child
@@ -1051,54 +1053,31 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
     WHERE name = 'planar' AND enforced AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_023_withdraw_rotation AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".rotation AS kept USING (
-    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
-) AS step;
-
--- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_024_withdraw_boundary AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".boundary AS kept USING (
-    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
-) AS step;
-
--- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_025_withdraw_trail AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".trail AS kept USING (
-    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
-) AS step;
-
--- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_026_withdraw_site AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".site_rows AS kept USING (
-    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
-) AS step
-WHERE NOT kept.padding;
-
 -- Only the trails of these pairs can change.
-CREATE TRIGGER dynfo_insert_027_find_passing AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_find_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".passing_rows (v, x, l, via_a, via_b, crosses)
+INSERT INTO "g".passing_rows (v, x, l, pole)
 WITH near AS (SELECT x, to_a, to_b FROM "g".reach WHERE EXISTS (SELECT 1 FROM "g".site))
-SELECT *
+SELECT unnest([v, x]) AS v, unnest([x, v]) AS x, l, pole
 FROM (
-    SELECT level.v, level.x, l,
-        l = start.to_a + goal.to_a AS via_a,
-        l = start.to_b + goal.to_b AS via_b,
-        l > start.to_a + goal.to_b OR l > start.to_b + goal.to_a AS crosses
-    FROM "g".level
-    JOIN near AS start ON start.x = level.v
-    JOIN near AS goal ON goal.x = level.x
-) AS pairs
-WHERE via_a OR via_b OR crosses;
+    SELECT v, x, l, unnest(CASE
+        WHEN crosses THEN [NULL] WHEN NOT via_b THEN [a] WHEN NOT via_a THEN [b] ELSE [a, b]
+    END) AS pole
+    FROM (
+        SELECT level.v, level.x, l,
+            l = start.to_a + goal.to_a AS via_a,
+            l = start.to_b + goal.to_b AS via_b,
+            l > start.to_a + goal.to_b OR l > start.to_b + goal.to_a AS crosses
+        FROM "g".level
+        JOIN near AS start ON start.x = level.v
+        JOIN near AS goal ON goal.x = level.x
+        WHERE level.v <= level.x
+    ) AS pairs, "g".latest
+    WHERE via_a OR via_b OR crosses
+) AS one_way;
 
 -- The faces at the edge are replaced.
-CREATE TRIGGER dynfo_insert_028_drop_faces AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_drop_faces AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -1106,7 +1085,7 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- The walk from a to b keeps the number, and the walk from b to a takes a new one.
-CREATE TRIGGER dynfo_insert_029_split_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_split_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".boundary
 SELECT
@@ -1115,7 +1094,7 @@ SELECT
 FROM "g".site, "g".latest;
 
 -- At each end, the new edge goes between the two edges of the face.
-CREATE TRIGGER dynfo_insert_030_widen_rotations AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_widen_rotations AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored, word[1:gap] || [other] || word[gap + 1:] AS word
@@ -1133,35 +1112,28 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
 -- A trail goes through an end if it continues the trail to that end.
-CREATE TRIGGER dynfo_insert_031_find_outdated AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_027_find_outdated AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".outdated_rows (row, v, u, mirrored, x, parent, turns)
-WITH
-hub AS (
-    SELECT trail.v, u, trail.mirrored, is_a, turns AS prefix, length(turns) + 1 AS i,
+WITH hub AS (
+    SELECT trail.v, u, trail.mirrored, x AS pole, turns AS prefix, length(turns) + 1 AS i,
         "g".turn(word, parent, other) AS gap
     FROM "g".trail
     JOIN (
-        SELECT v AS x, mirrored, word, v = a AS is_a, a + b - v AS other
+        SELECT v AS x, mirrored, word, a + b - v AS other
         FROM "g".rotation, "g".latest
         WHERE v = a OR v = b
     ) AS ends USING (x, mirrored)
-),
-suspect AS MATERIALIZED (
-    SELECT trail.rowid AS row, trail.*, via_a, via_b, crosses
-    FROM "g".trail JOIN "g".passing USING (v, x)
 )
-SELECT row, v, u, mirrored, x, parent, prefix || [turns[i] + 1] || turns[i + 1:]
-FROM suspect JOIN hub USING (v, u, mirrored)
-WHERE NOT crosses AND CASE
-    WHEN CASE WHEN is_a THEN via_a ELSE via_b END AND turns[i] >= gap
-    THEN turns[1:i - 1] = prefix
-END
-UNION ALL
-SELECT row, v, u, mirrored, x, parent, NULL FROM suspect WHERE crosses;
+SELECT trail.rowid AS row, v, u, mirrored, x, parent,
+    prefix || [turns[i] + 1] || turns[i + 1:] AS turns
+FROM "g".trail
+JOIN "g".passing USING (v, x)
+LEFT JOIN hub USING (v, u, mirrored, pole)
+WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix ELSE pole IS NULL END;
 
 -- Those trails, and all of the pairs that cross.
-CREATE TRIGGER dynfo_insert_032_drop_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_028_drop_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT row AS rowid FROM "g".outdated
@@ -1169,13 +1141,13 @@ DELETE FROM "g".trail AS kept USING (
 WHERE kept.rowid = step.rowid;
 
 -- The same paths with their new turns.
-CREATE TRIGGER dynfo_insert_033_add_renumbered AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_029_add_renumbered AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".trail
 SELECT v, u, mirrored, x, parent, turns FROM "g".outdated WHERE turns NOTNULL;
 
 -- The least of: a trail to s, the edge st of the cut, and on as in the tree [t, s].
-CREATE TRIGGER dynfo_insert_034_retrace AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_030_retrace AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".trail
 WITH half AS (
@@ -1184,7 +1156,7 @@ WITH half AS (
     FROM "g".reach, "g".latest
     WHERE to_a IS DISTINCT FROM to_b
 ),
-pair AS (SELECT v, x, l FROM "g".passing WHERE crosses),
+pair AS (SELECT v, x, l FROM "g".passing WHERE pole IS NULL),
 gate AS (
     SELECT inside.pole, arc.x AS s, arc.y AS t
     FROM "g".arc
@@ -1214,7 +1186,8 @@ tail AS (
     FROM (SELECT DISTINCT s, t, x FROM crossing) AS onward
     JOIN "g".trail ON trail.v = t AND trail.x = onward.x
     JOIN "g".rotation ON rotation.v = t AND rotation.mirrored = trail.mirrored
-    WHERE trail.v IN (SELECT t FROM crossing)  -- for speed: it lets the scan skip rows
+    -- For speed alone: DuckDB lets the scan skip by a set that comes out of a filter.
+    WHERE trail.v IN (SELECT t FROM crossing WHERE s <> t)
     GROUP BY s, t, trail.mirrored, trail.x
     UNION ALL
     SELECT s, t, unnest([false, true]), t, [s] FROM gate
@@ -1224,7 +1197,7 @@ head AS (
     FROM (SELECT DISTINCT v, s, t FROM crossing) AS outward
     JOIN "g".trail ON trail.v = outward.v AND trail.x = s
     JOIN "g".rotation ON rotation.v = s AND rotation.mirrored = trail.mirrored
-    WHERE trail.x IN (SELECT s FROM crossing)  -- likewise
+    WHERE trail.x IN (SELECT s FROM crossing WHERE s <> t)
     UNION ALL
     SELECT s, t, unnest([false, true]), s, t, [] FROM gate
 )
@@ -1236,42 +1209,63 @@ FROM (
 ) AS least_way;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_035_withdraw_emb AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_031_withdraw_rotation AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".rotation AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
+) AS step;
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_insert_032_withdraw_boundary AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".boundary AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
+) AS step;
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_insert_033_withdraw_trail AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".trail AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
+) AS step;
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_insert_034_withdraw_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_036_withdraw_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_035_withdraw_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_037_withdraw_cbfs_edges AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_036_withdraw_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_038_withdraw_canon AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_037_withdraw_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_039_withdraw_cpath AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_038_withdraw_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Rows of emb whose key the update touched.
-CREATE TRIGGER dynfo_insert_040_retract_emb AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_039_retract_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT DISTINCT unnest([a, b]) AS v FROM "g".site, "g".latest
@@ -1279,7 +1273,7 @@ DELETE FROM "g".emb AS kept USING (
 WHERE kept.v = step.v;
 
 -- The definition of emb, for those keys alone.
-CREATE TRIGGER dynfo_insert_041_derive_emb AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_040_derive_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".emb
 SELECT rotation.v, unnest(word) AS x, generate_subscripts(word, 1) - 1 AS n
@@ -1290,7 +1284,7 @@ JOIN (
 WHERE NOT mirrored;
 
 -- Rows of face whose key the update touched.
-CREATE TRIGGER dynfo_insert_042_retract_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_041_retract_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT f FROM "g".site
@@ -1300,7 +1294,7 @@ DELETE FROM "g".face AS kept USING (
 WHERE kept.f = step.f;
 
 -- The definition of face, for those keys alone.
-CREATE TRIGGER dynfo_insert_043_derive_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_042_derive_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".face
 SELECT f, x, y, unnest(word[1:list_position(word, y)]) AS z
@@ -1318,36 +1312,36 @@ FROM (
 ) AS walk;
 
 -- Rows of cbfs_edges whose key the update touched.
-CREATE TRIGGER dynfo_insert_044_retract_cbfs_edges AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_043_retract_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
-    SELECT v, x AS t FROM "g".passing
+    SELECT DISTINCT v, x AS t FROM "g".passing
 ) AS step
 WHERE kept.v = step.v AND kept.t = step.t;
 
 -- The definition of cbfs_edges, for those keys alone.
-CREATE TRIGGER dynfo_insert_045_derive_cbfs_edges AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_044_derive_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".cbfs_edges
 SELECT way.v, arc.y AS ve, way.mirrored, arg_min(parent, "g".turn(rotation.word, arc.y, u)) AS s, way.x AS t
 FROM "g".trail AS way
 JOIN (
-    SELECT v, x AS t FROM "g".passing
+    SELECT DISTINCT v, x AS t FROM "g".passing
 ) AS touched ON touched.v = way.v AND touched.t = way.x
 JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
 JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of canon whose key the update touched.
-CREATE TRIGGER dynfo_insert_046_retract_canon AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_045_retract_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
-    SELECT v, x FROM "g".passing
+    SELECT DISTINCT v, x FROM "g".passing
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- The definition of canon, for those keys alone.
-CREATE TRIGGER dynfo_insert_047_derive_canon AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_046_derive_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".canon
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
@@ -1358,14 +1352,14 @@ FROM (
     SELECT v, NULL, mirrored, v, NULL FROM "g".rotation
 ) AS way
 JOIN (
-    SELECT v, x FROM "g".passing
+    SELECT DISTINCT v, x FROM "g".passing
 ) AS touched ON touched.v = way.v AND touched.x = way.x
 JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
 JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of cpath whose key the update touched.
-CREATE TRIGGER dynfo_insert_048_retract_cpath AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_047_retract_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT v, x, id AS y FROM "g".passing, "g".universe
@@ -1375,7 +1369,7 @@ DELETE FROM "g".cpath AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
 -- The definition of cpath, for those keys alone.
-CREATE TRIGGER dynfo_insert_049_derive_cpath AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_048_derive_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".cpath
 -- An ancestor's word is a prefix. Of those that x and y share, only the longest counts.
@@ -1406,43 +1400,43 @@ FROM (
 JOIN "g".canon USING (v, ve, mirrored, word);
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_050_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_049_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_051_clear_reach AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_050_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_052_clear_choice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_051_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_053_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_052_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_054_clear_site AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_053_clear_site AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_055_clear_passing AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_054_clear_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_056_clear_outdated AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_055_clear_outdated AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".outdated_rows AS kept
 WHERE NOT kept.padding;
@@ -1775,54 +1769,31 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
     WHERE name = 'planar' AND enforced AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_020_withdraw_rotation AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g".rotation AS kept USING (
-    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
-) AS step;
-
--- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_021_withdraw_boundary AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g".boundary AS kept USING (
-    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
-) AS step;
-
--- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_022_withdraw_trail AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g".trail AS kept USING (
-    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
-) AS step;
-
--- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_023_withdraw_site AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g".site_rows AS kept USING (
-    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
-) AS step
-WHERE NOT kept.padding;
-
 -- Only the trails of these pairs can change.
-CREATE TRIGGER dynfo_delete_024_find_passing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_020_find_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".passing_rows (v, x, l, via_a, via_b, crosses)
+INSERT INTO "g".passing_rows (v, x, l, pole)
 WITH near AS (SELECT x, to_a, to_b FROM "g".reach WHERE EXISTS (SELECT 1 FROM "g".site))
-SELECT *
+SELECT unnest([v, x]) AS v, unnest([x, v]) AS x, l, pole
 FROM (
-    SELECT level.v, level.x, l,
-        l = start.to_a + goal.to_a AS via_a,
-        l = start.to_b + goal.to_b AS via_b,
-        l > start.to_a + goal.to_b OR l > start.to_b + goal.to_a AS crosses
-    FROM "g".level
-    JOIN near AS start ON start.x = level.v
-    JOIN near AS goal ON goal.x = level.x
-) AS pairs
-WHERE via_a OR via_b OR crosses;
+    SELECT v, x, l, unnest(CASE
+        WHEN crosses THEN [NULL] WHEN NOT via_b THEN [a] WHEN NOT via_a THEN [b] ELSE [a, b]
+    END) AS pole
+    FROM (
+        SELECT level.v, level.x, l,
+            l = start.to_a + goal.to_a AS via_a,
+            l = start.to_b + goal.to_b AS via_b,
+            l > start.to_a + goal.to_b OR l > start.to_b + goal.to_a AS crosses
+        FROM "g".level
+        JOIN near AS start ON start.x = level.v
+        JOIN near AS goal ON goal.x = level.x
+        WHERE level.v <= level.x
+    ) AS pairs, "g".latest
+    WHERE via_a OR via_b OR crosses
+) AS one_way;
 
 -- The faces at the edge are replaced.
-CREATE TRIGGER dynfo_delete_025_drop_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_021_drop_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -1830,7 +1801,7 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- One face leads from a to b the long way, and the other leads back.
-CREATE TRIGGER dynfo_delete_026_merge_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_022_merge_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".boundary
 SELECT least(there.f, back.f) AS f, there.word || back.word[3:] AS word
@@ -1838,35 +1809,28 @@ FROM "g".site AS there, "g".site AS back
 WHERE there.word[-1] = back.word[2];
 
 -- A trail goes through an end if it continues the trail to that end.
-CREATE TRIGGER dynfo_delete_027_find_outdated AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_023_find_outdated AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".outdated_rows (row, v, u, mirrored, x, parent, turns)
-WITH
-hub AS (
-    SELECT trail.v, u, trail.mirrored, is_a, turns AS prefix, length(turns) + 1 AS i,
+WITH hub AS (
+    SELECT trail.v, u, trail.mirrored, x AS pole, turns AS prefix, length(turns) + 1 AS i,
         "g".turn(word, parent, other) AS gap
     FROM "g".trail
     JOIN (
-        SELECT v AS x, mirrored, word, v = a AS is_a, a + b - v AS other
+        SELECT v AS x, mirrored, word, a + b - v AS other
         FROM "g".rotation, "g".latest
         WHERE v = a OR v = b
     ) AS ends USING (x, mirrored)
-),
-suspect AS MATERIALIZED (
-    SELECT trail.rowid AS row, trail.*, via_a, via_b, crosses
-    FROM "g".trail JOIN "g".passing USING (v, x)
 )
-SELECT row, v, u, mirrored, x, parent, prefix || [turns[i] - 1] || turns[i + 1:]
-FROM suspect JOIN hub USING (v, u, mirrored)
-WHERE NOT crosses AND CASE
-    WHEN CASE WHEN is_a THEN via_a ELSE via_b END AND turns[i] >= gap
-    THEN turns[1:i - 1] = prefix
-END
-UNION ALL
-SELECT row, v, u, mirrored, x, parent, NULL FROM suspect WHERE crosses;
+SELECT trail.rowid AS row, v, u, mirrored, x, parent,
+    prefix || [turns[i] - 1] || turns[i + 1:] AS turns
+FROM "g".trail
+JOIN "g".passing USING (v, x)
+LEFT JOIN hub USING (v, u, mirrored, pole)
+WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix ELSE pole IS NULL END;
 
 -- Those trails, and all of the pairs that cross.
-CREATE TRIGGER dynfo_delete_028_drop_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_024_drop_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT row AS rowid FROM "g".outdated
@@ -1874,13 +1838,13 @@ DELETE FROM "g".trail AS kept USING (
 WHERE kept.rowid = step.rowid;
 
 -- The same paths with their new turns.
-CREATE TRIGGER dynfo_delete_029_add_renumbered AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_025_add_renumbered AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".trail
 SELECT v, u, mirrored, x, parent, turns FROM "g".outdated WHERE turns NOTNULL;
 
 -- Each end loses the other.
-CREATE TRIGGER dynfo_delete_030_narrow_rotations AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_026_narrow_rotations AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored,
@@ -1891,7 +1855,7 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
 -- The least of: a trail to s, the edge st of the cut, and on as in the tree [t, s].
-CREATE TRIGGER dynfo_delete_031_retrace AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_027_retrace AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".trail
 WITH half AS (
@@ -1900,7 +1864,7 @@ WITH half AS (
     FROM "g".reach, "g".latest
     WHERE to_a IS DISTINCT FROM to_b
 ),
-pair AS (SELECT v, x, l FROM "g".passing WHERE crosses),
+pair AS (SELECT v, x, l FROM "g".passing WHERE pole IS NULL),
 gate AS (
     SELECT inside.pole, arc.x AS s, arc.y AS t
     FROM "g".arc
@@ -1930,7 +1894,8 @@ tail AS (
     FROM (SELECT DISTINCT s, t, x FROM crossing) AS onward
     JOIN "g".trail ON trail.v = t AND trail.x = onward.x
     JOIN "g".rotation ON rotation.v = t AND rotation.mirrored = trail.mirrored
-    WHERE trail.v IN (SELECT t FROM crossing)  -- for speed: it lets the scan skip rows
+    -- For speed alone: DuckDB lets the scan skip by a set that comes out of a filter.
+    WHERE trail.v IN (SELECT t FROM crossing WHERE s <> t)
     GROUP BY s, t, trail.mirrored, trail.x
     UNION ALL
     SELECT s, t, unnest([false, true]), t, [s] FROM gate
@@ -1940,7 +1905,7 @@ head AS (
     FROM (SELECT DISTINCT v, s, t FROM crossing) AS outward
     JOIN "g".trail ON trail.v = outward.v AND trail.x = s
     JOIN "g".rotation ON rotation.v = s AND rotation.mirrored = trail.mirrored
-    WHERE trail.x IN (SELECT s FROM crossing)  -- likewise
+    WHERE trail.x IN (SELECT s FROM crossing WHERE s <> t)
     UNION ALL
     SELECT s, t, unnest([false, true]), s, t, [] FROM gate
 )
@@ -1952,42 +1917,63 @@ FROM (
 ) AS least_way;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_032_withdraw_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_028_withdraw_rotation AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".rotation AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
+) AS step;
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_delete_029_withdraw_boundary AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".boundary AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
+) AS step;
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_delete_030_withdraw_trail AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".trail AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
+) AS step;
+
+-- Outside the class this relation is empty.
+CREATE TRIGGER dynfo_delete_031_withdraw_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_033_withdraw_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_032_withdraw_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_034_withdraw_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_033_withdraw_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_035_withdraw_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_034_withdraw_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_036_withdraw_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_035_withdraw_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Rows of emb whose key the update touched.
-CREATE TRIGGER dynfo_delete_037_retract_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_036_retract_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT DISTINCT unnest([a, b]) AS v FROM "g".site, "g".latest
@@ -1995,7 +1981,7 @@ DELETE FROM "g".emb AS kept USING (
 WHERE kept.v = step.v;
 
 -- The definition of emb, for those keys alone.
-CREATE TRIGGER dynfo_delete_038_derive_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_037_derive_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".emb
 SELECT rotation.v, unnest(word) AS x, generate_subscripts(word, 1) - 1 AS n
@@ -2006,7 +1992,7 @@ JOIN (
 WHERE NOT mirrored;
 
 -- Rows of face whose key the update touched.
-CREATE TRIGGER dynfo_delete_039_retract_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_038_retract_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT f FROM "g".site
@@ -2016,7 +2002,7 @@ DELETE FROM "g".face AS kept USING (
 WHERE kept.f = step.f;
 
 -- The definition of face, for those keys alone.
-CREATE TRIGGER dynfo_delete_040_derive_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_039_derive_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".face
 SELECT f, x, y, unnest(word[1:list_position(word, y)]) AS z
@@ -2034,36 +2020,36 @@ FROM (
 ) AS walk;
 
 -- Rows of cbfs_edges whose key the update touched.
-CREATE TRIGGER dynfo_delete_041_retract_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_040_retract_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
-    SELECT v, x AS t FROM "g".passing
+    SELECT DISTINCT v, x AS t FROM "g".passing
 ) AS step
 WHERE kept.v = step.v AND kept.t = step.t;
 
 -- The definition of cbfs_edges, for those keys alone.
-CREATE TRIGGER dynfo_delete_042_derive_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_041_derive_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".cbfs_edges
 SELECT way.v, arc.y AS ve, way.mirrored, arg_min(parent, "g".turn(rotation.word, arc.y, u)) AS s, way.x AS t
 FROM "g".trail AS way
 JOIN (
-    SELECT v, x AS t FROM "g".passing
+    SELECT DISTINCT v, x AS t FROM "g".passing
 ) AS touched ON touched.v = way.v AND touched.t = way.x
 JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
 JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of canon whose key the update touched.
-CREATE TRIGGER dynfo_delete_043_retract_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_042_retract_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
-    SELECT v, x FROM "g".passing
+    SELECT DISTINCT v, x FROM "g".passing
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- The definition of canon, for those keys alone.
-CREATE TRIGGER dynfo_delete_044_derive_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_043_derive_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".canon
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
@@ -2074,14 +2060,14 @@ FROM (
     SELECT v, NULL, mirrored, v, NULL FROM "g".rotation
 ) AS way
 JOIN (
-    SELECT v, x FROM "g".passing
+    SELECT DISTINCT v, x FROM "g".passing
 ) AS touched ON touched.v = way.v AND touched.x = way.x
 JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
 JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of cpath whose key the update touched.
-CREATE TRIGGER dynfo_delete_045_retract_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_044_retract_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT v, x, id AS y FROM "g".passing, "g".universe
@@ -2091,7 +2077,7 @@ DELETE FROM "g".cpath AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
 -- The definition of cpath, for those keys alone.
-CREATE TRIGGER dynfo_delete_046_derive_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_045_derive_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".cpath
 -- An ancestor's word is a prefix. Of those that x and y share, only the longest counts.
@@ -2122,43 +2108,43 @@ FROM (
 JOIN "g".canon USING (v, ve, mirrored, word);
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_047_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_046_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_048_clear_reach AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_047_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_049_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_048_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_050_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_049_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_051_clear_site AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_050_clear_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_052_clear_passing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_051_clear_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_053_clear_outdated AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_052_clear_outdated AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".outdated_rows AS kept
 WHERE NOT kept.padding;

@@ -12,7 +12,7 @@ NO_PATH = -1
 
 
 class DistanceChange(NamedTuple):
-    """`old` and `new` are hops, or None for no path."""
+    """`source` has the lesser id. `old` and `new` are hops, or None for no path."""
 
     source: Name
     target: Name
@@ -35,9 +35,8 @@ class Changes:
         names = self._names.tolist()
         for start in range(0, len(self), 10_000):
             for v, x, old, new in self._rows[start : start + 10_000].tolist():
-                yield DistanceChange(
-                    names[v], names[x], None if old < 0 else old, None if new < 0 else new
-                )
+                ends = names[min(v, x)], names[max(v, x)]
+                yield DistanceChange(*ends, None if old < 0 else old, None if new < 0 else new)
 
     def _joins_components(self) -> bool:
         return bool((self._rows[:, 2] == NO_PATH).any())

@@ -1,6 +1,9 @@
 """Morgan's labels for a whole root graph."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from dynfo.precompute.bfs import Ids
 
@@ -18,8 +21,8 @@ def line_labels(ends: Ids) -> dict[str, Ids]:
     following = first + (np.arange(len(order)) - first + 1) % degree[corners[order]]
     successor = np.empty(len(order), dtype=np.int32)
     successor[order] = order[following] // 2
-    fields = {"pre": np.arange(len(ends))}
-    by_end: dict[str, Ids] = {"ep": corners, "nn": degree[corners], "nx": successor}
+    fields: dict[str, NDArray[Any]] = {"pre": np.arange(len(ends))}
+    by_end: dict[str, NDArray[Any]] = {"ep": corners, "nn": degree[corners], "nx": successor}
     for name, values in by_end.items():
         fields |= {f"{name}0": values[0::2], f"{name}1": values[1::2]}
     return {name: values.astype(np.int32) for name, values in fields.items()}

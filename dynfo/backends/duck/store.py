@@ -45,21 +45,17 @@ class Store:
                 f"the graph {schema!r} has format {found}, and this release of dynfo reads format "
                 f"{ddl.FORMAT_VERSION}; upgrade dynfo. Nothing was changed."
             )
-        if lost := set(SOURCES[:2] + SOURCES[3:4]) - store.catalog("tables", "table_name"):
+        if lost := {"vertex", "edge", "program"} - store.catalog("tables", "table_name"):
             raise StorageError(f"the graph {schema!r} has lost its table {min(lost)}")
         store.reload()
         return store
 
     def reload(self) -> None:
         """Another connection, or a rollback, may have changed the layout or the type of names."""
-        found = self.rows(
-            "SELECT layout, auto, names, NULL FROM {dynfo_graph} "
-            "UNION ALL SELECT NULL, enforced, NULL, name FROM {program} ORDER BY 1 NULLS LAST"
-        )
-        (layout, auto, names, _), *programs = found
-        maintained = with_needs(row[3] for row in programs)
-        self.blueprint = ddl.Blueprint(self.name, maintained, Layout(layout), names, auto)
-        self.enforced = tuple(row[3] for row in programs if row[1])
+        layout, auto, names = self.rows("SELECT layout, auto, names FROM {dynfo_graph}")[0]
+        programs = dict(self.rows("SELECT name, enforced FROM {program}"))
+        self.blueprint = ddl.Blueprint(self.name, with_needs(programs), Layout(layout), names, auto)
+        self.enforced = tuple(name for name, enforced in programs.items() if enforced)
 
     @property
     def name(self) -> str:

@@ -103,7 +103,9 @@ READERS = (
             ends AS (
                 {ends}
             ),
-            tree AS MATERIALIZED (SELECT level.x, l, ends.x AS goal FROM {level} JOIN ends USING (v)),
+            tree AS MATERIALIZED (
+                SELECT level.x, l, ends.x AS goal FROM {level} JOIN ends USING (v)
+            ),
             parent AS MATERIALIZED (
                 SELECT child.x AS child, min(above.x) AS x
                 FROM tree AS child

@@ -25,22 +25,15 @@ WIDE = (EMB, FACE, CBFS_EDGES, CANON, CPATH)
 WITHDRAW_WIDE = withdraw("planar", *(wide.relation for wide in WIDE))
 
 
-def _judged(verdict: Step, changed: str) -> tuple[Step, ...]:
+def _judged(verdict: Step, changed: str, *updates: Step) -> tuple[Step, ...]:
     narrow = withdraw("planar", ROTATION, BOUNDARY, TRAIL)
-    return (verdict, enforce("planar", changed), *narrow)
+    return (verdict, enforce("planar", changed), *updates, *narrow)
 
 
 def _one_edge(verdict: Step, *updates: Step) -> tuple[Step, ...]:
-    return (
-        state.FIND_SITE,
-        *_judged(verdict, "{link}"),
-        # Every later step starts from the site, so none does anything outside the class.
-        *withdraw("planar", state.SITE),
-        trees.FIND_PASSING,
-        embedding.DROP_FACES,
-        *updates,
-        trees.RETRACE,
-    )
+    """Every update starts from the site, and outside the class there is none."""
+    steps = (trees.FIND_PASSING, embedding.DROP_FACES, *updates, trees.RETRACE)
+    return (state.FIND_SITE, *_judged(verdict, "{link}", *steps))
 
 
 _REWRITE_WIDE = (

@@ -10,8 +10,8 @@ from dynfo.programs.planar.relations import TRAIL
 
 PASSING = Relation(
     "passing",
-    "Pairs with a shortest path through an end of ab: which ends, and whether one crosses ab.",
-    "v INTEGER, x INTEGER, l INTEGER, via_a BOOLEAN, via_b BOOLEAN, crosses BOOLEAN",
+    "Pairs with a shortest path across ab (pole is NULL), or else through its end pole.",
+    "v INTEGER, x INTEGER, l INTEGER, pole INTEGER",
     scratch=True,
 )
 OUTDATED = Relation(
@@ -28,17 +28,23 @@ FIND_PASSING = Step(
     target=PASSING,
     select="""
         WITH near AS (SELECT x, to_a, to_b FROM {reach} WHERE EXISTS (SELECT 1 FROM {site}))
-        SELECT *
+        SELECT unnest([v, x]) AS v, unnest([x, v]) AS x, l, pole
         FROM (
-            SELECT level.v, level.x, l,
-                l = start.to_a + goal.to_a AS via_a,
-                l = start.to_b + goal.to_b AS via_b,
-                l > start.to_a + goal.to_b OR l > start.to_b + goal.to_a AS crosses
-            FROM {level}
-            JOIN near AS start ON start.x = level.v
-            JOIN near AS goal ON goal.x = level.x
-        ) AS pairs
-        WHERE via_a OR via_b OR crosses
+            SELECT v, x, l, unnest(CASE
+                WHEN crosses THEN [NULL] WHEN NOT via_b THEN [a] WHEN NOT via_a THEN [b] ELSE [a, b]
+            END) AS pole
+            FROM (
+                SELECT level.v, level.x, l,
+                    l = start.to_a + goal.to_a AS via_a,
+                    l = start.to_b + goal.to_b AS via_b,
+                    l > start.to_a + goal.to_b OR l > start.to_b + goal.to_a AS crosses
+                FROM {level}
+                JOIN near AS start ON start.x = level.v
+                JOIN near AS goal ON goal.x = level.x
+                WHERE level.v <= level.x
+            ) AS pairs, {latest}
+            WHERE via_a OR via_b OR crosses
+        ) AS one_way
     """,
 )
 
@@ -46,29 +52,22 @@ FIND_PASSING = Step(
 def renumber(sign: str) -> tuple[Step, ...]:
     """Shift the turns that pass over the edge. The rotations must hold the edge at this point."""
     select = """
-        WITH
-        hub AS (
-            SELECT trail.v, u, trail.mirrored, is_a, turns AS prefix, length(turns) + 1 AS i,
+        WITH hub AS (
+            SELECT trail.v, u, trail.mirrored, x AS pole, turns AS prefix, length(turns) + 1 AS i,
                 {turn}(word, parent, other) AS gap
             FROM {trail}
             JOIN (
-                SELECT v AS x, mirrored, word, v = a AS is_a, a + b - v AS other
+                SELECT v AS x, mirrored, word, a + b - v AS other
                 FROM {rotation}, {latest}
                 WHERE v = a OR v = b
             ) AS ends USING (x, mirrored)
-        ),
-        suspect AS MATERIALIZED (
-            SELECT trail.rowid AS row, trail.*, via_a, via_b, crosses
-            FROM {trail} JOIN {passing} USING (v, x)
         )
-        SELECT row, v, u, mirrored, x, parent, prefix || [turns[i] {sign} 1] || turns[i + 1:]
-        FROM suspect JOIN hub USING (v, u, mirrored)
-        WHERE NOT crosses AND CASE
-            WHEN CASE WHEN is_a THEN via_a ELSE via_b END AND turns[i] >= gap
-            THEN turns[1:i - 1] = prefix
-        END
-        UNION ALL
-        SELECT row, v, u, mirrored, x, parent, NULL FROM suspect WHERE crosses
+        SELECT trail.rowid AS row, v, u, mirrored, x, parent,
+            prefix || [turns[i] {sign} 1] || turns[i + 1:] AS turns
+        FROM {trail}
+        JOIN {passing} USING (v, x)
+        LEFT JOIN hub USING (v, u, mirrored, pole)
+        WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix ELSE pole IS NULL END
     """
     return (
         Step(
@@ -104,7 +103,7 @@ RETRACE = Step(
     select=fill(
         """
         WITH {halves},
-        pair AS (SELECT v, x, l FROM {passing} WHERE crosses),
+        pair AS (SELECT v, x, l FROM {passing} WHERE pole IS NULL),
         {crossings},
         -- The parent rides along as a last letter, which never decides a comparison.
         tail AS (
@@ -113,7 +112,8 @@ RETRACE = Step(
             FROM (SELECT DISTINCT s, t, x FROM crossing) AS onward
             JOIN {trail} ON trail.v = t AND trail.x = onward.x
             JOIN {rotation} ON rotation.v = t AND rotation.mirrored = trail.mirrored
-            WHERE trail.v IN (SELECT t FROM crossing)  -- for speed: it lets the scan skip rows
+            -- For speed alone: DuckDB lets the scan skip by a set that comes out of a filter.
+            WHERE trail.v IN (SELECT t FROM crossing WHERE s <> t)
             GROUP BY s, t, trail.mirrored, trail.x
             UNION ALL
             SELECT s, t, unnest([false, true]), t, [s] FROM gate
@@ -123,7 +123,7 @@ RETRACE = Step(
             FROM (SELECT DISTINCT v, s, t FROM crossing) AS outward
             JOIN {trail} ON trail.v = outward.v AND trail.x = s
             JOIN {rotation} ON rotation.v = s AND rotation.mirrored = trail.mirrored
-            WHERE trail.x IN (SELECT s FROM crossing)  -- likewise
+            WHERE trail.x IN (SELECT s FROM crossing WHERE s <> t)
             UNION ALL
             SELECT s, t, unnest([false, true]), s, t, [] FROM gate
         )
@@ -140,8 +140,8 @@ RETRACE = Step(
 )
 
 # A pair that begins at a or b passes through it, so the trees that come and go are among these.
-CHANGED_WORDS = "SELECT v, x FROM {passing}"
-CHANGED_PARENTS = "SELECT v, x AS t FROM {passing}"
+CHANGED_WORDS = "SELECT DISTINCT v, x FROM {passing}"
+CHANGED_PARENTS = "SELECT DISTINCT v, x AS t FROM {passing}"
 CHANGED_PATHS = """
     SELECT v, x, id AS y FROM {passing}, {universe}
     UNION
