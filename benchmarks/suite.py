@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import mean, median
 from typing import Any, TypeVar
 
-from benchmarks import classes, distances, wear
+from benchmarks import batches, classes, distances, wear
 from benchmarks.common import REAL, Target, ms, print_table, spread
 from benchmarks.distances import KINDS, Result
 
@@ -24,7 +24,7 @@ ROUNDS = {
     | {"grid 4900": 60},
     "large": {f"{family} 20000": 5 for family in FAMILIES},
 }
-PARTS = (*ROUNDS, "wear", "classes")
+PARTS = (*ROUNDS, "batches", "wear", "classes")
 
 
 def apart(measure: Callable[..., T], *arguments: Any) -> T:
@@ -143,6 +143,10 @@ def main() -> None:
     if "seeded" in args.only:
         draw(list(results.values()), args.plot)
     targets = distance_targets(results)
+    if "batches" in args.only:
+        rows, target = apart(batches.measure, args.folder)
+        print_table(["graph", "updates", "stepping", "rebuilding", "chosen by cost"], rows)
+        targets.append(target)
     if "wear" in args.only:
         targets += apart(wear.aged, args.folder) + apart(wear.grown, args.folder)
     if "classes" in args.only:

@@ -86,7 +86,7 @@ class Graph:
     def _update(self, edit: Callable[[Draft], None]) -> Changes | None:
         with self._store.session.lock:
             if self._batch:
-                edit(self._batch[0])
+                edit(self._draft())
                 return None
             with self._store.session.transaction():
                 draft = self._new_draft()
@@ -95,6 +95,9 @@ class Graph:
             if changes and changes._joins_components():
                 tiling.retile_if_due(self._store)
             return changes
+
+    def _draft(self) -> Draft:
+        return self._batch[0].pinned() if self._batch else self._new_draft()
 
     def _new_draft(self) -> Draft:
         self._store.reload()
@@ -173,12 +176,11 @@ class Graph:
 
     def has_node(self, name: Name) -> bool:
         with self._store.session.lock:
-            return (self._batch or [self._new_draft()])[0].has_node(check_name(name))
+            return self._draft().has_node(check_name(name))
 
     def has_edge(self, source: Name, target: Name) -> bool:
         with self._store.session.lock:
-            draft = (self._batch or [self._new_draft()])[0]
-            return draft.has_edge(check_name(source), check_name(target))
+            return self._draft().has_edge(check_name(source), check_name(target))
 
     def neighbors(self, name: Name) -> list[Name]:
         with self._reading() as store:

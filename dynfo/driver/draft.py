@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, Self
 
 from dynfo.backends.duck.store import Store
-from dynfo.errors import InvalidInput, NotFound
+from dynfo.errors import Conflict, InvalidInput, NotFound
 from dynfo.formats import Name, check_name
 
 _ROWS_PER_LOOKUP = 1500  # reading this many edges costs about as much as one lookup
@@ -39,12 +40,32 @@ class Draft:
 
     def __init__(self, store: Store) -> None:
         self.store = store
-        self.names = stored_name_type(store)
         self.edits: dict[frozenset[Name], Edit] = {}
         self._added_at: defaultdict[Name, dict[Name, None]] = defaultdict(dict)
         # For each name that was looked up: its stored edges by other end, or None for no vertex.
         self._stored: dict[Name, dict[Name, tuple[Name, Name]] | None] = {}
         self._lookups, self._complete = 0, False
+        self._statements: int | None = None
+
+    @cached_property
+    def names(self) -> str:
+        """The type of the names. It is read at first use, as raw SQL may run until then."""
+        return stored_name_type(self.store)
+
+    def check_current(self) -> None:
+        """Raise if the graph was written to since the first call, past what this draft has read."""
+        statements = self.store.value("SELECT statements FROM {latest}")
+        if self._statements not in (None, statements):
+            raise Conflict(
+                f"the graph {self.store.name!r} was changed directly on the connection during a "
+                "batch; use Database.sql there, which the batch knows of"
+            )
+        self._statements = statements
+
+    def pinned(self) -> Self:
+        if self._statements is None:
+            self.check_current()
+        return self
 
     def add_node(self, value: object, neighbors: Iterable[object] = ()) -> None:
         name, *others = self._admit([value, *neighbors])

@@ -47,6 +47,7 @@ def write_batch(draft: Draft, strategy: str, costs: Costs) -> None:
     store, edits = draft.store, list(draft.edits.values())
     if not edits:
         return
+    draft.check_current()
     with _writing(draft):
         rebuild_seconds = costs.rebuild_seconds(store, edits)
         for done, edit in enumerate(edits):

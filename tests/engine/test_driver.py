@@ -219,6 +219,18 @@ def test_an_error_that_is_swallowed_in_a_batch_is_not_taken_for_success(db):
     assert_right(g, nx.Graph(pairs("1-2")))
 
 
+def test_a_batch_does_not_write_over_what_it_has_not_seen(db):
+    g = db.create_graph("g")
+    with pytest.raises(dynfo.Conflict, match="directly on the connection"), g.batch():
+        g.add_edge("a", "b")
+        db.connection.execute("INSERT INTO g.edge VALUES ('b', 'a')")
+    with g.batch():
+        db.sql("INSERT INTO g.edge VALUES ('x', 'y')")
+        with pytest.raises(dynfo.InvalidInput, match="mixed"):
+            g.add_edge(1, 2)
+    assert_right(g, nx.Graph([("x", "y")]))
+
+
 def test_updates_that_undo_each_other_never_run(db):
     g = db.create_graph("g", nx.path_graph(4))
     before = contents(db)

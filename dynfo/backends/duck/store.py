@@ -82,7 +82,7 @@ class Store:
         return self.session.columns(self.blueprint.sql(template))
 
     def pairs(self, template: str) -> NDArray[np.int32]:
-        return np.column_stack(list(self.columns(template).values())).astype(np.int32)
+        return np.column_stack(list(self.columns(template).values())).astype(np.int32, copy=False)
 
     def write(self, template: str, *parameters: object) -> None:
         self.session.write(self.blueprint.sql(template), parameters)
