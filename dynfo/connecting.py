@@ -56,6 +56,7 @@ def connect(
         stored = "SELECT path FROM duckdb_databases() WHERE database_name = current_database()"
         if not path.startswith(":memory:") and connection.execute(stored).fetchall() == [(None,)]:
             raise StorageError(f"{path} is not a valid DuckDB database file")
+        connection.execute("SET enable_progress_bar = false")  # It would write to standard output.
         return Database(connection, owned=True)
     except BaseException:
         connection.close()

@@ -49,13 +49,13 @@ def write_batch(draft: Draft, strategy: str, costs: Costs) -> None:
         return
     draft.check_current()
     with _writing(draft):
-        rebuild_seconds = costs.rebuild_seconds(store, edits)
+        costs.size_up(store, edits)
         for done, edit in enumerate(edits):
-            too_slow = (len(edits) - done) * costs.step_seconds(store) > rebuild_seconds
+            too_slow = costs.favour_rebuild(len(edits) - done)
             if strategy == "rebuild" or (strategy == "auto" and too_slow):
                 start = perf_counter()
                 _rebuild_with(store, edits[done:])
-                costs.saw_rebuild(rebuild_seconds, perf_counter() - start)
+                costs.saw_rebuild(perf_counter() - start)
                 return
             start = perf_counter()
             _step(store, edit)
