@@ -69,7 +69,7 @@ CREATE TABLE "g".reroute_rows (v INTEGER, x INTEGER, word INTEGER[], padding BOO
 INSERT INTO "g".reroute_rows (padding) VALUES (true);
 CREATE OR REPLACE VIEW "g".reroute AS SELECT * EXCLUDE (padding) FROM "g".reroute_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, '89508613a841a33d', 'views', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '1ed425aa067f8ab0', 'views', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -660,7 +660,8 @@ pair AS (
     FROM "g".level
     JOIN half AS start ON start.x = level.x
     JOIN half AS root ON root.x = level.v
-    WHERE start.pole <> root.pole AND l = start.hops + 1 + root.hops
+    -- As one condition, so that the halves are not multiplied out first.
+    WHERE CASE WHEN start.pole <> root.pole THEN l = start.hops + 1 + root.hops END
 ),
 offer AS (
     SELECT pair.v, pair.x, head.word || tail.word AS word
@@ -1034,7 +1035,7 @@ broken AS (
     SELECT route.x AS v, route.v AS x
     FROM "g".route
     JOIN half AS start ON start.x = route.x
-    JOIN half AS root ON root.x = route.v AND root.pole <> start.pole
+    JOIN half AS root ON root.x = route.v
     WHERE word[start.hops + 1] = start.pole AND word[start.hops + 2] = root.pole
 ),
 pair AS (SELECT v, x, l FROM "g".level JOIN broken USING (v, x)),
@@ -1056,7 +1057,7 @@ attempt AS MATERIALIZED (
     FROM pair JOIN to_gate USING (v)
     WHERE to_gate.l < pair.l
 ),
-crossing AS (
+crossing AS MATERIALIZED (
     SELECT attempt.v, attempt.x, s, t
     FROM "g".level JOIN attempt ON level.v = t AND level.x = attempt.x AND level.l = rest
 ),

@@ -81,7 +81,7 @@ CREATE OR REPLACE VIEW "g".reroute AS SELECT * EXCLUDE (padding) FROM "g".rerout
 -- z is on the path from x to y in the tree of v.
 CREATE TABLE "g".path (v INTEGER, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, '4ea7b32986155e5c', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, 'db6563c7c2a2ee5a', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -743,7 +743,8 @@ pair AS (
     FROM "g".level
     JOIN half AS start ON start.x = level.x
     JOIN half AS root ON root.x = level.v
-    WHERE start.pole <> root.pole AND l = start.hops + 1 + root.hops
+    -- As one condition, so that the halves are not multiplied out first.
+    WHERE CASE WHEN start.pole <> root.pole THEN l = start.hops + 1 + root.hops END
 ),
 offer AS (
     SELECT pair.v, pair.x, head.word || tail.word AS word
@@ -1182,7 +1183,7 @@ broken AS (
     SELECT route.x AS v, route.v AS x
     FROM "g".route
     JOIN half AS start ON start.x = route.x
-    JOIN half AS root ON root.x = route.v AND root.pole <> start.pole
+    JOIN half AS root ON root.x = route.v
     WHERE word[start.hops + 1] = start.pole AND word[start.hops + 2] = root.pole
 ),
 pair AS (SELECT v, x, l FROM "g".level JOIN broken USING (v, x)),
@@ -1204,7 +1205,7 @@ attempt AS MATERIALIZED (
     FROM pair JOIN to_gate USING (v)
     WHERE to_gate.l < pair.l
 ),
-crossing AS (
+crossing AS MATERIALIZED (
     SELECT attempt.v, attempt.x, s, t
     FROM "g".level JOIN attempt ON level.v = t AND level.x = attempt.x AND level.l = rest
 ),

@@ -85,7 +85,7 @@ CREATE TABLE "g".outdated_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLE
 INSERT INTO "g".outdated_rows (padding) VALUES (true);
 CREATE OR REPLACE VIEW "g".outdated AS SELECT * EXCLUDE (padding) FROM "g".outdated_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, '003392dc0d8149ef', 'views', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, 'd68e61fb8bc1e85b', 'views', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -1118,7 +1118,7 @@ attempt AS MATERIALIZED (
     FROM pair JOIN to_gate USING (v)
     WHERE to_gate.l < pair.l
 ),
-crossing AS (
+crossing AS MATERIALIZED (
     SELECT attempt.v, attempt.x, s, t
     FROM "g".level JOIN attempt ON level.v = t AND level.x = attempt.x AND level.l = rest
 ),
@@ -1624,7 +1624,7 @@ attempt AS MATERIALIZED (
     FROM pair JOIN to_gate USING (v)
     WHERE to_gate.l < pair.l
 ),
-crossing AS (
+crossing AS MATERIALIZED (
     SELECT attempt.v, attempt.x, s, t
     FROM "g".level JOIN attempt ON level.v = t AND level.x = attempt.x AND level.l = rest
 ),

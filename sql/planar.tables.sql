@@ -109,7 +109,7 @@ CREATE TABLE "g".canon (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, word
 -- z is on the path from x to y in that tree.
 CREATE TABLE "g".cpath (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, '0b212ac5d06a0703', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, 'e6e96aef52db852b', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -1175,7 +1175,7 @@ attempt AS MATERIALIZED (
     FROM pair JOIN to_gate USING (v)
     WHERE to_gate.l < pair.l
 ),
-crossing AS (
+crossing AS MATERIALIZED (
     SELECT attempt.v, attempt.x, s, t
     FROM "g".level JOIN attempt ON level.v = t AND level.x = attempt.x AND level.l = rest
 ),
@@ -1883,7 +1883,7 @@ attempt AS MATERIALIZED (
     FROM pair JOIN to_gate USING (v)
     WHERE to_gate.l < pair.l
 ),
-crossing AS (
+crossing AS MATERIALIZED (
     SELECT attempt.v, attempt.x, s, t
     FROM "g".level JOIN attempt ON level.v = t AND level.x = attempt.x AND level.l = rest
 ),

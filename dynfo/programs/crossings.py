@@ -36,7 +36,7 @@ CROSSINGS = """
         FROM pair JOIN to_gate USING (v)
         WHERE to_gate.l < pair.l
     ),
-    crossing AS (
+    crossing AS MATERIALIZED (
         SELECT attempt.v, attempt.x, s, t
         FROM {level} JOIN attempt ON level.v = t AND level.x = attempt.x AND level.l = rest
     )

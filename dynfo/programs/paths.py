@@ -77,7 +77,8 @@ OVER_NEW_EDGE = Step(
             FROM {level}
             JOIN half AS start ON start.x = level.x
             JOIN half AS root ON root.x = level.v
-            WHERE start.pole <> root.pole AND l = start.hops + 1 + root.hops
+            -- As one condition, so that the halves are not multiplied out first.
+            WHERE CASE WHEN start.pole <> root.pole THEN l = start.hops + 1 + root.hops END
         ),
         offer AS (
             SELECT pair.v, pair.x, head.word || tail.word AS word
@@ -107,7 +108,7 @@ AROUND_OLD_EDGE = Step(
             SELECT route.x AS v, route.v AS x
             FROM {route}
             JOIN half AS start ON start.x = route.x
-            JOIN half AS root ON root.x = route.v AND root.pole <> start.pole
+            JOIN half AS root ON root.x = route.v
             WHERE word[start.hops + 1] = start.pole AND word[start.hops + 2] = root.pole
         ),
         pair AS (SELECT v, x, l FROM {level} JOIN broken USING (v, x)),
