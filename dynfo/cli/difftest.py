@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
         reading = common.read_options(args)
         options["stream"] = formats.read_updates(args.stream, reading, window=args.window)
     if args.start is not None:
-        options["start"] = formats.load(args.start, formats.ReadOptions(names=args.names or "auto"))
+        options["start"] = formats.read_graph(args.start, names=args.names or "auto")
     if args.replay is not None:
         if options:
             raise InvalidInput(f"a replay file says what to run, so --{min(options)} cannot")

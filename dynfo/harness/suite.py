@@ -13,6 +13,7 @@ from dynfo.connecting import connect
 from dynfo.database import Database
 from dynfo.errors import InvalidInput, StorageError
 from dynfo.formats import UpdateStream, load, read_updates
+from dynfo.formats.graph_data import counted
 from dynfo.harness.case import CLIENTS, DRIVER_CLIENTS, Case, require_one_of
 from dynfo.harness.cases import seeded_case, stream_case
 from dynfo.harness.corners import CORNERS
@@ -43,8 +44,7 @@ class Outcome:
 
     def __str__(self) -> str:
         if self.ok:
-            cases = f"{self.cases:,} case{'' if self.cases == 1 else 's'}"
-            return f"ok: {cases}, compared after each of {self.actions:,} calls and statements"
+            return f"ok: {counted(self.cases, 'case')}, {counted(self.actions, 'comparison')}"
         hint = f"\nrun it again: dynfo difftest --replay {self.replay_file}"
         return f"failed: {self.failure}{hint if self.replay_file else ''}"
 
