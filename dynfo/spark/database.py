@@ -87,6 +87,10 @@ class SparkDatabase(Database):
         finally:
             self._replaced = ""
 
+    def _flush(self) -> None:
+        for graph in self._graphs.values():  # Each has a session of its own.
+            graph._flush()
+
     def drop_graph(self, name: str) -> None:
         self.graph(name)
         with self._store(name).writing(afresh=True):

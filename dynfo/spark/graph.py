@@ -18,8 +18,10 @@ from dynfo.graph import Graph, Strategy
 from dynfo.logic import Event
 from dynfo.spark import building, changes, checking
 
-# A rebuild costs as much as one step, and as one more for so many pairs on each core.
-_PAIRS_PER_STEP = 20_000_000
+# The cost model of docs/spark.md.
+_FIXED_SECONDS = 3.0
+_CORE_SECONDS_PER_TOUCHED_ROW = 1e-6
+_CORE_SECONDS_PER_BUILT_ROW = 3.3e-7
 
 
 class SparkGraph(Graph):
@@ -70,7 +72,10 @@ class SparkGraph(Graph):
     def _are_many(self, edits: list[Edit]) -> bool:
         with self._cluster.running("starting") as spark:
             cores = spark.sparkContext.defaultParallelism
-        return len(edits) > 1 + universe_size(self._store) ** 2 / cores / _PAIRS_PER_STEP
+        size = universe_size(self._store)
+        step = _CORE_SECONDS_PER_TOUCHED_ROW * 2 * self._store.side * size / cores
+        rebuild = _CORE_SECONDS_PER_BUILT_ROW * size**2 / cores
+        return len(edits) * (_FIXED_SECONDS + step) > _FIXED_SECONDS + rebuild
 
     def _step(self, edit: Edit) -> list[Path]:
         table = "edge" if len(edit.names) == 2 else "vertex"
