@@ -32,9 +32,10 @@ def updates(graph: nx.Graph, count: int, random: Random) -> Iterator[tuple[str, 
     failed = []
     for number in range(count):
         if number % 2 == 0:
-            failed.append(random.choice(list(graph.edges)))
-            graph.remove_edge(*failed[-1])
-            yield "delete", "remove_edge", *failed[-1]
+            a, b = random.choice(list(graph.edges))
+            failed.append((a, b))
+            graph.remove_edge(a, b)
+            yield "delete", "remove_edge", a, b
             continue
         kind, (a, b) = ("restore", failed[-2]) if number % 8 == 3 else ("", (0, 0))
         while a == b or graph.has_edge(a, b):
