@@ -101,12 +101,11 @@ class SparkDatabase(Database):
     def connection(self) -> duckdb.DuckDBPyConnection:
         """DuckDB, with each graph as a schema of views over its tiles as they are now."""
         with self._session.guarded() as connection:
-            self._flush()
             marked = "SELECT schema_name FROM duckdb_views() WHERE view_name = 'dynfo_graph'"
             for (schema,) in self._session.rows(marked):
                 connection.execute(f"DROP SCHEMA {ddl.identifier(schema)} CASCADE")
             for name in self.graphs():
-                with self._store(name).reading():
+                with self.graph(name)._reading():
                     _show(self._store(name), connection)
             return connection
 

@@ -107,6 +107,7 @@ def test_blocks_are_whole_or_nothing_and_unseen_by_others(db, spark, tmp_path):
         with g.batch():
             g.remove_node(0)
             g.add_node(9)
+            assert db.sql("SELECT max(hops) FROM g.distance").fetchall() == [(5,)]
         assert (seen.distance(1, 6), seen.distance(1, 9), seen.has_node(0)) == (5, None, False)
         with pytest.raises(dynfo.StorageError, match="read-only"):
             seen.add_node(10)
