@@ -38,6 +38,8 @@ def connect(
     if folder is not None:
         raise InvalidInput(f"folder is for Spark, and {database!r} is no Spark address")
     if isinstance(database, duckdb.DuckDBPyConnection):
+        if read_only:
+            raise InvalidInput("read_only is for a path; open the connection itself read-only")
         return Database(database, owned=False)
     if not isinstance(database, str | os.PathLike | None):
         raise InvalidInput(
@@ -45,8 +47,8 @@ def connect(
             f"not {database!r}"
         )
     path = os.fspath(database or ":memory:")
-    if path.encode(errors="replace").decode() != path:
-        raise InvalidInput(f"DuckDB needs a path that is valid UTF-8, not {path!r}")
+    if path.encode(errors="replace").decode() != path or "\0" in path:
+        raise InvalidInput(f"DuckDB needs a path that is valid UTF-8 without NUL, not {path!r}")
     try:
         connection = duckdb.connect(path, read_only=read_only)
     except duckdb.Error as error:

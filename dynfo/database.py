@@ -76,8 +76,8 @@ class Database:
         """
         options.check_graph_name(name)
         programs, enforced = options.programs(maintain, enforce)
+        self._flush()
         with self._session.transaction():
-            self._flush()
             options.check_schema_is_free(self._session, name)
             data = options.graph_data(edges, ReadOptions(names=names))  # type: ignore[arg-type]
             blueprint = options.blueprint(name, programs, layout, names, data.names)
@@ -110,8 +110,9 @@ class Database:
             return connection.sql(query, params=parameters)
 
     def _flush(self) -> None:
-        for graph in self._graphs.values():
-            graph._flush()
+        with self._session.lock:
+            for flush in self._session.batches:
+                flush()
 
     def close(self) -> None:
         if self._owned:

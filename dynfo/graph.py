@@ -77,7 +77,8 @@ class Graph:
     def add_node(self, name: Name, neighbors: Iterable[Name] = ()) -> Changes | None:
         if isinstance(neighbors, str | bytes) or not isinstance(neighbors, Iterable):
             raise InvalidInput(f"neighbors is a collection of names, not {neighbors!r}")
-        return self._update(lambda draft: draft.add_node(name, neighbors))
+        others = list(neighbors)  # A generator may read the graph, so it runs before the update.
+        return self._update(lambda draft: draft.add_node(name, others))
 
     def remove_node(self, name: Name) -> Changes | None:
         """Its edges go with it."""
@@ -112,16 +113,15 @@ class Graph:
         """
         if strategy not in ("auto", "step", "rebuild"):
             raise InvalidInput(f"strategy is 'auto', 'step' or 'rebuild', not {strategy!r}")
-        with self._store.session.transaction():
-            self._flush()
+        with self._snapshot() as store:
             outer, self._batch = self._batch, (self._new_draft(), strategy)
+            store.session.batches.append(self._flush)
             try:
                 yield self
                 self._flush()
             finally:
-                self._batch = outer
-        if outer:
-            self._batch = (self._new_draft(), outer[1])
+                store.session.batches.pop()
+                self._batch = outer and (Draft(store), outer[1])
         tiling.retile_if_due(self._store)
 
     def _flush(self) -> None:
@@ -146,6 +146,7 @@ class Graph:
         with self._store.session.lock:
             if program:
                 self._store.require(program)
+            self._store.session.check_settings()
             if self._batch and self._batch[0].edits:
                 self._flush()
             yield self._store
@@ -242,6 +243,8 @@ class Graph:
                 "both must be graphs of one open database; across two, compare canonical_form()"
             )
         with self._reading("planar") as store, other._reading("planar"):
+            # The macro would raise too, but an error in SQL ends a transaction that is open.
+            classes.require_comparable(store, other._store)
             return store.rows(query, other.name)
 
     def canonical_form(self) -> CanonicalForm:

@@ -77,7 +77,7 @@ CREATE TABLE "g".place_rows (low INTEGER, high INTEGER, c0 INTEGER, c1 INTEGER, 
 INSERT INTO "g".place_rows (padding) VALUES (true);
 CREATE OR REPLACE VIEW "g".place AS SELECT * EXCLUDE (padding) FROM "g".place_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, '9ea11d08ec236838', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '911c7acfb6cd28c9', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('line_graph', 'holds', NULL, NULL, false);
@@ -87,7 +87,7 @@ INSERT INTO "g".latest SELECT 0, NULL, NULL, false;
 -- Whether each program holds, is violated or is stale, with the reason and a witness.
 CREATE OR REPLACE VIEW "g".status AS
 SELECT name AS program, state, reason, (
-    SELECT list(universe.name ORDER BY id)
+    SELECT list(universe.name ORDER BY id ASC)
     FROM "g".universe
     WHERE state = 'violated' AND list_contains(program.witness, id)
 ) AS witness
@@ -106,7 +106,12 @@ WHERE [one.source, one.target] < [two.source, two.target];
 -- The id of a vertex.
 CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
 coalesce(
-    (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = vertex_name),
+    (
+        SELECT min(dynfo_id)
+        FROM (SELECT id, name FROM "g".universe JOIN "g".vertex USING (name))
+            AS dynfo_known(dynfo_id, dynfo_name)
+        WHERE dynfo_name = CAST(vertex_name AS VARCHAR)
+    ),
     error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
 );
 
@@ -139,28 +144,38 @@ CREATE OR REPLACE MACRO "g".adjacent(one_name, other_name) AS
     SELECT p.id <> q.id AND (p.ep0 IN (q.ep0, q.ep1) OR p.ep1 IN (q.ep0, q.ep1))
     FROM (
         SELECT (
-            SELECT CASE state
+            SELECT CASE dynfo_state
                 WHEN 'holds' THEN coalesce(
-                    (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = one_name),
+                    (
+                        SELECT min(dynfo_id)
+                        FROM (SELECT id, name FROM "g".universe JOIN "g".vertex USING (name))
+                            AS dynfo_known(dynfo_id, dynfo_name)
+                        WHERE dynfo_name = CAST(one_name AS VARCHAR)
+                    ),
                     error('dynfo NotFound: no vertex is named ' || coalesce('' || one_name, 'NULL'))
                 )
-                ELSE error('dynfo NotInClass: there are no labels: ' || reason)
+                ELSE error('dynfo NotInClass: there are no labels: ' || dynfo_reason)
             END
-            FROM "g".program
-            WHERE name = 'line_graph'
-        ) AS one,
+            FROM (SELECT state, reason FROM "g".program WHERE name = 'line_graph')
+                AS dynfo_status(dynfo_state, dynfo_reason)
+        ),
         (
-            SELECT CASE state
+            SELECT CASE dynfo_state
                 WHEN 'holds' THEN coalesce(
-                    (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = other_name),
+                    (
+                        SELECT min(dynfo_id)
+                        FROM (SELECT id, name FROM "g".universe JOIN "g".vertex USING (name))
+                            AS dynfo_known(dynfo_id, dynfo_name)
+                        WHERE dynfo_name = CAST(other_name AS VARCHAR)
+                    ),
                     error('dynfo NotFound: no vertex is named ' || coalesce('' || other_name, 'NULL'))
                 )
-                ELSE error('dynfo NotInClass: there are no labels: ' || reason)
+                ELSE error('dynfo NotInClass: there are no labels: ' || dynfo_reason)
             END
-            FROM "g".program
-            WHERE name = 'line_graph'
-        ) AS two
-    ) AS ids
+            FROM (SELECT state, reason FROM "g".program WHERE name = 'line_graph')
+                AS dynfo_status(dynfo_state, dynfo_reason)
+        )
+    ) AS ids(one, two)
     JOIN "g".line_label AS p ON p.id = ids.one
     JOIN "g".line_label AS q ON q.id = ids.two
 );
@@ -174,19 +189,26 @@ half AS NOT MATERIALIZED (
     SELECT ep1, pre, nx1, id FROM "g".line_label
 ),
 own AS MATERIALIZED (
-    SELECT * FROM half JOIN (
+    SELECT half.*
+    FROM (
         SELECT (
-            SELECT CASE state
+            SELECT CASE dynfo_state
                 WHEN 'holds' THEN coalesce(
-                    (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = vertex_name),
+                    (
+                        SELECT min(dynfo_id)
+                        FROM (SELECT id, name FROM "g".universe JOIN "g".vertex USING (name))
+                            AS dynfo_known(dynfo_id, dynfo_name)
+                        WHERE dynfo_name = CAST(vertex_name AS VARCHAR)
+                    ),
                     error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
                 )
-                ELSE error('dynfo NotInClass: there are no labels: ' || reason)
+                ELSE error('dynfo NotInClass: there are no labels: ' || dynfo_reason)
             END
-            FROM "g".program
-            WHERE name = 'line_graph'
-        ) AS id
-    ) USING (id)
+            FROM (SELECT state, reason FROM "g".program WHERE name = 'line_graph')
+                AS dynfo_status(dynfo_state, dynfo_reason)
+        )
+    ) AS given(id)
+    JOIN half USING (id)
 ),
 listed AS MATERIALIZED (SELECT * FROM half SEMI JOIN own USING (c)),
 walk(c, start, nx, id) AS (
@@ -196,15 +218,22 @@ walk(c, start, nx, id) AS (
     FROM walk JOIN listed ON listed.c = walk.c AND listed.pre = walk.nx
     WHERE walk.nx <> start
 )
-SELECT name FROM walk JOIN "g".universe USING (id) ORDER BY id;
+SELECT name FROM walk JOIN "g".universe USING (id) ORDER BY id ASC;
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_insert_000_refuse_stray_promise AFTER INSERT ON "g".vertex
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a trigger on edge cannot add vertices during an update by the driver'
+    FROM inserted
+    WHERE NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g')
 ) AS step;
 
 -- A name is not NULL, not overlong, and there once.
@@ -224,7 +253,7 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     GROUP BY name
     HAVING min(rowid) < max(rowid)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- One transaction at a time writes to a graph.
 CREATE TRIGGER dynfo_insert_002_take_turn AFTER INSERT ON "g".vertex
@@ -232,7 +261,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".latest AS kept SET statements = step.statements FROM (
     SELECT statements + 1 AS statements FROM "g".latest
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- One new name, or the two of one edge, take the next ids.
 CREATE TRIGGER dynfo_insert_003_number_names AFTER INSERT ON "g".vertex
@@ -248,7 +277,7 @@ FROM (
     ) AS summary
     WHERE alone
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- More names than that are numbered in the order of the rows. (bulk)
 CREATE TRIGGER dynfo_insert_004_number_many_names AFTER INSERT ON "g".vertex
@@ -256,11 +285,11 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe
 FROM (
     WITH numbered AS (SELECT *, row_number() OVER () AS line FROM inserted)
-    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place])) - 1 AS id, name
+    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place]) ASC) - 1 AS id, name
     FROM (SELECT line, name, 0 AS place FROM numbered) AS mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The ids of the statement's vertices.
 CREATE TRIGGER dynfo_insert_005_find_members AFTER INSERT ON "g".vertex
@@ -269,7 +298,7 @@ INSERT INTO "g".member_rows (id)
 FROM (
     SELECT id FROM "g".universe JOIN inserted USING (name)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The universe has a stated limit.
 CREATE TRIGGER dynfo_insert_006_refuse_size AFTER INSERT ON "g".vertex
@@ -280,7 +309,7 @@ SELECT error('dynfo TooLarge: ' || message) FROM (
     FROM "g".member
     WHERE id >= 7070
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Rows of order whose key the update touched.
 CREATE TRIGGER dynfo_insert_007_retract_order AFTER INSERT ON "g".vertex
@@ -288,7 +317,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"."order" AS kept USING (
     SELECT id AS y FROM "g".member
 ) AS step
-WHERE kept.y = step.y AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.y = step.y AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The definition of order, for those keys alone.
 CREATE TRIGGER dynfo_insert_008_derive_order AFTER INSERT ON "g".vertex
@@ -302,7 +331,7 @@ FROM (
     ) AS touched ON touched.y = y.id
     JOIN "g".universe AS x ON x.id <= y.id
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Rows of sum whose key the update touched.
 CREATE TRIGGER dynfo_insert_009_retract_sum AFTER INSERT ON "g".vertex
@@ -310,7 +339,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sum AS kept USING (
     SELECT id AS t FROM "g".member
 ) AS step
-WHERE kept.t = step.t AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.t = step.t AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The definition of sum, for those keys alone.
 CREATE TRIGGER dynfo_insert_010_derive_sum AFTER INSERT ON "g".vertex
@@ -324,7 +353,7 @@ FROM (
     ) AS touched ON touched.t = t.id
     JOIN "g".universe AS x ON x.id <= t.id
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- More than two new vertices at once would need counting.
 CREATE TRIGGER dynfo_insert_011_judge_arrival AFTER INSERT ON "g".vertex
@@ -334,7 +363,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
     FROM "g".program
     WHERE name = 'line_graph' AND state = 'holds' AND (SELECT length(min(id, 3)) FROM "g".member) > 2
 ) AS step
-WHERE kept.name = step.name AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.name = step.name AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Where line_graph is enforced, it must still hold.
 CREATE TRIGGER dynfo_insert_012_enforce_line_graph AFTER INSERT ON "g".vertex
@@ -349,7 +378,7 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
     FROM "g".program, "g".member
     WHERE name = 'line_graph' AND enforced AND state <> 'holds'
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Each of at most two new vertices is a core edge by itself.
 CREATE TRIGGER dynfo_insert_013_label_lone_vertices AFTER INSERT ON "g".vertex
@@ -388,7 +417,7 @@ FROM (
         FROM "g".member
     ) AS arrival
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Their numbers are no longer free.
 CREATE TRIGGER dynfo_insert_014_take_numbers AFTER INSERT ON "g".vertex
@@ -397,7 +426,7 @@ DELETE FROM "g".spare AS kept USING (
     SELECT unnest([false, true, true]) AS core, unnest([pre, ep0, ep1]) AS number
     FROM "g".line_label JOIN "g".member USING (id)
 ) AS step
-WHERE kept.core = step.core AND kept.number = step.number AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.core = step.core AND kept.number = step.number AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Outside the class this relation is empty.
 CREATE TRIGGER dynfo_insert_015_withdraw_line_label AFTER INSERT ON "g".vertex
@@ -405,7 +434,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".line_label AS kept USING (
     SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Outside the class this relation is empty.
 CREATE TRIGGER dynfo_insert_016_withdraw_spare AFTER INSERT ON "g".vertex
@@ -413,21 +442,24 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
     SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_017_clear_member AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
-WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".vertex
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
 ) AS step;
 
 -- A vertex takes its edges with it, which runs the steps for edges first.
@@ -438,7 +470,7 @@ DELETE FROM "g".edge AS kept USING (
     UNION ALL
     SELECT source, target FROM "g".edge WHERE target IN (SELECT name FROM deleted)
 ) AS step
-WHERE kept.source = step.source AND kept.target = step.target AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.source = step.source AND kept.target = step.target AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The ids of the statement's vertices.
 CREATE TRIGGER dynfo_delete_002_find_members AFTER DELETE ON "g".vertex
@@ -447,7 +479,7 @@ INSERT INTO "g".member_rows (id)
 FROM (
     SELECT id FROM "g".universe JOIN deleted USING (name)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- A removed vertex is alone by now, so all its numbers come free.
 CREATE TRIGGER dynfo_delete_003_free_numbers AFTER DELETE ON "g".vertex
@@ -457,7 +489,7 @@ FROM (
     SELECT unnest([false, true, true]) AS core, unnest([pre, ep0, ep1]) AS number
     FROM "g".line_label JOIN "g".member USING (id)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Its label goes.
 CREATE TRIGGER dynfo_delete_004_drop_labels AFTER DELETE ON "g".vertex
@@ -465,21 +497,24 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".line_label AS kept USING (
     SELECT id FROM "g".member
 ) AS step
-WHERE kept.id = step.id AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.id = step.id AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_005_clear_member AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
-WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".vertex
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
 ) AS step;
 
 -- A name is what a vertex is known by, so it stays.
@@ -491,15 +526,18 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
         AS message
     FROM inserted
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_insert_000_refuse_stray_promise AFTER INSERT ON "g".edge
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
@@ -521,7 +559,7 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     GROUP BY least(source, target), greatest(source, target)
     HAVING min(rowid) < max(rowid)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- One new name, or the two of one edge, take the next ids.
 CREATE TRIGGER dynfo_insert_002_number_names AFTER INSERT ON "g".edge
@@ -538,7 +576,7 @@ FROM (
     WHERE alone
     OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- More names than that are numbered in the order of the rows. (bulk)
 CREATE TRIGGER dynfo_insert_003_number_many_names AFTER INSERT ON "g".edge
@@ -546,11 +584,11 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe
 FROM (
     WITH numbered AS (SELECT *, row_number() OVER () AS line FROM inserted)
-    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place])) - 1 AS id, name
+    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place]) ASC) - 1 AS id, name
     FROM (SELECT line, unnest([source, target]) AS name, unnest([0, 1]) AS place FROM numbered) AS mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- An end that is not yet a vertex becomes one, which runs the steps for vertices.
 CREATE TRIGGER dynfo_insert_004_add_ends AFTER INSERT ON "g".edge
@@ -561,7 +599,7 @@ FROM (
     FROM (SELECT unnest([source, target]) AS name FROM inserted) AS mention
     ANTI JOIN "g".vertex USING (name)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The statement's edges over ids.
 CREATE TRIGGER dynfo_insert_005_find_links AFTER INSERT ON "g".edge
@@ -921,13 +959,16 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".place_rows AS kept
 WHERE NOT kept.padding;
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".edge
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
 ) AS step;
 
 -- The statement's edges over ids.
@@ -1290,13 +1331,16 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".place_rows AS kept
 WHERE NOT kept.padding;
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".edge
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
@@ -1318,10 +1362,20 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     GROUP BY least(source, target), greatest(source, target)
     HAVING min(rowid) < max(rowid)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
+
+-- DuckDB stores one of the values that UPDATE ... FROM finds for a row, but reports all.
+CREATE TRIGGER dynfo_update_002_refuse_ambiguous_update AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
+        AS message
+    FROM inserted ANTI JOIN "g".edge USING (source, target)
+) AS step;
 
 -- One new name, or the two of one edge, take the next ids.
-CREATE TRIGGER dynfo_update_002_number_names AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_003_number_names AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe
 FROM (
@@ -1335,22 +1389,22 @@ FROM (
     WHERE alone
     OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- More names than that are numbered in the order of the rows. (bulk)
-CREATE TRIGGER dynfo_update_003_number_many_names AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_004_number_many_names AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe
 FROM (
     WITH numbered AS (SELECT *, row_number() OVER () AS line FROM inserted)
-    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place])) - 1 AS id, name
+    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place]) ASC) - 1 AS id, name
     FROM (SELECT line, unnest([source, target]) AS name, unnest([0, 1]) AS place FROM numbered) AS mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- An end that is not yet a vertex becomes one, which runs the steps for vertices.
-CREATE TRIGGER dynfo_update_004_add_ends AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_005_add_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".vertex
 FROM (
@@ -1358,10 +1412,10 @@ FROM (
     FROM (SELECT unnest([source, target]) AS name FROM inserted) AS mention
     ANTI JOIN "g".vertex USING (name)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The statement's edges over ids.
-CREATE TRIGGER dynfo_update_005_find_links AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_006_find_links AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b)
 SELECT a.id AS a, b.id AS b
@@ -1370,7 +1424,7 @@ JOIN "g".universe AS a ON a.name = changed.source
 JOIN "g".universe AS b ON b.name = changed.target;
 
 -- An UPDATE counts as a change of many edges.
-CREATE TRIGGER dynfo_update_006_describe AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_007_describe AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step.b, many = step.many FROM (
     SELECT statements + 1 AS statements, NULL AS a, NULL AS b,
@@ -1379,26 +1433,26 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
 ) AS step;
 
 -- Each old edge, both ways.
-CREATE TRIGGER dynfo_update_007_remove_arcs AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_008_remove_arcs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".arc AS kept USING (
     SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link
 ) AS step
 WHERE kept.x = step.x AND kept.y = step.y;
 
--- The edges as the UPDATE left them.
-CREATE TRIGGER dynfo_update_008_add_arcs AFTER UPDATE ON "g".edge
+-- The edges as the UPDATE left them. UPDATE ... FROM may report a row more than once.
+CREATE TRIGGER dynfo_update_009_add_arcs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM (
     SELECT a.id AS a, b.id AS b
-    FROM inserted AS changed
+    FROM (SELECT DISTINCT source, target FROM inserted) AS changed
     JOIN "g".universe AS a ON a.name = changed.source
     JOIN "g".universe AS b ON b.name = changed.target
 ) AS links;
 
 -- A vertex that every changed edge has.
-CREATE TRIGGER dynfo_update_009_find_centre AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_010_find_centre AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".centre_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, free)
 SELECT line_label.*,
@@ -1425,14 +1479,14 @@ JOIN (
 ) AS shared USING (id);
 
 -- The neighbours that it has now.
-CREATE TRIGGER dynfo_update_010_find_beside AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_011_find_beside AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".beside_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1)
 SELECT line_label.*
 FROM "g".centre JOIN "g".arc ON arc.x = centre.id JOIN "g".line_label ON line_label.id = arc.y;
 
 -- A component has at most four vertices if walks of three edges reach no fifth.
-CREATE TRIGGER dynfo_update_011_find_families AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_012_find_families AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".family_rows (word)
 SELECT DISTINCT min(DISTINCT three.far, 5) AS word
@@ -1449,7 +1503,7 @@ GROUP BY seed.id
 HAVING max(three.far_nn) <= 4 AND length(min(DISTINCT three.far, 5)) IN (3, 4);
 
 -- Draft the labels at those core vertices, with the centre out of their lists.
-CREATE TRIGGER dynfo_update_012_take_out AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_013_take_out AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".draft_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, old, adjacent, family, alt)
 WITH near AS (
@@ -1489,7 +1543,7 @@ LEFT JOIN (SELECT word, unnest(word) AS c FROM "g".family) AS kin ON kin.c = nea
 WHERE near.id <> centre.id;
 
 -- Morgan's valid set: two core vertices whose edges are the neighbours, each once.
-CREATE TRIGGER dynfo_update_013_find_place AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_014_find_place AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".place_rows (low, high, c0, c1)
 WITH
@@ -1542,7 +1596,7 @@ FROM (
 WHERE best IS NOT NULL;
 
 -- Without a valid set it is no line graph. It stays none while its witness keeps its edges.
-CREATE TRIGGER dynfo_update_014_judge_edges AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_015_judge_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
@@ -1566,7 +1620,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where line_graph is enforced, it must still hold.
-CREATE TRIGGER dynfo_update_015_enforce_line_graph AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_016_enforce_line_graph AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo NotInClass: ' || message) FROM (
@@ -1580,7 +1634,7 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- In a family that changes its core, each edge becomes its complement within the four.
-CREATE TRIGGER dynfo_update_016_change_core AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_017_change_core AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
     WITH
@@ -1604,7 +1658,7 @@ UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
 WHERE kept.id = step.id AND NOT kept.padding;
 
 -- The centre enters the lists of its ends. Only the labels that differ are written.
-CREATE TRIGGER dynfo_update_017_put_back AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_018_put_back AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
     -- At each end it follows the greatest prelabel below its own, or else the greatest.
@@ -1653,7 +1707,7 @@ UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
 WHERE kept.id = step.id;
 
 -- The core numbers that may have come into use or out of it.
-CREATE TRIGGER dynfo_update_018_take_numbers AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_019_take_numbers AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
     SELECT true AS core, unnest(free || [ep0, ep1]) AS number FROM "g".centre
@@ -1663,7 +1717,7 @@ DELETE FROM "g".spare AS kept USING (
 WHERE kept.core = step.core AND kept.number = step.number;
 
 -- Those of them that no edge has now.
-CREATE TRIGGER dynfo_update_019_free_numbers AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_free_numbers AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".spare
 (
@@ -1679,51 +1733,51 @@ EXCEPT
 );
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_020_withdraw_line_label AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_withdraw_line_label AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".line_label AS kept USING (
     SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_021_withdraw_spare AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_withdraw_spare AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
     SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
 ) AS step;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_022_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_023_clear_centre AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_clear_centre AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".centre_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_024_clear_beside AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_clear_beside AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".beside_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_025_clear_family AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_clear_family AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".family_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_026_clear_draft AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_027_clear_draft AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".draft_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_027_clear_place AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_028_clear_place AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".place_rows AS kept
 WHERE NOT kept.padding;

@@ -81,7 +81,7 @@ CREATE OR REPLACE VIEW "g".reroute AS SELECT * EXCLUDE (padding) FROM "g".rerout
 -- z is on the path from x to y in the tree of v.
 CREATE TABLE "g".path (v INTEGER, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, 'db6563c7c2a2ee5a', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '3020b2efe00778a3', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -92,7 +92,7 @@ INSERT INTO "g".latest SELECT 0, NULL, NULL, false;
 -- Whether each program holds, is violated or is stale, with the reason and a witness.
 CREATE OR REPLACE VIEW "g".status AS
 SELECT name AS program, state, reason, (
-    SELECT list(universe.name ORDER BY id)
+    SELECT list(universe.name ORDER BY id ASC)
     FROM "g".universe
     WHERE state = 'violated' AND list_contains(program.witness, id)
 ) AS witness
@@ -111,7 +111,12 @@ WHERE [one.source, one.target] < [two.source, two.target];
 -- The id of a vertex.
 CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
 coalesce(
-    (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = vertex_name),
+    (
+        SELECT min(dynfo_id)
+        FROM (SELECT id, name FROM "g".universe JOIN "g".vertex USING (name))
+            AS dynfo_known(dynfo_id, dynfo_name)
+        WHERE dynfo_name = CAST(vertex_name AS VARCHAR)
+    ),
     error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
 );
 
@@ -156,28 +161,48 @@ CREATE OR REPLACE MACRO "g".shortest_path(start_name, end_name) AS TABLE
 SELECT hop, name
 FROM (
     SELECT unnest(word) AS id, length(word) - generate_subscripts(word, 1) AS hop
-    FROM "g".route
-    JOIN (
-        SELECT coalesce(
-            (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = start_name),
-            error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
-        ) AS v,
-        coalesce(
-            (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = end_name),
-            error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
-        ) AS x
-    ) USING (v, x)
+    FROM (
+        SELECT *
+        FROM (
+            SELECT coalesce(
+                (
+                    SELECT min(dynfo_id)
+                    FROM (SELECT id, name FROM "g".universe JOIN "g".vertex USING (name))
+                        AS dynfo_known(dynfo_id, dynfo_name)
+                    WHERE dynfo_name = CAST(start_name AS VARCHAR)
+                ),
+                error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+            ),
+            coalesce(
+                (
+                    SELECT min(dynfo_id)
+                    FROM (SELECT id, name FROM "g".universe JOIN "g".vertex USING (name))
+                        AS dynfo_known(dynfo_id, dynfo_name)
+                    WHERE dynfo_name = CAST(end_name AS VARCHAR)
+                ),
+                error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+            )
+        ) AS dynfo_ends(v, x)
+    )
+    JOIN "g".route USING (v, x)
 )
 JOIN "g".universe USING (id)
-ORDER BY hop;
+ORDER BY hop ASC;
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_insert_000_refuse_stray_promise AFTER INSERT ON "g".vertex
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a trigger on edge cannot add vertices during an update by the driver'
+    FROM inserted
+    WHERE NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g')
 ) AS step;
 
 -- A name is not NULL, not overlong, and there once.
@@ -197,7 +222,7 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     GROUP BY name
     HAVING min(rowid) < max(rowid)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- One transaction at a time writes to a graph.
 CREATE TRIGGER dynfo_insert_002_take_turn AFTER INSERT ON "g".vertex
@@ -205,7 +230,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".latest AS kept SET statements = step.statements FROM (
     SELECT statements + 1 AS statements FROM "g".latest
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- One new name, or the two of one edge, take the next ids.
 CREATE TRIGGER dynfo_insert_003_number_names AFTER INSERT ON "g".vertex
@@ -221,7 +246,7 @@ FROM (
     ) AS summary
     WHERE alone
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- More names than that are numbered in the order of the rows. (bulk)
 CREATE TRIGGER dynfo_insert_004_number_many_names AFTER INSERT ON "g".vertex
@@ -229,11 +254,11 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe
 FROM (
     WITH numbered AS (SELECT *, row_number() OVER () AS line FROM inserted)
-    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place])) - 1 AS id, name
+    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place]) ASC) - 1 AS id, name
     FROM (SELECT line, name, 0 AS place FROM numbered) AS mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The ids of the statement's vertices.
 CREATE TRIGGER dynfo_insert_005_find_members AFTER INSERT ON "g".vertex
@@ -242,7 +267,7 @@ INSERT INTO "g".member_rows (id)
 FROM (
     SELECT id FROM "g".universe JOIN inserted USING (name)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The universe has a stated limit.
 CREATE TRIGGER dynfo_insert_006_refuse_size AFTER INSERT ON "g".vertex
@@ -253,7 +278,7 @@ SELECT error('dynfo TooLarge: ' || message) FROM (
     FROM "g".member
     WHERE id >= 154
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Rows of order whose key the update touched.
 CREATE TRIGGER dynfo_insert_007_retract_order AFTER INSERT ON "g".vertex
@@ -261,7 +286,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"."order" AS kept USING (
     SELECT id AS y FROM "g".member
 ) AS step
-WHERE kept.y = step.y AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.y = step.y AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The definition of order, for those keys alone.
 CREATE TRIGGER dynfo_insert_008_derive_order AFTER INSERT ON "g".vertex
@@ -275,7 +300,7 @@ FROM (
     ) AS touched ON touched.y = y.id
     JOIN "g".universe AS x ON x.id <= y.id
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Rows of sum whose key the update touched.
 CREATE TRIGGER dynfo_insert_009_retract_sum AFTER INSERT ON "g".vertex
@@ -283,7 +308,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sum AS kept USING (
     SELECT id AS t FROM "g".member
 ) AS step
-WHERE kept.t = step.t AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.t = step.t AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The definition of sum, for those keys alone.
 CREATE TRIGGER dynfo_insert_010_derive_sum AFTER INSERT ON "g".vertex
@@ -297,13 +322,13 @@ FROM (
     ) AS touched ON touched.t = t.id
     JOIN "g".universe AS x ON x.id <= t.id
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The change before this one is over.
 CREATE TRIGGER dynfo_insert_011_forget_shift AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- A new vertex is no hops from itself.
 CREATE TRIGGER dynfo_insert_012_add_roots AFTER INSERT ON "g".vertex
@@ -312,7 +337,7 @@ INSERT INTO "g".level
 FROM (
     SELECT id, id, 0 FROM "g".member
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- A new vertex is a tree.
 CREATE TRIGGER dynfo_insert_013_add_root_routes AFTER INSERT ON "g".vertex
@@ -321,7 +346,7 @@ INSERT INTO "g".route
 FROM (
     SELECT id, id, [id] FROM "g".member
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The definition of path, for those keys alone.
 CREATE TRIGGER dynfo_insert_014_derive_path AFTER INSERT ON "g".vertex
@@ -345,21 +370,24 @@ FROM (
         ELSE i = 1 OR NOT list_contains(down, up[i - 1])
     END
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_015_clear_member AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
-WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".vertex
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
 ) AS step;
 
 -- A vertex takes its edges with it, which runs the steps for edges first.
@@ -370,7 +398,7 @@ DELETE FROM "g".edge AS kept USING (
     UNION ALL
     SELECT source, target FROM "g".edge WHERE target IN (SELECT name FROM deleted)
 ) AS step
-WHERE kept.source = step.source AND kept.target = step.target AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.source = step.source AND kept.target = step.target AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The ids of the statement's vertices.
 CREATE TRIGGER dynfo_delete_002_find_members AFTER DELETE ON "g".vertex
@@ -379,7 +407,7 @@ INSERT INTO "g".member_rows (id)
 FROM (
     SELECT id FROM "g".universe JOIN deleted USING (name)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Its edges are gone by now, so one row is left of a removed vertex.
 CREATE TRIGGER dynfo_delete_003_remove_roots AFTER DELETE ON "g".vertex
@@ -387,7 +415,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT id AS v, id AS x FROM "g".member
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.v = step.v AND kept.x = step.x AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The tree of a removed vertex.
 CREATE TRIGGER dynfo_delete_004_remove_root_routes AFTER DELETE ON "g".vertex
@@ -395,7 +423,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".route AS kept USING (
     SELECT id AS v FROM "g".member
 ) AS step
-WHERE kept.v = step.v AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.v = step.v AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Rows of path whose key the update touched.
 CREATE TRIGGER dynfo_delete_005_retract_path AFTER DELETE ON "g".vertex
@@ -403,21 +431,24 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".path AS kept USING (
     SELECT id AS v, id AS x, id AS y FROM "g".member
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_006_clear_member AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
-WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".vertex
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
 ) AS step;
 
 -- A name is what a vertex is known by, so it stays.
@@ -429,15 +460,18 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
         AS message
     FROM inserted
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_insert_000_refuse_stray_promise AFTER INSERT ON "g".edge
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
@@ -459,7 +493,7 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     GROUP BY least(source, target), greatest(source, target)
     HAVING min(rowid) < max(rowid)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- One new name, or the two of one edge, take the next ids.
 CREATE TRIGGER dynfo_insert_002_number_names AFTER INSERT ON "g".edge
@@ -476,7 +510,7 @@ FROM (
     WHERE alone
     OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- More names than that are numbered in the order of the rows. (bulk)
 CREATE TRIGGER dynfo_insert_003_number_many_names AFTER INSERT ON "g".edge
@@ -484,11 +518,11 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe
 FROM (
     WITH numbered AS (SELECT *, row_number() OVER () AS line FROM inserted)
-    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place])) - 1 AS id, name
+    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place]) ASC) - 1 AS id, name
     FROM (SELECT line, unnest([source, target]) AS name, unnest([0, 1]) AS place FROM numbered) AS mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- An end that is not yet a vertex becomes one, which runs the steps for vertices.
 CREATE TRIGGER dynfo_insert_004_add_ends AFTER INSERT ON "g".edge
@@ -499,7 +533,7 @@ FROM (
     FROM (SELECT unnest([source, target]) AS name FROM inserted) AS mention
     ANTI JOIN "g".vertex USING (name)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The statement's edges over ids.
 CREATE TRIGGER dynfo_insert_005_find_links AFTER INSERT ON "g".edge
@@ -569,7 +603,6 @@ WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, reach.side = choice.side AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
-    WHERE reach.side IS NOT NULL
 ),
 near AS (SELECT x, hops, apart FROM sided WHERE chosen),
 far AS (SELECT x, hops FROM sided WHERE NOT chosen)
@@ -602,7 +635,7 @@ FROM (
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
 CREATE TRIGGER dynfo_insert_013_search_from_moved AFTER INSERT ON "g".edge
@@ -642,7 +675,7 @@ FROM (
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_insert_014_compare_searches AFTER INSERT ON "g".edge
@@ -662,7 +695,7 @@ FROM (
     )
     SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Write the distances that changed.
 CREATE TRIGGER dynfo_insert_015_move_forward AFTER INSERT ON "g".edge
@@ -810,7 +843,7 @@ FROM (
     FROM grown FULL JOIN (SELECT * FROM "g".route SEMI JOIN roots USING (v)) AS old USING (v, x)
     WHERE grown.word IS DISTINCT FROM old.word
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The old words of those pairs.
 CREATE TRIGGER dynfo_insert_022_drop_routes AFTER INSERT ON "g".edge
@@ -881,7 +914,7 @@ WHERE NOT kept.padding;
 CREATE TRIGGER dynfo_insert_029_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
-WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_030_clear_reroute AFTER INSERT ON "g".edge
@@ -889,13 +922,16 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
 WHERE NOT kept.padding;
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".edge
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
 ) AS step;
 
 -- The statement's edges over ids.
@@ -943,8 +979,8 @@ WITH probe AS (
     FROM "g".arc JOIN (SELECT a, b, unnest([a, b]) AS x FROM "g".latest) AS ends USING (x)
 )
 SELECT x, to_a, to_b, CASE
-    WHEN to_a < to_b AND to_a < coalesce(beside_b, to_b) THEN a
-    WHEN to_b < to_a AND to_b < coalesce(beside_a, to_a) THEN b
+    WHEN to_a < coalesce(beside_b, to_b) THEN a
+    WHEN to_b < coalesce(beside_a, to_a) THEN b
 END AS side
 FROM (
     SELECT x, a, b,
@@ -975,7 +1011,6 @@ WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, reach.side = choice.side AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
-    WHERE reach.side IS NOT NULL
 ),
 near AS (SELECT x, hops, apart FROM sided WHERE chosen),
 far AS (SELECT x, hops FROM sided WHERE NOT chosen),
@@ -1027,7 +1062,7 @@ FROM (
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
 CREATE TRIGGER dynfo_delete_009_search_from_moved AFTER DELETE ON "g".edge
@@ -1067,7 +1102,7 @@ FROM (
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
@@ -1087,7 +1122,7 @@ FROM (
     )
     SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Write the distances that changed.
 CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
@@ -1272,7 +1307,7 @@ FROM (
     FROM grown FULL JOIN (SELECT * FROM "g".route SEMI JOIN roots USING (v)) AS old USING (v, x)
     WHERE grown.word IS DISTINCT FROM old.word
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The old words of those pairs.
 CREATE TRIGGER dynfo_delete_019_drop_routes AFTER DELETE ON "g".edge
@@ -1343,7 +1378,7 @@ WHERE NOT kept.padding;
 CREATE TRIGGER dynfo_delete_026_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
-WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_027_clear_reroute AFTER DELETE ON "g".edge
@@ -1351,13 +1386,16 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
 WHERE NOT kept.padding;
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".edge
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
@@ -1379,10 +1417,20 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     GROUP BY least(source, target), greatest(source, target)
     HAVING min(rowid) < max(rowid)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
+
+-- DuckDB stores one of the values that UPDATE ... FROM finds for a row, but reports all.
+CREATE TRIGGER dynfo_update_002_refuse_ambiguous_update AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
+        AS message
+    FROM inserted ANTI JOIN "g".edge USING (source, target)
+) AS step;
 
 -- One new name, or the two of one edge, take the next ids.
-CREATE TRIGGER dynfo_update_002_number_names AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_003_number_names AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe
 FROM (
@@ -1396,22 +1444,22 @@ FROM (
     WHERE alone
     OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- More names than that are numbered in the order of the rows. (bulk)
-CREATE TRIGGER dynfo_update_003_number_many_names AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_004_number_many_names AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe
 FROM (
     WITH numbered AS (SELECT *, row_number() OVER () AS line FROM inserted)
-    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place])) - 1 AS id, name
+    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place]) ASC) - 1 AS id, name
     FROM (SELECT line, unnest([source, target]) AS name, unnest([0, 1]) AS place FROM numbered) AS mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- An end that is not yet a vertex becomes one, which runs the steps for vertices.
-CREATE TRIGGER dynfo_update_004_add_ends AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_005_add_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".vertex
 FROM (
@@ -1419,10 +1467,10 @@ FROM (
     FROM (SELECT unnest([source, target]) AS name FROM inserted) AS mention
     ANTI JOIN "g".vertex USING (name)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The statement's edges over ids.
-CREATE TRIGGER dynfo_update_005_find_links AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_006_find_links AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b)
 SELECT a.id AS a, b.id AS b
@@ -1431,7 +1479,7 @@ JOIN "g".universe AS a ON a.name = changed.source
 JOIN "g".universe AS b ON b.name = changed.target;
 
 -- An UPDATE counts as a change of many edges.
-CREATE TRIGGER dynfo_update_006_describe AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_007_describe AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step.b, many = step.many FROM (
     SELECT statements + 1 AS statements, NULL AS a, NULL AS b,
@@ -1440,31 +1488,31 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
 ) AS step;
 
 -- Each old edge, both ways.
-CREATE TRIGGER dynfo_update_007_remove_arcs AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_008_remove_arcs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".arc AS kept USING (
     SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link
 ) AS step
 WHERE kept.x = step.x AND kept.y = step.y;
 
--- The edges as the UPDATE left them.
-CREATE TRIGGER dynfo_update_008_add_arcs AFTER UPDATE ON "g".edge
+-- The edges as the UPDATE left them. UPDATE ... FROM may report a row more than once.
+CREATE TRIGGER dynfo_update_009_add_arcs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM (
     SELECT a.id AS a, b.id AS b
-    FROM inserted AS changed
+    FROM (SELECT DISTINCT source, target FROM inserted) AS changed
     JOIN "g".universe AS a ON a.name = changed.source
     JOIN "g".universe AS b ON b.name = changed.target
 ) AS links;
 
 -- The change before this one is over.
-CREATE TRIGGER dynfo_update_009_forget_shift AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_010_forget_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
 -- New distances from the ends of the changed edges. (bulk)
-CREATE TRIGGER dynfo_update_010_search_from_ends AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_011_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -1486,10 +1534,10 @@ FROM (
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
-CREATE TRIGGER dynfo_update_011_search_from_moved AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_012_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -1526,10 +1574,10 @@ FROM (
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_update_012_compare_searches AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_013_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift
 FROM (
@@ -1546,10 +1594,10 @@ FROM (
     )
     SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_013_move_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_014_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1561,7 +1609,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_014_move_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1573,7 +1621,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_015_split_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g".shift WHERE l IS NULL
@@ -1585,7 +1633,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_016_split_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
@@ -1597,7 +1645,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 );
 
 -- A pair that had no path gets its two rows.
-CREATE TRIGGER dynfo_update_017_join_components AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
 SELECT v, x, l FROM "g".shift WHERE old_l IS NULL
@@ -1605,7 +1653,7 @@ UNION ALL
 SELECT x, v, l FROM "g".shift WHERE old_l IS NULL;
 
 -- Rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_update_018_retract_bfs_edge AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_019_retract_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
     WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
@@ -1618,7 +1666,7 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- The definition of bfs_edge, for those keys alone.
-CREATE TRIGGER dynfo_update_019_derive_bfs_edge AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_derive_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge
 SELECT child.v, min(parent.x) AS x, child.x AS y
@@ -1637,7 +1685,7 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- After many edges, grow the trees in which a parent changed, and keep what differs. (bulk)
-CREATE TRIGGER dynfo_update_020_regrow_trees AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_regrow_trees AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
 FROM (
@@ -1688,10 +1736,10 @@ FROM (
     FROM grown FULL JOIN (SELECT * FROM "g".route SEMI JOIN roots USING (v)) AS old USING (v, x)
     WHERE grown.word IS DISTINCT FROM old.word
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The old words of those pairs.
-CREATE TRIGGER dynfo_update_021_drop_routes AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_drop_routes AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".route AS kept USING (
     SELECT v, x FROM "g".reroute
@@ -1699,13 +1747,13 @@ DELETE FROM "g".route AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Their new words.
-CREATE TRIGGER dynfo_update_022_add_routes AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_add_routes AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".route
 SELECT v, x, word FROM "g".reroute WHERE word IS NOT NULL;
 
 -- Rows of path whose key the update touched.
-CREATE TRIGGER dynfo_update_023_retract_path AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_retract_path AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".path AS kept USING (
     SELECT v, x, id AS y FROM "g".reroute, "g".universe
@@ -1715,7 +1763,7 @@ DELETE FROM "g".path AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
 -- The definition of path, for those keys alone.
-CREATE TRIGGER dynfo_update_024_derive_path AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_derive_path AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".path
 -- Both words end in a part that they share, of which only the first vertex is on the path.
@@ -1738,21 +1786,21 @@ WHERE CASE
 END;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_025_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_026_clear_sweep AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_027_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
-WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_027_clear_reroute AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_028_clear_reroute AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
-WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 COMMIT;

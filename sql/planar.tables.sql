@@ -109,7 +109,7 @@ CREATE TABLE "g".canon (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, word
 -- z is on the path from x to y in that tree.
 CREATE TABLE "g".cpath (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, 'e6e96aef52db852b', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '1bd880fce7029746', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -120,7 +120,7 @@ INSERT INTO "g".latest SELECT 0, NULL, NULL, false;
 -- Whether each program holds, is violated or is stale, with the reason and a witness.
 CREATE OR REPLACE VIEW "g".status AS
 SELECT name AS program, state, reason, (
-    SELECT list(universe.name ORDER BY id)
+    SELECT list(universe.name ORDER BY id ASC)
     FROM "g".universe
     WHERE state = 'violated' AND list_contains(program.witness, id)
 ) AS witness
@@ -139,7 +139,12 @@ WHERE [one.source, one.target] < [two.source, two.target];
 -- The id of a vertex.
 CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
 coalesce(
-    (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = vertex_name),
+    (
+        SELECT min(dynfo_id)
+        FROM (SELECT id, name FROM "g".universe JOIN "g".vertex USING (name))
+            AS dynfo_known(dynfo_id, dynfo_name)
+        WHERE dynfo_name = CAST(vertex_name AS VARCHAR)
+    ),
     error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
 );
 
@@ -183,14 +188,27 @@ JOIN "g".universe ON id = v;
 CREATE OR REPLACE MACRO "g".shortest_path(start_name, end_name) AS TABLE
 WITH RECURSIVE
 ends AS (
-    SELECT coalesce(
-        (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = start_name),
-        error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
-    ) AS v,
-    coalesce(
-        (SELECT min(id) FROM "g".universe JOIN "g".vertex USING (name) WHERE name = end_name),
-        error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
-    ) AS x
+    SELECT *
+    FROM (
+        SELECT coalesce(
+            (
+                SELECT min(dynfo_id)
+                FROM (SELECT id, name FROM "g".universe JOIN "g".vertex USING (name))
+                    AS dynfo_known(dynfo_id, dynfo_name)
+                WHERE dynfo_name = CAST(start_name AS VARCHAR)
+            ),
+            error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+        ),
+        coalesce(
+            (
+                SELECT min(dynfo_id)
+                FROM (SELECT id, name FROM "g".universe JOIN "g".vertex USING (name))
+                    AS dynfo_known(dynfo_id, dynfo_name)
+                WHERE dynfo_name = CAST(end_name AS VARCHAR)
+            ),
+            error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+        )
+    ) AS dynfo_ends(v, x)
 ),
 tree AS MATERIALIZED (
     SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)
@@ -207,7 +225,7 @@ walk AS (
     UNION ALL
     SELECT parent.x, l - 1 FROM walk JOIN parent ON parent.child = walk.x
 )
-SELECT l AS hop, name FROM walk JOIN "g".universe ON id = x ORDER BY hop;
+SELECT l AS hop, name FROM walk JOIN "g".universe ON id = x ORDER BY hop ASC;
 
 -- How many places after one letter another comes, in a cyclic word.
 CREATE OR REPLACE MACRO "g".turn(cycle, came, goes) AS
@@ -380,13 +398,20 @@ SELECT NULL, NULL WHERE (
     WHERE mine.name = 'planar' AND theirs.name = 'planar'
 ) IS NULL;
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_insert_000_refuse_stray_promise AFTER INSERT ON "g".vertex
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a trigger on edge cannot add vertices during an update by the driver'
+    FROM inserted
+    WHERE NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g')
 ) AS step;
 
 -- A name is not NULL, not overlong, and there once.
@@ -406,7 +431,7 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     GROUP BY name
     HAVING min(rowid) < max(rowid)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- One transaction at a time writes to a graph.
 CREATE TRIGGER dynfo_insert_002_take_turn AFTER INSERT ON "g".vertex
@@ -414,7 +439,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".latest AS kept SET statements = step.statements FROM (
     SELECT statements + 1 AS statements FROM "g".latest
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- One new name, or the two of one edge, take the next ids.
 CREATE TRIGGER dynfo_insert_003_number_names AFTER INSERT ON "g".vertex
@@ -430,7 +455,7 @@ FROM (
     ) AS summary
     WHERE alone
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- More names than that are numbered in the order of the rows. (bulk)
 CREATE TRIGGER dynfo_insert_004_number_many_names AFTER INSERT ON "g".vertex
@@ -438,11 +463,11 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe
 FROM (
     WITH numbered AS (SELECT *, row_number() OVER () AS line FROM inserted)
-    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place])) - 1 AS id, name
+    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place]) ASC) - 1 AS id, name
     FROM (SELECT line, name, 0 AS place FROM numbered) AS mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The ids of the statement's vertices.
 CREATE TRIGGER dynfo_insert_005_find_members AFTER INSERT ON "g".vertex
@@ -451,7 +476,7 @@ INSERT INTO "g".member_rows (id)
 FROM (
     SELECT id FROM "g".universe JOIN inserted USING (name)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The universe has a stated limit.
 CREATE TRIGGER dynfo_insert_006_refuse_size AFTER INSERT ON "g".vertex
@@ -462,7 +487,7 @@ SELECT error('dynfo TooLarge: ' || message) FROM (
     FROM "g".member
     WHERE id >= 75
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Rows of order whose key the update touched.
 CREATE TRIGGER dynfo_insert_007_retract_order AFTER INSERT ON "g".vertex
@@ -470,7 +495,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"."order" AS kept USING (
     SELECT id AS y FROM "g".member
 ) AS step
-WHERE kept.y = step.y AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.y = step.y AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The definition of order, for those keys alone.
 CREATE TRIGGER dynfo_insert_008_derive_order AFTER INSERT ON "g".vertex
@@ -484,7 +509,7 @@ FROM (
     ) AS touched ON touched.y = y.id
     JOIN "g".universe AS x ON x.id <= y.id
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Rows of sum whose key the update touched.
 CREATE TRIGGER dynfo_insert_009_retract_sum AFTER INSERT ON "g".vertex
@@ -492,7 +517,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sum AS kept USING (
     SELECT id AS t FROM "g".member
 ) AS step
-WHERE kept.t = step.t AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.t = step.t AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The definition of sum, for those keys alone.
 CREATE TRIGGER dynfo_insert_010_derive_sum AFTER INSERT ON "g".vertex
@@ -506,13 +531,13 @@ FROM (
     ) AS touched ON touched.t = t.id
     JOIN "g".universe AS x ON x.id <= t.id
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The change before this one is over.
 CREATE TRIGGER dynfo_insert_011_forget_shift AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- A new vertex is no hops from itself.
 CREATE TRIGGER dynfo_insert_012_add_roots AFTER INSERT ON "g".vertex
@@ -521,7 +546,7 @@ INSERT INTO "g".level
 FROM (
     SELECT id, id, 0 FROM "g".member
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- A vertex without edges is cut off by the empty set.
 CREATE TRIGGER dynfo_insert_013_judge_arrival AFTER INSERT ON "g".vertex
@@ -531,7 +556,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
     FROM "g".program
     WHERE name = 'planar' AND EXISTS (SELECT 1 FROM "g".member)
 ) AS step
-WHERE kept.name = step.name AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.name = step.name AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Where planar is enforced, it must still hold.
 CREATE TRIGGER dynfo_insert_014_enforce_planar AFTER INSERT ON "g".vertex
@@ -546,7 +571,7 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
     FROM "g".program, "g".member
     WHERE name = 'planar' AND enforced AND state <> 'holds'
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Outside the class this relation is empty.
 CREATE TRIGGER dynfo_insert_015_withdraw_rotation AFTER INSERT ON "g".vertex
@@ -554,7 +579,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Outside the class this relation is empty.
 CREATE TRIGGER dynfo_insert_016_withdraw_boundary AFTER INSERT ON "g".vertex
@@ -562,7 +587,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Outside the class this relation is empty.
 CREATE TRIGGER dynfo_insert_017_withdraw_trail AFTER INSERT ON "g".vertex
@@ -570,7 +595,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Outside the class this relation is empty.
 CREATE TRIGGER dynfo_insert_018_withdraw_emb AFTER INSERT ON "g".vertex
@@ -578,7 +603,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Outside the class this relation is empty.
 CREATE TRIGGER dynfo_insert_019_withdraw_face AFTER INSERT ON "g".vertex
@@ -586,7 +611,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Outside the class this relation is empty.
 CREATE TRIGGER dynfo_insert_020_withdraw_cbfs_edges AFTER INSERT ON "g".vertex
@@ -594,7 +619,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Outside the class this relation is empty.
 CREATE TRIGGER dynfo_insert_021_withdraw_canon AFTER INSERT ON "g".vertex
@@ -602,7 +627,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Outside the class this relation is empty.
 CREATE TRIGGER dynfo_insert_022_withdraw_cpath AFTER INSERT ON "g".vertex
@@ -610,21 +635,24 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_023_clear_member AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
-WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".vertex
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
 ) AS step;
 
 -- A vertex takes its edges with it, which runs the steps for edges first.
@@ -635,7 +663,7 @@ DELETE FROM "g".edge AS kept USING (
     UNION ALL
     SELECT source, target FROM "g".edge WHERE target IN (SELECT name FROM deleted)
 ) AS step
-WHERE kept.source = step.source AND kept.target = step.target AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.source = step.source AND kept.target = step.target AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The ids of the statement's vertices.
 CREATE TRIGGER dynfo_delete_002_find_members AFTER DELETE ON "g".vertex
@@ -644,7 +672,7 @@ INSERT INTO "g".member_rows (id)
 FROM (
     SELECT id FROM "g".universe JOIN deleted USING (name)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Its edges are gone by now, so one row is left of a removed vertex.
 CREATE TRIGGER dynfo_delete_003_remove_roots AFTER DELETE ON "g".vertex
@@ -652,7 +680,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT id AS v, id AS x FROM "g".member
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.v = step.v AND kept.x = step.x AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Without the vertex, the graph may be back in the class.
 CREATE TRIGGER dynfo_delete_004_judge_departure AFTER DELETE ON "g".vertex
@@ -662,7 +690,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
     FROM "g".program
     WHERE name = 'planar' AND EXISTS (SELECT 1 FROM "g".member)
 ) AS step
-WHERE kept.name = step.name AND getvariable('dynfo_routine') IS NULL;
+WHERE kept.name = step.name AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Where planar is enforced, it must still hold.
 CREATE TRIGGER dynfo_delete_005_enforce_planar AFTER DELETE ON "g".vertex
@@ -677,21 +705,24 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
     FROM "g".program, "g".member
     WHERE name = 'planar' AND enforced AND state <> 'holds'
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_006_clear_member AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
-WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".vertex
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
 ) AS step;
 
 -- A name is what a vertex is known by, so it stays.
@@ -703,15 +734,18 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
         AS message
     FROM inserted
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_insert_000_refuse_stray_promise AFTER INSERT ON "g".edge
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
@@ -733,7 +767,7 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     GROUP BY least(source, target), greatest(source, target)
     HAVING min(rowid) < max(rowid)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- One new name, or the two of one edge, take the next ids.
 CREATE TRIGGER dynfo_insert_002_number_names AFTER INSERT ON "g".edge
@@ -750,7 +784,7 @@ FROM (
     WHERE alone
     OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- More names than that are numbered in the order of the rows. (bulk)
 CREATE TRIGGER dynfo_insert_003_number_many_names AFTER INSERT ON "g".edge
@@ -758,11 +792,11 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe
 FROM (
     WITH numbered AS (SELECT *, row_number() OVER () AS line FROM inserted)
-    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place])) - 1 AS id, name
+    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place]) ASC) - 1 AS id, name
     FROM (SELECT line, unnest([source, target]) AS name, unnest([0, 1]) AS place FROM numbered) AS mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- An end that is not yet a vertex becomes one, which runs the steps for vertices.
 CREATE TRIGGER dynfo_insert_004_add_ends AFTER INSERT ON "g".edge
@@ -773,7 +807,7 @@ FROM (
     FROM (SELECT unnest([source, target]) AS name FROM inserted) AS mention
     ANTI JOIN "g".vertex USING (name)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The statement's edges over ids.
 CREATE TRIGGER dynfo_insert_005_find_links AFTER INSERT ON "g".edge
@@ -843,7 +877,6 @@ WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, reach.side = choice.side AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
-    WHERE reach.side IS NOT NULL
 ),
 near AS (SELECT x, hops, apart FROM sided WHERE chosen),
 far AS (SELECT x, hops FROM sided WHERE NOT chosen)
@@ -876,7 +909,7 @@ FROM (
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
 CREATE TRIGGER dynfo_insert_013_search_from_moved AFTER INSERT ON "g".edge
@@ -916,7 +949,7 @@ FROM (
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_insert_014_compare_searches AFTER INSERT ON "g".edge
@@ -936,7 +969,7 @@ FROM (
     )
     SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Write the distances that changed.
 CREATE TRIGGER dynfo_insert_015_move_forward AFTER INSERT ON "g".edge
@@ -1033,8 +1066,8 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
     FROM before, (SELECT min(reason) AS found, min(witness) AS evidence FROM finding) AS findings
     WHERE (many OR a IS NOT NULL) AND (found IS NOT NULL OR (
         state = 'holds' AND NOT many
-        OR state = 'violated' AND reason[1:10] = 'not planar'
-        OR state = 'violated' AND (list_contains(witness, a) OR list_contains(witness, b))
+        OR reason[1:10] = 'not planar'
+        OR (list_contains(witness, a) OR list_contains(witness, b))
     ) IS NOT TRUE)
 ) AS step
 WHERE kept.name = step.name;
@@ -1421,7 +1454,7 @@ WHERE NOT kept.padding;
 CREATE TRIGGER dynfo_insert_052_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
-WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_053_clear_site AFTER INSERT ON "g".edge
@@ -1441,13 +1474,16 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".outdated_rows AS kept
 WHERE NOT kept.padding;
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_delete_000_refuse_stray_promise AFTER DELETE ON "g".edge
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
 ) AS step;
 
 -- The statement's edges over ids.
@@ -1495,8 +1531,8 @@ WITH probe AS (
     FROM "g".arc JOIN (SELECT a, b, unnest([a, b]) AS x FROM "g".latest) AS ends USING (x)
 )
 SELECT x, to_a, to_b, CASE
-    WHEN to_a < to_b AND to_a < coalesce(beside_b, to_b) THEN a
-    WHEN to_b < to_a AND to_b < coalesce(beside_a, to_a) THEN b
+    WHEN to_a < coalesce(beside_b, to_b) THEN a
+    WHEN to_b < coalesce(beside_a, to_a) THEN b
 END AS side
 FROM (
     SELECT x, a, b,
@@ -1527,7 +1563,6 @@ WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, reach.side = choice.side AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
-    WHERE reach.side IS NOT NULL
 ),
 near AS (SELECT x, hops, apart FROM sided WHERE chosen),
 far AS (SELECT x, hops FROM sided WHERE NOT chosen),
@@ -1579,7 +1614,7 @@ FROM (
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
 CREATE TRIGGER dynfo_delete_009_search_from_moved AFTER DELETE ON "g".edge
@@ -1619,7 +1654,7 @@ FROM (
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
@@ -1639,7 +1674,7 @@ FROM (
     )
     SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Write the distances that changed.
 CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
@@ -1750,7 +1785,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
     FROM before, (SELECT min(reason) AS found, min(witness) AS evidence FROM finding) AS findings
     WHERE (many OR a IS NOT NULL) AND (found IS NOT NULL OR (
         state = 'holds' AND NOT many
-        OR state = 'violated' AND NOT reason[1:10] = 'not planar'
+        OR NOT reason[1:10] = 'not planar'
     ) IS NOT TRUE)
 ) AS step
 WHERE kept.name = step.name;
@@ -2129,7 +2164,7 @@ WHERE NOT kept.padding;
 CREATE TRIGGER dynfo_delete_049_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
-WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_050_clear_site AFTER DELETE ON "g".edge
@@ -2149,13 +2184,16 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".outdated_rows AS kept
 WHERE NOT kept.padding;
 
--- Steps may be left out only in the driver's own transaction.
-CREATE TRIGGER dynfo_update_000_refuse_stray_promise AFTER UPDATE ON "g".edge
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
@@ -2177,10 +2215,20 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     GROUP BY least(source, target), greatest(source, target)
     HAVING min(rowid) < max(rowid)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
+
+-- DuckDB stores one of the values that UPDATE ... FROM finds for a row, but reports all.
+CREATE TRIGGER dynfo_update_002_refuse_ambiguous_update AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
+        AS message
+    FROM inserted ANTI JOIN "g".edge USING (source, target)
+) AS step;
 
 -- One new name, or the two of one edge, take the next ids.
-CREATE TRIGGER dynfo_update_002_number_names AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_003_number_names AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe
 FROM (
@@ -2194,22 +2242,22 @@ FROM (
     WHERE alone
     OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- More names than that are numbered in the order of the rows. (bulk)
-CREATE TRIGGER dynfo_update_003_number_many_names AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_004_number_many_names AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe
 FROM (
     WITH numbered AS (SELECT *, row_number() OVER () AS line FROM inserted)
-    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place])) - 1 AS id, name
+    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place]) ASC) - 1 AS id, name
     FROM (SELECT line, unnest([source, target]) AS name, unnest([0, 1]) AS place FROM numbered) AS mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- An end that is not yet a vertex becomes one, which runs the steps for vertices.
-CREATE TRIGGER dynfo_update_004_add_ends AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_005_add_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".vertex
 FROM (
@@ -2217,10 +2265,10 @@ FROM (
     FROM (SELECT unnest([source, target]) AS name FROM inserted) AS mention
     ANTI JOIN "g".vertex USING (name)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The statement's edges over ids.
-CREATE TRIGGER dynfo_update_005_find_links AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_006_find_links AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b)
 SELECT a.id AS a, b.id AS b
@@ -2229,7 +2277,7 @@ JOIN "g".universe AS a ON a.name = changed.source
 JOIN "g".universe AS b ON b.name = changed.target;
 
 -- An UPDATE counts as a change of many edges.
-CREATE TRIGGER dynfo_update_006_describe AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_007_describe AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step.b, many = step.many FROM (
     SELECT statements + 1 AS statements, NULL AS a, NULL AS b,
@@ -2238,31 +2286,31 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
 ) AS step;
 
 -- Each old edge, both ways.
-CREATE TRIGGER dynfo_update_007_remove_arcs AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_008_remove_arcs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".arc AS kept USING (
     SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link
 ) AS step
 WHERE kept.x = step.x AND kept.y = step.y;
 
--- The edges as the UPDATE left them.
-CREATE TRIGGER dynfo_update_008_add_arcs AFTER UPDATE ON "g".edge
+-- The edges as the UPDATE left them. UPDATE ... FROM may report a row more than once.
+CREATE TRIGGER dynfo_update_009_add_arcs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM (
     SELECT a.id AS a, b.id AS b
-    FROM inserted AS changed
+    FROM (SELECT DISTINCT source, target FROM inserted) AS changed
     JOIN "g".universe AS a ON a.name = changed.source
     JOIN "g".universe AS b ON b.name = changed.target
 ) AS links;
 
 -- The change before this one is over.
-CREATE TRIGGER dynfo_update_009_forget_shift AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_010_forget_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
 -- New distances from the ends of the changed edges. (bulk)
-CREATE TRIGGER dynfo_update_010_search_from_ends AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_011_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -2284,10 +2332,10 @@ FROM (
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
-CREATE TRIGGER dynfo_update_011_search_from_moved AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_012_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -2324,10 +2372,10 @@ FROM (
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_update_012_compare_searches AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_013_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift
 FROM (
@@ -2344,10 +2392,10 @@ FROM (
     )
     SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
 ) AS step
-WHERE getvariable('dynfo_routine') IS NULL;
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_013_move_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_014_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -2359,7 +2407,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_014_move_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -2371,7 +2419,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_015_split_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g".shift WHERE l IS NULL
@@ -2383,7 +2431,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_016_split_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
@@ -2395,7 +2443,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 );
 
 -- A pair that had no path gets its two rows.
-CREATE TRIGGER dynfo_update_017_join_components AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
 SELECT v, x, l FROM "g".shift WHERE old_l IS NULL
@@ -2403,7 +2451,7 @@ UNION ALL
 SELECT x, v, l FROM "g".shift WHERE old_l IS NULL;
 
 -- Rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_update_018_retract_bfs_edge AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_019_retract_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
     WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
@@ -2416,7 +2464,7 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- The definition of bfs_edge, for those keys alone.
-CREATE TRIGGER dynfo_update_019_derive_bfs_edge AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_derive_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge
 SELECT child.v, min(parent.x) AS x, child.x AS y
@@ -2435,7 +2483,7 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- Edges both come and go, so nothing is known.
-CREATE TRIGGER dynfo_update_020_judge_update AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_judge_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name, 'stale' AS state, 'precomputation is due: open the database with the driver, or run dynfo refresh' AS reason, witness
@@ -2445,7 +2493,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_update_021_enforce_planar AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_enforce_planar AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo NotInClass: ' || message) FROM (
@@ -2459,71 +2507,71 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_022_withdraw_rotation AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_withdraw_rotation AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_023_withdraw_boundary AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_withdraw_boundary AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_024_withdraw_trail AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_withdraw_trail AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_025_withdraw_emb AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_withdraw_emb AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_026_withdraw_face AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_027_withdraw_face AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_027_withdraw_cbfs_edges AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_028_withdraw_cbfs_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_028_withdraw_canon AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_029_withdraw_canon AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_029_withdraw_cpath AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_030_withdraw_cpath AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_030_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_031_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_031_clear_sweep AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_032_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
-WHERE NOT kept.padding AND getvariable('dynfo_routine') IS NULL;
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 COMMIT;

@@ -111,7 +111,9 @@ def settle_name_type(store: Store, names: str) -> None:
     """The first vertex of an empty graph decides the type of the columns that hold names."""
     with store.without_triggers():
         store.blueprint = replace(store.blueprint, names=names)
+        triggers = sorted(store.users_triggers())
         store.recreate([universe.VERTEX, universe.EDGE, universe.UNIVERSE])
+        store.write_all(triggers)
         store.create_readers()
 
 

@@ -58,7 +58,8 @@ def status(store: Store, program: str) -> Status:
     found = None
     if program == "line_graph":
         inside = (
-            "SELECT * FROM {edge} WHERE list_contains($1, source) AND list_contains($1, target)"
+            "SELECT source, target FROM {edge} "
+            "WHERE list_contains($1, source) AND list_contains($1, target)"
         )
         found = beineke_witness(nx.Graph(store.rows(inside, names)))
     return Status(program, state, reason, frozenset(names), found[1] if found else None)
@@ -68,6 +69,16 @@ def require_holds(store: Store, program: str) -> None:
     current = status(store, program)
     if not current.holds:
         raise current.error(f"{program} is {current.state} for the graph {store.name!r}")
+
+
+def require_comparable(*stores: Store) -> None:
+    query = "SELECT state, reason FROM {program} WHERE name = 'planar'"
+    found = [(store.name, *store.rows(query)[0]) for store in stores]
+    states = {state for _, state, _ in found}
+    if "stale" in states or "holds" not in states:
+        cause = "a graph is stale" if "stale" in states else "neither is 3-connected and planar"
+        reasons = "; ".join(f"{name!r}: {reason}" for name, _, reason in found if reason)
+        raise NotInClass(f"cannot compare, as {cause} ({reasons})")
 
 
 def check_enforced(store: Store) -> None:

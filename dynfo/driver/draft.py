@@ -143,7 +143,7 @@ class Draft:
             asked = []
         among = f"IN ({', '.join(f'${n + 1}' for n in range(len(asked)))})" if asked else "NOTNULL"
         vertices = f"SELECT name, NULL FROM {{vertex}} WHERE name {among}"
-        edges = f"SELECT * FROM {{edge}} WHERE source {among} OR target {among}"
+        edges = f"SELECT source, target FROM {{edge}} WHERE source {among} OR target {among}"
         rows = self.store.rows(f"{vertices} UNION ALL {edges}", *asked)
         found: dict[Name, dict[Name, tuple[Name, Name]]] = {a: {} for a, b in rows if b is None}
         for a, b in rows:

@@ -15,8 +15,8 @@ from dynfo.driver.costs import Costs
 from dynfo.driver.draft import Draft, Edit
 
 _STATEMENTS = {
-    (True, 1): "INSERT INTO {vertex} VALUES (?)",
-    (True, 2): "INSERT INTO {edge} VALUES (?, ?)",
+    (True, 1): "INSERT INTO {vertex} (name) VALUES (?)",
+    (True, 2): "INSERT INTO {edge} (source, target) VALUES (?, ?)",
     (False, 1): "DELETE FROM {vertex} WHERE name = ?",
     (False, 2): "DELETE FROM {edge} WHERE source = ? AND target = ?",
 }
@@ -101,15 +101,20 @@ def _statements(store: Store, edits: list[Edit]) -> Iterator[None]:
     if edges:
         ends = [list(end) for end in zip(*(edge.names for edge in edges), strict=True)]
         # Of the steps that are not routine, a valid star needs only the bulk ones of distances.
-        write = store.session.write if store.maintains("distances") else store.session.write_routine
-        write(store.blueprint.sql("INSERT INTO {edge} SELECT unnest(?), unnest(?)"), ends)
+        star = store.blueprint.sql(
+            "INSERT INTO {edge} (source, target) SELECT unnest(?), unnest(?)"
+        )
+        if store.maintains("distances"):
+            store.session.write(star, ends)
+        else:
+            store.session.write_routine(store.name, star, ends)
         yield
 
 
 def _step(store: Store, edit: Edit) -> None:
     statement = store.blueprint.sql(_STATEMENTS[edit.insert, len(edit.names)])
     if len(edit.names) == 2:
-        store.session.write_routine(statement, edit.names)
+        store.session.write_routine(store.name, statement, edit.names)
     else:
         store.session.write(statement, edit.names)
 

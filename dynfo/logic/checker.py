@@ -14,7 +14,7 @@ from sqlglot import exp
 from dynfo.errors import DynfoError
 from dynfo.logic.model import Kind, Macro, View
 from dynfo.logic.program import Plan
-from dynfo.logic.templates import render
+from dynfo.logic.templates import fill, render
 
 
 class NotFirstOrder(DynfoError):
@@ -101,6 +101,12 @@ def _is_misused(node: exp.Expr, kind: Kind) -> bool:
         if isinstance(node.this, exp.Distinct):
             counts += node.this.expressions[1:]
         return not all(isinstance(k, exp.Literal) and k.is_int and int(k.name) < 9 for k in counts)
+    if isinstance(node, exp.Column) and node.name.lower() == "rowid":
+        return not _tells_rows_apart(node)
+    if isinstance(node, exp.Slice):
+        return bool(node.args.get("step"))  # every other letter would give parity
+    if isinstance(node, exp.Table):
+        return bool(node.db)  # a plan has one schema
     if isinstance(node, exp.Except | exp.Intersect):
         return not node.args.get("distinct")  # with ALL, they subtract multiplicities
     if isinstance(node, exp.Join):
@@ -108,9 +114,18 @@ def _is_misused(node: exp.Expr, kind: Kind) -> bool:
     return isinstance(node, exp.Select) and bool(node.args.get("qualify"))
 
 
+def _tells_rows_apart(rowid: exp.Column) -> bool:
+    """A row id counts the rows before it. It may serve as a result's key, or show a repeat."""
+    use = rowid.parent
+    if isinstance(use, exp.Alias):
+        return use.parent is rowid.root()
+    test = use.parent if isinstance(use, exp.Min | exp.Max) else None
+    return test is not None and test.sql().lower() == "min(rowid) < max(rowid)"
+
+
 def _names_a_cte(table: exp.Table) -> bool:
     inner: exp.Expr = table
-    while not table.db and inner.parent:
+    while inner.parent:
         outer = inner.parent
         if isinstance(outer, exp.With):
             visible = outer.expressions[: None if outer.args.get("recursive") else inner.index]
@@ -127,7 +142,8 @@ def check_plan(plan: Plan) -> None:
     """Check every step, view and macro of a plan against the kind that it declares."""
 
     def plain(template: str) -> str:
-        return render(template, lambda name: f'"{name.removeprefix("other.")}"')
+        text = fill(template, name_type="VARCHAR")
+        return render(text, lambda name: f'"{name.removeprefix("other.")}"')
 
     def text(reader: View | Macro) -> str:
         return plain(reader.select if isinstance(reader, View) else reader.body)

@@ -48,6 +48,17 @@ BAD_VERTICES = Step(
     ),
 )
 
+AMBIGUOUS_UPDATE = Step(
+    name="refuse_ambiguous_update",
+    means="DuckDB stores one of the values that UPDATE ... FROM finds for a row, but reports all.",
+    action=Action.REFUSE,
+    select="""
+        SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
+            AS message
+        FROM {inserted} ANTI JOIN {edge} USING (source, target)
+    """,
+)
+
 RENAMING = Step(
     name="refuse_renaming",
     means="A name is what a vertex is known by, so it stays.",

@@ -52,13 +52,13 @@ SHORTEST_PATH = Macro(
         SELECT hop, name
         FROM (
             SELECT unnest(word) AS id, length(word) - generate_subscripts(word, 1) AS hop
-            FROM {route}
-            JOIN (
+            FROM (
                 {ends}
-            ) USING (v, x)
+            )
+            JOIN {route} USING (v, x)
         )
         JOIN {universe} USING (id)
-        ORDER BY hop
+        ORDER BY hop ASC
         """,
         ends=PATH_ENDS,
     ),

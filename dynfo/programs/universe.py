@@ -58,7 +58,7 @@ STATUS = View(
     kind=Kind.BULK,
     select="""
         SELECT name AS program, state, reason, (
-            SELECT list(universe.name ORDER BY id)
+            SELECT list(universe.name ORDER BY id ASC)
             FROM {universe}
             WHERE state = 'violated' AND list_contains(program.witness, id)
         ) AS witness
@@ -82,11 +82,19 @@ LINE_EDGE = View(
 
 
 def id_of(name: str) -> str:
-    """An expression for the id of a vertex. An unknown name is an error."""
+    """An expression for the id of a vertex. An unknown name is an error.
+
+    A macro's argument may be a column such as `name`, which any column in scope here would capture.
+    """
     return fill(
         """
         coalesce(
-            (SELECT min(id) FROM {universe} JOIN {vertex} USING (name) WHERE name = {given}),
+            (
+                SELECT min(dynfo_id)
+                FROM (SELECT id, name FROM {universe} JOIN {vertex} USING (name))
+                    AS dynfo_known(dynfo_id, dynfo_name)
+                WHERE dynfo_name = CAST({given} AS {name_type})
+            ),
             error('dynfo NotFound: no vertex is named ' || coalesce('' || {given}, 'NULL'))
         )
         """,
@@ -95,7 +103,12 @@ def id_of(name: str) -> str:
 
 
 VERTEX_ID = Macro("vertex_id", "The id of a vertex.", ("vertex_name",), id_of("vertex_name"))
-PATH_ENDS = fill("SELECT {v} AS v,\n{x} AS x", v=id_of("start_name"), x=id_of("end_name"))
+# It comes first in its FROM clause, so that no other table's columns are in scope.
+PATH_ENDS = fill(
+    "SELECT *\nFROM (\n    SELECT {v},\n    {x}\n) AS dynfo_ends(v, x)",
+    v=id_of("start_name"),
+    x=id_of("end_name"),
+)
 
 
 def number_names(mentions: str, few: str) -> tuple[Step, Step]:
@@ -113,7 +126,7 @@ def number_names(mentions: str, few: str) -> tuple[Step, Step]:
     """
     bulk = """
         WITH numbered AS (SELECT *, row_number() OVER () AS line FROM {inserted})
-        SELECT {size} + row_number() OVER (ORDER BY min([line, place])) - 1 AS id, name
+        SELECT {size} + row_number() OVER (ORDER BY min([line, place]) ASC) - 1 AS id, name
         FROM (SELECT line, {mentions} FROM numbered) AS mention ANTI JOIN {universe} USING (name)
         GROUP BY name
     """
@@ -257,7 +270,11 @@ def arcs_of(edges: str) -> str:
 
 
 ADD_UPDATED_ARCS = Step(
-    "add_arcs", "The edges as the UPDATE left them.", Action.INSERT, ARC, arcs_of("{inserted}")
+    name="add_arcs",
+    means="The edges as the UPDATE left them. UPDATE ... FROM may report a row more than once.",
+    action=Action.INSERT,
+    target=ARC,
+    select=arcs_of("(SELECT DISTINCT source, target FROM {inserted})"),
 )
 
 PROGRAM = Program(
@@ -287,6 +304,7 @@ PROGRAM = Program(
         Event.EDGE_DELETE: (find_links("{deleted}"), DESCRIBE, REMOVE_ARCS),
         Event.EDGE_UPDATE: (
             guards.BAD_EDGES,
+            guards.AMBIGUOUS_UPDATE,
             *NUMBER_ENDS,
             ADD_ENDS,
             find_links("(SELECT * FROM {inserted} UNION SELECT * FROM {deleted})"),

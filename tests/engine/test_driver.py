@@ -231,6 +231,32 @@ def test_a_batch_does_not_write_over_what_it_has_not_seen(db):
     assert_right(g, nx.Graph([("x", "y")]))
 
 
+def test_a_generator_of_neighbours_may_read_the_graph_in_a_batch(db):
+    g = db.create_graph("g", nx.path_graph(4))
+    with g.batch():
+        g.add_edge(0, 2)
+        g.add_node(9, neighbors=(v for v in range(4) if g.distance(0, v) <= 1))
+    assert g.neighbors(9) == [0, 1, 2]
+
+
+def test_bad_input_leaves_a_batch_usable(db):
+    g = db.create_graph("g", nx.path_graph(4), maintain=["planar"])
+    with g.what_if():
+        db.drop_graph("g")
+    with g.batch():
+        g.add_edge(0, 2)
+        with pytest.raises(dynfo.InvalidInput, match="exists"):
+            db.create_graph("g")
+        g.add_edge(0, 3)
+        with pytest.raises(dynfo.InvalidInput, match="loop"), g.batch():
+            g.add_edge(1, 1)
+        with pytest.raises(dynfo.NotInClass):
+            g.is_isomorphic(g)
+        g.add_edge(1, 3)
+        assert db.sql("SELECT count(*) FROM g.edge").fetchall() == [(6,)]
+    assert_right(g, nx.complete_graph(4))
+
+
 def test_updates_that_undo_each_other_never_run(db):
     g = db.create_graph("g", nx.path_graph(4))
     before = contents(db)

@@ -196,6 +196,7 @@ def test_export_and_import_lose_the_triggers_and_opening_brings_them_back(saved,
     [
         "DROP TRIGGER dynfo_delete_001_find_links ON g.edge; DELETE FROM g.edge WHERE source = 4",
         "DROP VIEW g.distance",
+        "DROP MACRO TABLE g.shortest_path",
         "UPDATE g.dynfo_graph SET revision = 'of another release'; DELETE FROM g.level",
     ],
 )
@@ -203,6 +204,7 @@ def test_opening_repairs(saved, damage):
     stock_shell(saved, damage + ";")
     with dynfo.connect(saved) as db:
         db.graph("g").remove_edge(0, 1)
+        assert len(db.graph("g").shortest_path(0, 1)) == 3
         assert db.sql("SELECT max(hops) FROM g.distance").fetchall() == [(2,)]
         assert_right(db.graph("g"))
 

@@ -171,12 +171,17 @@ def test_outside_the_class_it_never_guesses(db):
     for ask in (ring.is_isomorphic, ring.isomorphism):
         with pytest.raises(dynfo.NotInClass, match=r"neither.*three neighbours"):
             ask(ring)
+    with pytest.raises(dynfo.NotInClass, match="neither"):
+        ring._store.rows("SELECT {is_isomorphic}('ring')")
     with pytest.raises(dynfo.NotInClass, match="three neighbours"):
         ring.canonical_form()
     db.sql("INSERT INTO ring.edge VALUES (0, 2), (0, 3), (1, 3), (1, 4)")
     for ask in (inside.is_isomorphic, inside.isomorphism):
         with pytest.raises(dynfo.NotInClass, match="stale"):
             ask(ring)
+    for query in ("SELECT {is_isomorphic}('ring')", "FROM {isomorphism}('ring')"):
+        with pytest.raises(dynfo.NotInClass, match="stale"):
+            inside._store.rows(query)
     assert ring.refresh() == ["planar"]
     assert inside.is_isomorphic(ring)
 

@@ -41,6 +41,7 @@ def test_each_script_installs_a_working_graph_in_the_stock_shell(tmp_path, name)
         ("DELETE FROM g.edge WHERE source <= 1", "0-1 0-2 0-3 0-4 1-2 1-3 1-5", ""),
         ("DELETE FROM g.edge WHERE source = 77", "", ""),
         ("UPDATE g.edge SET target = 9 WHERE source = 4", "4-5", "4-9"),
+        ("UPDATE g.edge SET target = m FROM unnest([9, 9]) t(m) WHERE source = 4", "4-5", "4-9"),
         ("UPDATE g.edge SET source = target, target = source", "", ""),
         ("UPDATE g.edge SET target = target + 1 WHERE source = 0", "0-1", "0-5"),
         ("BEGIN; DELETE FROM g.edge; INSERT INTO g.edge VALUES (1, 9); ROLLBACK", "", ""),
@@ -87,6 +88,10 @@ def test_refusals_name_their_cause_and_change_nothing(db):
         ("INSERT INTO g.edge VALUES ('a', repeat('x', 1001))", "longer than 1000"),
         ("UPDATE g.edge SET target = 'a' WHERE target = 'c'", "twice"),
         ("UPDATE g.edge SET target = source", "loop"),
+        (
+            "UPDATE g.edge SET target = m FROM (VALUES ('c'), ('x')) AS t(m) WHERE source = 'a'",
+            "several new values",
+        ),
         ("INSERT INTO g.vertex VALUES (NULL)", "NULL"),
         ("INSERT INTO g.vertex VALUES ('a')", "vertex a would be there twice"),
         ("INSERT INTO g.vertex VALUES ('x'), ('x')", "vertex x would be there twice"),
@@ -118,13 +123,55 @@ def test_a_promise_that_outlives_its_transaction_is_refused(db, statement):
         db.sql(statement)
 
 
-def test_a_trigger_of_the_users_own_survives_a_rebuild(db):
-    g = db.create_graph("g", pairs("1-2"))
+def test_a_trigger_of_the_users_own_survives_and_may_write_to_another_graph(db):
+    g, mirror = db.create_graph("g"), db.create_graph("mirror", names="integer")
     db.sql(
-        "CREATE TABLE audit (source BIGINT); CREATE TRIGGER mine AFTER INSERT ON g.edge "
-        "REFERENCING NEW TABLE AS added FOR EACH STATEMENT "
-        "INSERT INTO audit SELECT source FROM added"
+        "CREATE TRIGGER mine AFTER INSERT ON g.edge REFERENCING NEW TABLE AS added "
+        "FOR EACH STATEMENT INSERT INTO mirror.edge FROM added"
     )
+    g.add_edge(1, 2)
     g.repair()
     g.add_edge(5, 1)
-    assert db.sql("FROM audit").fetchall() == [(5,)]
+    assert_right(mirror, nx.Graph(pairs("1-2 5-1")))
+
+
+def test_a_trigger_cannot_slip_a_vertex_past_the_steps(db):
+    g = db.create_graph("g", pairs("1-2 2-3"))
+    db.sql("CREATE TRIGGER mine AFTER INSERT ON g.edge INSERT INTO g.vertex VALUES (9)")
+    with pytest.raises(dynfo.InvalidInput, match="cannot add vertices"):
+        g.add_edge(1, 3)
+
+
+@pytest.mark.parametrize("program", ["distances", "paths"])
+@pytest.mark.parametrize("column", ["name", "id", "v", "x", "c", "one", "state", "hop", "word"])
+def test_a_macro_takes_a_column_of_any_name(db, program, column):
+    db.create_graph("g", nx.path_graph("abcd"), maintain=[program, "line_graph"])
+    found = db.sql(
+        f"""
+        SELECT g.vertex_id({column}), g.adjacent('b', {column}),
+            (SELECT count(*) FROM g.shortest_path('a', {column})),
+            (SELECT count(*) FROM g.neighbors({column}))
+        FROM g.vertex AS t({column}) ORDER BY {column}
+        """
+    ).fetchall()
+    assert found == [(0, True, 1, 1), (1, False, 2, 2), (2, True, 3, 2), (3, False, 4, 1)]
+
+
+def test_a_number_given_to_a_macro_is_read_as_the_graphs_text(db):
+    db.create_graph("g", nx.path_graph(["007", "1", "2", "7"]))
+    assert db.sql("SELECT name FROM g.shortest_path(7, 1)").fetchall() == [("7",), ("2",), ("1",)]
+
+
+@pytest.mark.parametrize(
+    ("setting", "cause"),
+    [
+        ("SET default_order = 'DESC'", "default_order"),
+        ("SET default_collation = 'nocase'", "default_collation"),
+        ("ATTACH ':memory:' AS other; USE other", "moved to the database 'other'"),
+    ],
+)
+def test_settings_that_would_change_the_answers_are_refused(db, setting, cause):
+    g = db.create_graph("g", nx.path_graph("abc"))
+    db.sql(setting)
+    with pytest.raises(dynfo.InvalidInput, match=cause):
+        g.add_edge("a", "c")

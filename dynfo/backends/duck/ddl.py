@@ -12,10 +12,10 @@ from dynfo.programs import plan_for
 FORMAT_VERSION = 1
 NAME_TYPES = {"text": "VARCHAR", "integer": "BIGINT", "auto": "VARCHAR"}
 
-# The driver sets this to its transaction's id around a routine update. It is a constant when the
-# statement is bound, so DuckDB drops the steps that are not routine before it plans them.
-ROUTINE = "dynfo_routine"
-NOT_ROUTINE = f"getvariable('{ROUTINE}') IS NULL"
+# Around a routine update the driver sets these to its transaction's id and to the graph's name.
+# They are constants when a statement is bound, so DuckDB drops the other steps before planning.
+ROUTINE, ROUTINE_GRAPH = "dynfo_routine", "dynfo_graph"
+NOT_ROUTINE = f"(getvariable('{ROUTINE}') IS NULL OR getvariable('{ROUTINE_GRAPH}') <> {{graph}})"
 
 SETTINGS = Relation(
     "dynfo_graph",
@@ -26,15 +26,24 @@ SETTINGS = Relation(
 )
 REFUSAL = Relation("refusal", "Never gets a row: a guard raises first.", "message VARCHAR")
 
-STRAY_PROMISE = Step(
-    name="refuse_stray_promise",
-    means="Steps may be left out only in the driver's own transaction.",
-    action=Action.REFUSE,
-    select=f"""
+
+def session_guard(event: Event) -> Step:
+    """Its conditions are constants too, so it costs a routine update next to nothing."""
+    select = f"""
         SELECT 'an update was cut short; run RESET VARIABLE {ROUTINE} first' AS message
         WHERE getvariable('{ROUTINE}') <> txid_current()
-    """,
-)
+        UNION ALL
+        SELECT 'names are compared exactly; run RESET default_collation first'
+        WHERE current_setting('default_collation') <> ''
+    """
+    if event is Event.VERTEX_INSERT:
+        select += f"""    UNION ALL
+        SELECT 'a trigger on edge cannot add vertices during an update by the driver'
+        FROM {{inserted}}
+        WHERE NOT {NOT_ROUTINE}
+        """
+    means = "Steps are left out only in the driver's own update, and names compare as they are."
+    return Step("refuse_session", means, Action.REFUSE, select=select)
 
 
 def identifier(name: str) -> str:
@@ -68,6 +77,7 @@ class Blueprint:
         special = {
             "inserted": "inserted",
             "deleted": "deleted",
+            "graph": literal(self.schema),
             "name_type": NAME_TYPES[self.names],
         }
 
@@ -166,7 +176,7 @@ class Trigger:
 def triggers(plan: Plan) -> Iterator[Trigger]:
     """They fire in order of name, as text."""
     for event, steps in plan.steps.items():
-        for number, step in enumerate((STRAY_PROMISE, *steps)):
+        for number, step in enumerate((session_guard(event), *steps)):
             yield Trigger(f"dynfo_{event.verb.lower()}_{number:03}_{step.name}", event, step)
 
 

@@ -1,7 +1,7 @@
 """The one place through which SQL reaches DuckDB: transactions, and errors in our own terms."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from threading import RLock
 from typing import Any
@@ -10,7 +10,7 @@ import duckdb
 from numpy.typing import NDArray
 
 from dynfo import errors
-from dynfo.backends.duck.ddl import ROUTINE
+from dynfo.backends.duck.ddl import ROUTINE, ROUTINE_GRAPH, literal
 
 Columns = Mapping[str, NDArray[Any]]
 _STORAGE_FAULTS = ("Failed to commit", "read-only mode", "storage version")
@@ -42,6 +42,8 @@ class Session:
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
         self.lock = RLock()
+        self.batches: list[Callable[[], None]] = []  # what makes the updates of each open batch
+        self._database: str | None = None
         self._writes = 0
         self._promised = False
 
@@ -83,10 +85,13 @@ class Session:
                 with suppress(duckdb.Error):
                     connection.unregister("dynfo_rows")
 
-    def write_routine(self, sql: str, parameters: Sequence[object]) -> None:
+    def write_routine(self, graph: str, sql: str, parameters: Sequence[object]) -> None:
         """Change one valid edge between vertices that exist, and let DuckDB rely on that."""
         self._promised = True
-        self.rows(f"SET VARIABLE {ROUTINE} = txid_current()")
+        self.rows(
+            f"SET VARIABLE {ROUTINE_GRAPH} = {literal(graph)}; "
+            f"SET VARIABLE {ROUTINE} = txid_current()"
+        )
         self.write(sql, parameters)
         self._withdraw_promise()
 
@@ -94,6 +99,20 @@ class Session:
         if self._promised:
             self.rows(f"RESET VARIABLE {ROUTINE}")
             self._promised = False
+
+    def check_settings(self) -> None:
+        """The owner of the connection may have changed what our SQL would mean."""
+        [(database, order)] = self.rows(
+            "SELECT current_database(), current_setting('default_order')"
+        )
+        self._database = self._database or database
+        if database != self._database:
+            raise errors.InvalidInput(
+                f"the connection has moved to the database {database!r}, and this graph is in "
+                f"{self._database!r}; USE that one again, or call connect anew"
+            )
+        if order.upper().startswith("DESC"):
+            raise errors.InvalidInput("dynfo needs ascending order; run RESET default_order first")
 
     def in_transaction(self) -> bool:
         # The owner of the connection may have begun one, and a second BEGIN would abort it.
@@ -103,6 +122,7 @@ class Session:
     def transaction(self, *, keep: bool = True) -> Iterator[None]:
         """All or nothing. Within a transaction that is open already, this one is a part of it."""
         with self.lock:
+            self.check_settings()
             nested = self.in_transaction()
             if nested and not keep:
                 raise errors.InvalidInput(

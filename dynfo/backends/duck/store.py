@@ -96,7 +96,7 @@ class Store:
             self.session.write_from(self.blueprint.sql(template), columns)
 
     def append(self, relation: str, **columns: NDArray[Any]) -> None:
-        self.write_from(f"INSERT INTO {{{relation}}} FROM dynfo_rows", columns)
+        self.write_from(f"INSERT INTO {{{relation}}} BY NAME FROM dynfo_rows", columns)
 
     def take_turn(self) -> None:
         """Conflict with any other writer, as a statement on `edge` would."""
@@ -121,6 +121,7 @@ class Store:
         triggers = {f"{t.name} ON {{{t.event.table}}}" for t in ddl.triggers(plan)}
         views = {reader.name for reader in plan.readers if isinstance(reader, View)}
         views |= {relation.name for relation in blueprint.relations if relation.scratch}
+        macros = {reader.name for reader in plan.readers} - views
         tables = set(map(ddl.table_name, blueprint.relations))
         return (
             self.value("SELECT revision FROM {dynfo_graph}")
@@ -128,6 +129,7 @@ class Store:
             and triggers == self._installed_triggers()
             and tables <= self.catalog("tables", "table_name")
             and views <= self.catalog("views", "view_name")
+            and macros <= self.catalog("functions", "function_name")
         )
 
     def drop_triggers(self) -> None:
@@ -155,6 +157,11 @@ class Store:
             statements.append(f"DROP TABLE IF EXISTS {{{ddl.table_name(relation)}}}")
             statements.append(ddl.create_table(relation))
         self.write_all([self.blueprint.sql(statement) for statement in statements])
+
+    def users_triggers(self) -> set[str]:
+        """The statements that create the triggers which users have put on `vertex` and `edge`."""
+        theirs = "table_name IN ('vertex', 'edge') AND NOT starts_with(trigger_name, 'dynfo_')"
+        return self.catalog("triggers", f"CASE WHEN {theirs} THEN sql ELSE '' END") - {""}
 
     def create_readers(self) -> None:
         self.write_all(ddl.create_readers(self.blueprint))

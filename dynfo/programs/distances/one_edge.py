@@ -34,7 +34,6 @@ _SIDES = """
         SELECT x, least(to_a, to_b) AS hops, reach.side = choice.side AS chosen,
             to_a IS NULL OR to_b IS NULL AS apart
         FROM {reach}, {choice}
-        WHERE reach.side IS NOT NULL
     ),
     near AS (SELECT x, hops, apart FROM sided WHERE chosen),
     far AS (SELECT x, hops FROM sided WHERE NOT chosen)
@@ -71,8 +70,8 @@ SIDES_OF_DELETE = Step(
             FROM {arc} JOIN (SELECT a, b, unnest([a, b]) AS x FROM {latest}) AS ends USING (x)
         )
         SELECT x, to_a, to_b, CASE
-            WHEN to_a < to_b AND to_a < coalesce(beside_b, to_b) THEN a
-            WHEN to_b < to_a AND to_b < coalesce(beside_a, to_a) THEN b
+            WHEN to_a < coalesce(beside_b, to_b) THEN a
+            WHEN to_b < coalesce(beside_a, to_a) THEN b
         END AS side
         FROM (
             SELECT x, a, b,

@@ -118,7 +118,7 @@ READERS = (
                 UNION ALL
                 SELECT parent.x, l - 1 FROM walk JOIN parent ON parent.child = walk.x
             )
-            SELECT l AS hop, name FROM walk JOIN {universe} ON id = x ORDER BY hop
+            SELECT l AS hop, name FROM walk JOIN {universe} ON id = x ORDER BY hop ASC
             """,
             ends=PATH_ENDS,
         ),

@@ -28,12 +28,12 @@ def _labelled_id(name: str) -> str:
     return fill(
         """
         (
-            SELECT CASE state
+            SELECT CASE dynfo_state
                 WHEN 'holds' THEN {id}
-                ELSE error('dynfo NotInClass: there are no labels: ' || reason)
+                ELSE error('dynfo NotInClass: there are no labels: ' || dynfo_reason)
             END
-            FROM {program}
-            WHERE name = 'line_graph'
+            FROM (SELECT state, reason FROM {program} WHERE name = 'line_graph')
+                AS dynfo_status(dynfo_state, dynfo_reason)
         )
         """,
         id=id_of(name),
@@ -76,9 +76,9 @@ READERS = (
             (
                 SELECT p.id <> q.id AND (p.ep0 IN (q.ep0, q.ep1) OR p.ep1 IN (q.ep0, q.ep1))
                 FROM (
-                    SELECT {one} AS one,
-                    {two} AS two
-                ) AS ids
+                    SELECT {one},
+                    {two}
+                ) AS ids(one, two)
                 JOIN {line_label} AS p ON p.id = ids.one
                 JOIN {line_label} AS q ON q.id = ids.two
             )
@@ -101,9 +101,11 @@ READERS = (
                 SELECT ep1, pre, nx1, id FROM {line_label}
             ),
             own AS MATERIALIZED (
-                SELECT * FROM half JOIN (
-                    SELECT {id} AS id
-                ) USING (id)
+                SELECT half.*
+                FROM (
+                    SELECT {id}
+                ) AS given(id)
+                JOIN half USING (id)
             ),
             listed AS MATERIALIZED (SELECT * FROM half SEMI JOIN own USING (c)),
             walk(c, start, nx, id) AS (
@@ -113,7 +115,7 @@ READERS = (
                 FROM walk JOIN listed ON listed.c = walk.c AND listed.pre = walk.nx
                 WHERE walk.nx <> start
             )
-            SELECT name FROM walk JOIN {universe} USING (id) ORDER BY id
+            SELECT name FROM walk JOIN {universe} USING (id) ORDER BY id ASC
             """,
             id=_labelled_id("vertex_name"),
         ),

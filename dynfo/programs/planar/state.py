@@ -62,8 +62,8 @@ JUDGE_INSERT = verdict(
         """,
         settled=f"""
             state = 'holds' AND NOT many
-            OR state = 'violated' AND {_CROSSED}
-            OR state = 'violated' AND (list_contains(witness, a) OR list_contains(witness, b))
+            OR {_CROSSED}
+            OR (list_contains(witness, a) OR list_contains(witness, b))
         """,
     ),
 )
@@ -83,7 +83,7 @@ JUDGE_DELETE = verdict(
         """,
         settled=f"""
             state = 'holds' AND NOT many
-            OR state = 'violated' AND NOT {_CROSSED}
+            OR NOT {_CROSSED}
         """,
     ),
 )
