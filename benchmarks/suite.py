@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import mean, median
 from typing import Any, TypeVar
 
-from benchmarks import batches, classes, distances, wear
+from benchmarks import batches, classes, distances, fixed_cost, wear
 from benchmarks.common import REAL, Target, ms, print_table, spread
 from benchmarks.distances import KINDS, Result
 
@@ -24,7 +24,7 @@ ROUNDS = {
     | {"grid 4900": 60},
     "large": {f"{family} 20000": 5 for family in FAMILIES},
 }
-PARTS = (*ROUNDS, "batches", "wear", "classes")
+PARTS = (*ROUNDS, "batches", "wear", "classes", "fixed")
 
 
 def apart(measure: Callable[..., T], *arguments: Any) -> T:
@@ -153,6 +153,10 @@ def main() -> None:
         mesh, line = apart(classes.mesh, args.folder), apart(classes.line_graph)
         print_table(["what", "time"], mesh[0] + line[0])
         targets += mesh[1] + line[1]
+    if "fixed" in args.only:
+        print_table(
+            ["program", "steps of a delete", "driver", "raw SQL"], apart(fixed_cost.measure)
+        )
     print_table(["what", "target", "measured", ""], [target.row() for target in targets])
 
 
