@@ -65,9 +65,13 @@ class Cluster:
         running = SparkContext._active_spark_context
         if running and running.master != address:
             raise InvalidInput(f"this process runs Spark at {running.master}, not at {address}")
+        builder = SparkSession.builder.master(address).appName("dynfo")
         if address.startswith("local"):
             os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
-        builder = SparkSession.builder.master(address).appName("dynfo")
+            # Nothing outside this machine takes part, so nothing listens there.
+            builder = builder.config(
+                map={"spark.driver.host": "127.0.0.1", "spark.ui.enabled": False}
+            )
         session = builder.config("spark.ui.showConsoleProgress", "false").getOrCreate()
         if not running:
             self._started = session
