@@ -8,7 +8,7 @@ import duckdb
 import networkx as nx
 
 import dynfo
-from dynfo.backends.duck.ddl import ROUTINE, Blueprint
+from dynfo.backends.duck.ddl import ROUTINE, ROUTINE_GRAPH, Blueprint
 from dynfo.harness.running import Mismatch
 from dynfo.logic import Action, Layout
 from dynfo.programs.guards import MAX_NAME_LENGTH
@@ -43,6 +43,7 @@ def _filled(free: int) -> str:
     return f"INSERT INTO g.universe VALUES ({limit - free - 1}, 'filler'); "
 
 
+_PROMISE = f"SET VARIABLE {ROUTINE} = txid_current(); SET VARIABLE {ROUTINE_GRAPH} = 'g'; "
 _ANY_GRAPH = (
     Probe(_edges("(1, 3)")),
     Probe(_edges("(1, 1)"), "a loop at 1"),
@@ -60,8 +61,13 @@ _ANY_GRAPH = (
     Probe("UPDATE g.vertex SET name = 9 WHERE name = '1'", "cannot be renamed"),
     Probe(_filled(1) + _vertices("(9)")),
     Probe(_filled(0) + _vertices("(9)"), "too large"),
-    Probe(f"SET VARIABLE {ROUTINE} = txid_current(); " + _edges("(1, 3)")),
+    Probe(_PROMISE + _edges("(1, 3)")),
+    Probe(f"SET VARIABLE {ROUTINE} = 0; " + _vertices("(9)"), "cut short"),
+    Probe("SET default_collation = 'nocase'; " + _vertices("(9)"), "compared exactly"),
     Probe(f"SET VARIABLE {ROUTINE} = 0; " + _edges("(1, 3)"), "cut short"),
+    Probe(_PROMISE + _vertices("(9)"), "cannot add vertices"),
+    Probe("UPDATE g.edge SET target = m FROM unnest([8, 9]) t(m) WHERE source = '1'", "several"),
+    Probe("SET default_collation = 'nocase'; " + _edges("(1, 3)"), "compared exactly"),
 )
 _RELEASED = "UPDATE g.program SET enforced = false; "
 # By the enforced program. `distances` runs beside it, so that the status has a second row.
@@ -119,7 +125,7 @@ def _probe(db: dynfo.Database, probes: Sequence[Probe]) -> None:
                 db.sql(probe.sql)
         except dynfo.DynfoError as error:
             said = str(error)
-        db.sql(f"RESET VARIABLE {ROUTINE}")
+        db.sql(f"RESET VARIABLE {ROUTINE}; RESET default_collation")
         if probe.words not in said or (said and not probe.words):
             raise Mismatch("refusal", f"{probe.sql} gave {said or 'no error'}")
     if probes is _ANY_GRAPH:

@@ -39,7 +39,7 @@ class Shadow:
     def _inputs(self, step: Step) -> list[str]:
         macros = {reader.name for reader in self.blueprint.plan.readers if type(reader) is Macro}
         names = {name for _, name, _, _ in Formatter().parse(step.select) if name}
-        return sorted(names - macros - {"name_type"})
+        return sorted(names - macros - {"name_type", "graph"})
 
     def _record_before(self, trigger: ddl.Trigger) -> None:
         name, now = _name(trigger), "getvariable('statement')"
