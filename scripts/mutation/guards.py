@@ -66,7 +66,7 @@ _ANY_GRAPH = (
     Probe("SET default_collation = 'nocase'; " + _vertices("(9)"), "compared exactly"),
     Probe(f"SET VARIABLE {ROUTINE} = 0; " + _edges("(1, 3)"), "cut short"),
     Probe(_PROMISE + _vertices("(9)"), "cannot add vertices"),
-    Probe("UPDATE g.edge SET target = m FROM unnest([8, 9]) t(m) WHERE source = '1'", "several"),
+    Probe("UPDATE g.edge SET source = m FROM unnest([8, 9]) t(m) WHERE target = '1'", "several"),
     Probe("SET default_collation = 'nocase'; " + _edges("(1, 3)"), "compared exactly"),
 )
 _RELEASED = "UPDATE g.program SET enforced = false; "
