@@ -57,7 +57,7 @@ def test_ctrl_c_after_each_statement_of_the_driver(db, monkeypatch, strategy):
 
     def interrupted(session, sql, parameters=()):
         rows = run(session, sql, parameters)
-        countdown[0] -= "COMMIT" not in sql
+        countdown[0] = -1 if "COMMIT" in sql else countdown[0] - 1  # Past that, the update stands.
         if countdown[0] == 0:
             countdown[0] = -1
             raise KeyboardInterrupt

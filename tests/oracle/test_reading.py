@@ -6,7 +6,7 @@ import pytest
 from dynfo.oracle import audit, check
 from tests.oracle.damage import blamed, check_after
 
-WIDE = ["order", "sum", "bfs_edge", "path", "face", "cbfs_edges", "cpath", "canon"]
+WIDE = ["order", "sum", "bfs_edge", "path", "emb", "face", "cbfs_edges", "cpath", "canon"]
 
 
 def as_view(relation, select="FROM {}"):
