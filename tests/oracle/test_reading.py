@@ -34,6 +34,7 @@ def test_wrong_view_definitions(prism, monkeypatch, budget):
         "sum": "FROM {} WHERE y > 0",
         "bfs_edge": "SELECT v, y AS x, x AS y FROM {}",
         "path": "FROM {} WHERE z <> y",
+        "emb": "FROM {} WHERE n > 0",
         "face": "FROM {} WHERE x <> y",
         "cbfs_edges": "FROM {0} UNION ALL FROM {0}",
         "cpath": "SELECT * REPLACE (NOT mirrored AS mirrored) FROM {}",
