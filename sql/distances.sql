@@ -32,12 +32,12 @@ CREATE TABLE "g".latest (statements BIGINT, a INTEGER, b INTEGER, many BOOLEAN);
 
 -- The vertices that the statement changes.
 CREATE TABLE "g".member_rows (id INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".member_rows (padding) VALUES (true);
+INSERT INTO "g".member_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".member AS SELECT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding;
 
 -- The edges that it changes.
 CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".link_rows (padding) VALUES (true);
+INSERT INTO "g".link_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".link AS SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding;
 
 -- x is l hops from v.
@@ -46,22 +46,22 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 -- Each pair whose distance the latest statement changed, once. NULL stands for no path.
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
--- Old distances to the ends of the edge ab. Where x's distance to one end changes, side is the other end.
-CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, side INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".reach_rows (padding) VALUES (true);
+-- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes.
+CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".reach_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".reach AS SELECT * EXCLUDE (padding) FROM "g".reach_rows WHERE NOT padding;
 
--- The side from which the rule works.
-CREATE TABLE "g".choice_rows (side INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".choice_rows (padding) VALUES (true);
+-- Whether the rule works from a's side.
+CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".choice_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
 -- New distances from the roots that a bulk step searched.
 CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".sweep_rows (padding) VALUES (true);
+INSERT INTO "g".sweep_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, 'b85d3db1572461e6', 'views', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, 'a2a6ba1f02d74dba', 'views', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false);
@@ -487,11 +487,11 @@ DELETE FROM "g".shift AS kept;
 -- A vertex is on the side of one end if the new edge brings it closer to the other.
 CREATE TRIGGER dynfo_insert_009_sides AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".reach_rows (x, to_a, to_b, side)
-SELECT x, to_a, to_b, CASE
-    WHEN to_b IS NULL OR to_a + 1 < to_b THEN a
-    WHEN to_a IS NULL OR to_b + 1 < to_a THEN b
-END AS side
+INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved)
+SELECT x, to_a, to_b,
+    CASE WHEN to_b IS NULL OR to_a < to_b THEN a WHEN to_a IS NULL OR to_b < to_a THEN b END
+        AS pole,
+    coalesce(to_a + 1 < to_b OR to_b + 1 < to_a, true) AS moved
 FROM (
     SELECT x, a, b,
         min(CASE WHEN v = a THEN l END) AS to_a,
@@ -504,22 +504,21 @@ FROM (
 -- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
 CREATE TRIGGER dynfo_insert_010_choose_side AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".choice_rows (side)
-SELECT CASE
-    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END)
-    THEN min(a)
-    ELSE min(b)
-END AS side
-FROM "g".reach, "g".latest;
+INSERT INTO "g".choice_rows (from_a)
+SELECT count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
+    <= count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
+FROM "g".reach
+WHERE moved;
 
 -- Pairs that the new edge brings closer, or joins for the first time.
 CREATE TRIGGER dynfo_insert_011_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift
 WITH sided AS (
-    SELECT x, least(to_a, to_b) AS hops, reach.side = choice.side AS chosen,
+    SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
+    WHERE moved
 ),
 near AS (SELECT x, hops, apart FROM sided WHERE chosen),
 far AS (SELECT x, hops FROM sided WHERE NOT chosen)
@@ -719,17 +718,15 @@ DELETE FROM "g".shift AS kept;
 -- A vertex is on the side of one end if no other neighbour of the other end is as near.
 CREATE TRIGGER dynfo_delete_005_sides AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".reach_rows (x, to_a, to_b, side)
+INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved)
 WITH probe AS (
     SELECT a, b, unnest([a, b]) AS v, CAST(NULL AS INTEGER) AS beside FROM "g".latest
     UNION ALL
     SELECT a, b, y, x
     FROM "g".arc JOIN (SELECT a, b, unnest([a, b]) AS x FROM "g".latest) AS ends USING (x)
 )
-SELECT x, to_a, to_b, CASE
-    WHEN to_a < coalesce(beside_b, to_b) THEN a
-    WHEN to_b < coalesce(beside_a, to_a) THEN b
-END AS side
+SELECT x, to_a, to_b, CASE WHEN to_a < to_b THEN a WHEN to_b < to_a THEN b END AS pole,
+    to_a < coalesce(beside_b, to_b) OR to_b < coalesce(beside_a, to_a) AS moved
 FROM (
     SELECT x, a, b,
         min(CASE WHEN v = a THEN l END) AS to_a,
@@ -743,22 +740,21 @@ FROM (
 -- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
 CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".choice_rows (side)
-SELECT CASE
-    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END)
-    THEN min(a)
-    ELSE min(b)
-END AS side
-FROM "g".reach, "g".latest;
+INSERT INTO "g".choice_rows (from_a)
+SELECT count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
+    <= count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
+FROM "g".reach
+WHERE moved;
 
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
 CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift
 WITH sided AS (
-    SELECT x, least(to_a, to_b) AS hops, reach.side = choice.side AS chosen,
+    SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
+    WHERE moved
 ),
 near AS (SELECT x, hops, apart FROM sided WHERE chosen),
 far AS (SELECT x, hops FROM sided WHERE NOT chosen),

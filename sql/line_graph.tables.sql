@@ -32,12 +32,12 @@ CREATE TABLE "g".latest (statements BIGINT, a INTEGER, b INTEGER, many BOOLEAN);
 
 -- The vertices that the statement changes.
 CREATE TABLE "g".member_rows (id INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".member_rows (padding) VALUES (true);
+INSERT INTO "g".member_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".member AS SELECT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding;
 
 -- The edges that it changes.
 CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".link_rows (padding) VALUES (true);
+INSERT INTO "g".link_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".link AS SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding;
 
 -- x <= y.
@@ -54,27 +54,27 @@ CREATE TABLE "g".spare (core BOOLEAN, number INTEGER);
 
 -- The old label of the centre, and four free core numbers.
 CREATE TABLE "g".centre_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER, free INTEGER[], padding BOOLEAN DEFAULT false);
-INSERT INTO "g".centre_rows (padding) VALUES (true);
+INSERT INTO "g".centre_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".centre AS SELECT * EXCLUDE (padding) FROM "g".centre_rows WHERE NOT padding;
 
 -- The old labels of its new neighbours.
 CREATE TABLE "g".beside_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".beside_rows (padding) VALUES (true);
+INSERT INTO "g".beside_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".beside AS SELECT * EXCLUDE (padding) FROM "g".beside_rows WHERE NOT padding;
 
 -- The vertices of each core component of three or four that it will touch.
 CREATE TABLE "g".family_rows (word INTEGER[], padding BOOLEAN DEFAULT false);
-INSERT INTO "g".family_rows (padding) VALUES (true);
+INSERT INTO "g".family_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".family AS SELECT * EXCLUDE (padding) FROM "g".family_rows WHERE NOT padding;
 
 -- The labels that may change, without the centre. alt is an edge in its family's other core.
 CREATE TABLE "g".draft_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER, old INTEGER[], adjacent BOOLEAN, family INTEGER, alt INTEGER[], padding BOOLEAN DEFAULT false);
-INSERT INTO "g".draft_rows (padding) VALUES (true);
+INSERT INTO "g".draft_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".draft AS SELECT * EXCLUDE (padding) FROM "g".draft_rows WHERE NOT padding;
 
 -- The centre's new ends c0 and c1, and the families low and high that change core (or -1).
 CREATE TABLE "g".place_rows (low INTEGER, high INTEGER, c0 INTEGER, c1 INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".place_rows (padding) VALUES (true);
+INSERT INTO "g".place_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".place AS SELECT * EXCLUDE (padding) FROM "g".place_rows WHERE NOT padding;
 
 INSERT INTO "g".dynfo_graph VALUES (1, '911c7acfb6cd28c9', 'tables', false, 'text', 0);

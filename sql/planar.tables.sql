@@ -32,12 +32,12 @@ CREATE TABLE "g".latest (statements BIGINT, a INTEGER, b INTEGER, many BOOLEAN);
 
 -- The vertices that the statement changes.
 CREATE TABLE "g".member_rows (id INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".member_rows (padding) VALUES (true);
+INSERT INTO "g".member_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".member AS SELECT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding;
 
 -- The edges that it changes.
 CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".link_rows (padding) VALUES (true);
+INSERT INTO "g".link_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".link AS SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding;
 
 -- x <= y.
@@ -52,19 +52,19 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 -- Each pair whose distance the latest statement changed, once. NULL stands for no path.
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
--- Old distances to the ends of the edge ab. Where x's distance to one end changes, side is the other end.
-CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, side INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".reach_rows (padding) VALUES (true);
+-- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes.
+CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".reach_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".reach AS SELECT * EXCLUDE (padding) FROM "g".reach_rows WHERE NOT padding;
 
--- The side from which the rule works.
-CREATE TABLE "g".choice_rows (side INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".choice_rows (padding) VALUES (true);
+-- Whether the rule works from a's side.
+CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".choice_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
 -- New distances from the roots that a bulk step searched.
 CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".sweep_rows (padding) VALUES (true);
+INSERT INTO "g".sweep_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
 -- x is y's parent in the tree of v: its least neighbour one level nearer v.
@@ -80,19 +80,29 @@ CREATE TABLE "g".boundary (f INTEGER, word INTEGER[]);
 CREATE TABLE "g".trail (v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[]);
 
 -- The faces that hold both a and b, read from a.
-CREATE TABLE "g".site_rows (f INTEGER, word INTEGER[], padding BOOLEAN DEFAULT false);
-INSERT INTO "g".site_rows (padding) VALUES (true);
+CREATE TABLE "g".site_rows (f INTEGER, word INTEGER[], a INTEGER, b INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".site_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".site AS SELECT * EXCLUDE (padding) FROM "g".site_rows WHERE NOT padding;
 
--- Pairs with a shortest path across ab (pole is NULL), or else through its end pole.
-CREATE TABLE "g".passing_rows (v INTEGER, x INTEGER, l INTEGER, pole INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".passing_rows (padding) VALUES (true);
+-- The pairs whose trails the update reads. One has a shortest path through pole, an end of ab. If it has one over ab, that enters the edge at onto. l is the new distance.
+CREATE TABLE "g".passing_rows (v INTEGER, x INTEGER, l INTEGER, pole INTEGER, onto INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".passing_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".passing AS SELECT * EXCLUDE (padding) FROM "g".passing_rows WHERE NOT padding;
 
--- Rows of trail that go, with new turns where the path itself stays.
-CREATE TABLE "g".outdated_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[], padding BOOLEAN DEFAULT false);
-INSERT INTO "g".outdated_rows (padding) VALUES (true);
-CREATE OR REPLACE VIEW "g".outdated AS SELECT * EXCLUDE (padding) FROM "g".outdated_rows WHERE NOT padding;
+-- Their rows of trail, each with its row of passing.
+CREATE TABLE "g".seen_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[], l INTEGER, pole INTEGER, onto INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".seen_rows (padding) SELECT true FROM range(100);
+CREATE OR REPLACE VIEW "g".seen AS SELECT * EXCLUDE (padding) FROM "g".seen_rows WHERE NOT padding;
+
+-- Rows of trail that are lost or shifted, and what takes their place where that is known.
+CREATE TABLE "g".revised_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[], shifted BOOLEAN, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".revised_rows (padding) SELECT true FROM range(1);
+CREATE OR REPLACE VIEW "g".revised AS SELECT * EXCLUDE (padding) FROM "g".revised_rows WHERE NOT padding;
+
+-- A new shortest path from v to x has the edge st. grown says that the old ones were shorter.
+CREATE TABLE "g".crossing_rows (v INTEGER, x INTEGER, s INTEGER, t INTEGER, grown BOOLEAN, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".crossing_rows (padding) SELECT true FROM range(1);
+CREATE OR REPLACE VIEW "g".crossing AS SELECT * EXCLUDE (padding) FROM "g".crossing_rows WHERE NOT padding;
 
 -- x is neighbour number n around v.
 CREATE TABLE "g".emb (v INTEGER, x INTEGER, n INTEGER);
@@ -109,7 +119,7 @@ CREATE TABLE "g".canon (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, word
 -- z is on the path from x to y in that tree.
 CREATE TABLE "g".cpath (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, '1bd880fce7029746', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '5d4a504c2714a207', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -844,11 +854,11 @@ DELETE FROM "g".shift AS kept;
 -- A vertex is on the side of one end if the new edge brings it closer to the other.
 CREATE TRIGGER dynfo_insert_009_sides AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".reach_rows (x, to_a, to_b, side)
-SELECT x, to_a, to_b, CASE
-    WHEN to_b IS NULL OR to_a + 1 < to_b THEN a
-    WHEN to_a IS NULL OR to_b + 1 < to_a THEN b
-END AS side
+INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved)
+SELECT x, to_a, to_b,
+    CASE WHEN to_b IS NULL OR to_a < to_b THEN a WHEN to_a IS NULL OR to_b < to_a THEN b END
+        AS pole,
+    coalesce(to_a + 1 < to_b OR to_b + 1 < to_a, true) AS moved
 FROM (
     SELECT x, a, b,
         min(CASE WHEN v = a THEN l END) AS to_a,
@@ -861,22 +871,21 @@ FROM (
 -- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
 CREATE TRIGGER dynfo_insert_010_choose_side AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".choice_rows (side)
-SELECT CASE
-    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END)
-    THEN min(a)
-    ELSE min(b)
-END AS side
-FROM "g".reach, "g".latest;
+INSERT INTO "g".choice_rows (from_a)
+SELECT count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
+    <= count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
+FROM "g".reach
+WHERE moved;
 
 -- Pairs that the new edge brings closer, or joins for the first time.
 CREATE TRIGGER dynfo_insert_011_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift
 WITH sided AS (
-    SELECT x, least(to_a, to_b) AS hops, reach.side = choice.side AS chosen,
+    SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
+    WHERE moved
 ),
 near AS (SELECT x, hops, apart FROM sided WHERE chosen),
 far AS (SELECT x, hops FROM sided WHERE NOT chosen)
@@ -1038,8 +1047,8 @@ GROUP BY child.v, child.x;
 -- A new edge lies in at most one face, and an old edge lies between two.
 CREATE TRIGGER dynfo_insert_020_find_site AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".site_rows (f, word)
-SELECT f, "g".starting_at(word, a) AS word
+INSERT INTO "g".site_rows (f, word, a, b)
+SELECT f, "g".starting_at(word, a) AS word, a, b
 FROM "g".boundary, "g".latest
 WHERE list_contains(word, a) AND list_contains(word, b);
 
@@ -1047,24 +1056,32 @@ WHERE list_contains(word, a) AND list_contains(word, b);
 CREATE TRIGGER dynfo_insert_021_judge_insert AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
-    WITH
-    before AS (SELECT * FROM "g".program, "g".latest WHERE name = 'planar'),
-    finding AS (
-        SELECT 'not planar: the ends of an added edge share no face' AS reason, [a, b] AS witness
-        FROM before
-        WHERE state = 'holds' AND NOT many AND NOT EXISTS (SELECT 1 FROM "g".site)
-        UNION ALL
-        SELECT 'not 3-connected: a vertex has fewer than three neighbours', min(y, 3)
-        FROM "g".arc JOIN (SELECT unnest([a, b]) AS x FROM before) AS ends USING (x)
-        GROUP BY x
-        HAVING length(min(y, 3)) < 3
-    )
     SELECT name,
         CASE WHEN found IS NULL THEN 'stale' ELSE 'violated' END AS state,
         coalesce(found, 'precomputation is due: open the database with the driver, or run dynfo refresh') AS reason,
         coalesce(evidence, witness) AS witness
-    FROM before, (SELECT min(reason) AS found, min(witness) AS evidence FROM finding) AS findings
-    WHERE (many OR a IS NOT NULL) AND (found IS NOT NULL OR (
+    FROM (
+        SELECT *,
+            CASE
+                WHEN state = 'holds' AND NOT many AND f IS NULL THEN 'not planar: the ends of an added edge share no face'
+                WHEN least(length(at_a), length(at_b)) < 3 THEN 'not 3-connected: a vertex has fewer than three neighbours'
+            END AS found,
+            CASE
+                WHEN state = 'holds' AND NOT many AND f IS NULL THEN [a, b]
+                WHEN length(at_a) < 3 THEN at_a
+                WHEN length(at_b) < 3 THEN at_b
+            END AS evidence
+        FROM "g".program, "g".latest, (
+            SELECT min(f) AS f, min(at_a, 3) AS at_a, min(at_b, 3) AS at_b
+            FROM (
+                SELECT f, NULL AS at_a, NULL AS at_b FROM "g".site
+                UNION ALL
+                SELECT NULL, CASE x WHEN a THEN y END, CASE x WHEN b THEN y END
+                FROM "g".arc, "g".latest
+            ) AS signs
+        ) AS summary
+    ) AS finding
+    WHERE name = 'planar' AND (many OR a IS NOT NULL) AND (found IS NOT NULL OR (
         state = 'holds' AND NOT many
         OR reason[1:10] = 'not planar'
         OR (list_contains(witness, a) OR list_contains(witness, b))
@@ -1086,31 +1103,8 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
     WHERE name = 'planar' AND enforced AND state <> 'holds'
 ) AS step;
 
--- Only the trails of these pairs can change.
-CREATE TRIGGER dynfo_insert_023_find_passing AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".passing_rows (v, x, l, pole)
-WITH near AS (SELECT x, to_a, to_b FROM "g".reach WHERE EXISTS (SELECT 1 FROM "g".site))
-SELECT unnest([v, x]) AS v, unnest([x, v]) AS x, l, pole
-FROM (
-    SELECT v, x, l, unnest(CASE
-        WHEN crosses THEN [NULL] WHEN NOT via_b THEN [a] WHEN NOT via_a THEN [b] ELSE [a, b]
-    END) AS pole
-    FROM (
-        SELECT level.v, level.x, l,
-            l = start.to_a + goal.to_a AS via_a,
-            l = start.to_b + goal.to_b AS via_b,
-            l > start.to_a + goal.to_b OR l > start.to_b + goal.to_a AS crosses
-        FROM "g".level
-        JOIN near AS start ON start.x = level.v
-        JOIN near AS goal ON goal.x = level.x
-        WHERE level.v <= level.x
-    ) AS pairs, "g".latest
-    WHERE via_a OR via_b OR crosses
-) AS one_way;
-
 -- The faces at the edge are replaced.
-CREATE TRIGGER dynfo_insert_024_drop_faces AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_drop_faces AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -1118,16 +1112,16 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- The walk from a to b keeps the number, and the walk from b to a takes a new one.
-CREATE TRIGGER dynfo_insert_025_split_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_split_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".boundary
 SELECT
     unnest([f, greatest(f, (SELECT max(f) FROM "g".boundary)) + 1]) AS f,
     unnest([word[1:list_position(word, b)], word[list_position(word, b):] || [a]]) AS word
-FROM "g".site, "g".latest;
+FROM "g".site;
 
 -- At each end, the new edge goes between the two edges of the face.
-CREATE TRIGGER dynfo_insert_026_widen_rotations AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_widen_rotations AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored, word[1:gap] || [other] || word[gap + 1:] AS word
@@ -1138,108 +1132,115 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
         JOIN (
             SELECT unnest([a, b]) AS v, unnest([b, a]) AS other,
                 unnest([word, "g".starting_at(word, b)]) AS walk
-            FROM "g".site, "g".latest
+            FROM "g".site
         ) AS ends USING (v)
     ) AS corner
 ) AS step
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
--- A trail goes through an end if it continues the trail to that end.
-CREATE TRIGGER dynfo_insert_027_find_outdated AFTER INSERT ON "g".edge
+-- Only the trails of these pairs can change.
+CREATE TRIGGER dynfo_insert_026_find_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".outdated_rows (row, v, u, mirrored, x, parent, turns)
-WITH hub AS (
-    SELECT trail.v, u, trail.mirrored, x AS pole, turns AS prefix, length(turns) + 1 AS i,
-        "g".turn(word, parent, other) AS gap
-    FROM "g".trail
-    JOIN (
-        SELECT v AS x, mirrored, word, a + b - v AS other
-        FROM "g".rotation, "g".latest
-        WHERE v = a OR v = b
-    ) AS ends USING (x, mirrored)
+INSERT INTO "g".passing_rows (v, x, l, pole, onto)
+WITH near AS NOT MATERIALIZED (
+    -- The distances in the graph that has the edge.
+    SELECT x, least(to_a, to_b + 1) AS to_a, least(to_b, to_a + 1) AS to_b, pole
+    FROM "g".reach
+),
+pair AS (
+    SELECT level.v, level.x, l, start.pole AS first, goal.pole AS last,
+        l >= start.to_a + goal.to_a AS via_a,
+        l >= start.to_b + goal.to_b AS via_b,
+        l > least(start.to_a + goal.to_b, start.to_b + goal.to_a) AS crosses
+    FROM "g".level
+    JOIN (SELECT * FROM near WHERE EXISTS (SELECT 1 FROM "g".site)) AS start
+        ON start.x = level.v
+    JOIN near AS goal ON goal.x = level.x
+    WHERE level.v <= level.x
 )
-SELECT trail.rowid AS row, v, u, mirrored, x, parent,
-    prefix || [turns[i] + 1] || turns[i + 1:] AS turns
-FROM "g".trail
-JOIN "g".passing USING (v, x)
-LEFT JOIN hub USING (v, u, mirrored, pole)
-WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix ELSE pole IS NULL END;
+SELECT v, x, l, unnest(CASE
+    WHEN onto IS NOT NULL THEN [a + b - onto]
+    WHEN NOT via_b THEN [a]
+    WHEN NOT via_a THEN [b]
+    ELSE [a, b]
+END) AS pole, onto
+FROM (
+    SELECT unnest([v, x]) AS v, unnest([x, v]) AS x, l, via_a, via_b,
+        CASE WHEN crosses THEN unnest([first, last]) END AS onto
+    FROM pair
+    WHERE via_a OR via_b
+) AS both_ways, "g".latest;
 
--- Those trails, and all of the pairs that cross.
-CREATE TRIGGER dynfo_insert_028_drop_trails AFTER INSERT ON "g".edge
+-- An update reads the words of trail just once, as that takes a scan of them all.
+CREATE TRIGGER dynfo_insert_027_read_trails AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
+SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
+FROM "g".trail JOIN "g".passing USING (v, x);
+
+-- An approach, the edge, and on as in the tree [b, a] wins if it is shorter or less.
+CREATE TRIGGER dynfo_insert_028_revise_trails AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
+WITH ends AS (
+    SELECT v AS pole, mirrored, word, a + b - v AS other
+    FROM "g".rotation, "g".latest
+    WHERE v = a OR v = b
+),
+approach AS (
+    SELECT v, u, mirrored, pole, turns AS prefix, length(turns) + 1 AS i,
+        "g".turn(word, parent, other) AS gap
+    FROM "g".seen JOIN ends USING (pole, mirrored)
+    WHERE x = pole AND parent <> other
+),
+-- The parent rides along as a last letter, which never decides a comparison.
+onward AS (
+    SELECT other AS onto, mirrored, x,
+        min(["g".turn(word, other, u)] || turns || [parent]) AS word
+    FROM "g".seen JOIN ends USING (pole, mirrored)
+    WHERE v = pole
+    GROUP BY other, mirrored, x
+),
+offer AS (
+    SELECT v, u, mirrored, x, onto, head
+    FROM "g".passing
+    JOIN (
+        SELECT v, u, mirrored, pole AS onto, prefix || [gap] AS head FROM approach
+        UNION ALL
+        SELECT pole, other, mirrored, pole, [] FROM ends
+    ) AS heads USING (v, onto)
+),
+won AS (
+    SELECT row, v, u, mirrored, x, offer.onto, head
+    FROM (SELECT * FROM "g".seen WHERE onto IS NOT NULL) AS old
+    FULL JOIN offer USING (v, u, mirrored, x)
+    WHERE row IS NULL OR length(turns) >= l OR turns >= head
+)
+SELECT row, v, u, mirrored, x, coalesce(word[-1], onto) AS parent,
+    head || coalesce(word[1:length(word) - 1], []) AS turns, false AS shifted
+FROM won LEFT JOIN onward USING (onto, mirrored, x)
+UNION ALL
+SELECT row, v, u, mirrored, x, parent,
+    prefix || [turns[i] + 1] || turns[i + 1:], true
+FROM "g".seen JOIN approach USING (v, u, mirrored, pole)
+WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix END;
+
+-- The trails that are lost or shifted.
+CREATE TRIGGER dynfo_insert_029_drop_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
-    SELECT row AS rowid FROM "g".outdated
+    SELECT row AS rowid FROM "g".revised
 ) AS step
 WHERE kept.rowid = step.rowid;
 
--- The same paths with their new turns.
-CREATE TRIGGER dynfo_insert_029_add_renumbered AFTER INSERT ON "g".edge
+-- What takes their place. A trail that is lost is not shifted as well.
+CREATE TRIGGER dynfo_insert_030_add_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".trail
-SELECT v, u, mirrored, x, parent, turns FROM "g".outdated WHERE turns NOTNULL;
-
--- The least of: a trail to s, the edge st of the cut, and on as in the tree [t, s].
-CREATE TRIGGER dynfo_insert_030_retrace AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".trail
-WITH half AS (
-    SELECT x, least(to_a, to_b) AS hops,
-        CASE WHEN to_b IS NULL OR to_a < to_b THEN a ELSE b END AS pole
-    FROM "g".reach, "g".latest
-    WHERE to_a IS DISTINCT FROM to_b
-),
-pair AS (SELECT v, x, l FROM "g".passing WHERE pole IS NULL),
-gate AS (
-    SELECT inside.pole, arc.x AS s, arc.y AS t
-    FROM "g".arc
-    JOIN half AS inside USING (x)
-    LEFT JOIN half AS outside ON outside.x = arc.y
-    WHERE outside.pole IS DISTINCT FROM inside.pole
-),
-to_gate AS MATERIALIZED (
-    SELECT level.v, s, t, l
-    FROM "g".level
-    JOIN gate ON level.x = s
-    JOIN half ON half.x = level.v AND half.pole = gate.pole
-),
-attempt AS MATERIALIZED (
-    SELECT v, x, s, t, pair.l - to_gate.l - 1 AS rest
-    FROM pair JOIN to_gate USING (v)
-    WHERE to_gate.l < pair.l
-),
-crossing AS MATERIALIZED (
-    SELECT attempt.v, attempt.x, s, t
-    FROM "g".level JOIN attempt ON level.v = t AND level.x = attempt.x AND level.l = rest
-),
--- The parent rides along as a last letter, which never decides a comparison.
-tail AS (
-    SELECT s, t, trail.mirrored, trail.x,
-        min(["g".turn(word, s, u)] || turns || [parent]) AS word
-    FROM (SELECT DISTINCT s, t, x FROM crossing) AS onward
-    JOIN "g".trail ON trail.v = t AND trail.x = onward.x
-    JOIN "g".rotation ON rotation.v = t AND rotation.mirrored = trail.mirrored
-    -- For speed alone: DuckDB lets the scan skip by a set that comes out of a filter.
-    WHERE trail.v IN (SELECT t FROM crossing WHERE s <> t)
-    GROUP BY s, t, trail.mirrored, trail.x
-    UNION ALL
-    SELECT s, t, unnest([false, true]), t, [s] FROM gate
-),
-head AS (
-    SELECT trail.v, u, trail.mirrored, s, t, turns || ["g".turn(word, parent, t)] AS word
-    FROM (SELECT DISTINCT v, s, t FROM crossing) AS outward
-    JOIN "g".trail ON trail.v = outward.v AND trail.x = s
-    JOIN "g".rotation ON rotation.v = s AND rotation.mirrored = trail.mirrored
-    WHERE trail.x IN (SELECT s FROM crossing WHERE s <> t)
-    UNION ALL
-    SELECT s, t, unnest([false, true]), s, t, [] FROM gate
-)
-SELECT v, u, mirrored, x, word[-1] AS parent, word[1:length(word) - 1] AS turns
-FROM (
-    SELECT v, u, mirrored, x, min(head.word || tail.word) AS word
-    FROM crossing JOIN head USING (v, s, t) JOIN tail USING (s, t, mirrored, x)
-    GROUP BY v, u, mirrored, x
-) AS least_way;
+SELECT v, u, mirrored, x, parent, turns
+FROM "g".revised AS own
+ANTI JOIN "g".revised AS lost ON lost.row = own.row AND lost.shifted < own.shifted
+WHERE turns IS NOT NULL;
 
 -- Outside the class this relation is empty.
 CREATE TRIGGER dynfo_insert_031_withdraw_rotation AFTER INSERT ON "g".edge
@@ -1301,7 +1302,7 @@ DELETE FROM "g".cpath AS kept USING (
 CREATE TRIGGER dynfo_insert_039_retract_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
-    SELECT DISTINCT unnest([a, b]) AS v FROM "g".site, "g".latest
+    SELECT DISTINCT unnest([a, b]) AS v FROM "g".site
 ) AS step
 WHERE kept.v = step.v;
 
@@ -1312,7 +1313,7 @@ INSERT INTO "g".emb
 SELECT rotation.v, unnest(word) AS x, generate_subscripts(word, 1) - 1 AS n
 FROM "g".rotation
 JOIN (
-    SELECT DISTINCT unnest([a, b]) AS v FROM "g".site, "g".latest
+    SELECT DISTINCT unnest([a, b]) AS v FROM "g".site
 ) AS touched ON touched.v = rotation.v
 WHERE NOT mirrored;
 
@@ -1469,9 +1470,15 @@ DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_055_clear_outdated AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_055_clear_seen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".outdated_rows AS kept
+DELETE FROM "g".seen_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_056_clear_revised AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".revised_rows AS kept
 WHERE NOT kept.padding;
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
@@ -1523,17 +1530,15 @@ DELETE FROM "g".shift AS kept;
 -- A vertex is on the side of one end if no other neighbour of the other end is as near.
 CREATE TRIGGER dynfo_delete_005_sides AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".reach_rows (x, to_a, to_b, side)
+INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved)
 WITH probe AS (
     SELECT a, b, unnest([a, b]) AS v, CAST(NULL AS INTEGER) AS beside FROM "g".latest
     UNION ALL
     SELECT a, b, y, x
     FROM "g".arc JOIN (SELECT a, b, unnest([a, b]) AS x FROM "g".latest) AS ends USING (x)
 )
-SELECT x, to_a, to_b, CASE
-    WHEN to_a < coalesce(beside_b, to_b) THEN a
-    WHEN to_b < coalesce(beside_a, to_a) THEN b
-END AS side
+SELECT x, to_a, to_b, CASE WHEN to_a < to_b THEN a WHEN to_b < to_a THEN b END AS pole,
+    to_a < coalesce(beside_b, to_b) OR to_b < coalesce(beside_a, to_a) AS moved
 FROM (
     SELECT x, a, b,
         min(CASE WHEN v = a THEN l END) AS to_a,
@@ -1547,22 +1552,21 @@ FROM (
 -- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
 CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".choice_rows (side)
-SELECT CASE
-    WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END)
-    THEN min(a)
-    ELSE min(b)
-END AS side
-FROM "g".reach, "g".latest;
+INSERT INTO "g".choice_rows (from_a)
+SELECT count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
+    <= count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
+FROM "g".reach
+WHERE moved;
 
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
 CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift
 WITH sided AS (
-    SELECT x, least(to_a, to_b) AS hops, reach.side = choice.side AS chosen,
+    SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
+    WHERE moved
 ),
 near AS (SELECT x, hops, apart FROM sided WHERE chosen),
 far AS (SELECT x, hops FROM sided WHERE NOT chosen),
@@ -1759,8 +1763,8 @@ GROUP BY child.v, child.x;
 -- A new edge lies in at most one face, and an old edge lies between two.
 CREATE TRIGGER dynfo_delete_017_find_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".site_rows (f, word)
-SELECT f, "g".starting_at(word, a) AS word
+INSERT INTO "g".site_rows (f, word, a, b)
+SELECT f, "g".starting_at(word, a) AS word, a, b
 FROM "g".boundary, "g".latest
 WHERE list_contains(word, a) AND list_contains(word, b);
 
@@ -1768,22 +1772,25 @@ WHERE list_contains(word, a) AND list_contains(word, b);
 CREATE TRIGGER dynfo_delete_018_judge_delete AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
-    WITH
-    before AS (SELECT * FROM "g".program, "g".latest WHERE name = 'planar'),
-    finding AS (
-        SELECT 'not 3-connected: removing the witness disconnects it' AS reason, [arg_min(x, side), arg_max(x, side)] AS witness
-        FROM (SELECT f AS side, unnest(word) AS x FROM "g".site) AS rim
-        JOIN (SELECT f, unnest(word) AS x FROM "g".boundary) AS third USING (x), before
-        WHERE x <> a AND x <> b
-        GROUP BY f
-        HAVING min(side) < max(side)
-    )
     SELECT name,
         CASE WHEN found IS NULL THEN 'stale' ELSE 'violated' END AS state,
         coalesce(found, 'precomputation is due: open the database with the driver, or run dynfo refresh') AS reason,
         coalesce(evidence, witness) AS witness
-    FROM before, (SELECT min(reason) AS found, min(witness) AS evidence FROM finding) AS findings
-    WHERE (many OR a IS NOT NULL) AND (found IS NOT NULL OR (
+    FROM (
+        SELECT *, CASE WHEN evidence IS NOT NULL THEN 'not 3-connected: removing the witness disconnects it' END AS found
+        FROM "g".program, "g".latest, (
+            SELECT min(pair) AS evidence
+            FROM (
+                SELECT [arg_min(x, side), arg_max(x, side)] AS pair
+                FROM (SELECT f, unnest(word) AS x FROM "g".boundary) AS third
+                JOIN (SELECT f AS side, unnest(word) AS x, a, b FROM "g".site) AS rim USING (x)
+                WHERE x <> a AND x <> b
+                GROUP BY f
+                HAVING min(side) < max(side)
+            ) AS separating
+        ) AS summary
+    ) AS finding
+    WHERE name = 'planar' AND (many OR a IS NOT NULL) AND (found IS NOT NULL OR (
         state = 'holds' AND NOT many
         OR NOT reason[1:10] = 'not planar'
     ) IS NOT TRUE)
@@ -1804,31 +1811,8 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
     WHERE name = 'planar' AND enforced AND state <> 'holds'
 ) AS step;
 
--- Only the trails of these pairs can change.
-CREATE TRIGGER dynfo_delete_020_find_passing AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".passing_rows (v, x, l, pole)
-WITH near AS (SELECT x, to_a, to_b FROM "g".reach WHERE EXISTS (SELECT 1 FROM "g".site))
-SELECT unnest([v, x]) AS v, unnest([x, v]) AS x, l, pole
-FROM (
-    SELECT v, x, l, unnest(CASE
-        WHEN crosses THEN [NULL] WHEN NOT via_b THEN [a] WHEN NOT via_a THEN [b] ELSE [a, b]
-    END) AS pole
-    FROM (
-        SELECT level.v, level.x, l,
-            l = start.to_a + goal.to_a AS via_a,
-            l = start.to_b + goal.to_b AS via_b,
-            l > start.to_a + goal.to_b OR l > start.to_b + goal.to_a AS crosses
-        FROM "g".level
-        JOIN near AS start ON start.x = level.v
-        JOIN near AS goal ON goal.x = level.x
-        WHERE level.v <= level.x
-    ) AS pairs, "g".latest
-    WHERE via_a OR via_b OR crosses
-) AS one_way;
-
 -- The faces at the edge are replaced.
-CREATE TRIGGER dynfo_delete_021_drop_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_020_drop_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -1836,50 +1820,133 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- One face leads from a to b the long way, and the other leads back.
-CREATE TRIGGER dynfo_delete_022_merge_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_021_merge_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".boundary
 SELECT least(there.f, back.f) AS f, there.word || back.word[3:] AS word
 FROM "g".site AS there, "g".site AS back
 WHERE there.word[-1] = back.word[2];
 
--- A trail goes through an end if it continues the trail to that end.
-CREATE TRIGGER dynfo_delete_023_find_outdated AFTER DELETE ON "g".edge
+-- Only the trails of these pairs can change.
+CREATE TRIGGER dynfo_delete_022_find_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".outdated_rows (row, v, u, mirrored, x, parent, turns)
-WITH hub AS (
-    SELECT trail.v, u, trail.mirrored, x AS pole, turns AS prefix, length(turns) + 1 AS i,
-        "g".turn(word, parent, other) AS gap
-    FROM "g".trail
-    JOIN (
-        SELECT v AS x, mirrored, word, a + b - v AS other
-        FROM "g".rotation, "g".latest
-        WHERE v = a OR v = b
-    ) AS ends USING (x, mirrored)
+INSERT INTO "g".passing_rows (v, x, l, pole, onto)
+WITH near AS NOT MATERIALIZED (
+    -- The distances in the graph that has the edge.
+    SELECT x, least(to_a, to_b + 1) AS to_a, least(to_b, to_a + 1) AS to_b, pole
+    FROM "g".reach
+),
+pair AS (
+    SELECT level.v, level.x, l, start.pole AS first, goal.pole AS last,
+        l >= start.to_a + goal.to_a AS via_a,
+        l >= start.to_b + goal.to_b AS via_b,
+        l > least(start.to_a + goal.to_b, start.to_b + goal.to_a) AS crosses
+    FROM "g".level
+    JOIN (SELECT * FROM near WHERE EXISTS (SELECT 1 FROM "g".site)) AS start
+        ON start.x = level.v
+    JOIN near AS goal ON goal.x = level.x
+    WHERE level.v <= level.x
 )
-SELECT trail.rowid AS row, v, u, mirrored, x, parent,
-    prefix || [turns[i] - 1] || turns[i + 1:] AS turns
-FROM "g".trail
-JOIN "g".passing USING (v, x)
-LEFT JOIN hub USING (v, u, mirrored, pole)
-WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix ELSE pole IS NULL END;
+SELECT v, x, l, unnest(CASE
+    WHEN NOT via_b THEN [a]
+    WHEN NOT via_a THEN [b]
+    ELSE [a, b]
+END) AS pole, onto
+FROM (
+    SELECT unnest([v, x]) AS v, unnest([x, v]) AS x, l, via_a, via_b,
+        CASE WHEN crosses THEN unnest([first, last]) END AS onto
+    FROM pair
+    WHERE via_a OR via_b
+) AS both_ways, "g".latest;
 
--- Those trails, and all of the pairs that cross.
-CREATE TRIGGER dynfo_delete_024_drop_trails AFTER DELETE ON "g".edge
+-- The other ways for the pairs that had a shortest path over the edge.
+CREATE TRIGGER dynfo_delete_023_find_crossings AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".crossing_rows (v, x, s, t, grown)
+WITH half AS NOT MATERIALIZED (
+    SELECT x, least(to_a, to_b) AS hops, pole, moved FROM "g".reach WHERE pole IS NOT NULL
+),
+pair AS MATERIALIZED (
+    SELECT v, passing.x, l, goal.moved, l > start.hops + 1 + goal.hops AS grown
+    FROM "g".passing
+    JOIN half AS start ON start.x = v
+    JOIN half AS goal ON goal.x = passing.x
+    WHERE onto = passing.pole
+),
+gate AS (
+    SELECT inside.pole, arc.x AS s, arc.y AS t,
+        outside.pole IS DISTINCT FROM inside.pole AS leaves, arc.x = inside.pole AS at_pole
+    FROM "g".arc
+    JOIN half AS inside USING (x)
+    JOIN "g".reach AS outside ON outside.x = arc.y
+    WHERE leaves OR at_pole
+),
+to_gate AS MATERIALIZED (
+    SELECT level.x AS v, s, t, l, leaves, at_pole
+    FROM "g".level
+    JOIN gate ON level.v = s
+    JOIN half ON half.x = level.x AND half.pole = gate.pole
+),
+attempt AS MATERIALIZED (
+    SELECT pair.*, s, t, pair.l - to_gate.l - 1 AS rest
+    FROM pair JOIN to_gate USING (v)
+    WHERE to_gate.l < pair.l AND CASE WHEN moved THEN leaves ELSE at_pole END
+),
+crossing AS (
+    SELECT attempt.*
+    FROM "g".level JOIN attempt ON level.v = t AND level.x = attempt.x AND level.l = rest
+)
+SELECT v, x, s, t, grown FROM crossing;
+
+-- They are made of the trails from v to s and from t to x, which are read with no pole.
+CREATE TRIGGER dynfo_delete_024_find_parts AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".passing_rows (v, x, l, pole, onto)
+SELECT DISTINCT unnest([v, t]) AS v, unnest([s, x]) AS x, NULL, NULL, NULL
+FROM "g".crossing;
+
+-- An update reads the words of trail just once, as that takes a scan of them all.
+CREATE TRIGGER dynfo_delete_025_read_trails AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
+SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
+FROM "g".trail JOIN "g".passing USING (v, x);
+
+-- A trail is lost if it used the edge, and shifted if a turn passed over it.
+CREATE TRIGGER dynfo_delete_026_revise_trails AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
+WITH ends AS (
+    SELECT v AS pole, mirrored, word, a + b - v AS other
+    FROM "g".rotation, "g".latest
+    WHERE v = a OR v = b
+),
+approach AS (
+    SELECT v, u, mirrored, pole, turns AS prefix, length(turns) + 1 AS i,
+        "g".turn(word, parent, other) AS gap
+    FROM "g".seen JOIN ends USING (pole, mirrored)
+    WHERE x = pole AND parent <> other
+)
+SELECT row, v, u, mirrored, x, parent,
+    CASE WHEN turns[i] > gap THEN prefix || [turns[i] - 1] || turns[i + 1:] END AS turns,
+    turns[i] > gap AS shifted
+FROM "g".seen JOIN approach USING (v, u, mirrored, pole)
+WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix END
+UNION ALL
+SELECT row, v, u, mirrored, x, NULL, NULL, false
+FROM "g".seen, "g".latest
+WHERE v = pole AND u = a + b - v;
+
+-- The trails that are lost or shifted.
+CREATE TRIGGER dynfo_delete_027_drop_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
-    SELECT row AS rowid FROM "g".outdated
+    SELECT row AS rowid FROM "g".revised
 ) AS step
 WHERE kept.rowid = step.rowid;
 
--- The same paths with their new turns.
-CREATE TRIGGER dynfo_delete_025_add_renumbered AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".trail
-SELECT v, u, mirrored, x, parent, turns FROM "g".outdated WHERE turns NOTNULL;
-
 -- Each end loses the other.
-CREATE TRIGGER dynfo_delete_026_narrow_rotations AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_028_narrow_rotations AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored,
@@ -1889,145 +1956,125 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 ) AS step
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
--- The least of: a trail to s, the edge st of the cut, and on as in the tree [t, s].
-CREATE TRIGGER dynfo_delete_027_retrace AFTER DELETE ON "g".edge
+-- The least of: a trail to s, the edge st, and on as in the tree [t, s].
+CREATE TRIGGER dynfo_delete_029_retrace AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".trail
-WITH half AS (
-    SELECT x, least(to_a, to_b) AS hops,
-        CASE WHEN to_b IS NULL OR to_a < to_b THEN a ELSE b END AS pole
-    FROM "g".reach, "g".latest
-    WHERE to_a IS DISTINCT FROM to_b
-),
-pair AS (SELECT v, x, l FROM "g".passing WHERE pole IS NULL),
-gate AS (
-    SELECT inside.pole, arc.x AS s, arc.y AS t
-    FROM "g".arc
-    JOIN half AS inside USING (x)
-    LEFT JOIN half AS outside ON outside.x = arc.y
-    WHERE outside.pole IS DISTINCT FROM inside.pole
-),
-to_gate AS MATERIALIZED (
-    SELECT level.v, s, t, l
-    FROM "g".level
-    JOIN gate ON level.x = s
-    JOIN half ON half.x = level.v AND half.pole = gate.pole
-),
-attempt AS MATERIALIZED (
-    SELECT v, x, s, t, pair.l - to_gate.l - 1 AS rest
-    FROM pair JOIN to_gate USING (v)
-    WHERE to_gate.l < pair.l
-),
-crossing AS MATERIALIZED (
-    SELECT attempt.v, attempt.x, s, t
-    FROM "g".level JOIN attempt ON level.v = t AND level.x = attempt.x AND level.l = rest
+WITH
+part AS (
+    SELECT v, u, mirrored, x, parent, turns FROM "g".revised WHERE shifted
+    UNION ALL
+    SELECT v, u, mirrored, x, parent, turns
+    FROM "g".seen ANTI JOIN "g".revised USING (row)
+    WHERE pole IS NULL
 ),
 -- The parent rides along as a last letter, which never decides a comparison.
 tail AS (
-    SELECT s, t, trail.mirrored, trail.x,
-        min(["g".turn(word, s, u)] || turns || [parent]) AS word
-    FROM (SELECT DISTINCT s, t, x FROM crossing) AS onward
-    JOIN "g".trail ON trail.v = t AND trail.x = onward.x
-    JOIN "g".rotation ON rotation.v = t AND rotation.mirrored = trail.mirrored
-    -- For speed alone: DuckDB lets the scan skip by a set that comes out of a filter.
-    WHERE trail.v IN (SELECT t FROM crossing WHERE s <> t)
-    GROUP BY s, t, trail.mirrored, trail.x
-    UNION ALL
-    SELECT s, t, unnest([false, true]), t, [s] FROM gate
+    SELECT s, t, mirrored, x,
+        coalesce(min(["g".turn(word, s, u)] || turns || [parent]), [s]) AS word
+    FROM (SELECT DISTINCT s, t, t AS v, x FROM "g".crossing) AS onward
+    JOIN "g".rotation USING (v)
+    LEFT JOIN part USING (v, mirrored, x)
+    GROUP BY s, t, mirrored, x
 ),
 head AS (
-    SELECT trail.v, u, trail.mirrored, s, t, turns || ["g".turn(word, parent, t)] AS word
-    FROM (SELECT DISTINCT v, s, t FROM crossing) AS outward
-    JOIN "g".trail ON trail.v = outward.v AND trail.x = s
-    JOIN "g".rotation ON rotation.v = s AND rotation.mirrored = trail.mirrored
-    WHERE trail.x IN (SELECT s FROM crossing WHERE s <> t)
-    UNION ALL
-    SELECT s, t, unnest([false, true]), s, t, [] FROM gate
+    SELECT outward.v, coalesce(u, t) AS u, rotation.mirrored, s, t,
+        coalesce(turns || ["g".turn(word, parent, t)], []) AS word
+    FROM (SELECT DISTINCT v, s, t FROM "g".crossing) AS outward
+    JOIN "g".rotation ON rotation.v = s
+    LEFT JOIN part ON part.v = outward.v AND part.mirrored = rotation.mirrored AND x = s
 )
 SELECT v, u, mirrored, x, word[-1] AS parent, word[1:length(word) - 1] AS turns
 FROM (
     SELECT v, u, mirrored, x, min(head.word || tail.word) AS word
-    FROM crossing JOIN head USING (v, s, t) JOIN tail USING (s, t, mirrored, x)
+    FROM "g".crossing
+    JOIN head USING (v, s, t)
+    LEFT JOIN (SELECT * FROM "g".revised WHERE NOT shifted) AS gone
+        USING (v, u, mirrored, x)
+    JOIN tail USING (s, t, mirrored, x)
+    WHERE grown OR row IS NOT NULL
     GROUP BY v, u, mirrored, x
-) AS least_way;
+) AS least_way
+UNION ALL
+SELECT v, u, mirrored, x, parent, turns FROM "g".revised WHERE shifted;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_028_withdraw_rotation AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_030_withdraw_rotation AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_029_withdraw_boundary AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_031_withdraw_boundary AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_030_withdraw_trail AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_032_withdraw_trail AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_031_withdraw_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_033_withdraw_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_032_withdraw_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_034_withdraw_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_033_withdraw_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_035_withdraw_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_034_withdraw_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_036_withdraw_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_035_withdraw_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_037_withdraw_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Rows of emb whose key the update touched.
-CREATE TRIGGER dynfo_delete_036_retract_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_038_retract_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
-    SELECT DISTINCT unnest([a, b]) AS v FROM "g".site, "g".latest
+    SELECT DISTINCT unnest([a, b]) AS v FROM "g".site
 ) AS step
 WHERE kept.v = step.v;
 
 -- The definition of emb, for those keys alone.
-CREATE TRIGGER dynfo_delete_037_derive_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_039_derive_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".emb
 SELECT rotation.v, unnest(word) AS x, generate_subscripts(word, 1) - 1 AS n
 FROM "g".rotation
 JOIN (
-    SELECT DISTINCT unnest([a, b]) AS v FROM "g".site, "g".latest
+    SELECT DISTINCT unnest([a, b]) AS v FROM "g".site
 ) AS touched ON touched.v = rotation.v
 WHERE NOT mirrored;
 
 -- Rows of face whose key the update touched.
-CREATE TRIGGER dynfo_delete_038_retract_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_040_retract_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT f FROM "g".site
@@ -2037,7 +2084,7 @@ DELETE FROM "g".face AS kept USING (
 WHERE kept.f = step.f;
 
 -- The definition of face, for those keys alone.
-CREATE TRIGGER dynfo_delete_039_derive_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_041_derive_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".face
 SELECT f, x, y, unnest(word[1:list_position(word, y)]) AS z
@@ -2055,7 +2102,7 @@ FROM (
 ) AS walk;
 
 -- Rows of cbfs_edges whose key the update touched.
-CREATE TRIGGER dynfo_delete_040_retract_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_042_retract_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT DISTINCT v, x AS t FROM "g".passing
@@ -2063,7 +2110,7 @@ DELETE FROM "g".cbfs_edges AS kept USING (
 WHERE kept.v = step.v AND kept.t = step.t;
 
 -- The definition of cbfs_edges, for those keys alone.
-CREATE TRIGGER dynfo_delete_041_derive_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_043_derive_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".cbfs_edges
 SELECT way.v, arc.y AS ve, way.mirrored, arg_min(parent, "g".turn(rotation.word, arc.y, u)) AS s, way.x AS t
@@ -2076,7 +2123,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of canon whose key the update touched.
-CREATE TRIGGER dynfo_delete_042_retract_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_044_retract_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT DISTINCT v, x FROM "g".passing
@@ -2084,7 +2131,7 @@ DELETE FROM "g".canon AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- The definition of canon, for those keys alone.
-CREATE TRIGGER dynfo_delete_043_derive_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_045_derive_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".canon
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
@@ -2102,7 +2149,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of cpath whose key the update touched.
-CREATE TRIGGER dynfo_delete_044_retract_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_046_retract_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT v, x, id AS y FROM "g".passing, "g".universe
@@ -2112,7 +2159,7 @@ DELETE FROM "g".cpath AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
 -- The definition of cpath, for those keys alone.
-CREATE TRIGGER dynfo_delete_045_derive_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_047_derive_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".cpath
 -- An ancestor's word is a prefix. Of those that x and y share, only the longest counts.
@@ -2143,45 +2190,57 @@ FROM (
 JOIN "g".canon USING (v, ve, mirrored, word);
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_046_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_048_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_047_clear_reach AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_049_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_048_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_050_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_049_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_051_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_050_clear_site AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_052_clear_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_051_clear_passing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_053_clear_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_052_clear_outdated AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_054_clear_crossing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g".outdated_rows AS kept
+DELETE FROM "g".crossing_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_055_clear_seen AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".seen_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_056_clear_revised AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".revised_rows AS kept
 WHERE NOT kept.padding;
 
 -- Steps are left out only in the driver's own update, and names compare as they are.

@@ -52,6 +52,7 @@ class Relation:
     columns: str
     scratch: bool = False
     initial: str = ""  # a SELECT of its rows in the empty graph
+    weight: int = 1  # how full a scratch relation gets beside the others; for speed alone
 
 
 @dataclass(frozen=True)

@@ -1,43 +1,44 @@
 """The cut that the rules for words share.
 
-Every vertex that is nearer one end of the edge ab than the other lies in that end's half. A path
-between the halves leaves the first by some edge st. No shortest path within a half uses ab, nor
-does one from outside a half into the other, so the words up to s and on from t are still right.
+Every vertex that is nearer one end of the edge ab than the other lies in the half of that end, its
+pole. A path between the halves leaves the first by some edge st. No shortest path within a half
+uses ab, nor does one from outside a half into the other, so the words up to s and on from t are
+still right.
 """
 
 # Defines `half`. The distances in `reach` are the old ones, which give the same halves.
 HALVES = """
-    half AS (
-        SELECT x, least(to_a, to_b) AS hops,
-            CASE WHEN to_b IS NULL OR to_a < to_b THEN a ELSE b END AS pole
-        FROM {reach}, {latest}
-        WHERE to_a IS DISTINCT FROM to_b
+    half AS NOT MATERIALIZED (
+        SELECT x, least(to_a, to_b) AS hops, pole, moved FROM {reach} WHERE pole IS NOT NULL
     )
 """
 
-# Given `half` and `pair(v, x, l)`, with v and x in opposite halves and l hops apart now, defines
-# `crossing(v, x, s, t)`: the edges st by which a shortest path from v to x leaves the half of v.
+# For a delete. Given `half` and `pair(v, x, l, moved)`, with v and x in opposite halves and l hops
+# apart now, defines `crossing`: each pair with the edges st by which a shortest path leaves the
+# half of v. Most x have not moved. Then v's pole has another edge towards x, a least path that used
+# ab stays as it was up to the pole, and so st are just the pole's edges.
 CROSSINGS = """
     gate AS (
-        SELECT inside.pole, arc.x AS s, arc.y AS t
+        SELECT inside.pole, arc.x AS s, arc.y AS t,
+            outside.pole IS DISTINCT FROM inside.pole AS leaves, arc.x = inside.pole AS at_pole
         FROM {arc}
         JOIN half AS inside USING (x)
-        LEFT JOIN half AS outside ON outside.x = arc.y
-        WHERE outside.pole IS DISTINCT FROM inside.pole
+        JOIN {reach} AS outside ON outside.x = arc.y
+        WHERE leaves OR at_pole
     ),
     to_gate AS MATERIALIZED (
-        SELECT level.v, s, t, l
+        SELECT level.x AS v, s, t, l, leaves, at_pole
         FROM {level}
-        JOIN gate ON level.x = s
-        JOIN half ON half.x = level.v AND half.pole = gate.pole
+        JOIN gate ON level.v = s
+        JOIN half ON half.x = level.x AND half.pole = gate.pole
     ),
     attempt AS MATERIALIZED (
-        SELECT v, x, s, t, pair.l - to_gate.l - 1 AS rest
+        SELECT pair.*, s, t, pair.l - to_gate.l - 1 AS rest
         FROM pair JOIN to_gate USING (v)
-        WHERE to_gate.l < pair.l
+        WHERE to_gate.l < pair.l AND CASE WHEN moved THEN leaves ELSE at_pole END
     ),
-    crossing AS MATERIALIZED (
-        SELECT attempt.v, attempt.x, s, t
+    crossing AS (
+        SELECT attempt.*
         FROM {level} JOIN attempt ON level.v = t AND level.x = attempt.x AND level.l = rest
     )
 """

@@ -105,13 +105,13 @@ AROUND_OLD_EDGE = Step(
         """
         WITH {halves},
         broken AS (
-            SELECT route.x AS v, route.v AS x
+            SELECT route.x AS v, route.v AS x, root.moved
             FROM {route}
             JOIN half AS start ON start.x = route.x
             JOIN half AS root ON root.x = route.v
             WHERE word[start.hops + 1] = start.pole AND word[start.hops + 2] = root.pole
         ),
-        pair AS (SELECT v, x, l FROM {level} JOIN broken USING (v, x)),
+        pair AS (SELECT v, x, l, moved FROM {level} JOIN broken USING (v, x)),
         {crossings},
         offer AS (
             SELECT crossing.v, crossing.x, min(head.word || tail.word) AS word

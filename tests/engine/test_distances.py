@@ -90,14 +90,14 @@ def test_an_id_is_never_given_to_another_name(db):
     assert db.sql("FROM g.universe ORDER BY id").fetchall() == [(0, 1), (1, 2), (2, 3)]
 
 
-@pytest.mark.parametrize("side", ["a", "b"])
-def test_either_choice_of_side_is_right(db, side):
+@pytest.mark.parametrize("from_a", ["true", "false"])
+def test_either_choice_of_side_is_right(db, from_a):
     graph = numbered(nx.disjoint_union(nx.lollipop_graph(4, 3), nx.ladder_graph(4)))
     g = db.create_graph("g", graph, layout="views")
     hints = [t for t in ddl.triggers(g._store.blueprint.plan) if t.step.kind is Kind.HINT]
     assert len(hints) == 2
     for hint in hints:
-        forced = replace(hint.step, select=f"SELECT {side} FROM {{latest}}")
+        forced = replace(hint.step, select=f"SELECT {from_a}")
         replace_trigger(g, hint, replace(hint, step=forced))
     for a, b in [*graph.edges, *pairs("0-6 6-7 7-14 8-13")]:
         with g.what_if():

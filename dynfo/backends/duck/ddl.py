@@ -98,7 +98,7 @@ def table_name(relation: Relation) -> str:
 def create_table(relation: Relation) -> str:
     """DuckDB plans all steps of a statement at once, while scratch is still empty. From an
     estimate of no rows it builds hash tables on the wrong side, over all of `level`. So a scratch
-    table keeps one row of padding, and is read through a view that hides it.
+    table keeps rows of padding, and is read through a view that hides them.
     """
     table = f"{{{table_name(relation)}}}"
     create = f"-- {relation.means}\nCREATE TABLE {table} ({relation.columns}"
@@ -106,7 +106,7 @@ def create_table(relation: Relation) -> str:
         return create + ")"
     return (
         f"{create}, padding BOOLEAN DEFAULT false);\n"
-        f"INSERT INTO {table} (padding) VALUES (true);\n"
+        f"INSERT INTO {table} (padding) SELECT true FROM range({relation.weight});\n"
         f"CREATE OR REPLACE VIEW {{{relation.name}}} AS "
         f"SELECT * EXCLUDE (padding) FROM {table} WHERE NOT padding"
     )

@@ -13,10 +13,10 @@ SIDES_OF_INSERT = Step(
     action=Action.INSERT,
     target=REACH,
     select="""
-        SELECT x, to_a, to_b, CASE
-            WHEN to_b IS NULL OR to_a + 1 < to_b THEN a
-            WHEN to_a IS NULL OR to_b + 1 < to_a THEN b
-        END AS side
+        SELECT x, to_a, to_b,
+            CASE WHEN to_b IS NULL OR to_a < to_b THEN a WHEN to_a IS NULL OR to_b < to_a THEN b END
+                AS pole,
+            coalesce(to_a + 1 < to_b OR to_b + 1 < to_a, true) AS moved
         FROM (
             SELECT x, a, b,
                 min(CASE WHEN v = a THEN l END) AS to_a,
@@ -31,9 +31,10 @@ SIDES_OF_INSERT = Step(
 # Defines `near`, the chosen side, and `far`, the other, with the hops to their own ends of ab.
 _SIDES = """
     sided AS (
-        SELECT x, least(to_a, to_b) AS hops, reach.side = choice.side AS chosen,
+        SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
             to_a IS NULL OR to_b IS NULL AS apart
         FROM {reach}, {choice}
+        WHERE moved
     ),
     near AS (SELECT x, hops, apart FROM sided WHERE chosen),
     far AS (SELECT x, hops FROM sided WHERE NOT chosen)
@@ -69,10 +70,8 @@ SIDES_OF_DELETE = Step(
             SELECT a, b, y, x
             FROM {arc} JOIN (SELECT a, b, unnest([a, b]) AS x FROM {latest}) AS ends USING (x)
         )
-        SELECT x, to_a, to_b, CASE
-            WHEN to_a < coalesce(beside_b, to_b) THEN a
-            WHEN to_b < coalesce(beside_a, to_a) THEN b
-        END AS side
+        SELECT x, to_a, to_b, CASE WHEN to_a < to_b THEN a WHEN to_b < to_a THEN b END AS pole,
+            to_a < coalesce(beside_b, to_b) OR to_b < coalesce(beside_a, to_a) AS moved
         FROM (
             SELECT x, a, b,
                 min(CASE WHEN v = a THEN l END) AS to_a,
@@ -92,12 +91,10 @@ CHOOSE_SIDE = Step(
     target=CHOICE,
     kind=Kind.HINT,
     select="""
-        SELECT CASE
-            WHEN count(CASE side WHEN a THEN x END) <= count(CASE side WHEN b THEN x END)
-            THEN min(a)
-            ELSE min(b)
-        END AS side
-        FROM {reach}, {latest}
+        SELECT count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
+            <= count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
+        FROM {reach}
+        WHERE moved
     """,
 )
 

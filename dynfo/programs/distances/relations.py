@@ -11,12 +11,12 @@ SHIFT = Relation(
 )
 REACH = Relation(
     "reach",
-    "Old distances to the ends of the edge ab. Where x's distance to one end changes, "
-    "side is the other end.",
-    "x INTEGER, to_a INTEGER, to_b INTEGER, side INTEGER",
+    "Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. "
+    "x has moved if its distance to the other end changes.",
+    "x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN",
     scratch=True,
 )
-CHOICE = Relation("choice", "The side from which the rule works.", "side INTEGER", scratch=True)
+CHOICE = Relation("choice", "Whether the rule works from a's side.", "from_a BOOLEAN", scratch=True)
 SWEEP = Relation(
     "sweep", "New distances from the roots that a bulk step searched.", LEVEL.columns, scratch=True
 )

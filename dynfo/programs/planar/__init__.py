@@ -7,7 +7,7 @@ from math import sqrt
 
 from dynfo.logic import Event, Program, Step
 from dynfo.programs.classes import enforce, withdraw
-from dynfo.programs.planar import embedding, isomorphism, state, trees
+from dynfo.programs.planar import embedding, isomorphism, new_edge, old_edge, state, trees
 from dynfo.programs.planar.relations import (
     BOUNDARY,
     CANON,
@@ -21,6 +21,7 @@ from dynfo.programs.planar.relations import (
     TRAIL,
 )
 
+SCRATCH = (state.SITE, trees.PASSING, trees.SEEN, trees.REVISED, old_edge.CROSSING)
 WIDE = (EMB, FACE, CBFS_EDGES, CANON, CPATH)
 WITHDRAW_WIDE = withdraw("planar", *(wide.relation for wide in WIDE))
 
@@ -32,8 +33,7 @@ def _judged(verdict: Step, changed: str, *updates: Step) -> tuple[Step, ...]:
 
 def _one_edge(verdict: Step, *updates: Step) -> tuple[Step, ...]:
     """Every update starts from the site, and outside the class there is none."""
-    steps = (trees.FIND_PASSING, embedding.DROP_FACES, *updates, trees.RETRACE)
-    return (state.FIND_SITE, *_judged(verdict, "{link}", *steps))
+    return (state.FIND_SITE, *_judged(verdict, "{link}", embedding.DROP_FACES, *updates))
 
 
 _REWRITE_WIDE = (
@@ -48,7 +48,7 @@ _REWRITE_WIDE = (
 PROGRAM = Program(
     name="planar",
     needs=("distances",),
-    relations=(ROTATION, BOUNDARY, TRAIL, state.SITE, trees.PASSING, trees.OUTDATED),
+    relations=(ROTATION, BOUNDARY, TRAIL, *SCRATCH),
     macros=MACROS,
     wide=WIDE,
     wide_rows=lambda n: 12 * n**3 * (1 + sqrt(n)),
@@ -63,13 +63,14 @@ PROGRAM = Program(
             state.JUDGE_INSERT,
             embedding.SPLIT_FACE,
             embedding.WIDEN_ROTATIONS,
-            *trees.renumber("+"),
+            *new_edge.STEPS,
         ),
         Event.EDGE_DELETE: _one_edge(
             state.JUDGE_DELETE,
             embedding.MERGE_FACES,
-            *trees.renumber("-"),
+            *old_edge.STEPS,
             embedding.NARROW_ROTATIONS,
+            old_edge.RETRACE,
         ),
         Event.EDGE_UPDATE: _judged(state.JUDGE_UPDATE, "{link}"),
     },

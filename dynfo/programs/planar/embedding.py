@@ -22,7 +22,7 @@ WIDEN_ROTATIONS = Step(
             JOIN (
                 SELECT unnest([a, b]) AS v, unnest([b, a]) AS other,
                     unnest([word, {starting_at}(word, b)]) AS walk
-                FROM {site}, {latest}
+                FROM {site}
             ) AS ends USING (v)
         ) AS corner
     """,
@@ -61,7 +61,7 @@ SPLIT_FACE = Step(
         SELECT
             unnest([f, greatest(f, (SELECT max(f) FROM {boundary})) + 1]) AS f,
             unnest([word[1:list_position(word, b)], word[list_position(word, b):] || [a]]) AS word
-        FROM {site}, {latest}
+        FROM {site}
     """,
 )
 
@@ -82,4 +82,4 @@ CHANGED_FACES = """
     UNION
     SELECT f FROM {boundary}, {latest} WHERE list_contains(word, a) AND list_contains(word, b)
 """
-CHANGED_ROTATIONS = "SELECT DISTINCT unnest([a, b]) AS v FROM {site}, {latest}"
+CHANGED_ROTATIONS = "SELECT DISTINCT unnest([a, b]) AS v FROM {site}"

@@ -12,7 +12,10 @@ NO_SHARED_FACE = f"{NOT_PLANAR}: the ends of an added edge share no face"
 _CROSSED = f"reason[1:{len(NOT_PLANAR)}] = '{NOT_PLANAR}'"
 
 SITE = Relation(
-    "site", "The faces that hold both a and b, read from a.", "f INTEGER, word INTEGER[]", True
+    "site",
+    "The faces that hold both a and b, read from a.",
+    "f INTEGER, word INTEGER[], a INTEGER, b INTEGER",
+    scratch=True,
 )
 
 FIND_SITE = Step(
@@ -21,27 +24,25 @@ FIND_SITE = Step(
     action=Action.INSERT,
     target=SITE,
     select="""
-        SELECT f, {starting_at}(word, a) AS word
+        SELECT f, {starting_at}(word, a) AS word, a, b
         FROM {boundary}, {latest}
         WHERE list_contains(word, a) AND list_contains(word, b)
     """,
 )
 
-# `finding` has at most one row, (reason, witness), which shows that the graph is out of the class.
-# `settled` is the condition under which the state before the statement still stands.
+# `finding` is one row. Its `found` and `evidence` show that the graph is out of the class, or are
+# NULL. `settled` is the condition under which the state before the statement still stands.
 _VERDICT = """
-    WITH
-    before AS (SELECT * FROM {program}, {latest} WHERE name = 'planar'),
-    finding AS (
-        {finding}
-    )
     SELECT name,
         CASE WHEN found IS NULL THEN 'stale' ELSE 'violated' END AS state,
         coalesce(found, {stale_reason}) AS reason,
         coalesce(evidence, witness) AS witness
-    FROM before, (SELECT min(reason) AS found, min(witness) AS evidence FROM finding) AS findings
-    WHERE (many OR a IS NOT NULL) AND (found IS NOT NULL OR (
-        {settled}
+    FROM (
+        {finding}
+    ) AS finding
+    WHERE name = 'planar' AND (many OR a IS NOT NULL) AND (found IS NOT NULL OR (
+        state = 'holds' AND NOT many
+        OR {settled}
     ) IS NOT TRUE)
 """
 
@@ -51,18 +52,28 @@ JUDGE_INSERT = verdict(
     fill(
         _VERDICT,
         finding=f"""
-            SELECT '{NO_SHARED_FACE}' AS reason, [a, b] AS witness
-            FROM before
-            WHERE state = 'holds' AND NOT many AND NOT EXISTS (SELECT 1 FROM {{site}})
-            UNION ALL
-            SELECT '{LOW_DEGREE}', min(y, 3)
-            FROM {{arc}} JOIN (SELECT unnest([a, b]) AS x FROM before) AS ends USING (x)
-            GROUP BY x
-            HAVING length(min(y, 3)) < 3
+            SELECT *,
+                CASE
+                    WHEN state = 'holds' AND NOT many AND f IS NULL THEN '{NO_SHARED_FACE}'
+                    WHEN least(length(at_a), length(at_b)) < 3 THEN '{LOW_DEGREE}'
+                END AS found,
+                CASE
+                    WHEN state = 'holds' AND NOT many AND f IS NULL THEN [a, b]
+                    WHEN length(at_a) < 3 THEN at_a
+                    WHEN length(at_b) < 3 THEN at_b
+                END AS evidence
+            FROM {{program}}, {{latest}}, (
+                SELECT min(f) AS f, min(at_a, 3) AS at_a, min(at_b, 3) AS at_b
+                FROM (
+                    SELECT f, NULL AS at_a, NULL AS at_b FROM {{site}}
+                    UNION ALL
+                    SELECT NULL, CASE x WHEN a THEN y END, CASE x WHEN b THEN y END
+                    FROM {{arc}}, {{latest}}
+                ) AS signs
+            ) AS summary
         """,
         settled=f"""
-            state = 'holds' AND NOT many
-            OR {_CROSSED}
+            {_CROSSED}
             OR (list_contains(witness, a) OR list_contains(witness, b))
         """,
     ),
@@ -74,17 +85,20 @@ JUDGE_DELETE = verdict(
     fill(
         _VERDICT,
         finding=f"""
-            SELECT '{SEPARATED}' AS reason, [arg_min(x, side), arg_max(x, side)] AS witness
-            FROM (SELECT f AS side, unnest(word) AS x FROM {{site}}) AS rim
-            JOIN (SELECT f, unnest(word) AS x FROM {{boundary}}) AS third USING (x), before
-            WHERE x <> a AND x <> b
-            GROUP BY f
-            HAVING min(side) < max(side)
+            SELECT *, CASE WHEN evidence IS NOT NULL THEN '{SEPARATED}' END AS found
+            FROM {{program}}, {{latest}}, (
+                SELECT min(pair) AS evidence
+                FROM (
+                    SELECT [arg_min(x, side), arg_max(x, side)] AS pair
+                    FROM (SELECT f, unnest(word) AS x FROM {{boundary}}) AS third
+                    JOIN (SELECT f AS side, unnest(word) AS x, a, b FROM {{site}}) AS rim USING (x)
+                    WHERE x <> a AND x <> b
+                    GROUP BY f
+                    HAVING min(side) < max(side)
+                ) AS separating
+            ) AS summary
         """,
-        settled=f"""
-            state = 'holds' AND NOT many
-            OR NOT {_CROSSED}
-        """,
+        settled=f"NOT {_CROSSED}",
     ),
 )
 

@@ -1,0 +1,126 @@
+"""The trails after a delete: one that used the edge becomes the least way over another."""
+
+from dynfo.logic import Action, Relation, Step, fill
+from dynfo.programs.crossings import CROSSINGS, HALVES
+from dynfo.programs.planar.relations import TRAIL
+from dynfo.programs.planar.trees import (
+    APPROACHES,
+    DROP_TRAILS,
+    PASSING,
+    READ_TRAILS,
+    REVISED,
+    THROUGH,
+    find_passing,
+)
+
+CROSSING = Relation(
+    "crossing",
+    "A new shortest path from v to x has the edge st. grown says that the old ones were shorter.",
+    "v INTEGER, x INTEGER, s INTEGER, t INTEGER, grown BOOLEAN",
+    scratch=True,
+)
+
+FIND_CROSSINGS = Step(
+    name="find_crossings",
+    means="The other ways for the pairs that had a shortest path over the edge.",
+    action=Action.INSERT,
+    target=CROSSING,
+    select=fill(
+        """
+        WITH {halves},
+        pair AS MATERIALIZED (
+            SELECT v, passing.x, l, goal.moved, l > start.hops + 1 + goal.hops AS grown
+            FROM {passing}
+            JOIN half AS start ON start.x = v
+            JOIN half AS goal ON goal.x = passing.x
+            WHERE onto = passing.pole
+        ),
+        {crossings}
+        SELECT v, x, s, t, grown FROM crossing
+        """,
+        halves=HALVES,
+        crossings=CROSSINGS,
+    ),
+)
+
+FIND_PARTS = Step(
+    name="find_parts",
+    means="They are made of the trails from v to s and from t to x, which are read with no pole.",
+    action=Action.INSERT,
+    target=PASSING,
+    select="""
+        SELECT DISTINCT unnest([v, t]) AS v, unnest([s, x]) AS x, NULL, NULL, NULL
+        FROM {crossing}
+    """,
+)
+
+REVISE = Step(
+    name="revise_trails",
+    means="A trail is lost if it used the edge, and shifted if a turn passed over it.",
+    action=Action.INSERT,
+    target=REVISED,
+    select=fill(
+        """
+        WITH {approaches}
+        SELECT row, v, u, mirrored, x, parent,
+            CASE WHEN turns[i] > gap THEN prefix || [turns[i] - 1] || turns[i + 1:] END AS turns,
+            turns[i] > gap AS shifted
+        FROM {through}
+        UNION ALL
+        SELECT row, v, u, mirrored, x, NULL, NULL, false
+        FROM {seen}, {latest}
+        WHERE v = pole AND u = a + b - v
+        """,
+        approaches=APPROACHES,
+        through=THROUGH,
+    ),
+)
+
+RETRACE = Step(
+    name="retrace",
+    means="The least of: a trail to s, the edge st, and on as in the tree [t, s].",
+    action=Action.INSERT,
+    target=TRAIL,
+    select="""
+        WITH
+        part AS (
+            SELECT v, u, mirrored, x, parent, turns FROM {revised} WHERE shifted
+            UNION ALL
+            SELECT v, u, mirrored, x, parent, turns
+            FROM {seen} ANTI JOIN {revised} USING (row)
+            WHERE pole IS NULL
+        ),
+        -- The parent rides along as a last letter, which never decides a comparison.
+        tail AS (
+            SELECT s, t, mirrored, x,
+                coalesce(min([{turn}(word, s, u)] || turns || [parent]), [s]) AS word
+            FROM (SELECT DISTINCT s, t, t AS v, x FROM {crossing}) AS onward
+            JOIN {rotation} USING (v)
+            LEFT JOIN part USING (v, mirrored, x)
+            GROUP BY s, t, mirrored, x
+        ),
+        head AS (
+            SELECT outward.v, coalesce(u, t) AS u, rotation.mirrored, s, t,
+                coalesce(turns || [{turn}(word, parent, t)], []) AS word
+            FROM (SELECT DISTINCT v, s, t FROM {crossing}) AS outward
+            JOIN {rotation} ON rotation.v = s
+            LEFT JOIN part ON part.v = outward.v AND part.mirrored = rotation.mirrored AND x = s
+        )
+        SELECT v, u, mirrored, x, word[-1] AS parent, word[1:length(word) - 1] AS turns
+        FROM (
+            SELECT v, u, mirrored, x, min(head.word || tail.word) AS word
+            FROM {crossing}
+            JOIN head USING (v, s, t)
+            LEFT JOIN (SELECT * FROM {revised} WHERE NOT shifted) AS gone
+                USING (v, u, mirrored, x)
+            JOIN tail USING (s, t, mirrored, x)
+            WHERE grown OR row IS NOT NULL
+            GROUP BY v, u, mirrored, x
+        ) AS least_way
+        UNION ALL
+        SELECT v, u, mirrored, x, parent, turns FROM {revised} WHERE shifted
+    """,
+)
+
+# RETRACE follows these, once the rotations have lost the edge.
+STEPS = (find_passing(), FIND_CROSSINGS, FIND_PARTS, READ_TRAILS, REVISE, DROP_TRAILS)
