@@ -79,7 +79,7 @@ def write_alone(twin: dynfo.Database, db: dynfo.Database) -> tuple[int, float]:
         "FROM known"
     ).fetchall()
     steps = [*(MOVE if moves else ()), *(SPLIT if splits else ()), *([JOIN] if joins else [])]
-    writes = "".join(ddl.dml(step).format(level="g.level", shift="known") + ";" for step in steps)
+    writes = "".join(ddl.dml(step).format(level="g.level", delta="known") + ";" for step in steps)
     return pairs, seconds(twin.connection.execute, f"BEGIN; {writes} COMMIT")
 
 

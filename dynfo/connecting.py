@@ -59,10 +59,22 @@ def connect(
         if not path.startswith(":memory:") and connection.execute(stored).fetchall() == [(None,)]:
             raise StorageError(f"{path} is not a valid DuckDB database file")
         connection.execute("SET enable_progress_bar = false")  # It would write to standard output.
+        _space_out_checkpoints(connection)
         return Database(connection, owned=True)
     except BaseException:
         connection.close()
         raise
+
+
+def _space_out_checkpoints(connection: duckdb.DuckDBPyConnection) -> None:
+    """DuckDB counts a whole vector for a changed row of `level`, so at its default even a small
+    update is often followed by a checkpoint. A threshold that someone has chosen stays.
+    """
+    [(threshold, is_locked)] = connection.execute(
+        "SELECT current_setting('checkpoint_threshold'), current_setting('lock_configuration')"
+    ).fetchall()
+    if threshold == "16.0 MiB" and not is_locked:
+        connection.execute("SET checkpoint_threshold = '128 MiB'")
 
 
 def _is_spark(database: object) -> "TypeGuard[str | SparkSession]":

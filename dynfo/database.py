@@ -48,14 +48,19 @@ class Database:
         [(read_only,)] = self._session.rows(
             "SELECT readonly FROM duckdb_databases() WHERE database_name = current_database()"
         )
-        if graph._store.is_intact():
-            if not read_only:
-                graph.refresh()
-        elif read_only:
-            raise StorageError(
-                f"the graph {graph.name!r} lacks some of its triggers or tables, or has those of "
-                "another release; open the database for writing once to bring it up to date"
-            )
+        store = graph._store
+        is_current = store.is_intact()
+        is_right = is_current or store.is_of_earlier_release()
+        if read_only:
+            if not is_right:
+                raise StorageError(
+                    f"the graph {graph.name!r} lacks some of its triggers or tables, or has those "
+                    "of another release; open the database for writing once to bring it up to date"
+                )
+        elif is_right:
+            if not is_current:
+                building.upgrade(store)
+            graph.refresh()
         else:
             graph.repair()
 

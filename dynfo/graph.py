@@ -214,7 +214,8 @@ class Graph:
         """The hops to every vertex that has a path from `source`."""
         with self._reading("distances") as store:
             query = "SELECT name, l FROM {level} JOIN {universe} ON id = x WHERE v = ?"
-            return dict(store.rows(query, *self._ids(source)))
+            found = store.columns(query, *self._ids(source))
+            return dict(zip(found["name"].tolist(), found["l"].tolist(), strict=True))
 
     def shortest_path(self, source: Name, target: Name) -> list[Name] | None:
         """The path in the breadth-first tree of `source`, or None when there is none."""

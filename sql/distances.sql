@@ -46,6 +46,11 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 -- Each pair whose distance the latest statement changed, once. NULL stands for no path.
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
+-- The same, while the statement runs.
+CREATE TABLE "g".delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".delta_rows (padding) SELECT true FROM range(1);
+CREATE OR REPLACE VIEW "g".delta AS SELECT * EXCLUDE (padding) FROM "g".delta_rows WHERE NOT padding;
+
 -- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".reach_rows (padding) SELECT true FROM range(1);
@@ -61,7 +66,7 @@ CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DE
 INSERT INTO "g".sweep_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, 'a2a6ba1f02d74dba', 'views', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '94861ca30d55e979', 'views', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false);
@@ -513,7 +518,7 @@ WHERE moved;
 -- Pairs that the new edge brings closer, or joins for the first time.
 CREATE TRIGGER dynfo_insert_011_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -596,7 +601,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_insert_014_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -617,11 +622,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_insert_015_move_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -629,11 +638,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_insert_016_move_backward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -641,30 +654,42 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".shift WHERE old_l IS NULL
+SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".shift WHERE old_l IS NULL;
+SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+
+-- This change is the latest.
+CREATE TRIGGER dynfo_insert_018_keep_shift AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_018_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_019_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_019_clear_reach AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_020_clear_choice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_021_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_clear_delta AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_023_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
@@ -749,7 +774,7 @@ WHERE moved;
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
 CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -851,7 +876,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -872,11 +897,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -884,11 +913,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -896,11 +929,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".shift WHERE l IS NULL
+    SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x FROM "g".shift WHERE l IS NULL
+        SELECT v, x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -908,34 +945,50 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
     )
 );
 
+-- This change is the latest.
+CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
+
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_015_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_016_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_016_clear_reach AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_017_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_017_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_018_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_018_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_clear_delta AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_020_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
@@ -1133,7 +1186,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_update_013_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -1154,11 +1207,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_update_014_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1166,11 +1223,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1178,11 +1239,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".shift WHERE l IS NULL
+    SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x FROM "g".shift WHERE l IS NULL
+        SELECT v, x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -1190,11 +1255,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -1202,20 +1271,32 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".shift WHERE old_l IS NULL
+SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".shift WHERE old_l IS NULL;
+SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+
+-- This change is the latest.
+CREATE TRIGGER dynfo_update_019_keep_shift AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_019_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_020_clear_sweep AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_022_clear_delta AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 COMMIT;

@@ -52,6 +52,11 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 -- Each pair whose distance the latest statement changed, once. NULL stands for no path.
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
+-- The same, while the statement runs.
+CREATE TABLE "g".delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".delta_rows (padding) SELECT true FROM range(1);
+CREATE OR REPLACE VIEW "g".delta AS SELECT * EXCLUDE (padding) FROM "g".delta_rows WHERE NOT padding;
+
 -- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".reach_rows (padding) SELECT true FROM range(1);
@@ -70,7 +75,7 @@ CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_ro
 -- x is y's parent in the tree of v: its least neighbour one level nearer v.
 CREATE TABLE "g".bfs_edge (v INTEGER, x INTEGER, y INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, 'a209c302cd6f9018', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, 'db927ce8deb21b7e', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false);
@@ -545,7 +550,7 @@ WHERE moved;
 -- Pairs that the new edge brings closer, or joins for the first time.
 CREATE TRIGGER dynfo_insert_011_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -628,7 +633,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_insert_014_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -649,11 +654,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_insert_015_move_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -661,11 +670,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_insert_016_move_backward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -673,15 +686,21 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".shift WHERE old_l IS NULL
+SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".shift WHERE old_l IS NULL;
+SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+
+-- This change is the latest.
+CREATE TRIGGER dynfo_insert_018_keep_shift AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
 
 -- Rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_insert_018_retract_bfs_edge AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_019_retract_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -691,13 +710,13 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- The definition of bfs_edge, for those keys alone.
-CREATE TRIGGER dynfo_insert_019_derive_bfs_edge AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_derive_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge
 SELECT child.v, min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -710,25 +729,31 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_020_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_021_clear_reach AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_022_clear_choice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_023_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_clear_delta AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_025_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
@@ -813,7 +838,7 @@ WHERE moved;
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
 CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -915,7 +940,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -936,11 +961,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -948,11 +977,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -960,11 +993,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".shift WHERE l IS NULL
+    SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x FROM "g".shift WHERE l IS NULL
+        SELECT v, x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -972,19 +1009,29 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
     )
 );
 
+-- This change is the latest.
+CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
+
 -- Rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_delete_015_retract_bfs_edge AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_016_retract_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -994,13 +1041,13 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- The definition of bfs_edge, for those keys alone.
-CREATE TRIGGER dynfo_delete_016_derive_bfs_edge AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_017_derive_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge
 SELECT child.v, min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1013,25 +1060,31 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_017_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_018_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_018_clear_reach AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_019_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_020_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_020_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_021_clear_delta AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_022_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
@@ -1229,7 +1282,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_update_013_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -1250,11 +1303,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_update_014_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1262,11 +1319,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1274,11 +1335,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".shift WHERE l IS NULL
+    SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x FROM "g".shift WHERE l IS NULL
+        SELECT v, x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -1286,11 +1351,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -1298,15 +1367,21 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".shift WHERE old_l IS NULL
+SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".shift WHERE old_l IS NULL;
+SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+
+-- This change is the latest.
+CREATE TRIGGER dynfo_update_019_keep_shift AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
 
 -- Rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_update_019_retract_bfs_edge AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_retract_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1316,13 +1391,13 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- The definition of bfs_edge, for those keys alone.
-CREATE TRIGGER dynfo_update_020_derive_bfs_edge AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_derive_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge
 SELECT child.v, min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1335,15 +1410,21 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_021_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_022_clear_sweep AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_024_clear_delta AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 COMMIT;

@@ -46,6 +46,11 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 -- Each pair whose distance the latest statement changed, once. NULL stands for no path.
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
+-- The same, while the statement runs.
+CREATE TABLE "g".delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".delta_rows (padding) SELECT true FROM range(1);
+CREATE OR REPLACE VIEW "g".delta AS SELECT * EXCLUDE (padding) FROM "g".delta_rows WHERE NOT padding;
+
 -- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".reach_rows (padding) SELECT true FROM range(1);
@@ -69,7 +74,7 @@ CREATE TABLE "g".reroute_rows (v INTEGER, x INTEGER, word INTEGER[], padding BOO
 INSERT INTO "g".reroute_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".reroute AS SELECT * EXCLUDE (padding) FROM "g".reroute_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, '142e7bda46d05073', 'views', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, 'e22282fe6b9d40cd', 'views', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -545,7 +550,7 @@ WHERE moved;
 -- Pairs that the new edge brings closer, or joins for the first time.
 CREATE TRIGGER dynfo_insert_011_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -628,7 +633,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_insert_014_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -649,11 +654,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_insert_015_move_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -661,11 +670,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_insert_016_move_backward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -673,12 +686,18 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".shift WHERE old_l IS NULL
+SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".shift WHERE old_l IS NULL;
+SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+
+-- This change is the latest.
+CREATE TRIGGER dynfo_insert_018_keep_shift AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
 
 -- The way over the new edge wins where it is shorter, or as short and less as a word.
-CREATE TRIGGER dynfo_insert_018_routes_over_edge AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_019_routes_over_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
 WITH half AS NOT MATERIALIZED (
@@ -705,7 +724,7 @@ FROM offer LEFT JOIN (SELECT * FROM "g".route SEMI JOIN pair USING (v, x)) AS ol
 WHERE old.word IS NULL OR length(offer.word) < length(old.word) OR offer.word < old.word;
 
 -- After many edges, grow the trees in which a parent changed, and keep what differs. (bulk)
-CREATE TRIGGER dynfo_insert_019_regrow_trees AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_regrow_trees AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
 FROM (
@@ -713,7 +732,7 @@ FROM (
     unsure AS (
         SELECT v, y
         FROM (
-            WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+            WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
             SELECT v, x AS y FROM moved
             UNION
             SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -759,7 +778,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The old words of those pairs.
-CREATE TRIGGER dynfo_insert_020_drop_routes AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_drop_routes AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".route AS kept USING (
     SELECT v, x FROM "g".reroute
@@ -767,37 +786,43 @@ DELETE FROM "g".route AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Their new words.
-CREATE TRIGGER dynfo_insert_021_add_routes AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_add_routes AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".route
 SELECT v, x, word FROM "g".reroute WHERE word IS NOT NULL;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_022_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_023_clear_reach AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_024_clear_choice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_025_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_clear_delta AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_027_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_026_clear_reroute AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_028_clear_reroute AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
 WHERE NOT kept.padding;
@@ -882,7 +907,7 @@ WHERE moved;
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
 CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -984,7 +1009,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -1005,11 +1030,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1017,11 +1046,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1029,11 +1062,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".shift WHERE l IS NULL
+    SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x FROM "g".shift WHERE l IS NULL
+        SELECT v, x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -1041,16 +1078,26 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
     )
 );
 
+-- This change is the latest.
+CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
+
 -- A word that used the old edge becomes the least one over another edge of the cut.
-CREATE TRIGGER dynfo_delete_015_routes_around_edge AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_016_routes_around_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
 WITH half AS NOT MATERIALIZED (
@@ -1099,7 +1146,7 @@ offer AS (
 SELECT x AS v, v AS x, word FROM broken LEFT JOIN offer USING (v, x);
 
 -- After many edges, grow the trees in which a parent changed, and keep what differs. (bulk)
-CREATE TRIGGER dynfo_delete_016_regrow_trees AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_017_regrow_trees AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
 FROM (
@@ -1107,7 +1154,7 @@ FROM (
     unsure AS (
         SELECT v, y
         FROM (
-            WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+            WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
             SELECT v, x AS y FROM moved
             UNION
             SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1153,7 +1200,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The old words of those pairs.
-CREATE TRIGGER dynfo_delete_017_drop_routes AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_018_drop_routes AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".route AS kept USING (
     SELECT v, x FROM "g".reroute
@@ -1161,37 +1208,43 @@ DELETE FROM "g".route AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Their new words.
-CREATE TRIGGER dynfo_delete_018_add_routes AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_add_routes AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".route
 SELECT v, x, word FROM "g".reroute WHERE word IS NOT NULL;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_019_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_020_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_020_clear_reach AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_021_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_021_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_022_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_022_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_023_clear_delta AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_024_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_023_clear_reroute AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_025_clear_reroute AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
 WHERE NOT kept.padding;
@@ -1389,7 +1442,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_update_013_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -1410,11 +1463,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_update_014_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1422,11 +1479,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1434,11 +1495,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".shift WHERE l IS NULL
+    SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x FROM "g".shift WHERE l IS NULL
+        SELECT v, x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -1446,11 +1511,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -1458,12 +1527,18 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".shift WHERE old_l IS NULL
+SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".shift WHERE old_l IS NULL;
+SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+
+-- This change is the latest.
+CREATE TRIGGER dynfo_update_019_keep_shift AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
 
 -- After many edges, grow the trees in which a parent changed, and keep what differs. (bulk)
-CREATE TRIGGER dynfo_update_019_regrow_trees AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_regrow_trees AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
 FROM (
@@ -1471,7 +1546,7 @@ FROM (
     unsure AS (
         SELECT v, y
         FROM (
-            WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+            WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
             SELECT v, x AS y FROM moved
             UNION
             SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1517,7 +1592,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The old words of those pairs.
-CREATE TRIGGER dynfo_update_020_drop_routes AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_drop_routes AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".route AS kept USING (
     SELECT v, x FROM "g".reroute
@@ -1525,25 +1600,31 @@ DELETE FROM "g".route AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Their new words.
-CREATE TRIGGER dynfo_update_021_add_routes AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_add_routes AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".route
 SELECT v, x, word FROM "g".reroute WHERE word IS NOT NULL;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_022_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_023_clear_sweep AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_024_clear_reroute AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_clear_delta AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_026_clear_reroute AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');

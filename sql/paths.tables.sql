@@ -52,6 +52,11 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 -- Each pair whose distance the latest statement changed, once. NULL stands for no path.
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
+-- The same, while the statement runs.
+CREATE TABLE "g".delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".delta_rows (padding) SELECT true FROM range(1);
+CREATE OR REPLACE VIEW "g".delta AS SELECT * EXCLUDE (padding) FROM "g".delta_rows WHERE NOT padding;
+
 -- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".reach_rows (padding) SELECT true FROM range(1);
@@ -81,7 +86,7 @@ CREATE OR REPLACE VIEW "g".reroute AS SELECT * EXCLUDE (padding) FROM "g".rerout
 -- z is on the path from x to y in the tree of v.
 CREATE TABLE "g".path (v INTEGER, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, 'e459e10596c85ac8', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '8931c13c3e08ff87', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -596,7 +601,7 @@ WHERE moved;
 -- Pairs that the new edge brings closer, or joins for the first time.
 CREATE TRIGGER dynfo_insert_011_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -679,7 +684,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_insert_014_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -700,11 +705,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_insert_015_move_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -712,11 +721,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_insert_016_move_backward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -724,15 +737,21 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".shift WHERE old_l IS NULL
+SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".shift WHERE old_l IS NULL;
+SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+
+-- This change is the latest.
+CREATE TRIGGER dynfo_insert_018_keep_shift AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
 
 -- Rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_insert_018_retract_bfs_edge AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_019_retract_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -742,13 +761,13 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- The definition of bfs_edge, for those keys alone.
-CREATE TRIGGER dynfo_insert_019_derive_bfs_edge AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_derive_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge
 SELECT child.v, min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -761,7 +780,7 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- The way over the new edge wins where it is shorter, or as short and less as a word.
-CREATE TRIGGER dynfo_insert_020_routes_over_edge AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_routes_over_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
 WITH half AS NOT MATERIALIZED (
@@ -788,7 +807,7 @@ FROM offer LEFT JOIN (SELECT * FROM "g".route SEMI JOIN pair USING (v, x)) AS ol
 WHERE old.word IS NULL OR length(offer.word) < length(old.word) OR offer.word < old.word;
 
 -- After many edges, grow the trees in which a parent changed, and keep what differs. (bulk)
-CREATE TRIGGER dynfo_insert_021_regrow_trees AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_regrow_trees AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
 FROM (
@@ -796,7 +815,7 @@ FROM (
     unsure AS (
         SELECT v, y
         FROM (
-            WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+            WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
             SELECT v, x AS y FROM moved
             UNION
             SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -842,7 +861,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The old words of those pairs.
-CREATE TRIGGER dynfo_insert_022_drop_routes AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_drop_routes AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".route AS kept USING (
     SELECT v, x FROM "g".reroute
@@ -850,13 +869,13 @@ DELETE FROM "g".route AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Their new words.
-CREATE TRIGGER dynfo_insert_023_add_routes AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_add_routes AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".route
 SELECT v, x, word FROM "g".reroute WHERE word IS NOT NULL;
 
 -- Rows of path whose key the update touched.
-CREATE TRIGGER dynfo_insert_024_retract_path AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_retract_path AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".path AS kept USING (
     SELECT v, x, id AS y FROM "g".reroute, "g".universe
@@ -866,7 +885,7 @@ DELETE FROM "g".path AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
 -- The definition of path, for those keys alone.
-CREATE TRIGGER dynfo_insert_025_derive_path AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_derive_path AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".path
 -- Both words end in a part that they share, of which only the first vertex is on the path.
@@ -889,31 +908,37 @@ WHERE CASE
 END;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_026_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_027_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_027_clear_reach AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_028_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_028_clear_choice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_029_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_029_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_030_clear_delta AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_031_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_030_clear_reroute AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_032_clear_reroute AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
 WHERE NOT kept.padding;
@@ -998,7 +1023,7 @@ WHERE moved;
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
 CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -1100,7 +1125,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -1121,11 +1146,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1133,11 +1162,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1145,11 +1178,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".shift WHERE l IS NULL
+    SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x FROM "g".shift WHERE l IS NULL
+        SELECT v, x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -1157,19 +1194,29 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
     )
 );
 
+-- This change is the latest.
+CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
+
 -- Rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_delete_015_retract_bfs_edge AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_016_retract_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1179,13 +1226,13 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- The definition of bfs_edge, for those keys alone.
-CREATE TRIGGER dynfo_delete_016_derive_bfs_edge AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_017_derive_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge
 SELECT child.v, min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1198,7 +1245,7 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- A word that used the old edge becomes the least one over another edge of the cut.
-CREATE TRIGGER dynfo_delete_017_routes_around_edge AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_018_routes_around_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
 WITH half AS NOT MATERIALIZED (
@@ -1247,7 +1294,7 @@ offer AS (
 SELECT x AS v, v AS x, word FROM broken LEFT JOIN offer USING (v, x);
 
 -- After many edges, grow the trees in which a parent changed, and keep what differs. (bulk)
-CREATE TRIGGER dynfo_delete_018_regrow_trees AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_regrow_trees AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
 FROM (
@@ -1255,7 +1302,7 @@ FROM (
     unsure AS (
         SELECT v, y
         FROM (
-            WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+            WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
             SELECT v, x AS y FROM moved
             UNION
             SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1301,7 +1348,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The old words of those pairs.
-CREATE TRIGGER dynfo_delete_019_drop_routes AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_020_drop_routes AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".route AS kept USING (
     SELECT v, x FROM "g".reroute
@@ -1309,13 +1356,13 @@ DELETE FROM "g".route AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Their new words.
-CREATE TRIGGER dynfo_delete_020_add_routes AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_021_add_routes AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".route
 SELECT v, x, word FROM "g".reroute WHERE word IS NOT NULL;
 
 -- Rows of path whose key the update touched.
-CREATE TRIGGER dynfo_delete_021_retract_path AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_022_retract_path AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".path AS kept USING (
     SELECT v, x, id AS y FROM "g".reroute, "g".universe
@@ -1325,7 +1372,7 @@ DELETE FROM "g".path AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
 -- The definition of path, for those keys alone.
-CREATE TRIGGER dynfo_delete_022_derive_path AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_023_derive_path AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".path
 -- Both words end in a part that they share, of which only the first vertex is on the path.
@@ -1348,31 +1395,37 @@ WHERE CASE
 END;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_023_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_024_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_024_clear_reach AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_025_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_025_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_026_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_026_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_027_clear_delta AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_028_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_027_clear_reroute AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_029_clear_reroute AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
 WHERE NOT kept.padding;
@@ -1570,7 +1623,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_update_013_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -1591,11 +1644,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_update_014_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1603,11 +1660,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1615,11 +1676,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".shift WHERE l IS NULL
+    SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x FROM "g".shift WHERE l IS NULL
+        SELECT v, x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -1627,11 +1692,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -1639,15 +1708,21 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".shift WHERE old_l IS NULL
+SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".shift WHERE old_l IS NULL;
+SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+
+-- This change is the latest.
+CREATE TRIGGER dynfo_update_019_keep_shift AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
 
 -- Rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_update_019_retract_bfs_edge AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_retract_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1657,13 +1732,13 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- The definition of bfs_edge, for those keys alone.
-CREATE TRIGGER dynfo_update_020_derive_bfs_edge AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_derive_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge
 SELECT child.v, min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1676,7 +1751,7 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- After many edges, grow the trees in which a parent changed, and keep what differs. (bulk)
-CREATE TRIGGER dynfo_update_021_regrow_trees AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_regrow_trees AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
 FROM (
@@ -1684,7 +1759,7 @@ FROM (
     unsure AS (
         SELECT v, y
         FROM (
-            WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+            WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
             SELECT v, x AS y FROM moved
             UNION
             SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1730,7 +1805,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- The old words of those pairs.
-CREATE TRIGGER dynfo_update_022_drop_routes AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_drop_routes AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".route AS kept USING (
     SELECT v, x FROM "g".reroute
@@ -1738,13 +1813,13 @@ DELETE FROM "g".route AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Their new words.
-CREATE TRIGGER dynfo_update_023_add_routes AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_add_routes AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".route
 SELECT v, x, word FROM "g".reroute WHERE word IS NOT NULL;
 
 -- Rows of path whose key the update touched.
-CREATE TRIGGER dynfo_update_024_retract_path AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_retract_path AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".path AS kept USING (
     SELECT v, x, id AS y FROM "g".reroute, "g".universe
@@ -1754,7 +1829,7 @@ DELETE FROM "g".path AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
 -- The definition of path, for those keys alone.
-CREATE TRIGGER dynfo_update_025_derive_path AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_derive_path AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".path
 -- Both words end in a part that they share, of which only the first vertex is on the path.
@@ -1777,19 +1852,25 @@ WHERE CASE
 END;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_026_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_027_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_027_clear_sweep AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_028_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_028_clear_reroute AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_029_clear_delta AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_030_clear_reroute AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');

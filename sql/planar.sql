@@ -46,6 +46,11 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 -- Each pair whose distance the latest statement changed, once. NULL stands for no path.
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
+-- The same, while the statement runs.
+CREATE TABLE "g".delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".delta_rows (padding) SELECT true FROM range(1);
+CREATE OR REPLACE VIEW "g".delta AS SELECT * EXCLUDE (padding) FROM "g".delta_rows WHERE NOT padding;
+
 -- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".reach_rows (padding) SELECT true FROM range(1);
@@ -95,7 +100,7 @@ CREATE TABLE "g".crossing_rows (v INTEGER, x INTEGER, s INTEGER, t INTEGER, grow
 INSERT INTO "g".crossing_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".crossing AS SELECT * EXCLUDE (padding) FROM "g".crossing_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, '1b130f06a6369dec', 'views', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, 'f80bf87fe48c8241', 'views', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -350,14 +355,32 @@ GROUP BY way.v, arc.y, way.mirrored, way.x;
 -- Every isomorphism over ids: x goes to y under the other graph's tree (v, ve, mirrored).
 CREATE OR REPLACE MACRO "g"._matchings(other_graph) AS TABLE
 WITH
-ours AS (SELECT [v, ve] AS start, x, word FROM "g"._least_canon WHERE NOT mirrored),
-mine AS (SELECT x, word FROM ours WHERE start = (SELECT min(start) FROM ours)),
-image AS MATERIALIZED (
-    SELECT v, ve, mirrored, mine.x, theirs.x AS y
-    FROM query_table('"' || replace(other_graph, '"', '""') || '"._least_canon') AS theirs
-    LEFT JOIN mine USING (word)
+mine AS (
+    SELECT way.v, arc.y AS ve, way.mirrored, way.x,
+        coalesce(min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+    FROM (
+        SELECT v, u, mirrored, x, turns FROM "g".trail
+        UNION ALL
+        SELECT v, NULL, mirrored, v, NULL FROM "g".rotation
+    ) AS way
+    JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
+    JOIN (
+        SELECT start[1] AS x, start[2] AS y
+        FROM (SELECT min([v, ve]) AS start FROM "g"._first_start) AS least_start
+    ) AS arc ON arc.x = way.v
+    GROUP BY way.v, arc.y, way.mirrored, way.x
 ),
--- Their edges under our ids, and our edges: a tree fits unless an edge is in one list alone.
+alike AS MATERIALIZED (
+    SELECT theirs.v, theirs.ve, theirs.mirrored, mine.x, theirs.x AS y
+    FROM query_table('"' || replace(other_graph, '"', '""') || '"._least_canon') AS theirs
+    LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
+),
+-- Most trees have a word that ours lacks, and are spared the test of their edges.
+image AS MATERIALIZED (
+    SELECT *
+    FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)
+),
+-- Their edges under our ids, and our edges. A tree fits unless one is in one list alone.
 misfit AS (
     SELECT v, ve, mirrored
     FROM (
@@ -390,14 +413,32 @@ CASE WHEN (
     WHERE mine.name = 'planar' AND theirs.name = 'planar'
 ) THEN EXISTS (
     WITH
-    ours AS (SELECT [v, ve] AS start, x, word FROM "g"._least_canon WHERE NOT mirrored),
-    mine AS (SELECT x, word FROM ours WHERE start = (SELECT min(start) FROM ours)),
-    image AS MATERIALIZED (
-        SELECT v, ve, mirrored, mine.x, theirs.x AS y
-        FROM query_table('"' || replace(other_graph, '"', '""') || '"._least_canon') AS theirs
-        LEFT JOIN mine USING (word)
+    mine AS (
+        SELECT way.v, arc.y AS ve, way.mirrored, way.x,
+            coalesce(min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+        FROM (
+            SELECT v, u, mirrored, x, turns FROM "g".trail
+            UNION ALL
+            SELECT v, NULL, mirrored, v, NULL FROM "g".rotation
+        ) AS way
+        JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
+        JOIN (
+            SELECT start[1] AS x, start[2] AS y
+            FROM (SELECT min([v, ve]) AS start FROM "g"._first_start) AS least_start
+        ) AS arc ON arc.x = way.v
+        GROUP BY way.v, arc.y, way.mirrored, way.x
     ),
-    -- Their edges under our ids, and our edges: a tree fits unless an edge is in one list alone.
+    alike AS MATERIALIZED (
+        SELECT theirs.v, theirs.ve, theirs.mirrored, mine.x, theirs.x AS y
+        FROM query_table('"' || replace(other_graph, '"', '""') || '"._least_canon') AS theirs
+        LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
+    ),
+    -- Most trees have a word that ours lacks, and are spared the test of their edges.
+    image AS MATERIALIZED (
+        SELECT *
+        FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)
+    ),
+    -- Their edges under our ids, and our edges. A tree fits unless one is in one list alone.
     misfit AS (
         SELECT v, ve, mirrored
         FROM (
@@ -421,14 +462,32 @@ WITH found AS (
     SELECT [v, ve, CAST(mirrored AS INTEGER)] AS tree, x, y
     FROM (
         WITH
-        ours AS (SELECT [v, ve] AS start, x, word FROM "g"._least_canon WHERE NOT mirrored),
-        mine AS (SELECT x, word FROM ours WHERE start = (SELECT min(start) FROM ours)),
-        image AS MATERIALIZED (
-            SELECT v, ve, mirrored, mine.x, theirs.x AS y
-            FROM query_table('"' || replace(other_graph, '"', '""') || '"._least_canon') AS theirs
-            LEFT JOIN mine USING (word)
+        mine AS (
+            SELECT way.v, arc.y AS ve, way.mirrored, way.x,
+                coalesce(min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+            FROM (
+                SELECT v, u, mirrored, x, turns FROM "g".trail
+                UNION ALL
+                SELECT v, NULL, mirrored, v, NULL FROM "g".rotation
+            ) AS way
+            JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
+            JOIN (
+                SELECT start[1] AS x, start[2] AS y
+                FROM (SELECT min([v, ve]) AS start FROM "g"._first_start) AS least_start
+            ) AS arc ON arc.x = way.v
+            GROUP BY way.v, arc.y, way.mirrored, way.x
         ),
-        -- Their edges under our ids, and our edges: a tree fits unless an edge is in one list alone.
+        alike AS MATERIALIZED (
+            SELECT theirs.v, theirs.ve, theirs.mirrored, mine.x, theirs.x AS y
+            FROM query_table('"' || replace(other_graph, '"', '""') || '"._least_canon') AS theirs
+            LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
+        ),
+        -- Most trees have a word that ours lacks, and are spared the test of their edges.
+        image AS MATERIALIZED (
+            SELECT *
+            FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)
+        ),
+        -- Their edges under our ids, and our edges. A tree fits unless one is in one list alone.
         misfit AS (
             SELECT v, ve, mirrored
             FROM (
@@ -855,7 +914,7 @@ WHERE moved;
 -- Pairs that the new edge brings closer, or joins for the first time.
 CREATE TRIGGER dynfo_insert_011_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -938,7 +997,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_insert_014_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -959,11 +1018,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_insert_015_move_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -971,11 +1034,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_insert_016_move_backward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -983,12 +1050,18 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".shift WHERE old_l IS NULL
+SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".shift WHERE old_l IS NULL;
+SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+
+-- This change is the latest.
+CREATE TRIGGER dynfo_insert_018_keep_shift AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
 
 -- A new edge lies in at most one face, and an old edge lies between two.
-CREATE TRIGGER dynfo_insert_018_find_site AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_019_find_site AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".site_rows (f, word, a, b)
 SELECT f, "g".starting_at(word, a) AS word, a, b
@@ -996,7 +1069,7 @@ FROM "g".boundary, "g".latest
 WHERE list_contains(word, a) AND list_contains(word, b);
 
 -- An insert keeps the graph planar exactly when its ends share a face.
-CREATE TRIGGER dynfo_insert_019_judge_insert AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_judge_insert AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
@@ -1033,7 +1106,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_insert_020_enforce_planar AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_enforce_planar AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo NotInClass: ' || message) FROM (
@@ -1047,7 +1120,7 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- The faces at the edge are replaced.
-CREATE TRIGGER dynfo_insert_021_drop_faces AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_drop_faces AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -1055,7 +1128,7 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- The walk from a to b keeps the number, and the walk from b to a takes a new one.
-CREATE TRIGGER dynfo_insert_022_split_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_split_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".boundary
 SELECT
@@ -1064,7 +1137,7 @@ SELECT
 FROM "g".site;
 
 -- At each end, the new edge goes between the two edges of the face.
-CREATE TRIGGER dynfo_insert_023_widen_rotations AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_widen_rotations AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored, word[1:gap] || [other] || word[gap + 1:] AS word
@@ -1082,7 +1155,7 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
 -- Only the trails of these pairs can change.
-CREATE TRIGGER dynfo_insert_024_find_passing AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_find_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 WITH near AS NOT MATERIALIZED (
@@ -1115,14 +1188,14 @@ FROM (
 ) AS both_ways, "g".latest;
 
 -- An update reads the words of trail just once, as that takes a scan of them all.
-CREATE TRIGGER dynfo_insert_025_read_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_read_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
 SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
 FROM "g".trail JOIN "g".passing USING (v, x);
 
 -- An approach, the edge, and on as in the tree [b, a] wins if it is shorter or less.
-CREATE TRIGGER dynfo_insert_026_revise_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_027_revise_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
 WITH ends AS (
@@ -1169,7 +1242,7 @@ FROM "g".seen JOIN approach USING (v, u, mirrored, pole)
 WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix END;
 
 -- The trails that are lost or shifted.
-CREATE TRIGGER dynfo_insert_027_drop_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_028_drop_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT row AS rowid FROM "g".revised
@@ -1177,7 +1250,7 @@ DELETE FROM "g".trail AS kept USING (
 WHERE kept.rowid = step.rowid;
 
 -- What takes their place. A trail that is lost is not shifted as well.
-CREATE TRIGGER dynfo_insert_028_add_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_029_add_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".trail
 SELECT v, u, mirrored, x, parent, turns
@@ -1186,70 +1259,76 @@ ANTI JOIN "g".revised AS lost ON lost.row = own.row AND lost.shifted < own.shift
 WHERE turns IS NOT NULL;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_029_withdraw_rotation AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_030_withdraw_rotation AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_030_withdraw_boundary AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_031_withdraw_boundary AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_031_withdraw_trail AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_032_withdraw_trail AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_032_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_033_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_033_clear_reach AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_034_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_034_clear_choice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_035_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_035_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_036_clear_delta AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_037_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_036_clear_site AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_038_clear_site AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_037_clear_passing AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_039_clear_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_038_clear_seen AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_040_clear_seen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".seen_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_039_clear_revised AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_041_clear_revised AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".revised_rows AS kept
 WHERE NOT kept.padding;
@@ -1334,7 +1413,7 @@ WHERE moved;
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
 CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -1436,7 +1515,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -1457,11 +1536,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1469,11 +1552,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1481,11 +1568,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".shift WHERE l IS NULL
+    SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x FROM "g".shift WHERE l IS NULL
+        SELECT v, x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -1493,16 +1584,26 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
     )
 );
 
+-- This change is the latest.
+CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
+
 -- A new edge lies in at most one face, and an old edge lies between two.
-CREATE TRIGGER dynfo_delete_015_find_site AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_016_find_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".site_rows (f, word, a, b)
 SELECT f, "g".starting_at(word, a) AS word, a, b
@@ -1510,7 +1611,7 @@ FROM "g".boundary, "g".latest
 WHERE list_contains(word, a) AND list_contains(word, b);
 
 -- It stays 3-connected exactly when no third face meets both faces of the edge elsewhere.
-CREATE TRIGGER dynfo_delete_016_judge_delete AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_017_judge_delete AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
@@ -1539,7 +1640,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_delete_017_enforce_planar AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_018_enforce_planar AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo NotInClass: ' || message) FROM (
@@ -1553,7 +1654,7 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- The faces at the edge are replaced.
-CREATE TRIGGER dynfo_delete_018_drop_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_drop_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -1561,7 +1662,7 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- One face leads from a to b the long way, and the other leads back.
-CREATE TRIGGER dynfo_delete_019_merge_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_020_merge_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".boundary
 SELECT least(there.f, back.f) AS f, there.word || back.word[3:] AS word
@@ -1569,7 +1670,7 @@ FROM "g".site AS there, "g".site AS back
 WHERE there.word[-1] = back.word[2];
 
 -- Only the trails of these pairs can change.
-CREATE TRIGGER dynfo_delete_020_find_passing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_021_find_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 WITH near AS NOT MATERIALIZED (
@@ -1601,7 +1702,7 @@ FROM (
 ) AS both_ways, "g".latest;
 
 -- The other ways for the pairs that had a shortest path over the edge.
-CREATE TRIGGER dynfo_delete_021_find_crossings AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_022_find_crossings AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".crossing_rows (v, x, s, t, grown)
 WITH half AS NOT MATERIALIZED (
@@ -1640,21 +1741,21 @@ crossing AS (
 SELECT v, x, s, t, grown FROM crossing;
 
 -- They are made of the trails from v to s and from t to x, which are read with no pole.
-CREATE TRIGGER dynfo_delete_022_find_parts AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_023_find_parts AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 SELECT DISTINCT unnest([v, t]) AS v, unnest([s, x]) AS x, NULL, NULL, NULL
 FROM "g".crossing;
 
 -- An update reads the words of trail just once, as that takes a scan of them all.
-CREATE TRIGGER dynfo_delete_023_read_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_024_read_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
 SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
 FROM "g".trail JOIN "g".passing USING (v, x);
 
 -- A trail is lost if it used the edge, and shifted if a turn passed over it.
-CREATE TRIGGER dynfo_delete_024_revise_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_025_revise_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
 WITH ends AS (
@@ -1679,7 +1780,7 @@ FROM "g".seen, "g".latest
 WHERE v = pole AND u = a + b - v;
 
 -- The trails that are lost or shifted.
-CREATE TRIGGER dynfo_delete_025_drop_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_026_drop_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT row AS rowid FROM "g".revised
@@ -1687,7 +1788,7 @@ DELETE FROM "g".trail AS kept USING (
 WHERE kept.rowid = step.rowid;
 
 -- Each end loses the other.
-CREATE TRIGGER dynfo_delete_026_narrow_rotations AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_027_narrow_rotations AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored,
@@ -1698,7 +1799,7 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
 -- The least of: a trail to s, the edge st, and on as in the tree [t, s].
-CREATE TRIGGER dynfo_delete_027_retrace AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_028_retrace AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".trail
 WITH
@@ -1740,76 +1841,82 @@ UNION ALL
 SELECT v, u, mirrored, x, parent, turns FROM "g".revised WHERE shifted;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_028_withdraw_rotation AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_029_withdraw_rotation AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_029_withdraw_boundary AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_030_withdraw_boundary AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_030_withdraw_trail AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_031_withdraw_trail AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_031_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_032_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_032_clear_reach AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_033_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_033_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_034_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_034_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_035_clear_delta AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_036_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_035_clear_site AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_037_clear_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_036_clear_passing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_038_clear_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_037_clear_crossing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_039_clear_crossing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".crossing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_038_clear_seen AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_040_clear_seen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".seen_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_039_clear_revised AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_041_clear_revised AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".revised_rows AS kept
 WHERE NOT kept.padding;
@@ -2007,7 +2114,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_update_013_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -2028,11 +2135,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_update_014_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -2040,11 +2151,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -2052,11 +2167,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".shift WHERE l IS NULL
+    SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x FROM "g".shift WHERE l IS NULL
+        SELECT v, x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -2064,11 +2183,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -2076,12 +2199,18 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".shift WHERE old_l IS NULL
+SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".shift WHERE old_l IS NULL;
+SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+
+-- This change is the latest.
+CREATE TRIGGER dynfo_update_019_keep_shift AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
 
 -- Edges both come and go, so nothing is known.
-CREATE TRIGGER dynfo_update_019_judge_update AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_judge_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name, 'stale' AS state, 'precomputation is due: open the database with the driver, or run dynfo refresh' AS reason, witness
@@ -2091,7 +2220,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_update_020_enforce_planar AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_enforce_planar AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo NotInClass: ' || message) FROM (
@@ -2105,36 +2234,42 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_021_withdraw_rotation AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_withdraw_rotation AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_022_withdraw_boundary AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_withdraw_boundary AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_023_withdraw_trail AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_withdraw_trail AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_024_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_025_clear_sweep AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_027_clear_delta AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 COMMIT;

@@ -52,6 +52,11 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 -- Each pair whose distance the latest statement changed, once. NULL stands for no path.
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
+-- The same, while the statement runs.
+CREATE TABLE "g".delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g".delta_rows (padding) SELECT true FROM range(1);
+CREATE OR REPLACE VIEW "g".delta AS SELECT * EXCLUDE (padding) FROM "g".delta_rows WHERE NOT padding;
+
 -- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".reach_rows (padding) SELECT true FROM range(1);
@@ -119,7 +124,7 @@ CREATE TABLE "g".canon (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, word
 -- z is on the path from x to y in that tree.
 CREATE TABLE "g".cpath (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, '5d4a504c2714a207', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, 'ec97285a00239699', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -291,14 +296,32 @@ GROUP BY way.v, arc.y, way.mirrored, way.x;
 -- Every isomorphism over ids: x goes to y under the other graph's tree (v, ve, mirrored).
 CREATE OR REPLACE MACRO "g"._matchings(other_graph) AS TABLE
 WITH
-ours AS (SELECT [v, ve] AS start, x, word FROM "g"._least_canon WHERE NOT mirrored),
-mine AS (SELECT x, word FROM ours WHERE start = (SELECT min(start) FROM ours)),
-image AS MATERIALIZED (
-    SELECT v, ve, mirrored, mine.x, theirs.x AS y
-    FROM query_table('"' || replace(other_graph, '"', '""') || '"._least_canon') AS theirs
-    LEFT JOIN mine USING (word)
+mine AS (
+    SELECT way.v, arc.y AS ve, way.mirrored, way.x,
+        coalesce(min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+    FROM (
+        SELECT v, u, mirrored, x, turns FROM "g".trail
+        UNION ALL
+        SELECT v, NULL, mirrored, v, NULL FROM "g".rotation
+    ) AS way
+    JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
+    JOIN (
+        SELECT start[1] AS x, start[2] AS y
+        FROM (SELECT min([v, ve]) AS start FROM "g"._first_start) AS least_start
+    ) AS arc ON arc.x = way.v
+    GROUP BY way.v, arc.y, way.mirrored, way.x
 ),
--- Their edges under our ids, and our edges: a tree fits unless an edge is in one list alone.
+alike AS MATERIALIZED (
+    SELECT theirs.v, theirs.ve, theirs.mirrored, mine.x, theirs.x AS y
+    FROM query_table('"' || replace(other_graph, '"', '""') || '"._least_canon') AS theirs
+    LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
+),
+-- Most trees have a word that ours lacks, and are spared the test of their edges.
+image AS MATERIALIZED (
+    SELECT *
+    FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)
+),
+-- Their edges under our ids, and our edges. A tree fits unless one is in one list alone.
 misfit AS (
     SELECT v, ve, mirrored
     FROM (
@@ -331,14 +354,32 @@ CASE WHEN (
     WHERE mine.name = 'planar' AND theirs.name = 'planar'
 ) THEN EXISTS (
     WITH
-    ours AS (SELECT [v, ve] AS start, x, word FROM "g"._least_canon WHERE NOT mirrored),
-    mine AS (SELECT x, word FROM ours WHERE start = (SELECT min(start) FROM ours)),
-    image AS MATERIALIZED (
-        SELECT v, ve, mirrored, mine.x, theirs.x AS y
-        FROM query_table('"' || replace(other_graph, '"', '""') || '"._least_canon') AS theirs
-        LEFT JOIN mine USING (word)
+    mine AS (
+        SELECT way.v, arc.y AS ve, way.mirrored, way.x,
+            coalesce(min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+        FROM (
+            SELECT v, u, mirrored, x, turns FROM "g".trail
+            UNION ALL
+            SELECT v, NULL, mirrored, v, NULL FROM "g".rotation
+        ) AS way
+        JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
+        JOIN (
+            SELECT start[1] AS x, start[2] AS y
+            FROM (SELECT min([v, ve]) AS start FROM "g"._first_start) AS least_start
+        ) AS arc ON arc.x = way.v
+        GROUP BY way.v, arc.y, way.mirrored, way.x
     ),
-    -- Their edges under our ids, and our edges: a tree fits unless an edge is in one list alone.
+    alike AS MATERIALIZED (
+        SELECT theirs.v, theirs.ve, theirs.mirrored, mine.x, theirs.x AS y
+        FROM query_table('"' || replace(other_graph, '"', '""') || '"._least_canon') AS theirs
+        LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
+    ),
+    -- Most trees have a word that ours lacks, and are spared the test of their edges.
+    image AS MATERIALIZED (
+        SELECT *
+        FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)
+    ),
+    -- Their edges under our ids, and our edges. A tree fits unless one is in one list alone.
     misfit AS (
         SELECT v, ve, mirrored
         FROM (
@@ -362,14 +403,32 @@ WITH found AS (
     SELECT [v, ve, CAST(mirrored AS INTEGER)] AS tree, x, y
     FROM (
         WITH
-        ours AS (SELECT [v, ve] AS start, x, word FROM "g"._least_canon WHERE NOT mirrored),
-        mine AS (SELECT x, word FROM ours WHERE start = (SELECT min(start) FROM ours)),
-        image AS MATERIALIZED (
-            SELECT v, ve, mirrored, mine.x, theirs.x AS y
-            FROM query_table('"' || replace(other_graph, '"', '""') || '"._least_canon') AS theirs
-            LEFT JOIN mine USING (word)
+        mine AS (
+            SELECT way.v, arc.y AS ve, way.mirrored, way.x,
+                coalesce(min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+            FROM (
+                SELECT v, u, mirrored, x, turns FROM "g".trail
+                UNION ALL
+                SELECT v, NULL, mirrored, v, NULL FROM "g".rotation
+            ) AS way
+            JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
+            JOIN (
+                SELECT start[1] AS x, start[2] AS y
+                FROM (SELECT min([v, ve]) AS start FROM "g"._first_start) AS least_start
+            ) AS arc ON arc.x = way.v
+            GROUP BY way.v, arc.y, way.mirrored, way.x
         ),
-        -- Their edges under our ids, and our edges: a tree fits unless an edge is in one list alone.
+        alike AS MATERIALIZED (
+            SELECT theirs.v, theirs.ve, theirs.mirrored, mine.x, theirs.x AS y
+            FROM query_table('"' || replace(other_graph, '"', '""') || '"._least_canon') AS theirs
+            LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
+        ),
+        -- Most trees have a word that ours lacks, and are spared the test of their edges.
+        image AS MATERIALIZED (
+            SELECT *
+            FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)
+        ),
+        -- Their edges under our ids, and our edges. A tree fits unless one is in one list alone.
         misfit AS (
             SELECT v, ve, mirrored
             FROM (
@@ -880,7 +939,7 @@ WHERE moved;
 -- Pairs that the new edge brings closer, or joins for the first time.
 CREATE TRIGGER dynfo_insert_011_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -963,7 +1022,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_insert_014_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -984,11 +1043,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_insert_015_move_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -996,11 +1059,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_insert_016_move_backward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1008,15 +1075,21 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".shift WHERE old_l IS NULL
+SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".shift WHERE old_l IS NULL;
+SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+
+-- This change is the latest.
+CREATE TRIGGER dynfo_insert_018_keep_shift AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
 
 -- Rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_insert_018_retract_bfs_edge AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_019_retract_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1026,13 +1099,13 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- The definition of bfs_edge, for those keys alone.
-CREATE TRIGGER dynfo_insert_019_derive_bfs_edge AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_derive_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge
 SELECT child.v, min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1045,7 +1118,7 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- A new edge lies in at most one face, and an old edge lies between two.
-CREATE TRIGGER dynfo_insert_020_find_site AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_find_site AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".site_rows (f, word, a, b)
 SELECT f, "g".starting_at(word, a) AS word, a, b
@@ -1053,7 +1126,7 @@ FROM "g".boundary, "g".latest
 WHERE list_contains(word, a) AND list_contains(word, b);
 
 -- An insert keeps the graph planar exactly when its ends share a face.
-CREATE TRIGGER dynfo_insert_021_judge_insert AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_judge_insert AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
@@ -1090,7 +1163,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_insert_022_enforce_planar AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_enforce_planar AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo NotInClass: ' || message) FROM (
@@ -1104,7 +1177,7 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- The faces at the edge are replaced.
-CREATE TRIGGER dynfo_insert_023_drop_faces AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_drop_faces AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -1112,7 +1185,7 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- The walk from a to b keeps the number, and the walk from b to a takes a new one.
-CREATE TRIGGER dynfo_insert_024_split_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_split_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".boundary
 SELECT
@@ -1121,7 +1194,7 @@ SELECT
 FROM "g".site;
 
 -- At each end, the new edge goes between the two edges of the face.
-CREATE TRIGGER dynfo_insert_025_widen_rotations AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_widen_rotations AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored, word[1:gap] || [other] || word[gap + 1:] AS word
@@ -1139,7 +1212,7 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
 -- Only the trails of these pairs can change.
-CREATE TRIGGER dynfo_insert_026_find_passing AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_027_find_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 WITH near AS NOT MATERIALIZED (
@@ -1172,14 +1245,14 @@ FROM (
 ) AS both_ways, "g".latest;
 
 -- An update reads the words of trail just once, as that takes a scan of them all.
-CREATE TRIGGER dynfo_insert_027_read_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_028_read_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
 SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
 FROM "g".trail JOIN "g".passing USING (v, x);
 
 -- An approach, the edge, and on as in the tree [b, a] wins if it is shorter or less.
-CREATE TRIGGER dynfo_insert_028_revise_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_029_revise_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
 WITH ends AS (
@@ -1226,7 +1299,7 @@ FROM "g".seen JOIN approach USING (v, u, mirrored, pole)
 WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix END;
 
 -- The trails that are lost or shifted.
-CREATE TRIGGER dynfo_insert_029_drop_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_030_drop_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT row AS rowid FROM "g".revised
@@ -1234,7 +1307,7 @@ DELETE FROM "g".trail AS kept USING (
 WHERE kept.rowid = step.rowid;
 
 -- What takes their place. A trail that is lost is not shifted as well.
-CREATE TRIGGER dynfo_insert_030_add_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_031_add_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".trail
 SELECT v, u, mirrored, x, parent, turns
@@ -1243,63 +1316,63 @@ ANTI JOIN "g".revised AS lost ON lost.row = own.row AND lost.shifted < own.shift
 WHERE turns IS NOT NULL;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_031_withdraw_rotation AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_032_withdraw_rotation AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_032_withdraw_boundary AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_033_withdraw_boundary AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_033_withdraw_trail AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_034_withdraw_trail AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_034_withdraw_emb AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_035_withdraw_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_035_withdraw_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_036_withdraw_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_036_withdraw_cbfs_edges AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_037_withdraw_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_037_withdraw_canon AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_038_withdraw_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_038_withdraw_cpath AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_039_withdraw_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Rows of emb whose key the update touched.
-CREATE TRIGGER dynfo_insert_039_retract_emb AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_040_retract_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT DISTINCT unnest([a, b]) AS v FROM "g".site
@@ -1307,7 +1380,7 @@ DELETE FROM "g".emb AS kept USING (
 WHERE kept.v = step.v;
 
 -- The definition of emb, for those keys alone.
-CREATE TRIGGER dynfo_insert_040_derive_emb AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_041_derive_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".emb
 SELECT rotation.v, unnest(word) AS x, generate_subscripts(word, 1) - 1 AS n
@@ -1318,7 +1391,7 @@ JOIN (
 WHERE NOT mirrored;
 
 -- Rows of face whose key the update touched.
-CREATE TRIGGER dynfo_insert_041_retract_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_042_retract_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT f FROM "g".site
@@ -1328,7 +1401,7 @@ DELETE FROM "g".face AS kept USING (
 WHERE kept.f = step.f;
 
 -- The definition of face, for those keys alone.
-CREATE TRIGGER dynfo_insert_042_derive_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_043_derive_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".face
 SELECT f, x, y, unnest(word[1:list_position(word, y)]) AS z
@@ -1346,7 +1419,7 @@ FROM (
 ) AS walk;
 
 -- Rows of cbfs_edges whose key the update touched.
-CREATE TRIGGER dynfo_insert_043_retract_cbfs_edges AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_044_retract_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT DISTINCT v, x AS t FROM "g".passing
@@ -1354,7 +1427,7 @@ DELETE FROM "g".cbfs_edges AS kept USING (
 WHERE kept.v = step.v AND kept.t = step.t;
 
 -- The definition of cbfs_edges, for those keys alone.
-CREATE TRIGGER dynfo_insert_044_derive_cbfs_edges AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_045_derive_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".cbfs_edges
 SELECT way.v, arc.y AS ve, way.mirrored, arg_min(parent, "g".turn(rotation.word, arc.y, u)) AS s, way.x AS t
@@ -1367,7 +1440,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of canon whose key the update touched.
-CREATE TRIGGER dynfo_insert_045_retract_canon AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_046_retract_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT DISTINCT v, x FROM "g".passing
@@ -1375,7 +1448,7 @@ DELETE FROM "g".canon AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- The definition of canon, for those keys alone.
-CREATE TRIGGER dynfo_insert_046_derive_canon AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_047_derive_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".canon
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
@@ -1393,7 +1466,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of cpath whose key the update touched.
-CREATE TRIGGER dynfo_insert_047_retract_cpath AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_048_retract_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT v, x, id AS y FROM "g".passing, "g".universe
@@ -1403,7 +1476,7 @@ DELETE FROM "g".cpath AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
 -- The definition of cpath, for those keys alone.
-CREATE TRIGGER dynfo_insert_048_derive_cpath AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_049_derive_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".cpath
 -- An ancestor's word is a prefix. Of those that x and y share, only the longest counts.
@@ -1434,49 +1507,55 @@ FROM (
 JOIN "g".canon USING (v, ve, mirrored, word);
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_049_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_050_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_050_clear_reach AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_051_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_051_clear_choice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_052_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_052_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_053_clear_delta AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_054_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_053_clear_site AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_055_clear_site AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_054_clear_passing AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_056_clear_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_055_clear_seen AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_057_clear_seen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".seen_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_056_clear_revised AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_058_clear_revised AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".revised_rows AS kept
 WHERE NOT kept.padding;
@@ -1561,7 +1640,7 @@ WHERE moved;
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
 CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -1663,7 +1742,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -1684,11 +1763,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1696,11 +1779,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1708,11 +1795,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".shift WHERE l IS NULL
+    SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x FROM "g".shift WHERE l IS NULL
+        SELECT v, x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -1720,19 +1811,29 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
     )
 );
 
+-- This change is the latest.
+CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
+
 -- Rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_delete_015_retract_bfs_edge AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_016_retract_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1742,13 +1843,13 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- The definition of bfs_edge, for those keys alone.
-CREATE TRIGGER dynfo_delete_016_derive_bfs_edge AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_017_derive_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge
 SELECT child.v, min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1761,7 +1862,7 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- A new edge lies in at most one face, and an old edge lies between two.
-CREATE TRIGGER dynfo_delete_017_find_site AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_018_find_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".site_rows (f, word, a, b)
 SELECT f, "g".starting_at(word, a) AS word, a, b
@@ -1769,7 +1870,7 @@ FROM "g".boundary, "g".latest
 WHERE list_contains(word, a) AND list_contains(word, b);
 
 -- It stays 3-connected exactly when no third face meets both faces of the edge elsewhere.
-CREATE TRIGGER dynfo_delete_018_judge_delete AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_judge_delete AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
@@ -1798,7 +1899,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_delete_019_enforce_planar AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_020_enforce_planar AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo NotInClass: ' || message) FROM (
@@ -1812,7 +1913,7 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- The faces at the edge are replaced.
-CREATE TRIGGER dynfo_delete_020_drop_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_021_drop_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -1820,7 +1921,7 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- One face leads from a to b the long way, and the other leads back.
-CREATE TRIGGER dynfo_delete_021_merge_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_022_merge_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".boundary
 SELECT least(there.f, back.f) AS f, there.word || back.word[3:] AS word
@@ -1828,7 +1929,7 @@ FROM "g".site AS there, "g".site AS back
 WHERE there.word[-1] = back.word[2];
 
 -- Only the trails of these pairs can change.
-CREATE TRIGGER dynfo_delete_022_find_passing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_023_find_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 WITH near AS NOT MATERIALIZED (
@@ -1860,7 +1961,7 @@ FROM (
 ) AS both_ways, "g".latest;
 
 -- The other ways for the pairs that had a shortest path over the edge.
-CREATE TRIGGER dynfo_delete_023_find_crossings AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_024_find_crossings AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".crossing_rows (v, x, s, t, grown)
 WITH half AS NOT MATERIALIZED (
@@ -1899,21 +2000,21 @@ crossing AS (
 SELECT v, x, s, t, grown FROM crossing;
 
 -- They are made of the trails from v to s and from t to x, which are read with no pole.
-CREATE TRIGGER dynfo_delete_024_find_parts AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_025_find_parts AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 SELECT DISTINCT unnest([v, t]) AS v, unnest([s, x]) AS x, NULL, NULL, NULL
 FROM "g".crossing;
 
 -- An update reads the words of trail just once, as that takes a scan of them all.
-CREATE TRIGGER dynfo_delete_025_read_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_026_read_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
 SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
 FROM "g".trail JOIN "g".passing USING (v, x);
 
 -- A trail is lost if it used the edge, and shifted if a turn passed over it.
-CREATE TRIGGER dynfo_delete_026_revise_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_027_revise_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
 WITH ends AS (
@@ -1938,7 +2039,7 @@ FROM "g".seen, "g".latest
 WHERE v = pole AND u = a + b - v;
 
 -- The trails that are lost or shifted.
-CREATE TRIGGER dynfo_delete_027_drop_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_028_drop_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT row AS rowid FROM "g".revised
@@ -1946,7 +2047,7 @@ DELETE FROM "g".trail AS kept USING (
 WHERE kept.rowid = step.rowid;
 
 -- Each end loses the other.
-CREATE TRIGGER dynfo_delete_028_narrow_rotations AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_029_narrow_rotations AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored,
@@ -1957,7 +2058,7 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
 -- The least of: a trail to s, the edge st, and on as in the tree [t, s].
-CREATE TRIGGER dynfo_delete_029_retrace AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_030_retrace AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".trail
 WITH
@@ -1999,63 +2100,63 @@ UNION ALL
 SELECT v, u, mirrored, x, parent, turns FROM "g".revised WHERE shifted;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_030_withdraw_rotation AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_031_withdraw_rotation AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_031_withdraw_boundary AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_032_withdraw_boundary AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_032_withdraw_trail AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_033_withdraw_trail AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_033_withdraw_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_034_withdraw_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_034_withdraw_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_035_withdraw_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_035_withdraw_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_036_withdraw_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_036_withdraw_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_037_withdraw_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_037_withdraw_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_038_withdraw_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Rows of emb whose key the update touched.
-CREATE TRIGGER dynfo_delete_038_retract_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_039_retract_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT DISTINCT unnest([a, b]) AS v FROM "g".site
@@ -2063,7 +2164,7 @@ DELETE FROM "g".emb AS kept USING (
 WHERE kept.v = step.v;
 
 -- The definition of emb, for those keys alone.
-CREATE TRIGGER dynfo_delete_039_derive_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_040_derive_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".emb
 SELECT rotation.v, unnest(word) AS x, generate_subscripts(word, 1) - 1 AS n
@@ -2074,7 +2175,7 @@ JOIN (
 WHERE NOT mirrored;
 
 -- Rows of face whose key the update touched.
-CREATE TRIGGER dynfo_delete_040_retract_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_041_retract_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT f FROM "g".site
@@ -2084,7 +2185,7 @@ DELETE FROM "g".face AS kept USING (
 WHERE kept.f = step.f;
 
 -- The definition of face, for those keys alone.
-CREATE TRIGGER dynfo_delete_041_derive_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_042_derive_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".face
 SELECT f, x, y, unnest(word[1:list_position(word, y)]) AS z
@@ -2102,7 +2203,7 @@ FROM (
 ) AS walk;
 
 -- Rows of cbfs_edges whose key the update touched.
-CREATE TRIGGER dynfo_delete_042_retract_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_043_retract_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT DISTINCT v, x AS t FROM "g".passing
@@ -2110,7 +2211,7 @@ DELETE FROM "g".cbfs_edges AS kept USING (
 WHERE kept.v = step.v AND kept.t = step.t;
 
 -- The definition of cbfs_edges, for those keys alone.
-CREATE TRIGGER dynfo_delete_043_derive_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_044_derive_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".cbfs_edges
 SELECT way.v, arc.y AS ve, way.mirrored, arg_min(parent, "g".turn(rotation.word, arc.y, u)) AS s, way.x AS t
@@ -2123,7 +2224,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of canon whose key the update touched.
-CREATE TRIGGER dynfo_delete_044_retract_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_045_retract_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT DISTINCT v, x FROM "g".passing
@@ -2131,7 +2232,7 @@ DELETE FROM "g".canon AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- The definition of canon, for those keys alone.
-CREATE TRIGGER dynfo_delete_045_derive_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_046_derive_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".canon
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
@@ -2149,7 +2250,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of cpath whose key the update touched.
-CREATE TRIGGER dynfo_delete_046_retract_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_047_retract_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT v, x, id AS y FROM "g".passing, "g".universe
@@ -2159,7 +2260,7 @@ DELETE FROM "g".cpath AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
 -- The definition of cpath, for those keys alone.
-CREATE TRIGGER dynfo_delete_047_derive_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_048_derive_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".cpath
 -- An ancestor's word is a prefix. Of those that x and y share, only the longest counts.
@@ -2190,55 +2291,61 @@ FROM (
 JOIN "g".canon USING (v, ve, mirrored, word);
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_048_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_049_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_049_clear_reach AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_050_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_050_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_051_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_051_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_052_clear_delta AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_053_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_052_clear_site AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_054_clear_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_053_clear_passing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_055_clear_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_054_clear_crossing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_056_clear_crossing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".crossing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_055_clear_seen AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_057_clear_seen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".seen_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_056_clear_revised AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_058_clear_revised AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".revised_rows AS kept
 WHERE NOT kept.padding;
@@ -2436,7 +2543,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_update_013_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".shift
+INSERT INTO "g".delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -2457,11 +2564,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_update_014_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -2469,11 +2580,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".shift WHERE old_l IS NOT NULL AND l IS NOT NULL
+        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -2481,11 +2596,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".shift WHERE l IS NULL
+    SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT v FROM (
-        SELECT v, x FROM "g".shift WHERE l IS NULL
+        SELECT v, x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
+    SELECT x FROM (
+        SELECT v, x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -2493,11 +2612,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
+WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
+    SELECT v FROM (
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    )
+) AND kept.x IN (
     SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".shift WHERE l IS NULL
+        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
     )
 );
 
@@ -2505,15 +2628,21 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.x IN (
 CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".shift WHERE old_l IS NULL
+SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".shift WHERE old_l IS NULL;
+SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+
+-- This change is the latest.
+CREATE TRIGGER dynfo_update_019_keep_shift AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".shift
+SELECT * FROM "g".delta;
 
 -- Rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_update_019_retract_bfs_edge AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_retract_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -2523,13 +2652,13 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- The definition of bfs_edge, for those keys alone.
-CREATE TRIGGER dynfo_update_020_derive_bfs_edge AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_derive_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge
 SELECT child.v, min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
-    WITH moved AS (SELECT v, x FROM "g".shift UNION ALL SELECT x, v FROM "g".shift)
+    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -2542,7 +2671,7 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- Edges both come and go, so nothing is known.
-CREATE TRIGGER dynfo_update_021_judge_update AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_judge_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name, 'stale' AS state, 'precomputation is due: open the database with the driver, or run dynfo refresh' AS reason, witness
@@ -2552,7 +2681,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_update_022_enforce_planar AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_enforce_planar AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT error('dynfo NotInClass: ' || message) FROM (
@@ -2566,71 +2695,77 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_023_withdraw_rotation AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_withdraw_rotation AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_024_withdraw_boundary AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_withdraw_boundary AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_025_withdraw_trail AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_withdraw_trail AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_026_withdraw_emb AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_027_withdraw_emb AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_027_withdraw_face AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_028_withdraw_face AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_028_withdraw_cbfs_edges AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_029_withdraw_cbfs_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_029_withdraw_canon AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_030_withdraw_canon AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_030_withdraw_cpath AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_031_withdraw_cpath AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_031_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_032_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_032_clear_sweep AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_033_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_034_clear_delta AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".delta_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 COMMIT;

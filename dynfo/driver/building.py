@@ -117,6 +117,14 @@ def settle_name_type(store: Store, names: str) -> None:
         store.create_readers()
 
 
+def upgrade(store: Store) -> None:
+    """Put this release's steps in the place of an earlier one's. What is maintained stays."""
+    with store.session.transaction(), store.without_triggers():
+        store.drop_retired()
+        store.recreate([relation for relation in store.blueprint.relations if relation.scratch])
+        store.create_readers()
+
+
 def repair(store: Store) -> None:
     """Trust `edge` and `vertex` alone: they may have been written while triggers were missing."""
     bad = store.rows(
@@ -134,6 +142,7 @@ def repair(store: Store) -> None:
         f"INSERT INTO {{latest}} {universe.LATEST.initial} WHERE NOT EXISTS (FROM {{latest}})"
     )
     with store.without_triggers():
+        store.drop_retired()
         for statement in _TIDY_SOURCES:
             store.write(statement)
         rebuild(store)

@@ -94,7 +94,7 @@ class Step:
     select: str = ""
     on: tuple[str, ...] = ()
     sets: tuple[str, ...] = ()
-    narrow_by: str = ""  # a column of `on` that has few values; for speed alone
+    is_sparse: bool = False  # each column of `on` has few values; for speed alone
     kind: Kind = Kind.FIRST_ORDER
     routine: bool = True
     error: type[DynfoError] = InvalidInput

@@ -260,11 +260,51 @@ def test_a_hand_edit_is_found_and_repaired(saved, edit):
         assert_right(db.graph("g"), nx.Graph([*nx.octahedral_graph().edges, (0, 9)]))
 
 
-def test_a_database_of_format_1_opens_whole(tmp_path):
+@pytest.fixture
+def file_of_format_1(tmp_path):
     """The file was written by scripts/write_fixture.py. It must never be written again."""
     file = tmp_path / "old.duckdb"
     file.write_bytes(gzip.decompress((Path(__file__).parent / "format-1.duckdb.gz").read_bytes()))
-    with dynfo.connect(file) as db:
+    return file
+
+
+def test_a_database_of_format_1_is_read_as_it_is(file_of_format_1):
+    before = file_of_format_1.read_bytes()
+    with dynfo.connect(file_of_format_1, read_only=True) as db:
+        assert db.graph("roads").distance("Bonn", "Trier") == 2
+        assert db.graph("mesh").is_isomorphic(db.graph("mesh"))
+        assert all(db.graph(name).check().ok for name in db.graphs())
+    assert file_of_format_1.read_bytes() == before
+
+
+def test_new_steps_leave_the_rows_of_an_earlier_release_alone(file_of_format_1):
+    """A rebuild would lose the last change, and give other labels."""
+    queries = ["FROM roads.last_change", "FROM labels.line_label", "FROM mesh.emb"]
+    with duckdb.connect(file_of_format_1) as old:
+        old.execute("INSERT INTO roads.edge VALUES ('Bonn', 'Trier')")
+        old.execute("INSERT INTO labels.edge VALUES (3, 0)")
+        before = [sorted(old.sql(query).fetchall()) for query in queries]
+    with dynfo.connect(file_of_format_1) as db:
+        assert all(before)
+        assert [sorted(db.sql(query).fetchall()) for query in queries] == before
+        assert all(db.graph(name)._store.is_intact() for name in db.graphs())
+        tables = db.graph("mesh")._store.catalog("tables", "table_name")
+        new = db.create_graph("new", maintain=["planar"], layout="views")
+        assert tables == new._store.catalog("tables", "table_name")
+
+
+def test_an_earlier_release_that_lost_a_trigger_is_rebuilt(file_of_format_1):
+    with duckdb.connect(file_of_format_1) as old:
+        old.execute("DROP TRIGGER dynfo_delete_001_find_links ON roads.edge")
+        old.execute("DELETE FROM roads.edge WHERE source = 'Bonn'")
+    with pytest.raises(dynfo.StorageError, match="open the database for writing"):
+        dynfo.connect(file_of_format_1, read_only=True)
+    with dynfo.connect(file_of_format_1) as db:
+        assert db.graph("roads").distance("Bonn", "Trier") is None
+
+
+def test_a_database_of_format_1_opens_whole(file_of_format_1):
+    with dynfo.connect(file_of_format_1) as db:
         assert db.graphs() == ["empty", "labels", "mesh", "roads"]
         empty, labels, mesh, roads = map(db.graph, db.graphs())
         assert db.sql("SELECT list(name ORDER BY id) FROM roads.universe").fetchall() == [

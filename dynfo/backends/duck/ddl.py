@@ -128,13 +128,12 @@ def dml(step: Step) -> str:
     target = f"{{{table_name(relation)}}}"
     rows = "(\n    {select}\n) AS step"
     conditions = [f"kept.{column} = step.{column}" for column in step.on]
-    if step.narrow_by:
-        # A join on two columns filters the scan by their ranges only, and one on a single column
-        # by its values.
-        conditions.append(
-            f"kept.{step.narrow_by} IN (\n    SELECT {step.narrow_by} FROM (\n"
-            "        {select}\n    )\n)"
-        )
+    # A join on two columns filters the scan by their ranges only, and one on a single column by its
+    # values.
+    conditions += [
+        f"kept.{column} IN (\n    SELECT {column} FROM (\n        {{select}}\n    )\n)"
+        for column in (step.on if step.is_sparse else ())
+    ]
     if relation.scratch and step.action is Action.INSERT:
         target += f" ({', '.join(column.split()[0] for column in relation.columns.split(','))})"
     elif relation.scratch:

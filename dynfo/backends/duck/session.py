@@ -78,12 +78,15 @@ class Session:
     def write_from(self, sql: str, columns: Columns) -> None:
         """Run a statement that reads some arrays as the table `dynfo_rows`."""
         with self.guarded() as connection:
-            connection.register("dynfo_rows", dict(columns))
+            lent = dict(columns)
+            connection.register("dynfo_rows", lent)
             try:
                 self.write(sql)
             finally:
                 with suppress(duckdb.Error):
                     connection.unregister("dynfo_rows")
+                # DuckDB holds on to this until the transaction ends: in a load, to every band.
+                lent.clear()
 
     def write_routine(self, graph: str, sql: str, parameters: Sequence[object]) -> None:
         """Change one valid edge between vertices that exist, and let DuckDB rely on that."""
@@ -100,10 +103,13 @@ class Session:
             self.rows(f"RESET VARIABLE {ROUTINE}")
             self._promised = False
 
-    def check_settings(self) -> None:
-        """The owner of the connection may have changed what our SQL would mean."""
-        [(database, order)] = self.rows(
-            "SELECT current_database(), current_setting('default_order')"
+    def check_settings(self) -> int:
+        """The owner of the connection may have changed what our SQL would mean.
+
+        Returns the id of the transaction that asked.
+        """
+        [(database, order, transaction)] = self.rows(
+            "SELECT current_database(), current_setting('default_order'), txid_current()"
         )
         self._database = self._database or database
         if database != self._database:
@@ -113,17 +119,20 @@ class Session:
             )
         if order.upper().startswith("DESC"):
             raise errors.InvalidInput("dynfo needs ascending order; run RESET default_order first")
+        return int(transaction)
 
     def in_transaction(self) -> bool:
+        return self._is_current(self.rows("SELECT txid_current()")[0][0])
+
+    def _is_current(self, transaction: int) -> bool:
         # The owner of the connection may have begun one, and a second BEGIN would abort it.
-        return self.rows("SELECT txid_current()") == self.rows("SELECT txid_current()")
+        return self.rows("SELECT txid_current()") == [(transaction,)]
 
     @contextmanager
     def transaction(self, *, keep: bool = True) -> Iterator[None]:
         """All or nothing. Within a transaction that is open already, this one is a part of it."""
         with self.lock:
-            self.check_settings()
-            nested = self.in_transaction()
+            nested = self._is_current(self.check_settings())
             if nested and not keep:
                 raise errors.InvalidInput(
                     "what_if cannot begin inside a transaction: DuckDB has no savepoints"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynfo.backends.duck import ddl
+from dynfo.backends.duck import ddl, released
 from dynfo.backends.duck.session import Columns, Session
 from dynfo.errors import NotFound, StorageError
 from dynfo.logic import Layout, Relation, View
@@ -78,8 +78,8 @@ class Store:
         found = self.rows(template, *parameters)
         return found[0][0] if found else None
 
-    def columns(self, template: str) -> Columns:
-        return self.session.columns(self.blueprint.sql(template))
+    def columns(self, template: str, *parameters: object) -> Columns:
+        return self.session.columns(self.blueprint.sql(template), parameters)
 
     def pairs(self, template: str) -> NDArray[np.int32]:
         return np.column_stack(list(self.columns(template).values())).astype(np.int32, copy=False)
@@ -117,20 +117,38 @@ class Store:
 
     def is_intact(self) -> bool:
         """Whether every table, view and trigger of this release's plan is there."""
-        blueprint, plan = self.blueprint, self.blueprint.plan
-        triggers = {f"{t.name} ON {{{t.event.table}}}" for t in ddl.triggers(plan)}
-        views = {reader.name for reader in plan.readers if isinstance(reader, View)}
-        views |= {relation.name for relation in blueprint.relations if relation.scratch}
-        macros = {reader.name for reader in plan.readers} - views
-        tables = set(map(ddl.table_name, blueprint.relations))
+        blueprint = self.blueprint
+        triggers = {f"{t.name} ON {{{t.event.table}}}" for t in ddl.triggers(blueprint.plan)}
         return (
-            self.value("SELECT revision FROM {dynfo_graph}")
-            == ddl.revision(blueprint.programs, blueprint.layout)
+            self._revision() == ddl.revision(blueprint.programs, blueprint.layout)
             and triggers == self._installed_triggers()
-            and tables <= self.catalog("tables", "table_name")
+            and self._has(blueprint.relations)
+        )
+
+    def is_of_earlier_release(self) -> bool:
+        """Whether an earlier release's steps are all there, so that its rows are right."""
+        expected = released.TRIGGERS_OF_REVISION.get(self._revision())
+        kept = [relation for relation in self.blueprint.relations if not relation.scratch]
+        return len(self._installed_triggers()) == expected and self._has(kept)
+
+    def _revision(self) -> str:
+        return str(self.value("SELECT revision FROM {dynfo_graph}"))
+
+    def _has(self, relations: Sequence[Relation]) -> bool:
+        """These relations, and all readers."""
+        readers = self.blueprint.plan.readers
+        views = {reader.name for reader in readers if isinstance(reader, View)}
+        macros = {reader.name for reader in readers} - views
+        views |= {relation.name for relation in relations if relation.scratch}
+        return (
+            set(map(ddl.table_name, relations)) <= self.catalog("tables", "table_name")
             and views <= self.catalog("views", "view_name")
             and macros <= self.catalog("functions", "function_name")
         )
+
+    def drop_retired(self) -> None:
+        for name in released.RETIRED_SCRATCH:
+            self.write(f"DROP VIEW IF EXISTS {{{name}}}; DROP TABLE IF EXISTS {{{name}_rows}}")
 
     def drop_triggers(self) -> None:
         drops = [f"DROP TRIGGER {trigger}" for trigger in sorted(self._installed_triggers())]

@@ -17,7 +17,7 @@ from dynfo.backends.spark.store import TileStore
 from dynfo.backends.spark.transpile import KEY, Scan, columns_of, steps_for, transpile, view_of
 from dynfo.formats import Name
 from dynfo.logic import Action, Event, Relation, Step, fill
-from dynfo.programs.distances.relations import LEVEL, SHIFT
+from dynfo.programs.distances.relations import DELTA, LEVEL, SHIFT
 
 _ROWS_PER_PARTITION = 1_000_000
 
@@ -95,13 +95,11 @@ class _Statement:
         assert target is not None
         if target == LEVEL:
             self._waiting.append((step.action, self._level_rows(step)))
-        elif target == SHIFT and step.action is Action.CLEAR:
-            self.shift = []
-        elif target == SHIFT and step.action is Action.INSERT:
-            rows = _typed(self._select(step), SHIFT)
+        elif target == DELTA and step.action is Action.INSERT:
+            rows = _typed(self._select(step), DELTA)
             self.shift += write_files(rows, self._store.folder.new_scratch())
-        elif target == SHIFT:
-            raise NotImplementedError(f"{step.name}: on Spark, shift is only cleared or added to")
+        elif target in (DELTA, SHIFT):
+            pass  # The files of `delta` serve as `shift`, and each statement begins without any.
         elif step.action is Action.CLEAR:
             self._store.write(ddl.dml(step))
         else:
@@ -128,8 +126,8 @@ class _Statement:
             rows += sum(tile.rows for tile in needed)
             read_files(spark, LEVEL, self._store.paths(needed)).createOrReplaceTempView(scan.view)
         for relation in set(query.relations) - self._shown:
-            if relation == SHIFT.name:
-                table = read_files(spark, SHIFT, self.shift)
+            if relation == DELTA.name:
+                table = read_files(spark, DELTA, self.shift)
             else:
                 table = spark.createDataFrame(self._store.arrow(f"FROM {{{relation}}}"))
             table.createOrReplaceTempView(view_of(relation))

@@ -11,11 +11,11 @@ from sqlglot.optimizer.qualify import qualify
 from dynfo.logic import Action, Event, Kind, Layout, Relation, Step
 from dynfo.logic.templates import render
 from dynfo.programs import plan_for, universe
-from dynfo.programs.distances.relations import CHOICE, LEVEL, SHIFT
+from dynfo.programs.distances.relations import CHOICE, DELTA, LEVEL, SHIFT
 
 PROGRAMS = ("distances",)  # beside the universe
 KEY = ("v", "x")  # of `level`; a tile is a range of each
-LARGE = (LEVEL.name, SHIFT.name)  # up to n² rows, so never on the driver
+LARGE = (LEVEL.name, SHIFT.name, DELTA.name)  # up to n² rows, so never on the driver
 _ONE_ROW = (universe.LATEST.name, universe.LINK.name, universe.MEMBER.name, CHOICE.name)
 _SCHEMA = "stored"  # tells a relation from a CTE
 

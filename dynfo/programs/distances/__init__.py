@@ -1,18 +1,30 @@
 """All-pairs distances and breadth-first trees, for every graph.
 
 Mehta, Dynamic Complexity of Planar 3-connected Graph Isomorphism, section 4.
-A rule puts the changed pairs into `shift`, and the steps here write them to `level`.
+A rule puts the changed pairs into `delta`, and the steps here write them to `level`.
 """
 
 from dynfo.logic import Action, Event, Program, Step
 from dynfo.programs.distances import many_edges, one_edge
-from dynfo.programs.distances.relations import BFS_EDGE, CHOICE, LEVEL, REACH, READERS, SHIFT, SWEEP
+from dynfo.programs.distances.relations import (
+    BFS_EDGE,
+    CHOICE,
+    DELTA,
+    LEVEL,
+    REACH,
+    READERS,
+    SHIFT,
+    SWEEP,
+)
 
 FORGET = Step("forget_shift", "The change before this one is over.", Action.CLEAR, SHIFT)
+REMEMBER = Step(
+    "keep_shift", "This change is the latest.", Action.INSERT, SHIFT, "SELECT * FROM {delta}"
+)
 
 # Each direction is a step of its own: the rows of one lie in a narrow band of tiles,
 # whereas the range that covers both is the whole table.
-DIRECTIONS = (("forward", "v, x", "v"), ("backward", "x AS v, v AS x", "x"))
+DIRECTIONS = {"forward": "v, x", "backward": "x AS v, v AS x"}
 
 MOVE = tuple(
     Step(
@@ -22,10 +34,10 @@ MOVE = tuple(
         target=LEVEL,
         on=("v", "x"),
         sets=("l",),
-        narrow_by=smaller_side,
-        select=f"SELECT {pair}, l FROM {{shift}} WHERE old_l IS NOT NULL AND l IS NOT NULL",
+        is_sparse=True,
+        select=f"SELECT {pair}, l FROM {{delta}} WHERE old_l IS NOT NULL AND l IS NOT NULL",
     )
-    for direction, pair, smaller_side in DIRECTIONS
+    for direction, pair in DIRECTIONS.items()
 )
 
 SPLIT = tuple(
@@ -35,10 +47,10 @@ SPLIT = tuple(
         action=Action.DELETE,
         target=LEVEL,
         on=("v", "x"),
-        narrow_by=smaller_side,
-        select=f"SELECT {pair} FROM {{shift}} WHERE l IS NULL",
+        is_sparse=True,
+        select=f"SELECT {pair} FROM {{delta}} WHERE l IS NULL",
     )
-    for direction, pair, smaller_side in DIRECTIONS
+    for direction, pair in DIRECTIONS.items()
 )
 
 JOIN = Step(
@@ -47,9 +59,9 @@ JOIN = Step(
     action=Action.INSERT,
     target=LEVEL,
     select="""
-        SELECT v, x, l FROM {shift} WHERE old_l IS NULL
+        SELECT v, x, l FROM {delta} WHERE old_l IS NULL
         UNION ALL
-        SELECT x, v, l FROM {shift} WHERE old_l IS NULL
+        SELECT x, v, l FROM {delta} WHERE old_l IS NULL
     """,
 )
 
@@ -72,7 +84,7 @@ REMOVE_ROOTS = Step(
 
 # A parent depends on the level of the child, on its edges, and on the levels of its neighbours.
 UNSURE_PARENTS = """
-    WITH moved AS (SELECT v, x FROM {shift} UNION ALL SELECT x, v FROM {shift})
+    WITH moved AS (SELECT v, x FROM {delta} UNION ALL SELECT x, v FROM {delta})
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN {arc} USING (x)
@@ -84,7 +96,7 @@ EDGE_EVENTS = (Event.EDGE_INSERT, Event.EDGE_DELETE, Event.EDGE_UPDATE)
 
 PROGRAM = Program(
     name="distances",
-    relations=(LEVEL, SHIFT, REACH, CHOICE, SWEEP),
+    relations=(LEVEL, SHIFT, DELTA, REACH, CHOICE, SWEEP),
     wide=(BFS_EDGE,),
     wide_rows=lambda n: n * n,
     readers=READERS,
@@ -100,6 +112,7 @@ PROGRAM = Program(
             *many_edges.STEPS,
             *MOVE,
             JOIN,
+            REMEMBER,
         ),
         Event.EDGE_DELETE: (
             FORGET,
@@ -109,8 +122,9 @@ PROGRAM = Program(
             *many_edges.STEPS,
             *MOVE,
             *SPLIT,
+            REMEMBER,
         ),
-        Event.EDGE_UPDATE: (FORGET, *many_edges.STEPS, *MOVE, *SPLIT, JOIN),
+        Event.EDGE_UPDATE: (FORGET, *many_edges.STEPS, *MOVE, *SPLIT, JOIN, REMEMBER),
     },
     table_steps=dict.fromkeys(EDGE_EVENTS, BFS_EDGE.rewrite(UNSURE_PARENTS)),
 )

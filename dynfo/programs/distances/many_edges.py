@@ -7,7 +7,7 @@ changed edges, and then from the vertices that moved for one end of each.
 """
 
 from dynfo.logic import Action, Kind, Step, fill
-from dynfo.programs.distances.relations import SHIFT, SWEEP
+from dynfo.programs.distances.relations import DELTA, SWEEP
 
 # A wave keeps the two levels behind its front, which in an undirected graph is all that it needs
 # to tell a new vertex from a visited one.
@@ -88,7 +88,7 @@ COMPARE = Step(
     name="compare_searches",
     means="The pairs whose searched distance differs from the stored one, each once.",
     action=Action.INSERT,
-    target=SHIFT,
+    target=DELTA,
     kind=Kind.BULK,
     select=fill(
         """

@@ -1,11 +1,11 @@
-"""The first-order rules for one edge ab. Each finds `shift` from the old `level` alone.
+"""The first-order rules for one edge ab. Each finds `delta` from the old `level` alone.
 
 Call A the vertices whose distance to b changes, and B those whose distance to a does.
 Only pairs in A x B can change.
 """
 
 from dynfo.logic import Action, Kind, Step, fill
-from dynfo.programs.distances.relations import CHOICE, REACH, SHIFT
+from dynfo.programs.distances.relations import CHOICE, DELTA, REACH
 
 SIDES_OF_INSERT = Step(
     name="sides",
@@ -44,7 +44,7 @@ SHORTCUTS = Step(
     name="shortcuts",
     means="Pairs that the new edge brings closer, or joins for the first time.",
     action=Action.INSERT,
-    target=SHIFT,
+    target=DELTA,
     select=fill(
         """
         WITH {sides}
@@ -102,7 +102,7 @@ DETOURS = Step(
     name="detours",
     means="A new shortest path leaves the near side by some edge st, and both its parts are old.",
     action=Action.INSERT,
-    target=SHIFT,
+    target=DELTA,
     select=fill(
         """
         WITH {sides},

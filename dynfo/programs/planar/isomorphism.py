@@ -24,36 +24,52 @@ LEAST_CANON = View(
     canon_for("(SELECT v AS x, ve AS y FROM {_first_start}) AS arc"),
 )
 
+_ONE_START = """
+    (
+        SELECT start[1] AS x, start[2] AS y
+        FROM (SELECT min([v, ve]) AS start FROM {_first_start}) AS least_start
+    ) AS arc
+"""
+
 MATCHINGS = Macro(
     "_matchings",
     "Every isomorphism over ids: x goes to y under the other graph's tree (v, ve, mirrored).",
     ("other_graph",),
-    """
-    WITH
-    ours AS (SELECT [v, ve] AS start, x, word FROM {_least_canon} WHERE NOT mirrored),
-    mine AS (SELECT x, word FROM ours WHERE start = (SELECT min(start) FROM ours)),
-    image AS MATERIALIZED (
-        SELECT v, ve, mirrored, mine.x, theirs.x AS y
-        FROM {other._least_canon} AS theirs
-        LEFT JOIN mine USING (word)
+    fill(
+        """
+        WITH
+        mine AS (
+            {one_canon}
+        ),
+        alike AS MATERIALIZED (
+            SELECT theirs.v, theirs.ve, theirs.mirrored, mine.x, theirs.x AS y
+            FROM {other._least_canon} AS theirs
+            LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
+        ),
+        -- Most trees have a word that ours lacks, and are spared the test of their edges.
+        image AS MATERIALIZED (
+            SELECT *
+            FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)
+        ),
+        -- Their edges under our ids, and our edges. A tree fits unless one is in one list alone.
+        misfit AS (
+            SELECT v, ve, mirrored
+            FROM (
+                SELECT v, ve, mirrored, one.x AS p, two.x AS q, 0 AS list
+                FROM image AS one
+                JOIN {other.arc} AS link ON link.x = one.y
+                JOIN image AS two USING (v, ve, mirrored)
+                WHERE two.y = link.y
+                UNION ALL
+                SELECT v, ve, mirrored, arc.x, arc.y, 1 FROM image, {arc} WHERE image.y = v
+            ) AS edges
+            GROUP BY v, ve, mirrored, p, q
+            HAVING min(list) = max(list)
+        )
+        SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored)
+        """,
+        one_canon=canon_for(_ONE_START),
     ),
-    -- Their edges under our ids, and our edges: a tree fits unless an edge is in one list alone.
-    misfit AS (
-        SELECT v, ve, mirrored
-        FROM (
-            SELECT v, ve, mirrored, one.x AS p, two.x AS q, 0 AS list
-            FROM image AS one
-            JOIN {other.arc} AS link ON link.x = one.y
-            JOIN image AS two USING (v, ve, mirrored)
-            WHERE two.y = link.y
-            UNION ALL
-            SELECT v, ve, mirrored, arc.x, arc.y, 1 FROM image, {arc} WHERE image.y = v
-        ) AS edges
-        GROUP BY v, ve, mirrored, p, q
-        HAVING min(list) = max(list)
-    )
-    SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored)
-    """,
 )
 
 # Whether both graphs are in the class. It is an error if that leaves the answer open.
