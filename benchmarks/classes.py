@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 
 import dynfo
-from benchmarks import common
+from benchmarks import common, fixed_cost
 from benchmarks.common import Target, median_seconds, ms, seconds, spread
 
 Rows = list[list[str]]
@@ -28,42 +28,59 @@ def flips(g: dynfo.Graph, count: int) -> Iterator[tuple[tuple[int, int], tuple[i
 
 
 def mesh(folder: Path) -> tuple[Rows, list[Target]]:
-    with common.database() as (db, _):
-        g = db.create_graph("g", folder / "decimated-knight.off", maintain=["planar"])
-        times = []
-        for old, new in flips(g, 50):
+    """The precomputation and the fixed cost are measured between the flips, against drift."""
+    knight = folder / "decimated-knight.off"
+    with common.database() as (db, _), common.database() as (other_db, _):
+        g, twin = (each.create_graph("g", knight, maintain=["planar"]) for each in (db, other_db))
+        small = fixed_cost.small_graph(other_db, "planar")
+        times, rebuilds, least = [], [], []
+        for number, (old, new) in enumerate(flips(g, 50)):
             times += [seconds(g.remove_edge, *old), seconds(g.add_edge, *new)]
+            if number % 10 == 5:
+                rebuilds.append(seconds(twin.repair))
+                least.append(fixed_cost.of_driver(small, 3))
         if len(times) != 100 or not g.status("planar").holds:
             raise SystemExit("the flips left the class")
         common.require_clean(g)
-        gigabytes, graph = common.peak_gigabytes(), g.to_networkx()
-        names = random.Random(2).sample(list(graph), len(graph))
-        copy = nx.Graph(sorted(nx.relabel_nodes(graph, dict(zip(graph, names, strict=True))).edges))
-        h = db.create_graph("h", copy, maintain=["planar"])
-        if not g.is_isomorphic(h):
-            raise SystemExit("a relabelled copy is not found isomorphic")
-        query = median_seconds(lambda: g.is_isomorphic(h), 9)
-        precomputation = median_seconds(g.repair, 3)
-
-    import igraph  # Only now, so that its memory does not count as ours.
-
-    one, other = igraph.Graph.from_networkx(graph), igraph.Graph.from_networkx(copy)
-    bliss = median_seconds(lambda: one.isomorphic_bliss(other), 9)
-    vf2pp = median_seconds(lambda: nx.vf2pp_is_isomorphic(graph, copy), 3)
-    update = statistics.median(times)
+        gigabytes = common.peak_gigabytes()
+        rows, query, networkx = _isomorphism(db, g)
+    update, precomputation, fixed = map(statistics.median, (times, rebuilds, least))
     rows = [
-        ["mesh: half of a flip", spread(times)],
+        ["mesh: delete an edge", spread(times[::2])],
+        ["mesh: add the other diagonal", spread(times[1::2])],
         ["mesh: precomputation", ms(precomputation)],
-        ["mesh: isomorphism by dynfo", ms(query)],
-        ["mesh: isomorphism by networkx (VF2++)", ms(vf2pp)],
-        ["mesh: isomorphism by bliss", ms(bliss)],
+        *rows,
     ]
+    title, bound = "`planar` update, against precomputation", precomputation / fixed
     return rows, [
-        Target("`planar` update, against precomputation", 25, precomputation / update),
+        Target(title, 25, precomputation / update, bound=bound),
         Target("`planar` mesh, memory", 6, gigabytes, at_most=True, unit=" GB"),
         Target("isomorphism query, against one update", 1, update / query),
-        Target("isomorphism query, against networkx", 1, vf2pp / query),
+        Target("isomorphism query, against networkx", 1, networkx / query),
     ]
+
+
+def _isomorphism(db: dynfo.Database, g: dynfo.Graph) -> tuple[Rows, float, float]:
+    """Against a relabelled copy: the rows, our time, and that of the faster test in networkx."""
+    import igraph  # Only now, so that its memory does not count as ours.
+
+    graph = g.to_networkx()
+    names = random.Random(2).sample(list(graph), len(graph))
+    copy = nx.Graph(sorted(nx.relabel_nodes(graph, dict(zip(graph, names, strict=True))).edges))
+    h = db.create_graph("h", copy, maintain=["planar"])
+    one, other = igraph.Graph.from_networkx(graph), igraph.Graph.from_networkx(copy)
+    tests: dict[str, Callable[[], bool]] = {
+        "dynfo": lambda: g.is_isomorphic(h),
+        "networkx (VF2++)": lambda: nx.vf2pp_is_isomorphic(graph, copy),
+        "networkx (`is_isomorphic`)": lambda: nx.is_isomorphic(graph, copy),
+        "bliss": lambda: one.isomorphic_bliss(other),
+    }
+    if not all(test() for test in tests.values()):
+        raise SystemExit("a relabelled copy is not found isomorphic")
+    times = {name: median_seconds(test, 9) for name, test in tests.items()}
+    networkx = min(time for name, time in times.items() if name.startswith("networkx"))
+    rows = [[f"mesh: isomorphism by {name}", ms(time)] for name, time in times.items()]
+    return rows, times["dynfo"], networkx
 
 
 def line_graph() -> tuple[Rows, list[Target]]:
@@ -92,9 +109,11 @@ def line_graph() -> tuple[Rows, list[Target]]:
                     raise SystemExit("an update left the class")
         common.require_clean(g)
         precomputation = median_seconds(g.repair, 3)
+    bound = precomputation / fixed_cost.of_program("line_graph")
+    title = "`line_graph` update, against recompute and reload"
     median = statistics.median(time for some in times.values() for time in some)
     rows = [[f"line graph: {kind}", spread(some)] for kind, some in times.items()]
     return [*rows, ["line graph: recompute and reload", ms(precomputation)]], [
-        Target("`line_graph` update, against recompute and reload", 30, precomputation / median),
+        Target(title, 30, precomputation / median, bound=bound),
         Target("`line_graph`, memory", 2, common.peak_gigabytes(), at_most=True, unit=" GB"),
     ]

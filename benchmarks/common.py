@@ -33,11 +33,14 @@ class Target:
     measured: float
     at_most: bool = False
     unit: str = "×"
+    bound: float | None = None  # what it would be at the fixed cost, and the floor if there is one
 
     def row(self) -> list[str]:
         met = self.measured <= self.goal if self.at_most else self.measured >= self.goal
         goal = f"{'at most' if self.at_most else 'at least'} {self.goal:g}{self.unit}"
-        return [self.what, goal, f"{self.measured:,.1f}{self.unit}", "met" if met else "**missed**"]
+        measured = f"{self.measured:,.1f}{self.unit}"
+        bound = "" if self.bound is None else f"{self.bound:,.1f}{self.unit}"
+        return [self.what, goal, measured, "met" if met else "**missed**", bound]
 
 
 def named_graph(name: str, folder: Path) -> nx.Graph:

@@ -10,13 +10,11 @@ from pathlib import Path
 import networkx as nx
 
 import dynfo
-from benchmarks import common
+from benchmarks import common, fixed_cost, floor
 from benchmarks.common import seconds
-from dynfo.backends.duck import ddl
-from dynfo.programs.distances import JOIN, MOVE, SPLIT
 
 KINDS = ("delete", "re-insert", "new edge")
-LARGE = 10_000  # vertices, from which on there are fewer updates, and no floor or full check
+LARGE = 10_000  # vertices, from which on a sample of sources is checked
 Update = tuple[str, int, int]
 
 
@@ -29,17 +27,25 @@ class Result:
     gigabytes: float = 0
     one_distance: float = 0
     all_distances: float = 0
-    times: dict[str, list[float]] = field(default_factory=lambda: {kind: [] for kind in KINDS})
+    fixed: float = 0
+    # One item for each update.
+    kinds: list[str] = field(default_factory=list)
+    updates: list[float] = field(default_factory=list)
     pairs: list[int] = field(default_factory=list)
+    candidates: list[int] = field(default_factory=list)
     floor: list[float] = field(default_factory=list)
     recompute: dict[str, float] = field(default_factory=dict)
     reload: float = 0
     recursive: float | None = None
     dynamic: list[float] = field(default_factory=list)
 
+    def times(self, kind: str) -> list[float]:
+        return [time for own, time in zip(self.kinds, self.updates, strict=True) if own == kind]
+
     @property
-    def updates(self) -> list[float]:
-        return [time for times in self.times.values() for time in times]
+    def bounds(self) -> list[float]:
+        """What each update would take if finding the changed rows cost nothing."""
+        return [self.fixed + time for time in self.floor]
 
     @property
     def bare(self) -> float:
@@ -70,48 +76,47 @@ def apply(g: dynfo.Graph, update: Update) -> float:
     return seconds(g.remove_edge if kind == "delete" else g.add_edge, a, b)
 
 
-def write_alone(twin: dynfo.Database, db: dynfo.Database) -> tuple[int, float]:
-    """The floor: given the changed rows, write them to a twin of `level` and commit."""
-    twin.connection.register("rows", db.sql("FROM g.shift").to_arrow_table())
-    twin.sql("CREATE OR REPLACE TEMP TABLE known AS FROM rows")
-    [(pairs, moves, splits, joins)] = twin.sql(
-        "SELECT count(*), bool_or(old_l + l > 0), bool_or(l IS NULL), bool_or(old_l IS NULL) "
-        "FROM known"
-    ).fetchall()
-    steps = [*(MOVE if moves else ()), *(SPLIT if splits else ()), *([JOIN] if joins else [])]
-    writes = "".join(ddl.dml(step).format(level="g.level", delta="known") + ";" for step in steps)
-    return pairs, seconds(twin.connection.execute, f"BEGIN; {writes} COMMIT")
-
-
 def measure(name: str, folder: Path, rounds: int) -> Result:
     graph = common.named_graph(name, folder)
-    result, large = Result(name, len(graph)), len(graph) >= LARGE
+    result = Result(name, len(graph))
     additions = list(new_edges(graph, rounds))
+    updates = [*cut_and_mend(graph, rounds), *additions]
     with common.database() as (db, file):
         result.load = seconds(db.create_graph, "g", graph)
         g = db.graph("g")
         db.sql("CHECKPOINT")
         result.megabytes = file.stat().st_size / 1e6
+        before = shutil.copy(file, file.with_stem("before"))
         asked = [random.Random(seed).sample(list(graph), 2) for seed in range(31)]
         result.one_distance = statistics.median(seconds(g.distance, a, b) for a, b in asked)
         result.all_distances = statistics.median(seconds(g.distances, a) for a, _ in asked)
-        with dynfo.connect(None if large else shutil.copy(file, file.with_stem("twin"))) as twin:
-            for update in [*cut_and_mend(graph, rounds), *additions]:
-                result.times[update[0]].append(apply(g, update))
-                if not large:
-                    pairs, floor = write_alone(twin, db)
-                    result.pairs.append(pairs)
-                    result.floor.append(floor)
-        if large:
-            now = g.to_networkx()
-            if any(g.distances(a) != nx.shortest_path_length(now, a) for a, _ in asked):
-                raise SystemExit(f"wrong distances in {name}")
-        else:
-            common.require_clean(g)
-    result.gigabytes = common.peak_gigabytes()
-
+        changes = [file.with_name(f"{number}.parquet") for number in range(len(updates))]
+        for update, change in zip(updates, changes, strict=True):
+            result.kinds.append(update[0])
+            result.updates.append(apply(g, update))
+            pairs, candidates = floor.record(db, change)
+            result.pairs.append(pairs)
+            result.candidates.append(candidates)
+        result.gigabytes = common.peak_gigabytes()
+        result.fixed = fixed_cost.of_program("distances")
+        _require_right(g, [a for a, _ in asked])
+        expected = floor.fingerprint(db)
+        db.close()
+        with dynfo.connect(before) as twin:
+            twin.sql(f"SET memory_limit = '{common.MEMORY_LIMIT}'")
+            result.floor = [floor.replay(twin, change) for change in changes]
+            if floor.fingerprint(twin) != expected:
+                raise SystemExit(f"the floor wrote other rows in {name}")
     _measure_peers(result, graph, [(a, b) for _, a, b in additions])
     return result
+
+
+def _require_right(g: dynfo.Graph, sources: list[int]) -> None:
+    graph = g.to_networkx()
+    if len(graph) < LARGE:
+        common.require_clean(g)
+    elif any(g.distances(a) != nx.shortest_path_length(graph, a) for a in sources):
+        raise SystemExit("wrong distances")
 
 
 def _measure_peers(result: Result, graph: nx.Graph, additions: list[tuple[int, int]]) -> None:

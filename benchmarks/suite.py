@@ -24,6 +24,11 @@ ROUNDS = {
     | {"grid 4900": 60},
     "large": {f"{family} 20000": 5 for family in FAMILIES},
 }
+SUMMARIES: dict[str, Callable[[list[float]], float]] = {
+    "median": median,
+    "mean": mean,
+    "worst": max,
+}
 PARTS = (*ROUNDS, "batches", "wear", "classes", "fixed")
 
 
@@ -34,14 +39,14 @@ def apart(measure: Callable[..., T], *arguments: Any) -> T:
 
 def print_distances(results: list[Result]) -> None:
     print_table(
-        ["graph", "vertices", *KINDS, "floor", "pairs changed"],
+        ["graph", "vertices", *KINDS, "floor", "pairs changed", "pairs examined"],
         [
             [
                 r.name,
                 f"{r.vertices:,}",
-                *(spread(r.times[kind]) for kind in KINDS),
+                *(spread(r.times(kind)) for kind in KINDS),
                 spread(r.floor),
-                f"{median(r.pairs):,.0f} / {mean(r.pairs):,.0f}" if r.pairs else "",
+                *(f"{median(n):,.0f} / {mean(n):,.0f}" for n in (r.pairs, r.candidates)),
             ]
             for r in results
         ],
@@ -76,26 +81,30 @@ def print_distances(results: list[Result]) -> None:
     )
 
 
+def _speedup(r: Result, summary: str, goal: float, *, bare: bool = False) -> Target:
+    of = SUMMARIES[summary]
+    peer, title = (r.bare, "recompute") if bare else (r.reloaded, "recompute and reload")
+    what = f"{r.name}: {summary} update, against {title}"
+    return Target(what, goal, peer / of(r.updates), bound=peer / of(r.bounds))
+
+
 def distance_targets(results: dict[str, Result]) -> list[Target]:
     targets = []
     for name, r in results.items():
-        reloaded = "against recompute and reload"
         if name == "power grid":
             targets += [
                 Target(f"{name}: load, against the bare search", 15, r.load / r.bare, at_most=True),
                 Target(f"{name}: memory", 2, r.gigabytes, at_most=True, unit=" GB"),
-                Target(f"{name}: median update, {reloaded}", 25, r.reloaded / median(r.updates)),
-                Target(f"{name}: median update, against recompute", 5, r.bare / median(r.updates)),
+                _speedup(r, "median", 25),
+                _speedup(r, "median", 5, bare=True),
             ]
         if name in ("power grid", "Minnesota"):
-            targets += [
-                Target(f"{name}: mean update, {reloaded}", 15, r.reloaded / mean(r.updates))
-            ]
+            targets.append(_speedup(r, "mean", 15))
         if name == "grid 4900":
-            targets += [Target(f"{name}: worst update, {reloaded}", 1, r.reloaded / max(r.updates))]
+            targets.append(_speedup(r, "worst", 1))
         if r.vertices >= distances.LARGE:
             targets += [
-                Target(f"{name}: median update, {reloaded}", 100, r.reloaded / median(r.updates)),
+                _speedup(r, "median", 100),
                 Target(f"{name}: memory", 6, r.gigabytes, at_most=True, unit=" GB"),
             ]
             if tenth := results.get(name[:-1]):
@@ -148,16 +157,20 @@ def main() -> None:
         print_table(["graph", "updates", "stepping", "rebuilding", "chosen by cost"], rows)
         targets.append(target)
     if "wear" in args.only:
-        targets += apart(wear.aged, args.folder) + apart(wear.grown, args.folder)
+        worn = [apart(history, args.folder) for history in (wear.aged, wear.grown)]
+        header = ["graph", "median update", "of a fresh load", "file, MB", "of a fresh load"]
+        print_table(header, [row for row, _ in worn])
+        targets += [target for _, some in worn for target in some]
     if "classes" in args.only:
         mesh, line = apart(classes.mesh, args.folder), apart(classes.line_graph)
         print_table(["what", "time"], mesh[0] + line[0])
         targets += mesh[1] + line[1]
     if "fixed" in args.only:
         print_table(
-            ["program", "steps of a delete", "driver", "raw SQL"], apart(fixed_cost.measure)
+            ["program", "steps of a delete", "driver", "raw SQL", "of that, planning"],
+            apart(fixed_cost.measure),
         )
-    print_table(["what", "target", "measured", ""], [target.row() for target in targets])
+    print_table(["what", "target", "measured", "", "bound"], [target.row() for target in targets])
 
 
 if __name__ == "__main__":

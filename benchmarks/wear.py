@@ -5,37 +5,33 @@ import statistics
 from collections.abc import Callable
 from pathlib import Path
 
-import networkx as nx
-
 import dynfo
 from benchmarks import common
-from benchmarks.common import Target
+from benchmarks.common import Target, ms
 from benchmarks.distances import apply, cut_and_mend, new_edges
 
-
-def _latency_and_size(db: dynfo.Database, file: Path, graph: nx.Graph) -> tuple[float, int]:
-    g = db.graph("g")
-    latency = statistics.median(apply(g, update) for update in cut_and_mend(graph, 30, seed=2))
-    db.sql("CHECKPOINT")
-    return latency, file.stat().st_size
+Wear = tuple[list[str], list[Target]]
 
 
-def _against_fresh(title: str, history: Callable[[dynfo.Database], dynfo.Graph]) -> list[Target]:
-    with common.database() as (db, file):
-        g = history(db)
-        graph = g.to_networkx()
-        latency, size = _latency_and_size(db, file, graph)
-        common.require_clean(g)
-    with common.database() as (db, file):
-        db.create_graph("g", graph)
-        fresh_latency, fresh_size = _latency_and_size(db, file, graph)
-    return [
+def _against_fresh(title: str, history: Callable[[dynfo.Database], dynfo.Graph]) -> Wear:
+    """Both take the same updates in turn, so that a drift of the machine's speed hits both."""
+    with common.database() as (db, file), common.database() as (fresh_db, fresh_file):
+        worn = history(db)
+        graph = worn.to_networkx()
+        fresh = fresh_db.create_graph("g", graph)
+        times = [(apply(worn, u), apply(fresh, u)) for u in cut_and_mend(graph, 40, seed=2)]
+        latency, fresh_latency = map(statistics.median, zip(*times, strict=True))
+        common.require_clean(worn)
+        db.close()
+        fresh_db.close()
+        size, fresh_size = (closed.stat().st_size / 1e6 for closed in (file, fresh_file))
+    return [title, ms(latency), ms(fresh_latency), f"{size:.1f}", f"{fresh_size:.1f}"], [
         Target(f"{title}: latency, against a fresh load", 2, latency / fresh_latency, at_most=True),
         Target(f"{title}: file size, against a fresh load", 2, size / fresh_size, at_most=True),
     ]
 
 
-def aged(folder: Path) -> list[Target]:
+def aged(folder: Path) -> Wear:
     def history(db: dynfo.Database) -> dynfo.Graph:
         graph = common.named_graph("Minnesota", folder)
         g = db.create_graph("g", graph)
@@ -49,7 +45,7 @@ def aged(folder: Path) -> list[Target]:
     return _against_fresh("Minnesota after 2,000 updates", history)
 
 
-def grown(folder: Path) -> list[Target]:
+def grown(folder: Path) -> Wear:
     def history(db: dynfo.Database) -> dynfo.Graph:
         edges = list(common.named_graph("Euroroad", folder).edges)
         g = db.create_graph("g")

@@ -86,7 +86,7 @@ CREATE OR REPLACE VIEW "g".reroute AS SELECT * EXCLUDE (padding) FROM "g".rerout
 -- z is on the path from x to y in the tree of v.
 CREATE TABLE "g".path (v INTEGER, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, '8931c13c3e08ff87', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, 'b43e7b3f1cc21fd5', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -707,15 +707,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
 CREATE TRIGGER dynfo_insert_016_move_backward AFTER INSERT ON "g".edge
@@ -723,15 +715,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair that had no path gets its two rows.
 CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
@@ -1148,15 +1132,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
 CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
@@ -1164,15 +1140,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
 CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
@@ -1180,15 +1148,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
 CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
@@ -1196,15 +1156,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- This change is the latest.
 CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
@@ -1646,15 +1598,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
 CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
@@ -1662,15 +1606,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
 CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
@@ -1678,15 +1614,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
 CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
@@ -1694,15 +1622,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair that had no path gets its two rows.
 CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge

@@ -100,7 +100,7 @@ CREATE TABLE "g".crossing_rows (v INTEGER, x INTEGER, s INTEGER, t INTEGER, grow
 INSERT INTO "g".crossing_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".crossing AS SELECT * EXCLUDE (padding) FROM "g".crossing_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, 'f80bf87fe48c8241', 'views', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '3f0f2d48e65e102a', 'views', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -1020,15 +1020,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
 CREATE TRIGGER dynfo_insert_016_move_backward AFTER INSERT ON "g".edge
@@ -1036,15 +1028,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair that had no path gets its two rows.
 CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
@@ -1538,15 +1522,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
 CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
@@ -1554,15 +1530,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
 CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
@@ -1570,15 +1538,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
 CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
@@ -1586,15 +1546,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- This change is the latest.
 CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
@@ -2137,15 +2089,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
 CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
@@ -2153,15 +2097,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
 CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
@@ -2169,15 +2105,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
 CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
@@ -2185,15 +2113,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair that had no path gets its two rows.
 CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge

@@ -124,7 +124,7 @@ CREATE TABLE "g".canon (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, word
 -- z is on the path from x to y in that tree.
 CREATE TABLE "g".cpath (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, 'ec97285a00239699', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '71187b29253d9508', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -1045,15 +1045,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
 CREATE TRIGGER dynfo_insert_016_move_backward AFTER INSERT ON "g".edge
@@ -1061,15 +1053,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair that had no path gets its two rows.
 CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
@@ -1765,15 +1749,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
 CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
@@ -1781,15 +1757,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
 CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
@@ -1797,15 +1765,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
 CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
@@ -1813,15 +1773,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- This change is the latest.
 CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
@@ -2566,15 +2518,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
 CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
@@ -2582,15 +2526,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
 CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
@@ -2598,15 +2534,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
 CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
@@ -2614,15 +2542,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
 ) AS step
-WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
-    )
-) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
-    )
-);
+WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair that had no path gets its two rows.
 CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge

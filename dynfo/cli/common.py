@@ -17,7 +17,7 @@ from dynfo.formats import GraphData, Name, ReadOptions, load, write_rows
 from dynfo.formats.graph_data import counted
 from dynfo.formats.names import is_integer
 from dynfo.formats.options import FORMATS
-from dynfo.programs import CLASSES
+from dynfo.programs import CLASSES, PROGRAMS
 
 YES, NO, ERROR, INTERRUPTED = 0, 1, 2, 130
 DEFAULT_GRAPH = "g"
@@ -31,6 +31,27 @@ def add_graph(parser: argparse.ArgumentParser) -> None:
     """The database and the graph in it, for `opened_graph`."""
     add_database(parser)
     parser.add_argument("--graph", metavar="NAME", help="default: the only graph, or else g")
+
+
+def add_maintain_flag(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument(
+        "--maintain",
+        metavar="PROGRAMS",
+        type=comma_list,
+        action="extend",
+        help=f"any of {','.join(PROGRAMS)}; default: {default}",
+    )
+
+
+def add_enforce_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--enforce",
+        metavar="PROGRAMS",
+        type=comma_list,
+        action="extend",
+        default=[],
+        help=f"refuse updates that leave the class of {' or '.join(CLASSES)}",
+    )
 
 
 def add_reader_flags(parser: argparse.ArgumentParser, *, names: bool = True) -> None:

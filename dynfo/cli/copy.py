@@ -8,7 +8,6 @@ from contextlib import nullcontext
 
 from dynfo import InvalidInput
 from dynfo.cli import common
-from dynfo.programs import PROGRAMS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,13 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("destination", metavar="TO", help="a DuckDB file, or a Spark address")
     parser.add_argument("--graph", metavar="NAME", help="default: the only graph, or else g")
     parser.add_argument("--as", dest="name", metavar="NAME", help="default: the same name")
-    parser.add_argument(
-        "--maintain",
-        metavar="PROGRAMS",
-        type=common.comma_list,
-        action="extend",
-        help=f"any of {','.join(PROGRAMS)}; default: those of the original",
-    )
+    common.add_maintain_flag(parser, default="those of the original")
     parser.add_argument("--replace", action="store_true", help="replace a graph of the same name")
 
 

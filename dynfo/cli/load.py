@@ -4,37 +4,19 @@ import argparse
 
 from dynfo import Database, Graph, InvalidInput, formats
 from dynfo.cli import common
-from dynfo.programs import CLASSES, PROGRAMS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_database(parser)
     parser.add_argument("file", metavar="FILE", help="a graph file, or - for standard input")
     parser.add_argument("--graph", metavar="NAME", default=common.DEFAULT_GRAPH, help="default: g")
-    parser.add_argument(
-        "--maintain",
-        metavar="PROGRAMS",
-        type=common.comma_list,
-        action="extend",
-        help=f"any of {','.join(PROGRAMS)}; default: distances",
-    )
-    add_enforce_flag(parser)
+    common.add_maintain_flag(parser, default="distances")
+    common.add_enforce_flag(parser)
     parser.add_argument(
         "--layout", choices=("auto", "tables", "views"), default="auto", help="default: auto"
     )
     parser.add_argument("--replace", action="store_true", help="replace a graph of the same name")
     common.add_reader_flags(parser)
-
-
-def add_enforce_flag(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--enforce",
-        metavar="PROGRAMS",
-        type=common.comma_list,
-        action="extend",
-        default=[],
-        help=f"refuse updates that leave the class of {' or '.join(CLASSES)}",
-    )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -5,7 +5,6 @@ import sys
 
 from dynfo.backends.duck import ddl
 from dynfo.cli import common
-from dynfo.cli.load import add_enforce_flag
 from dynfo.driver import options
 from dynfo.logic import Layout
 from dynfo.programs import PROGRAMS
@@ -26,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--names", choices=("text", "integer"), default="text", help="default: text"
     )
-    add_enforce_flag(parser)
+    common.add_enforce_flag(parser)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -7,7 +7,7 @@ from functools import cache
 from dynfo.errors import InvalidInput
 from dynfo.logic import Event, Layout, Plan, Program
 from dynfo.programs import distances, line_graph, paths, planar, universe
-from dynfo.programs.limits import size_guard
+from dynfo.programs.limits import size_guard, vertex_limit
 
 # In the order in which their steps run.
 PROGRAMS: dict[str, Program] = {
@@ -16,6 +16,8 @@ PROGRAMS: dict[str, Program] = {
 }
 # These hold for one class of graphs only, so they have a state and can be enforced.
 CLASSES = ("planar", "line_graph")
+# Up to this many vertices, planning a join that skips tiles costs more than reading them.
+_TOO_SMALL_TO_SKIP = 2_000
 
 
 def with_needs(names: Iterable[str]) -> tuple[str, ...]:
@@ -41,4 +43,11 @@ def plan_for(names: tuple[str, ...], layout: Layout) -> Plan:
     base, *others = programs = programs_for(names)
     arrival = (*base.steps[Event.VERTEX_INSERT], size_guard(programs, layout))
     guarded = replace(base, steps={**base.steps, Event.VERTEX_INSERT: arrival})
-    return Plan.combine((guarded, *others), layout)
+    plan = Plan.combine((guarded, *others), layout)
+    if vertex_limit(programs, layout)[0] > _TOO_SMALL_TO_SKIP:
+        return plan
+    steps = {
+        event: tuple(replace(step, is_sparse=False) for step in steps)
+        for event, steps in plan.steps.items()
+    }
+    return replace(plan, steps=steps)

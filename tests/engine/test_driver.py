@@ -1,3 +1,5 @@
+import weakref
+
 import duckdb
 import networkx as nx
 import numpy as np
@@ -5,6 +7,7 @@ import pytest
 
 import dynfo
 from dynfo.driver import building, writing
+from dynfo.precompute import bfs
 from tests.engine.support import assert_right, contents, pairs
 
 AWKWARD = ["O'Neil", 'say "hi"', "{level}", "}{", "a; DROP TABLE x; --", "Köln", "東京", "a.b\n?$1"]
@@ -279,3 +282,39 @@ def test_a_batch_steps_when_small_and_rebuilds_when_large(db, monkeypatch, updat
             g.add_edge(v, v + 2)
     assert len(seen) == rebuilds
     assert_right(g)
+
+
+def test_a_load_holds_one_band_of_distances_at_a_time(db, monkeypatch):
+    bands, held, tiled_rows = [], [], bfs.tiled_rows
+
+    def watched(roots, distances):
+        held.append(sum(band() is not None for band in bands))
+        rows = tiled_rows(roots, distances)
+        bands.append(weakref.ref(rows["l"]))
+        return rows
+
+    monkeypatch.setattr(bfs, "tiled_rows", watched)
+    db.create_graph("g", nx.path_graph(3 * bfs.TILE_ROOTS + 1))
+    assert held == [0, 1, 1, 1]
+
+
+def test_checkpoints_are_spaced_out_unless_someone_has_chosen(tmp_path):
+    def threshold(db):
+        return db.sql("SELECT current_setting('checkpoint_threshold')").fetchall()[0][0]
+
+    file = tmp_path / "net.duckdb"
+    with dynfo.connect(file) as db:
+        assert threshold(db) == "128.0 MiB"
+        db.sql("SET checkpoint_threshold = '1 MiB'")
+        with dynfo.connect(file) as second:
+            assert threshold(second) == "1.0 MiB"
+    with duckdb.connect(file) as own:
+        assert threshold(dynfo.connect(own)) == "16.0 MiB"
+
+
+def test_distances_are_plain_python_values(db):
+    for name, edges in (("text", [("a", "b")]), ("numbers", [(2**62, -1)])):
+        [(a, b)] = edges
+        found = db.create_graph(name, edges).distances(a)
+        assert found == {a: 0, b: 1}
+        assert {(type(key), type(hops)) for key, hops in found.items()} == {(type(a), int)}

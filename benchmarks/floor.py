@@ -1,0 +1,47 @@
+"""The floor of an update: the time that DuckDB takes just to write the changed rows of `level`."""
+
+from pathlib import Path
+
+import dynfo
+from benchmarks.common import seconds
+
+# Not timed: the rows are found first, so that the writes go straight to their row ids.
+_LOCATE = """
+    CREATE OR REPLACE TEMP TABLE known AS
+    WITH pair AS (
+        SELECT unnest([v, x]) AS v, unnest([x, v]) AS x, l FROM read_parquet($file)
+    )
+    SELECT level.rowid AS row, pair.* FROM pair LEFT JOIN g.level USING (v, x)
+    ORDER BY row
+"""
+_WRITES = {
+    "row IS NOT NULL AND known.l IS NOT NULL": (
+        "UPDATE g.level SET l = known.l FROM known WHERE level.rowid = row AND {rows}"
+    ),
+    "known.l IS NULL": "DELETE FROM g.level USING known WHERE level.rowid = row AND {rows}",
+    "row IS NULL": "INSERT INTO g.level SELECT v, x, l FROM known WHERE {rows}",
+}
+
+
+def record(db: dynfo.Database, file: Path) -> tuple[int, int]:
+    """Save the latest change. Gives its pairs, and all the pairs between its two sides."""
+    db.sql("FROM g.shift").write_parquet(str(file))
+    [(pairs, candidates)] = db.sql(
+        "SELECT count(*), count(DISTINCT v) * count(DISTINCT x) FROM g.shift"
+    ).fetchall()
+    return pairs, candidates
+
+
+def replay(twin: dynfo.Database, file: Path) -> float:
+    """Write a recorded change to a copy of the database as it was before, and commit."""
+    twin.connection.execute(_LOCATE, {"file": str(file)})
+    writes = [
+        write.format(rows=rows)
+        for rows, write in _WRITES.items()
+        if twin.sql(f"FROM known WHERE {rows} LIMIT 1").fetchall()
+    ]
+    return seconds(twin.connection.execute, ";".join(["BEGIN", *writes, "COMMIT"]))
+
+
+def fingerprint(db: dynfo.Database) -> object:
+    return db.sql("SELECT count(*), sum(hash(v, x, l)) FROM g.level").fetchall()
