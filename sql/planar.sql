@@ -100,7 +100,7 @@ CREATE TABLE "g".crossing_rows (v INTEGER, x INTEGER, s INTEGER, t INTEGER, grow
 INSERT INTO "g".crossing_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".crossing AS SELECT * EXCLUDE (padding) FROM "g".crossing_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, '3f0f2d48e65e102a', 'views', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '0891e74388f27eea', 'views', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -1061,13 +1061,13 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
         coalesce(found, 'precomputation is due: open the database with the driver, or run dynfo refresh') AS reason,
         coalesce(evidence, witness) AS witness
     FROM (
-        SELECT *,
+        SELECT *, state = 'holds' AND NOT many AND f IS NULL AS is_crossed,
             CASE
-                WHEN state = 'holds' AND NOT many AND f IS NULL THEN 'not planar: the ends of an added edge share no face'
+                WHEN is_crossed THEN 'not planar: the ends of an added edge share no face'
                 WHEN least(length(at_a), length(at_b)) < 3 THEN 'not 3-connected: a vertex has fewer than three neighbours'
             END AS found,
             CASE
-                WHEN state = 'holds' AND NOT many AND f IS NULL THEN [a, b]
+                WHEN is_crossed THEN [a, b]
                 WHEN length(at_a) < 3 THEN at_a
                 WHEN length(at_b) < 3 THEN at_b
             END AS evidence

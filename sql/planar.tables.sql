@@ -124,7 +124,7 @@ CREATE TABLE "g".canon (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, word
 -- z is on the path from x to y in that tree.
 CREATE TABLE "g".cpath (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, '71187b29253d9508', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '00965012bd28f22e', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -1118,13 +1118,13 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
         coalesce(found, 'precomputation is due: open the database with the driver, or run dynfo refresh') AS reason,
         coalesce(evidence, witness) AS witness
     FROM (
-        SELECT *,
+        SELECT *, state = 'holds' AND NOT many AND f IS NULL AS is_crossed,
             CASE
-                WHEN state = 'holds' AND NOT many AND f IS NULL THEN 'not planar: the ends of an added edge share no face'
+                WHEN is_crossed THEN 'not planar: the ends of an added edge share no face'
                 WHEN least(length(at_a), length(at_b)) < 3 THEN 'not 3-connected: a vertex has fewer than three neighbours'
             END AS found,
             CASE
-                WHEN state = 'holds' AND NOT many AND f IS NULL THEN [a, b]
+                WHEN is_crossed THEN [a, b]
                 WHEN length(at_a) < 3 THEN at_a
                 WHEN length(at_b) < 3 THEN at_b
             END AS evidence

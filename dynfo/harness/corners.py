@@ -81,6 +81,17 @@ CORNERS = (
         nx.circular_ladder_graph(7),
         "+ 0 3; + 0 2; + 1 9; - 1 2; - 0 3; + 8 11; - 8 11",
     ),
+    # Rings of five. The detours are long, and an end has neighbours whose trails are all lost.
+    Corner(
+        "tube",
+        _PLANAR,
+        nx.convert_node_labels_to_integers(
+            nx.cartesian_product(nx.path_graph(5), nx.cycle_graph(5))
+        ),
+        "- 10 11; + 10 11; - 7 12; + 7 13; - 13 18; + 12 16; - 11 12; + 5 11; - 15 16",
+    ),
+    # An edge between two pentagons, so the way round it starts within a half.
+    Corner("pentagons", _PLANAR, nx.dodecahedral_graph(), "+ 0 11; + 1 6; - 0 1; + 0 1"),
     # Two vertices of a triangle force the triangle core, and one or all three the star.
     Corner(
         "two triangles",

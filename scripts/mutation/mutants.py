@@ -53,8 +53,8 @@ class Mutant:
 
 
 def identity(step: Step) -> Step:
-    """Events may differ in whether a step is routine, and it is still one step."""
-    return replace(step, routine=True)
+    """Events and plans may differ in how they speed a step up, and it is still one step."""
+    return replace(step, routine=True, is_sparse=False)
 
 
 def _parse(template: str) -> exp.Expr:

@@ -52,13 +52,13 @@ JUDGE_INSERT = verdict(
     fill(
         _VERDICT,
         finding=f"""
-            SELECT *,
+            SELECT *, state = 'holds' AND NOT many AND f IS NULL AS is_crossed,
                 CASE
-                    WHEN state = 'holds' AND NOT many AND f IS NULL THEN '{NO_SHARED_FACE}'
+                    WHEN is_crossed THEN '{NO_SHARED_FACE}'
                     WHEN least(length(at_a), length(at_b)) < 3 THEN '{LOW_DEGREE}'
                 END AS found,
                 CASE
-                    WHEN state = 'holds' AND NOT many AND f IS NULL THEN [a, b]
+                    WHEN is_crossed THEN [a, b]
                     WHEN length(at_a) < 3 THEN at_a
                     WHEN length(at_b) < 3 THEN at_b
                 END AS evidence
