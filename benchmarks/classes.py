@@ -1,4 +1,7 @@
-"""`planar` on a mesh, and `line_graph` on 100,000 vertices, each against our own precomputation."""
+"""`planar` on a mesh, and `line_graph` on 100,000 vertices, each against our own precomputation.
+
+That and the fixed cost are timed between the updates, so that a drift of speed hits all three.
+"""
 
 import random
 import statistics
@@ -28,7 +31,6 @@ def flips(g: dynfo.Graph, count: int) -> Iterator[tuple[tuple[int, int], tuple[i
 
 
 def mesh(folder: Path) -> tuple[Rows, list[Target]]:
-    """The precomputation and the fixed cost are measured between the flips, against drift."""
     knight = folder / "decimated-knight.off"
     with common.database() as (db, _), common.database() as (other_db, _):
         g, twin = (each.create_graph("g", knight, maintain=["planar"]) for each in (db, other_db))
@@ -90,13 +92,19 @@ def line_graph() -> tuple[Rows, list[Target]]:
     rng = random.Random(1)
     times: dict[str, list[float]] = {}
 
-    with common.database() as (db, _):
-        g = db.create_graph("g", graph, maintain=["line_graph"])
+    rebuilds, least = [], []
+    with common.database() as (db, _), common.database() as (other_db, _):
+        g, twin = (d.create_graph("g", graph, maintain=["line_graph"]) for d in (db, other_db))
+        small = fixed_cost.small_graph(other_db, "line_graph")
         # An edge can go if no third vertex is in its clique.
         alone = (
             e for e in rng.sample(list(graph.edges), 5000) if not nx.common_neighbors(graph, *e)
         )
-        for vertex, edge in zip(rng.sample(list(graph), 25), alone, strict=False):
+        changed = zip(rng.sample(list(graph), 25), alone, strict=False)
+        for number, (vertex, edge) in enumerate(changed):
+            if number % 5 == 2:
+                rebuilds.append(seconds(twin.repair))
+                least.append(fixed_cost.of_driver(small, 3))
             updates: list[tuple[str, Callable[..., object], Any]] = [
                 ("delete a vertex", g.remove_node, [vertex]),
                 ("add a vertex", g.add_node, [vertex, graph[vertex]]),
@@ -108,8 +116,8 @@ def line_graph() -> tuple[Rows, list[Target]]:
                 if not g.status("line_graph").holds:
                     raise SystemExit("an update left the class")
         common.require_clean(g)
-        precomputation = median_seconds(g.repair, 3)
-    bound = precomputation / fixed_cost.of_program("line_graph")
+    precomputation = statistics.median(rebuilds)
+    bound = precomputation / statistics.median(least)
     title = "`line_graph` update, against recompute and reload"
     median = statistics.median(time for some in times.values() for time in some)
     rows = [[f"line graph: {kind}", spread(some)] for kind, some in times.items()]
