@@ -1,5 +1,6 @@
 """Graphs, clocks and targets for the suite."""
 
+import json
 import random
 import resource
 import statistics
@@ -73,6 +74,19 @@ def seconds(action: Callable[..., object], *arguments: Any) -> float:
 
 def median_seconds(action: Callable[[], object], repeats: int) -> float:
     return statistics.median(seconds(action) for _ in range(repeats))
+
+
+def profiled(db: dynfo.Database, statement: str) -> Any:
+    """Run a statement, and give the report of DuckDB's own profiler."""
+    with TemporaryDirectory() as folder:
+        file, run = Path(folder) / "profile.json", db.connection.execute
+        run("SET profiling_output = ?", [str(file)])
+        run("SET enable_profiling = 'json'; SET profiling_mode = 'detailed'")
+        run("SET profiling_coverage = 'ALL'")
+        run(statement).fetchall()
+        report = json.loads(file.read_text())
+        run("PRAGMA disable_profiling")
+        return report
 
 
 def peak_gigabytes() -> float:

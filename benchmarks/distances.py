@@ -103,7 +103,6 @@ def measure(name: str, folder: Path, rounds: int) -> Result:
         expected = floor.fingerprint(db)
         db.close()
         with dynfo.connect(before) as twin:
-            twin.sql(f"SET memory_limit = '{common.MEMORY_LIMIT}'")
             result.floor = [floor.replay(twin, change) for change in changes]
             if floor.fingerprint(twin) != expected:
                 raise SystemExit(f"the floor wrote other rows in {name}")

@@ -1,8 +1,6 @@
 """What an update costs on a graph of a dozen vertices: binding, planning and starting its steps."""
 
-import json
 import statistics
-from pathlib import Path
 
 import networkx as nx
 
@@ -33,15 +31,9 @@ def of_program(program: str) -> float:
         return of_driver(small_graph(db, program))
 
 
-def planning(db: dynfo.Database, profile: Path, statement: str) -> float:
-    """The seconds that DuckDB's own profiler gives to binding and planning a statement."""
-    run = db.connection.execute
-    run("SET enable_profiling = 'json'; SET profiling_mode = 'detailed'")
-    run("SET profiling_coverage = 'ALL'; SET profiling_output = ?", [str(profile)])
-    run(statement).fetchall()
-    phases = json.loads(profile.read_text())
-    run("PRAGMA disable_profiling")
-    return float(sum(phases[phase]["total_time"] for phase in _PLANNING))
+def _planning(db: dynfo.Database, statement: str) -> float:
+    report = common.profiled(db, statement)
+    return float(sum(report[phase]["total_time"] for phase in _PLANNING))
 
 
 def measure() -> list[list[str]]:
@@ -53,13 +45,12 @@ def _row(program: str) -> list[str]:
         "DELETE FROM small.edge WHERE source = 0 AND target = 1",
         "INSERT INTO small.edge VALUES (0, 1)",
     )
-    with common.database() as (db, file):
+    with common.database() as (db, _):
         g = small_graph(db, program)
         driver = of_driver(g, 30)
         raw = median_seconds(lambda: db.sql(";".join(statements)), 30) / 2
-        profile = file.with_suffix(".json")
         planned = statistics.median(
-            statistics.mean(planning(db, profile, one) for one in statements) for _ in range(15)
+            statistics.mean(_planning(db, one) for one in statements) for _ in range(15)
         )
         steps = g._store.blueprint.plan.steps[Event.EDGE_DELETE]
         count = sum(step.routine for step in steps)

@@ -1,11 +1,11 @@
 """The floor of an update: the time that DuckDB takes just to write the changed rows of `level`."""
 
 from pathlib import Path
+from typing import Any
 
 import dynfo
-from benchmarks.common import seconds
+from benchmarks.common import profiled, seconds
 
-# Not timed: the rows are found first, so that the writes go straight to their row ids.
 _LOCATE = """
     CREATE OR REPLACE TEMP TABLE known AS
     WITH pair AS (
@@ -14,6 +14,7 @@ _LOCATE = """
     SELECT level.rowid AS row, pair.* FROM pair LEFT JOIN g.level USING (v, x)
     ORDER BY row
 """
+_VERBS = ("INSERT", "UPDATE", "DELETE")
 _WRITES = {
     "row IS NOT NULL AND known.l IS NOT NULL": (
         "UPDATE g.level SET l = known.l FROM known WHERE level.rowid = row AND {rows}"
@@ -33,14 +34,29 @@ def record(db: dynfo.Database, file: Path) -> tuple[int, int]:
 
 
 def replay(twin: dynfo.Database, file: Path) -> float:
-    """Write a recorded change to a copy of the database as it was before, and commit."""
+    """Write a recorded change to a copy of the database as it was before.
+
+    Only the writing operators count, as if all threads shared them evenly, and the commit.
+    """
     twin.connection.execute(_LOCATE, {"file": str(file)})
     writes = [
         write.format(rows=rows)
         for rows, write in _WRITES.items()
         if twin.sql(f"FROM known WHERE {rows} LIMIT 1").fetchall()
     ]
-    return seconds(twin.connection.execute, ";".join(["BEGIN", *writes, "COMMIT"]))
+    [(threads,)] = twin.sql("SELECT current_setting('threads')").fetchall()
+    twin.connection.begin()
+    writing = sum(_writing(profiled(twin, write)["operator"]) for write in writes)
+    return float(writing / threads) + seconds(twin.connection.commit)
+
+
+def _writing(operators: list[Any]) -> float:
+    return float(
+        sum(
+            one["timing"] if one["name"] in _VERBS else _writing(one.get("children", []))
+            for one in operators
+        )
+    )
 
 
 def fingerprint(db: dynfo.Database) -> object:

@@ -47,9 +47,9 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
 -- The same, while the statement runs.
-CREATE TABLE "g".delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".delta_rows (padding) SELECT true FROM range(1);
-CREATE OR REPLACE VIEW "g".delta AS SELECT * EXCLUDE (padding) FROM "g".delta_rows WHERE NOT padding;
+CREATE TABLE "g"._delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._delta_rows (padding) SELECT true FROM range(1);
+CREATE OR REPLACE VIEW "g"._delta AS SELECT * EXCLUDE (padding) FROM "g"._delta_rows WHERE NOT padding;
 
 -- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, padding BOOLEAN DEFAULT false);
@@ -66,7 +66,7 @@ CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DE
 INSERT INTO "g".sweep_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, '94861ca30d55e979', 'views', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, 'bc3fcd4079c382dc', 'views', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false);
@@ -518,7 +518,7 @@ WHERE moved;
 -- Pairs that the new edge brings closer, or joins for the first time.
 CREATE TRIGGER dynfo_insert_011_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -601,7 +601,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_insert_014_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -622,15 +622,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_insert_015_move_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT v FROM (
+        SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT x FROM (
+        SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -638,15 +638,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_insert_016_move_backward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT v FROM (
+        SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT x FROM (
+        SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -654,15 +654,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
+SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
 CREATE TRIGGER dynfo_insert_018_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift
-SELECT * FROM "g".delta;
+SELECT * FROM "g"._delta;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_insert_019_clear_link AFTER INSERT ON "g".edge
@@ -683,9 +683,9 @@ DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_022_clear_delta AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_clear__delta AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".delta_rows AS kept
+DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
@@ -774,7 +774,7 @@ WHERE moved;
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
 CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -876,7 +876,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -897,15 +897,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT v FROM (
+        SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT x FROM (
+        SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -913,15 +913,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT v FROM (
+        SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT x FROM (
+        SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -929,15 +929,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".delta WHERE l IS NULL
+    SELECT v, x FROM "g"._delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
+    SELECT DISTINCT v FROM (
+        SELECT v, x FROM "g"._delta WHERE l IS NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
+    SELECT DISTINCT x FROM (
+        SELECT v, x FROM "g"._delta WHERE l IS NULL
     )
 );
 
@@ -945,15 +945,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    SELECT DISTINCT v FROM (
+        SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    SELECT DISTINCT x FROM (
+        SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
     )
 );
 
@@ -961,7 +961,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift
-SELECT * FROM "g".delta;
+SELECT * FROM "g"._delta;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_delete_016_clear_link AFTER DELETE ON "g".edge
@@ -982,9 +982,9 @@ DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_019_clear_delta AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_clear__delta AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g".delta_rows AS kept
+DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
@@ -1186,7 +1186,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_update_013_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -1207,15 +1207,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_update_014_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT v FROM (
+        SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT x FROM (
+        SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1223,15 +1223,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT v FROM (
+        SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT x FROM (
+        SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1239,15 +1239,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".delta WHERE l IS NULL
+    SELECT v, x FROM "g"._delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
+    SELECT DISTINCT v FROM (
+        SELECT v, x FROM "g"._delta WHERE l IS NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
+    SELECT DISTINCT x FROM (
+        SELECT v, x FROM "g"._delta WHERE l IS NULL
     )
 );
 
@@ -1255,15 +1255,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    SELECT DISTINCT v FROM (
+        SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    SELECT DISTINCT x FROM (
+        SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
     )
 );
 
@@ -1271,15 +1271,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
+SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
 CREATE TRIGGER dynfo_update_019_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift
-SELECT * FROM "g".delta;
+SELECT * FROM "g"._delta;
 
 -- Scratch is left empty.
 CREATE TRIGGER dynfo_update_020_clear_link AFTER UPDATE ON "g".edge
@@ -1294,9 +1294,9 @@ DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_022_clear_delta AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_clear__delta AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".delta_rows AS kept
+DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 COMMIT;

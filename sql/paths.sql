@@ -47,9 +47,9 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
 -- The same, while the statement runs.
-CREATE TABLE "g".delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".delta_rows (padding) SELECT true FROM range(1);
-CREATE OR REPLACE VIEW "g".delta AS SELECT * EXCLUDE (padding) FROM "g".delta_rows WHERE NOT padding;
+CREATE TABLE "g"._delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._delta_rows (padding) SELECT true FROM range(1);
+CREATE OR REPLACE VIEW "g"._delta AS SELECT * EXCLUDE (padding) FROM "g"._delta_rows WHERE NOT padding;
 
 -- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, padding BOOLEAN DEFAULT false);
@@ -74,7 +74,7 @@ CREATE TABLE "g".reroute_rows (v INTEGER, x INTEGER, word INTEGER[], padding BOO
 INSERT INTO "g".reroute_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".reroute AS SELECT * EXCLUDE (padding) FROM "g".reroute_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, 'e22282fe6b9d40cd', 'views', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '36eef47232d37296', 'views', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -550,7 +550,7 @@ WHERE moved;
 -- Pairs that the new edge brings closer, or joins for the first time.
 CREATE TRIGGER dynfo_insert_011_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -633,7 +633,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_insert_014_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -654,15 +654,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_insert_015_move_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT v FROM (
+        SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT x FROM (
+        SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -670,15 +670,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_insert_016_move_backward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT v FROM (
+        SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT x FROM (
+        SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -686,15 +686,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
+SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
 CREATE TRIGGER dynfo_insert_018_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift
-SELECT * FROM "g".delta;
+SELECT * FROM "g"._delta;
 
 -- The way over the new edge wins where it is shorter, or as short and less as a word.
 CREATE TRIGGER dynfo_insert_019_routes_over_edge AFTER INSERT ON "g".edge
@@ -732,7 +732,7 @@ FROM (
     unsure AS (
         SELECT v, y
         FROM (
-            WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+            WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
             SELECT v, x AS y FROM moved
             UNION
             SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -810,9 +810,9 @@ DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_026_clear_delta AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_clear__delta AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".delta_rows AS kept
+DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
@@ -907,7 +907,7 @@ WHERE moved;
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
 CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -1009,7 +1009,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -1030,15 +1030,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT v FROM (
+        SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT x FROM (
+        SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1046,15 +1046,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT v FROM (
+        SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT x FROM (
+        SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1062,15 +1062,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".delta WHERE l IS NULL
+    SELECT v, x FROM "g"._delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
+    SELECT DISTINCT v FROM (
+        SELECT v, x FROM "g"._delta WHERE l IS NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
+    SELECT DISTINCT x FROM (
+        SELECT v, x FROM "g"._delta WHERE l IS NULL
     )
 );
 
@@ -1078,15 +1078,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    SELECT DISTINCT v FROM (
+        SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    SELECT DISTINCT x FROM (
+        SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
     )
 );
 
@@ -1094,7 +1094,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift
-SELECT * FROM "g".delta;
+SELECT * FROM "g"._delta;
 
 -- A word that used the old edge becomes the least one over another edge of the cut.
 CREATE TRIGGER dynfo_delete_016_routes_around_edge AFTER DELETE ON "g".edge
@@ -1154,7 +1154,7 @@ FROM (
     unsure AS (
         SELECT v, y
         FROM (
-            WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+            WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
             SELECT v, x AS y FROM moved
             UNION
             SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1232,9 +1232,9 @@ DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_023_clear_delta AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_023_clear__delta AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g".delta_rows AS kept
+DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
@@ -1442,7 +1442,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_update_013_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -1463,15 +1463,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_update_014_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT v FROM (
+        SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT x FROM (
+        SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1479,15 +1479,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT v FROM (
+        SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT DISTINCT x FROM (
+        SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
     )
 );
 
@@ -1495,15 +1495,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".delta WHERE l IS NULL
+    SELECT v, x FROM "g"._delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
+    SELECT DISTINCT v FROM (
+        SELECT v, x FROM "g"._delta WHERE l IS NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT v, x FROM "g".delta WHERE l IS NULL
+    SELECT DISTINCT x FROM (
+        SELECT v, x FROM "g"._delta WHERE l IS NULL
     )
 );
 
@@ -1511,15 +1511,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
-    SELECT v FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    SELECT DISTINCT v FROM (
+        SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
     )
 ) AND kept.x IN (
-    SELECT x FROM (
-        SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    SELECT DISTINCT x FROM (
+        SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
     )
 );
 
@@ -1527,15 +1527,15 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
+SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
 CREATE TRIGGER dynfo_update_019_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift
-SELECT * FROM "g".delta;
+SELECT * FROM "g"._delta;
 
 -- After many edges, grow the trees in which a parent changed, and keep what differs. (bulk)
 CREATE TRIGGER dynfo_update_020_regrow_trees AFTER UPDATE ON "g".edge
@@ -1546,7 +1546,7 @@ FROM (
     unsure AS (
         SELECT v, y
         FROM (
-            WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+            WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
             SELECT v, x AS y FROM moved
             UNION
             SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1618,9 +1618,9 @@ DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_025_clear_delta AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_clear__delta AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".delta_rows AS kept
+DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.

@@ -53,9 +53,9 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
 -- The same, while the statement runs.
-CREATE TABLE "g".delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".delta_rows (padding) SELECT true FROM range(1);
-CREATE OR REPLACE VIEW "g".delta AS SELECT * EXCLUDE (padding) FROM "g".delta_rows WHERE NOT padding;
+CREATE TABLE "g"._delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._delta_rows (padding) SELECT true FROM range(1);
+CREATE OR REPLACE VIEW "g"._delta AS SELECT * EXCLUDE (padding) FROM "g"._delta_rows WHERE NOT padding;
 
 -- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, padding BOOLEAN DEFAULT false);
@@ -86,7 +86,7 @@ CREATE OR REPLACE VIEW "g".reroute AS SELECT * EXCLUDE (padding) FROM "g".rerout
 -- z is on the path from x to y in the tree of v.
 CREATE TABLE "g".path (v INTEGER, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, 'b43e7b3f1cc21fd5', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '238334f7ea904b5b', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -601,7 +601,7 @@ WHERE moved;
 -- Pairs that the new edge brings closer, or joins for the first time.
 CREATE TRIGGER dynfo_insert_011_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -684,7 +684,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_insert_014_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -705,7 +705,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_insert_015_move_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -713,7 +713,7 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_insert_016_move_backward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -721,21 +721,21 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
+SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
 CREATE TRIGGER dynfo_insert_018_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift
-SELECT * FROM "g".delta;
+SELECT * FROM "g"._delta;
 
 -- Rows of bfs_edge whose key the update touched.
 CREATE TRIGGER dynfo_insert_019_retract_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
-    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+    WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -751,7 +751,7 @@ INSERT INTO "g".bfs_edge
 SELECT child.v, min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
-    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+    WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -799,7 +799,7 @@ FROM (
     unsure AS (
         SELECT v, y
         FROM (
-            WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+            WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
             SELECT v, x AS y FROM moved
             UNION
             SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -910,9 +910,9 @@ DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_030_clear_delta AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_030_clear__delta AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".delta_rows AS kept
+DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
@@ -1007,7 +1007,7 @@ WHERE moved;
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
 CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -1109,7 +1109,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -1130,7 +1130,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -1138,7 +1138,7 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -1146,7 +1146,7 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".delta WHERE l IS NULL
+    SELECT v, x FROM "g"._delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -1154,7 +1154,7 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -1162,13 +1162,13 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift
-SELECT * FROM "g".delta;
+SELECT * FROM "g"._delta;
 
 -- Rows of bfs_edge whose key the update touched.
 CREATE TRIGGER dynfo_delete_016_retract_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
-    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+    WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1184,7 +1184,7 @@ INSERT INTO "g".bfs_edge
 SELECT child.v, min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
-    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+    WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1254,7 +1254,7 @@ FROM (
     unsure AS (
         SELECT v, y
         FROM (
-            WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+            WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
             SELECT v, x AS y FROM moved
             UNION
             SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1365,9 +1365,9 @@ DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_027_clear_delta AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_027_clear__delta AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g".delta_rows AS kept
+DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
@@ -1575,7 +1575,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_update_013_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -1596,7 +1596,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_update_014_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -1604,7 +1604,7 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -1612,7 +1612,7 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".delta WHERE l IS NULL
+    SELECT v, x FROM "g"._delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -1620,7 +1620,7 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -1628,21 +1628,21 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
+SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
 CREATE TRIGGER dynfo_update_019_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift
-SELECT * FROM "g".delta;
+SELECT * FROM "g"._delta;
 
 -- Rows of bfs_edge whose key the update touched.
 CREATE TRIGGER dynfo_update_020_retract_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
-    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+    WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1658,7 +1658,7 @@ INSERT INTO "g".bfs_edge
 SELECT child.v, min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
-    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+    WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1679,7 +1679,7 @@ FROM (
     unsure AS (
         SELECT v, y
         FROM (
-            WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+            WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
             SELECT v, x AS y FROM moved
             UNION
             SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1784,9 +1784,9 @@ DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_029_clear_delta AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_029_clear__delta AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".delta_rows AS kept
+DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.

@@ -53,9 +53,9 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
 -- The same, while the statement runs.
-CREATE TABLE "g".delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".delta_rows (padding) SELECT true FROM range(1);
-CREATE OR REPLACE VIEW "g".delta AS SELECT * EXCLUDE (padding) FROM "g".delta_rows WHERE NOT padding;
+CREATE TABLE "g"._delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._delta_rows (padding) SELECT true FROM range(1);
+CREATE OR REPLACE VIEW "g"._delta AS SELECT * EXCLUDE (padding) FROM "g"._delta_rows WHERE NOT padding;
 
 -- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, padding BOOLEAN DEFAULT false);
@@ -95,19 +95,19 @@ INSERT INTO "g".passing_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".passing AS SELECT * EXCLUDE (padding) FROM "g".passing_rows WHERE NOT padding;
 
 -- Their rows of trail, each with its row of passing.
-CREATE TABLE "g".seen_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[], l INTEGER, pole INTEGER, onto INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".seen_rows (padding) SELECT true FROM range(100);
-CREATE OR REPLACE VIEW "g".seen AS SELECT * EXCLUDE (padding) FROM "g".seen_rows WHERE NOT padding;
+CREATE TABLE "g"._seen_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[], l INTEGER, pole INTEGER, onto INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._seen_rows (padding) SELECT true FROM range(100);
+CREATE OR REPLACE VIEW "g"._seen AS SELECT * EXCLUDE (padding) FROM "g"._seen_rows WHERE NOT padding;
 
 -- Rows of trail that are lost or shifted, and what takes their place where that is known.
-CREATE TABLE "g".revised_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[], shifted BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".revised_rows (padding) SELECT true FROM range(1);
-CREATE OR REPLACE VIEW "g".revised AS SELECT * EXCLUDE (padding) FROM "g".revised_rows WHERE NOT padding;
+CREATE TABLE "g"._revised_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[], shifted BOOLEAN, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._revised_rows (padding) SELECT true FROM range(1);
+CREATE OR REPLACE VIEW "g"._revised AS SELECT * EXCLUDE (padding) FROM "g"._revised_rows WHERE NOT padding;
 
 -- A new shortest path from v to x has the edge st. grown says that the old ones were shorter.
-CREATE TABLE "g".crossing_rows (v INTEGER, x INTEGER, s INTEGER, t INTEGER, grown BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".crossing_rows (padding) SELECT true FROM range(1);
-CREATE OR REPLACE VIEW "g".crossing AS SELECT * EXCLUDE (padding) FROM "g".crossing_rows WHERE NOT padding;
+CREATE TABLE "g"._crossing_rows (v INTEGER, x INTEGER, s INTEGER, t INTEGER, grown BOOLEAN, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._crossing_rows (padding) SELECT true FROM range(1);
+CREATE OR REPLACE VIEW "g"._crossing AS SELECT * EXCLUDE (padding) FROM "g"._crossing_rows WHERE NOT padding;
 
 -- x is neighbour number n around v.
 CREATE TABLE "g".emb (v INTEGER, x INTEGER, n INTEGER);
@@ -124,7 +124,7 @@ CREATE TABLE "g".canon (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, word
 -- z is on the path from x to y in that tree.
 CREATE TABLE "g".cpath (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, '00965012bd28f22e', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '91edf202cea5f0cb', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -939,7 +939,7 @@ WHERE moved;
 -- Pairs that the new edge brings closer, or joins for the first time.
 CREATE TRIGGER dynfo_insert_011_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -1022,7 +1022,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_insert_014_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -1043,7 +1043,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_insert_015_move_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -1051,7 +1051,7 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_insert_016_move_backward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -1059,21 +1059,21 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
+SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
 CREATE TRIGGER dynfo_insert_018_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift
-SELECT * FROM "g".delta;
+SELECT * FROM "g"._delta;
 
 -- Rows of bfs_edge whose key the update touched.
 CREATE TRIGGER dynfo_insert_019_retract_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
-    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+    WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1089,7 +1089,7 @@ INSERT INTO "g".bfs_edge
 SELECT child.v, min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
-    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+    WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1231,14 +1231,14 @@ FROM (
 -- An update reads the words of trail just once, as that takes a scan of them all.
 CREATE TRIGGER dynfo_insert_028_read_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
+INSERT INTO "g"._seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
 SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
 FROM "g".trail JOIN "g".passing USING (v, x);
 
 -- An approach, the edge, and on as in the tree [b, a] wins if it is shorter or less.
 CREATE TRIGGER dynfo_insert_029_revise_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
+INSERT INTO "g"._revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
 WITH ends AS (
     SELECT v AS pole, mirrored, word, a + b - v AS other
     FROM "g".rotation, "g".latest
@@ -1247,14 +1247,14 @@ WITH ends AS (
 approach AS (
     SELECT v, u, mirrored, pole, turns AS prefix, length(turns) + 1 AS i,
         "g".turn(word, parent, other) AS gap
-    FROM "g".seen JOIN ends USING (pole, mirrored)
+    FROM "g"._seen JOIN ends USING (pole, mirrored)
     WHERE x = pole AND parent <> other
 ),
 -- The parent rides along as a last letter, which never decides a comparison.
 onward AS (
     SELECT other AS onto, mirrored, x,
         min(["g".turn(word, other, u)] || turns || [parent]) AS word
-    FROM "g".seen JOIN ends USING (pole, mirrored)
+    FROM "g"._seen JOIN ends USING (pole, mirrored)
     WHERE v = pole
     GROUP BY other, mirrored, x
 ),
@@ -1269,7 +1269,7 @@ offer AS (
 ),
 won AS (
     SELECT row, v, u, mirrored, x, offer.onto, head
-    FROM (SELECT * FROM "g".seen WHERE onto IS NOT NULL) AS old
+    FROM (SELECT * FROM "g"._seen WHERE onto IS NOT NULL) AS old
     FULL JOIN offer USING (v, u, mirrored, x)
     WHERE row IS NULL OR length(turns) >= l OR turns >= head
 )
@@ -1279,14 +1279,14 @@ FROM won LEFT JOIN onward USING (onto, mirrored, x)
 UNION ALL
 SELECT row, v, u, mirrored, x, parent,
     prefix || [turns[i] + 1] || turns[i + 1:], true
-FROM "g".seen JOIN approach USING (v, u, mirrored, pole)
+FROM "g"._seen JOIN approach USING (v, u, mirrored, pole)
 WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix END;
 
 -- The trails that are lost or shifted.
 CREATE TRIGGER dynfo_insert_030_drop_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
-    SELECT row AS rowid FROM "g".revised
+    SELECT row AS rowid FROM "g"._revised
 ) AS step
 WHERE kept.rowid = step.rowid;
 
@@ -1295,8 +1295,8 @@ CREATE TRIGGER dynfo_insert_031_add_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".trail
 SELECT v, u, mirrored, x, parent, turns
-FROM "g".revised AS own
-ANTI JOIN "g".revised AS lost ON lost.row = own.row AND lost.shifted < own.shifted
+FROM "g"._revised AS own
+ANTI JOIN "g"._revised AS lost ON lost.row = own.row AND lost.shifted < own.shifted
 WHERE turns IS NOT NULL;
 
 -- Outside the class this relation is empty.
@@ -1509,9 +1509,9 @@ DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_053_clear_delta AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_053_clear__delta AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".delta_rows AS kept
+DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
@@ -1533,15 +1533,15 @@ DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_057_clear_seen AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_057_clear__seen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".seen_rows AS kept
+DELETE FROM "g"._seen_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_058_clear_revised AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_058_clear__revised AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".revised_rows AS kept
+DELETE FROM "g"._revised_rows AS kept
 WHERE NOT kept.padding;
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
@@ -1624,7 +1624,7 @@ WHERE moved;
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
 CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
     SELECT x, least(to_a, to_b) AS hops, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
@@ -1726,7 +1726,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -1747,7 +1747,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -1755,7 +1755,7 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -1763,7 +1763,7 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".delta WHERE l IS NULL
+    SELECT v, x FROM "g"._delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -1771,7 +1771,7 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -1779,13 +1779,13 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift
-SELECT * FROM "g".delta;
+SELECT * FROM "g"._delta;
 
 -- Rows of bfs_edge whose key the update touched.
 CREATE TRIGGER dynfo_delete_016_retract_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
-    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+    WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1801,7 +1801,7 @@ INSERT INTO "g".bfs_edge
 SELECT child.v, min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
-    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+    WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -1915,7 +1915,7 @@ FROM (
 -- The other ways for the pairs that had a shortest path over the edge.
 CREATE TRIGGER dynfo_delete_024_find_crossings AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".crossing_rows (v, x, s, t, grown)
+INSERT INTO "g"._crossing_rows (v, x, s, t, grown)
 WITH half AS NOT MATERIALIZED (
     SELECT x, least(to_a, to_b) AS hops, pole, moved FROM "g".reach WHERE pole IS NOT NULL
 ),
@@ -1956,19 +1956,19 @@ CREATE TRIGGER dynfo_delete_025_find_parts AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 SELECT DISTINCT unnest([v, t]) AS v, unnest([s, x]) AS x, NULL, NULL, NULL
-FROM "g".crossing;
+FROM "g"._crossing;
 
 -- An update reads the words of trail just once, as that takes a scan of them all.
 CREATE TRIGGER dynfo_delete_026_read_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
+INSERT INTO "g"._seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
 SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
 FROM "g".trail JOIN "g".passing USING (v, x);
 
 -- A trail is lost if it used the edge, and shifted if a turn passed over it.
 CREATE TRIGGER dynfo_delete_027_revise_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
+INSERT INTO "g"._revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
 WITH ends AS (
     SELECT v AS pole, mirrored, word, a + b - v AS other
     FROM "g".rotation, "g".latest
@@ -1977,24 +1977,24 @@ WITH ends AS (
 approach AS (
     SELECT v, u, mirrored, pole, turns AS prefix, length(turns) + 1 AS i,
         "g".turn(word, parent, other) AS gap
-    FROM "g".seen JOIN ends USING (pole, mirrored)
+    FROM "g"._seen JOIN ends USING (pole, mirrored)
     WHERE x = pole AND parent <> other
 )
 SELECT row, v, u, mirrored, x, parent,
     CASE WHEN turns[i] > gap THEN prefix || [turns[i] - 1] || turns[i + 1:] END AS turns,
     turns[i] > gap AS shifted
-FROM "g".seen JOIN approach USING (v, u, mirrored, pole)
+FROM "g"._seen JOIN approach USING (v, u, mirrored, pole)
 WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix END
 UNION ALL
 SELECT row, v, u, mirrored, x, NULL, NULL, false
-FROM "g".seen, "g".latest
+FROM "g"._seen, "g".latest
 WHERE v = pole AND u = a + b - v;
 
 -- The trails that are lost or shifted.
 CREATE TRIGGER dynfo_delete_028_drop_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
-    SELECT row AS rowid FROM "g".revised
+    SELECT row AS rowid FROM "g"._revised
 ) AS step
 WHERE kept.rowid = step.rowid;
 
@@ -2015,17 +2015,17 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".trail
 WITH
 part AS (
-    SELECT v, u, mirrored, x, parent, turns FROM "g".revised WHERE shifted
+    SELECT v, u, mirrored, x, parent, turns FROM "g"._revised WHERE shifted
     UNION ALL
     SELECT v, u, mirrored, x, parent, turns
-    FROM "g".seen ANTI JOIN "g".revised USING (row)
+    FROM "g"._seen ANTI JOIN "g"._revised USING (row)
     WHERE pole IS NULL
 ),
 -- The parent rides along as a last letter, which never decides a comparison.
 tail AS (
     SELECT s, t, mirrored, x,
         coalesce(min(["g".turn(word, s, u)] || turns || [parent]), [s]) AS word
-    FROM (SELECT DISTINCT s, t, t AS v, x FROM "g".crossing) AS onward
+    FROM (SELECT DISTINCT s, t, t AS v, x FROM "g"._crossing) AS onward
     JOIN "g".rotation USING (v)
     LEFT JOIN part USING (v, mirrored, x)
     GROUP BY s, t, mirrored, x
@@ -2033,23 +2033,23 @@ tail AS (
 head AS (
     SELECT outward.v, coalesce(u, t) AS u, rotation.mirrored, s, t,
         coalesce(turns || ["g".turn(word, parent, t)], []) AS word
-    FROM (SELECT DISTINCT v, s, t FROM "g".crossing) AS outward
+    FROM (SELECT DISTINCT v, s, t FROM "g"._crossing) AS outward
     JOIN "g".rotation ON rotation.v = s
     LEFT JOIN part ON part.v = outward.v AND part.mirrored = rotation.mirrored AND x = s
 )
 SELECT v, u, mirrored, x, word[-1] AS parent, word[1:length(word) - 1] AS turns
 FROM (
     SELECT v, u, mirrored, x, min(head.word || tail.word) AS word
-    FROM "g".crossing
+    FROM "g"._crossing
     JOIN head USING (v, s, t)
-    LEFT JOIN (SELECT * FROM "g".revised WHERE NOT shifted) AS gone
+    LEFT JOIN (SELECT * FROM "g"._revised WHERE NOT shifted) AS gone
         USING (v, u, mirrored, x)
     JOIN tail USING (s, t, mirrored, x)
     WHERE grown OR row IS NOT NULL
     GROUP BY v, u, mirrored, x
 ) AS least_way
 UNION ALL
-SELECT v, u, mirrored, x, parent, turns FROM "g".revised WHERE shifted;
+SELECT v, u, mirrored, x, parent, turns FROM "g"._revised WHERE shifted;
 
 -- Outside the class this relation is empty.
 CREATE TRIGGER dynfo_delete_031_withdraw_rotation AFTER DELETE ON "g".edge
@@ -2261,9 +2261,9 @@ DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_052_clear_delta AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_052_clear__delta AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g".delta_rows AS kept
+DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
@@ -2285,21 +2285,21 @@ DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_056_clear_crossing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_056_clear__crossing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g".crossing_rows AS kept
+DELETE FROM "g"._crossing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_057_clear_seen AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_057_clear__seen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g".seen_rows AS kept
+DELETE FROM "g"._seen_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_058_clear_revised AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_058_clear__revised AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g".revised_rows AS kept
+DELETE FROM "g"._revised_rows AS kept
 WHERE NOT kept.padding;
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
@@ -2495,7 +2495,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
 CREATE TRIGGER dynfo_update_013_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".delta_rows (v, x, old_l, l)
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
@@ -2516,7 +2516,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g'
 CREATE TRIGGER dynfo_update_014_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT v, x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -2524,7 +2524,7 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
-    SELECT x AS v, v AS x, l FROM "g".delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+    SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -2532,7 +2532,7 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT v, x FROM "g".delta WHERE l IS NULL
+    SELECT v, x FROM "g"._delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -2540,7 +2540,7 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
-    SELECT x AS v, v AS x FROM "g".delta WHERE l IS NULL
+    SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
@@ -2548,21 +2548,21 @@ WHERE kept.v = step.v AND kept.x = step.x;
 CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
-SELECT v, x, l FROM "g".delta WHERE old_l IS NULL
+SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL
 UNION ALL
-SELECT x, v, l FROM "g".delta WHERE old_l IS NULL;
+SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
 CREATE TRIGGER dynfo_update_019_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift
-SELECT * FROM "g".delta;
+SELECT * FROM "g"._delta;
 
 -- Rows of bfs_edge whose key the update touched.
 CREATE TRIGGER dynfo_update_020_retract_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
-    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+    WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -2578,7 +2578,7 @@ INSERT INTO "g".bfs_edge
 SELECT child.v, min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
-    WITH moved AS (SELECT v, x FROM "g".delta UNION ALL SELECT x, v FROM "g".delta)
+    WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN "g".arc USING (x)
@@ -2683,9 +2683,9 @@ DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_034_clear_delta AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_034_clear__delta AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g".delta_rows AS kept
+DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 COMMIT;

@@ -293,6 +293,15 @@ def test_new_steps_leave_the_rows_of_an_earlier_release_alone(file_of_format_1):
         assert tables == new._store.catalog("tables", "table_name")
 
 
+def test_new_steps_take_no_name_that_a_user_may_have_taken(file_of_format_1):
+    theirs = ["roads.delta", "roads.outdated", "mesh.seen", "mesh.revised", "mesh.crossing"]
+    with duckdb.connect(file_of_format_1) as old:
+        for view in theirs:
+            old.execute(f"CREATE VIEW {view} AS SELECT 'mine'")
+    with dynfo.connect(file_of_format_1) as db:
+        assert [db.sql(f"FROM {view}").fetchall() for view in theirs] == [[("mine",)]] * 5
+
+
 def test_an_earlier_release_that_lost_a_trigger_is_rebuilt(file_of_format_1):
     with duckdb.connect(file_of_format_1) as old:
         old.execute("DROP TRIGGER dynfo_delete_001_find_links ON roads.edge")

@@ -129,9 +129,9 @@ def dml(step: Step) -> str:
     rows = "(\n    {select}\n) AS step"
     conditions = [f"kept.{column} = step.{column}" for column in step.on]
     # A join on two columns filters the scan by their ranges only, and one on a single column by its
-    # values.
+    # values. Without DISTINCT, a large change would fill the memory with their repeats.
     conditions += [
-        f"kept.{column} IN (\n    SELECT {column} FROM (\n        {{select}}\n    )\n)"
+        f"kept.{column} IN (\n    SELECT DISTINCT {column} FROM (\n        {{select}}\n    )\n)"
         for column in (step.on if step.is_sparse else ())
     ]
     if relation.scratch and step.action is Action.INSERT:

@@ -147,8 +147,10 @@ class Store:
         )
 
     def drop_retired(self) -> None:
+        tables = self.catalog("tables", "table_name")
         for name in released.RETIRED_SCRATCH:
-            self.write(f"DROP VIEW IF EXISTS {{{name}}}; DROP TABLE IF EXISTS {{{name}_rows}}")
+            if f"{name}_rows" in tables:
+                self.write(f"DROP VIEW IF EXISTS {{{name}}}; DROP TABLE {{{name}_rows}}")
 
     def drop_triggers(self) -> None:
         drops = [f"DROP TRIGGER {trigger}" for trigger in sorted(self._installed_triggers())]

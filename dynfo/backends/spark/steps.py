@@ -99,7 +99,7 @@ class _Statement:
             rows = _typed(self._select(step), DELTA)
             self.shift += write_files(rows, self._store.folder.new_scratch())
         elif target in (DELTA, SHIFT):
-            pass  # The files of `delta` serve as `shift`, and each statement begins without any.
+            pass  # The files of `_delta` serve as `shift`, and each statement begins without any.
         elif step.action is Action.CLEAR:
             self._store.write(ddl.dml(step))
         else:

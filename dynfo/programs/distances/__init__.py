@@ -1,7 +1,7 @@
 """All-pairs distances and breadth-first trees, for every graph.
 
 Mehta, Dynamic Complexity of Planar 3-connected Graph Isomorphism, section 4.
-A rule puts the changed pairs into `delta`, and the steps here write them to `level`.
+A rule puts the changed pairs into `_delta`, and the steps here write them to `level`.
 """
 
 from dynfo.logic import Action, Event, Program, Step
@@ -19,7 +19,7 @@ from dynfo.programs.distances.relations import (
 
 FORGET = Step("forget_shift", "The change before this one is over.", Action.CLEAR, SHIFT)
 REMEMBER = Step(
-    "keep_shift", "This change is the latest.", Action.INSERT, SHIFT, "SELECT * FROM {delta}"
+    "keep_shift", "This change is the latest.", Action.INSERT, SHIFT, "SELECT * FROM {_delta}"
 )
 
 # Each direction is a step of its own: the rows of one lie in a narrow band of tiles,
@@ -35,7 +35,7 @@ MOVE = tuple(
         on=("v", "x"),
         sets=("l",),
         is_sparse=True,
-        select=f"SELECT {pair}, l FROM {{delta}} WHERE old_l IS NOT NULL AND l IS NOT NULL",
+        select=f"SELECT {pair}, l FROM {{_delta}} WHERE old_l IS NOT NULL AND l IS NOT NULL",
     )
     for direction, pair in DIRECTIONS.items()
 )
@@ -48,7 +48,7 @@ SPLIT = tuple(
         target=LEVEL,
         on=("v", "x"),
         is_sparse=True,
-        select=f"SELECT {pair} FROM {{delta}} WHERE l IS NULL",
+        select=f"SELECT {pair} FROM {{_delta}} WHERE l IS NULL",
     )
     for direction, pair in DIRECTIONS.items()
 )
@@ -59,9 +59,9 @@ JOIN = Step(
     action=Action.INSERT,
     target=LEVEL,
     select="""
-        SELECT v, x, l FROM {delta} WHERE old_l IS NULL
+        SELECT v, x, l FROM {_delta} WHERE old_l IS NULL
         UNION ALL
-        SELECT x, v, l FROM {delta} WHERE old_l IS NULL
+        SELECT x, v, l FROM {_delta} WHERE old_l IS NULL
     """,
 )
 
@@ -84,7 +84,7 @@ REMOVE_ROOTS = Step(
 
 # A parent depends on the level of the child, on its edges, and on the levels of its neighbours.
 UNSURE_PARENTS = """
-    WITH moved AS (SELECT v, x FROM {delta} UNION ALL SELECT x, v FROM {delta})
+    WITH moved AS (SELECT v, x FROM {_delta} UNION ALL SELECT x, v FROM {_delta})
     SELECT v, x AS y FROM moved
     UNION
     SELECT v, y FROM moved JOIN {arc} USING (x)

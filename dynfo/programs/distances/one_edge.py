@@ -1,4 +1,4 @@
-"""The first-order rules for one edge ab. Each finds `delta` from the old `level` alone.
+"""The first-order rules for one edge ab. Each finds `_delta` from the old `level` alone.
 
 Call A the vertices whose distance to b changes, and B those whose distance to a does.
 Only pairs in A x B can change.

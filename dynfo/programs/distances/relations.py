@@ -10,7 +10,7 @@ SHIFT = Relation(
     "v INTEGER, x INTEGER, old_l INTEGER, l INTEGER",
 )
 # The steps do not read `shift`: DuckDB counts its deleted rows, and would plan for that many.
-DELTA = Relation("delta", "The same, while the statement runs.", SHIFT.columns, scratch=True)
+DELTA = Relation("_delta", "The same, while the statement runs.", SHIFT.columns, scratch=True)
 REACH = Relation(
     "reach",
     "Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. "

@@ -26,7 +26,7 @@ REVISE = Step(
         onward AS (
             SELECT other AS onto, mirrored, x,
                 min([{turn}(word, other, u)] || turns || [parent]) AS word
-            FROM {seen} JOIN ends USING (pole, mirrored)
+            FROM {_seen} JOIN ends USING (pole, mirrored)
             WHERE v = pole
             GROUP BY other, mirrored, x
         ),
@@ -41,7 +41,7 @@ REVISE = Step(
         ),
         won AS (
             SELECT row, v, u, mirrored, x, offer.onto, head
-            FROM (SELECT * FROM {seen} WHERE onto IS NOT NULL) AS old
+            FROM (SELECT * FROM {_seen} WHERE onto IS NOT NULL) AS old
             FULL JOIN offer USING (v, u, mirrored, x)
             WHERE row IS NULL OR length(turns) >= l OR turns >= head
         )
@@ -65,8 +65,8 @@ ADD_TRAILS = Step(
     target=TRAIL,
     select="""
         SELECT v, u, mirrored, x, parent, turns
-        FROM {revised} AS own
-        ANTI JOIN {revised} AS lost ON lost.row = own.row AND lost.shifted < own.shifted
+        FROM {_revised} AS own
+        ANTI JOIN {_revised} AS lost ON lost.row = own.row AND lost.shifted < own.shifted
         WHERE turns IS NOT NULL
     """,
 )

@@ -14,7 +14,7 @@ from dynfo.programs.planar.trees import (
 )
 
 CROSSING = Relation(
-    "crossing",
+    "_crossing",
     "A new shortest path from v to x has the edge st. grown says that the old ones were shorter.",
     "v INTEGER, x INTEGER, s INTEGER, t INTEGER, grown BOOLEAN",
     scratch=True,
@@ -50,7 +50,7 @@ FIND_PARTS = Step(
     target=PASSING,
     select="""
         SELECT DISTINCT unnest([v, t]) AS v, unnest([s, x]) AS x, NULL, NULL, NULL
-        FROM {crossing}
+        FROM {_crossing}
     """,
 )
 
@@ -68,7 +68,7 @@ REVISE = Step(
         FROM {through}
         UNION ALL
         SELECT row, v, u, mirrored, x, NULL, NULL, false
-        FROM {seen}, {latest}
+        FROM {_seen}, {latest}
         WHERE v = pole AND u = a + b - v
         """,
         approaches=APPROACHES,
@@ -84,17 +84,17 @@ RETRACE = Step(
     select="""
         WITH
         part AS (
-            SELECT v, u, mirrored, x, parent, turns FROM {revised} WHERE shifted
+            SELECT v, u, mirrored, x, parent, turns FROM {_revised} WHERE shifted
             UNION ALL
             SELECT v, u, mirrored, x, parent, turns
-            FROM {seen} ANTI JOIN {revised} USING (row)
+            FROM {_seen} ANTI JOIN {_revised} USING (row)
             WHERE pole IS NULL
         ),
         -- The parent rides along as a last letter, which never decides a comparison.
         tail AS (
             SELECT s, t, mirrored, x,
                 coalesce(min([{turn}(word, s, u)] || turns || [parent]), [s]) AS word
-            FROM (SELECT DISTINCT s, t, t AS v, x FROM {crossing}) AS onward
+            FROM (SELECT DISTINCT s, t, t AS v, x FROM {_crossing}) AS onward
             JOIN {rotation} USING (v)
             LEFT JOIN part USING (v, mirrored, x)
             GROUP BY s, t, mirrored, x
@@ -102,23 +102,23 @@ RETRACE = Step(
         head AS (
             SELECT outward.v, coalesce(u, t) AS u, rotation.mirrored, s, t,
                 coalesce(turns || [{turn}(word, parent, t)], []) AS word
-            FROM (SELECT DISTINCT v, s, t FROM {crossing}) AS outward
+            FROM (SELECT DISTINCT v, s, t FROM {_crossing}) AS outward
             JOIN {rotation} ON rotation.v = s
             LEFT JOIN part ON part.v = outward.v AND part.mirrored = rotation.mirrored AND x = s
         )
         SELECT v, u, mirrored, x, word[-1] AS parent, word[1:length(word) - 1] AS turns
         FROM (
             SELECT v, u, mirrored, x, min(head.word || tail.word) AS word
-            FROM {crossing}
+            FROM {_crossing}
             JOIN head USING (v, s, t)
-            LEFT JOIN (SELECT * FROM {revised} WHERE NOT shifted) AS gone
+            LEFT JOIN (SELECT * FROM {_revised} WHERE NOT shifted) AS gone
                 USING (v, u, mirrored, x)
             JOIN tail USING (s, t, mirrored, x)
             WHERE grown OR row IS NOT NULL
             GROUP BY v, u, mirrored, x
         ) AS least_way
         UNION ALL
-        SELECT v, u, mirrored, x, parent, turns FROM {revised} WHERE shifted
+        SELECT v, u, mirrored, x, parent, turns FROM {_revised} WHERE shifted
     """,
 )
 

@@ -16,14 +16,14 @@ PASSING = Relation(
     scratch=True,
 )
 SEEN = Relation(
-    "seen",
+    "_seen",
     "Their rows of trail, each with its row of passing.",
     f"row BIGINT, {TRAIL.columns}, l INTEGER, pole INTEGER, onto INTEGER",
     scratch=True,
     weight=100,
 )
 REVISED = Relation(
-    "revised",
+    "_revised",
     "Rows of trail that are lost or shifted, and what takes their place where that is known.",
     f"row BIGINT, {TRAIL.columns}, shifted BOOLEAN",
     scratch=True,
@@ -93,12 +93,12 @@ APPROACHES = """
     approach AS (
         SELECT v, u, mirrored, pole, turns AS prefix, length(turns) + 1 AS i,
             {turn}(word, parent, other) AS gap
-        FROM {seen} JOIN ends USING (pole, mirrored)
+        FROM {_seen} JOIN ends USING (pole, mirrored)
         WHERE x = pole AND parent <> other
     )
 """
 THROUGH = """
-    {seen} JOIN approach USING (v, u, mirrored, pole)
+    {_seen} JOIN approach USING (v, u, mirrored, pole)
     WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix END
 """
 
@@ -108,7 +108,7 @@ DROP_TRAILS = Step(
     action=Action.DELETE,
     target=TRAIL,
     on=("rowid",),
-    select="SELECT row AS rowid FROM {revised}",
+    select="SELECT row AS rowid FROM {_revised}",
 )
 
 # A pair that begins at a or b passes through it, so the trees that come and go are among these.
