@@ -80,12 +80,12 @@ def profiled(db: dynfo.Database, statement: str) -> Any:
     """Run a statement, and give the report of DuckDB's own profiler."""
     with TemporaryDirectory() as folder:
         file, run = Path(folder) / "profile.json", db.connection.execute
-        run("SET profiling_output = ?", [str(file)])
         run("SET enable_profiling = 'json'; SET profiling_mode = 'detailed'")
+        run("SET profiling_output = ?", [str(file)])
         run("SET profiling_coverage = 'ALL'")
         run(statement).fetchall()
         report = json.loads(file.read_text())
-        run("PRAGMA disable_profiling")
+        run("PRAGMA disable_profiling; RESET profiling_output")
         return report
 
 
