@@ -85,7 +85,7 @@ def profiled(db: dynfo.Database, statement: str) -> Any:
         run("SET profiling_coverage = 'ALL'")
         run(statement).fetchall()
         report = json.loads(file.read_text())
-        run("PRAGMA disable_profiling; RESET profiling_output")
+        run("RESET profiling_coverage; PRAGMA disable_profiling; RESET profiling_output")
         return report
 
 
