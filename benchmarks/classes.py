@@ -13,7 +13,7 @@ import networkx as nx
 
 import dynfo
 from benchmarks import common, fixed_cost
-from benchmarks.common import Target, median_seconds, ms, seconds, spread
+from benchmarks.common import Target, ms, seconds, spread
 
 Rows = list[list[str]]
 
@@ -79,7 +79,8 @@ def _isomorphism(db: dynfo.Database, g: dynfo.Graph) -> tuple[Rows, float, float
     }
     if not all(test() for test in tests.values()):
         raise SystemExit("a relabelled copy is not found isomorphic")
-    times = {name: median_seconds(test, 9) for name, test in tests.items()}
+    turns = [{name: seconds(test) for name, test in tests.items()} for _ in range(9)]
+    times = {name: statistics.median(turn[name] for turn in turns) for name in tests}
     networkx = min(time for name, time in times.items() if name.startswith("networkx"))
     rows = [[f"mesh: isomorphism by {name}", ms(time)] for name, time in times.items()]
     return rows, times["dynfo"], networkx

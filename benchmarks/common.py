@@ -6,17 +6,20 @@ import resource
 import statistics
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
-from typing import Any
+from typing import Any, TypeVar
 
 import networkx as nx
 
 import dynfo
 
+T = TypeVar("T")
 REAL = {
     "power grid": "power.graph",
     "Minnesota": "road-minnesota.mtx",
@@ -64,6 +67,12 @@ def database() -> Iterator[tuple[dynfo.Database, Path]]:
     with TemporaryDirectory() as folder, dynfo.connect(Path(folder) / "bench.duckdb") as db:
         db.sql(f"SET memory_limit = '{MEMORY_LIMIT}'")
         yield db, Path(folder) / "bench.duckdb"
+
+
+def apart(measure: Callable[..., T], *arguments: Any) -> T:
+    """In a process of its own, so that its peak memory is its own."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as process:
+        return process.submit(measure, *arguments).result()
 
 
 def seconds(action: Callable[..., object], *arguments: Any) -> float:

@@ -1,21 +1,28 @@
-"""One graph under `distances`: its updates, its reads, the floor and the peers."""
+"""One graph under `distances`: its updates, its reads, the floor and the peers.
+
+Recomputing and the fixed cost are timed between the updates, so that a drift of speed hits all.
+"""
 
 import random
 import shutil
-import statistics
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import median
 
 import networkx as nx
 
 import dynfo
 from benchmarks import common, fixed_cost, floor
-from benchmarks.common import seconds
+from benchmarks.common import apart, seconds
 
 KINDS = ("delete", "re-insert", "new edge")
 LARGE = 10_000  # vertices, from which on a sample of sources is checked
 Update = tuple[str, int, int]
+READS: dict[str, Callable[[dynfo.Graph, int, int], object]] = {
+    "one distance": lambda g, a, b: g.distance(a, b),
+    "all from one vertex": lambda g, a, _: g.distances(a),
+}
 
 
 @dataclass
@@ -25,8 +32,8 @@ class Result:
     load: float = 0
     megabytes: float = 0
     gigabytes: float = 0
-    one_distance: float = 0
-    all_distances: float = 0
+    reads: dict[str, float] = field(default_factory=dict)
+    growth_of_reads: dict[str, float] = field(default_factory=dict)
     fixed: float = 0
     # One item for each update.
     kinds: list[str] = field(default_factory=list)
@@ -87,43 +94,82 @@ def measure(name: str, folder: Path, rounds: int) -> Result:
         db.sql("CHECKPOINT")
         result.megabytes = file.stat().st_size / 1e6
         before = shutil.copy(file, file.with_stem("before"))
-        asked = [random.Random(seed).sample(list(graph), 2) for seed in range(31)]
-        result.one_distance = statistics.median(seconds(g.distance, a, b) for a, b in asked)
-        result.all_distances = statistics.median(seconds(g.distances, a) for a, _ in asked)
-        changes = [file.with_name(f"{number}.parquet") for number in range(len(updates))]
-        for update, change in zip(updates, changes, strict=True):
-            result.kinds.append(update[0])
-            result.updates.append(apply(g, update))
-            pairs, candidates = floor.record(db, change)
-            result.pairs.append(pairs)
-            result.candidates.append(candidates)
+        _measure_reads(result, g, folder)
+        changes = {file.with_name(f"{n}.parquet"): update for n, update in enumerate(updates)}
+        _measure_updates(result, db, graph, changes)
         result.gigabytes = common.peak_gigabytes()
-        result.fixed = fixed_cost.of_program("distances")
-        _require_right(g, [a for a, _ in asked])
+        _require_right(g)
         expected = floor.fingerprint(db)
         db.close()
         with dynfo.connect(before) as twin:
             result.floor = [floor.replay(twin, change) for change in changes]
             if floor.fingerprint(twin) != expected:
                 raise SystemExit(f"the floor wrote other rows in {name}")
-    _measure_peers(result, graph, [(a, b) for _, a, b in additions])
+    result.dynamic, result.recursive = apart(_slow_peers, graph, additions, name in common.REAL)
     return result
 
 
-def _require_right(g: dynfo.Graph, sources: list[int]) -> None:
+def _asked(vertices: int) -> list[list[int]]:
+    return [random.Random(seed).sample(range(vertices), 2) for seed in range(31)]
+
+
+def _measure_reads(result: Result, g: dynfo.Graph, folder: Path) -> None:
+    """A large graph takes turns with one of its family that has a tenth of the vertices."""
+    with common.database() as (db, _):
+        graphs = [g]
+        if result.vertices >= LARGE:
+            tenth = f"{result.name.split()[0]} {result.vertices // 10}"
+            graphs.append(db.create_graph("g", common.named_graph(tenth, folder)))
+        turns = list(zip(*(_asked(each.number_of_nodes()) for each in graphs), strict=True))
+        for title, read in READS.items():
+            times = [
+                [seconds(read, each, *pair) for each, pair in zip(graphs, turn, strict=True)]
+                for turn in turns
+            ]
+            result.reads[title], *small = map(median, zip(*times, strict=True))
+            if small:
+                result.growth_of_reads[title] = result.reads[title] / small[0]
+
+
+def _measure_updates(
+    result: Result, db: dynfo.Database, graph: nx.Graph, changes: dict[Path, Update]
+) -> None:
+    """Each update's change is saved in its file, for the floor."""
+    g, samples = db.graph("g"), 2 if len(graph) >= LARGE else 5
+    pauses = {len(changes) * (2 * n + 1) // (2 * samples) for n in range(samples)}
+    recomputed, fixed = [], []
+    for number, (file, update) in enumerate(changes.items()):
+        if number in pauses:
+            recomputed.append(apart(_recompute_and_reload, graph))
+            fixed.append(fixed_cost.of_program("distances"))
+        result.kinds.append(update[0])
+        result.updates.append(apply(g, update))
+        pairs, candidates = floor.record(db, file)
+        result.pairs.append(pairs)
+        result.candidates.append(candidates)
+    libraries, reloads = zip(*recomputed, strict=True)
+    result.recompute = {name: median(run[name] for run in libraries) for name in libraries[0]}
+    result.reload, result.fixed = median(reloads), median(fixed)
+
+
+def _require_right(g: dynfo.Graph) -> None:
     graph = g.to_networkx()
     if len(graph) < LARGE:
         common.require_clean(g)
-    elif any(g.distances(a) != nx.shortest_path_length(graph, a) for a in sources):
+    elif any(g.distances(a) != nx.shortest_path_length(graph, a) for a, _ in _asked(len(graph))):
         raise SystemExit("wrong distances")
 
 
-def _measure_peers(result: Result, graph: nx.Graph, additions: list[tuple[int, int]]) -> None:
-    from benchmarks import peers  # Only now, so that their memory does not count as ours.
+# The peers are imported only in their own process, so that their memory does not count as ours.
+def _recompute_and_reload(graph: nx.Graph) -> tuple[dict[str, float], float]:
+    from benchmarks import peers
 
-    result.recompute, matrix = peers.recompute(graph)
-    result.reload = peers.reload(matrix)
-    if len(graph) <= peers.LARGEST_FOR_SLOW_PEERS:
-        result.dynamic = peers.dynamic_inserts(graph, additions)
-        if result.name in common.REAL:
-            result.recursive = peers.recursive_query(graph)
+    return peers.recompute_and_reload(graph)
+
+
+def _slow_peers(
+    graph: nx.Graph, additions: list[Update], is_real: bool
+) -> tuple[list[float], float | None]:
+    from benchmarks import peers
+
+    return peers.slow_peers(graph, [(a, b) for _, a, b in additions], is_real)

@@ -5,13 +5,17 @@ from typing import Any
 
 import dynfo
 from benchmarks.common import profiled, seconds
+from dynfo.programs.distances.writing import DIRECTIONS
 
+_KNOWN = "CREATE OR REPLACE TEMP TABLE known (row BIGINT, v INTEGER, x INTEGER, l INTEGER)"
+# One direction at a time, so that only the tiles between the two sides are read.
 _LOCATE = """
-    CREATE OR REPLACE TEMP TABLE known AS
-    WITH pair AS (
-        SELECT unnest([v, x]) AS v, unnest([x, v]) AS x, l FROM read_parquet($file)
-    )
-    SELECT level.rowid AS row, pair.* FROM pair LEFT JOIN g.level USING (v, x)
+    INSERT INTO known
+    WITH pair AS MATERIALIZED (SELECT {direction}, l FROM read_parquet($file))
+    SELECT row, pair.* FROM pair LEFT JOIN (
+        SELECT rowid AS row, v, x FROM g.level
+        WHERE v IN (SELECT DISTINCT v FROM pair) AND x IN (SELECT DISTINCT x FROM pair)
+    ) USING (v, x)
     ORDER BY row
 """
 _VERBS = ("INSERT", "UPDATE", "DELETE")
@@ -38,7 +42,9 @@ def replay(twin: dynfo.Database, file: Path) -> float:
 
     Only the writing operators count, as if all threads shared them evenly, and the commit.
     """
-    twin.connection.execute(_LOCATE, {"file": str(file)})
+    twin.sql(_KNOWN)
+    for direction in DIRECTIONS.values():
+        twin.connection.execute(_LOCATE.format(direction=direction), {"file": str(file)})
     writes = [
         write.format(rows=rows)
         for rows, write in _WRITES.items()

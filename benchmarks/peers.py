@@ -13,7 +13,7 @@ from benchmarks.common import database, seconds
 from dynfo.logic import fill
 from dynfo.programs.distances.many_edges import SEARCH
 
-LARGEST_FOR_SLOW_PEERS = 5_300
+_LARGEST_FOR_SLOW_PEERS = 5_300
 _BAND = 512
 
 
@@ -24,10 +24,26 @@ def _networkit(graph: nx.Graph) -> networkit.Graph:
     return copy
 
 
-def recompute(graph: nx.Graph) -> tuple[dict[str, float], NDArray[np.float64]]:
+def recompute_and_reload(graph: nx.Graph) -> tuple[dict[str, float], float]:
+    _reload(_recompute(nx.path_graph(400))[1])  # A first call pays for imports and threads.
+    times, matrix = _recompute(graph)
+    return times, _reload(matrix)
+
+
+def slow_peers(
+    graph: nx.Graph, additions: Sequence[tuple[int, int]], is_real: bool
+) -> tuple[list[float], float | None]:
+    """The times of DynAPSP and of the recursive query, where they fit."""
+    if len(graph) > _LARGEST_FOR_SLOW_PEERS:
+        return [], None
+    _recursive_query(nx.path_graph(4))  # as above
+    return _dynamic_inserts(graph, additions), _recursive_query(graph) if is_real else None
+
+
+def _recompute(graph: nx.Graph) -> tuple[dict[str, float], NDArray[np.float64]]:
     """The seconds that each library takes to hand over all distances, and those distances."""
     times = {}
-    if len(graph) <= LARGEST_FOR_SLOW_PEERS:
+    if len(graph) <= _LARGEST_FOR_SLOW_PEERS:
         times["igraph"] = seconds(igraph.Graph(len(graph), list(graph.edges)).distances)
     times["NetworKit"] = seconds(networkit.distance.APSP(_networkit(graph)).run)
     copy = rustworkx.PyGraph()
@@ -40,7 +56,7 @@ def recompute(graph: nx.Graph) -> tuple[dict[str, float], NDArray[np.float64]]:
     return times, found[0]
 
 
-def reload(matrix: NDArray[np.float64]) -> float:
+def _reload(matrix: NDArray[np.float64]) -> float:
     """Into a fresh file, row by row with no tiles, which is the cheapest order."""
     with database() as (db, _):
 
@@ -61,7 +77,7 @@ def reload(matrix: NDArray[np.float64]) -> float:
         return seconds(load)
 
 
-def recursive_query(graph: nx.Graph) -> float:
+def _recursive_query(graph: nx.Graph) -> float:
     """A search that keeps only its last two levels, so that no round reads all visited pairs."""
     with database() as (db, _):
         db.create_graph("g", graph, maintain=[], layout="views")
@@ -69,7 +85,7 @@ def recursive_query(graph: nx.Graph) -> float:
         return seconds(db.sql, f"CREATE TABLE level AS {search}")
 
 
-def dynamic_inserts(graph: nx.Graph, edges: Sequence[tuple[int, int]]) -> list[float]:
+def _dynamic_inserts(graph: nx.Graph, edges: Sequence[tuple[int, int]]) -> list[float]:
     """NetworKit's DynAPSP, which keeps a matrix in memory and takes no deletes."""
     copy = _networkit(graph)
     kept = networkit.distance.DynAPSP(copy)

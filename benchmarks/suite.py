@@ -1,28 +1,21 @@
-"""Print the tables of docs/performance.md, and draw cost against size.
-
-Each measurement has a process of its own, so that its peak memory is its own.
-"""
+"""Print the tables of docs/performance.md, and draw cost against size."""
 
 import argparse
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from statistics import mean, median
-from typing import Any, TypeVar
 
 from benchmarks import batches, classes, distances, fixed_cost, wear
-from benchmarks.common import REAL, Target, ms, print_table, spread
-from benchmarks.distances import KINDS, Result
+from benchmarks.common import REAL, Target, apart, ms, print_table, spread
+from benchmarks.distances import KINDS, READS, Result
 
-T = TypeVar("T")
 FAMILIES = ("grid", "scale-free")
 # Rounds of one delete, one re-insert and one new edge.
 ROUNDS = {
     "real": dict.fromkeys(REAL, 20) | {"power grid": 67},
     "seeded": {f"{family} {size}": 12 for family in FAMILIES for size in (500, 2000, 4900)}
     | {"grid 4900": 60},
-    "large": {f"{family} 20000": 5 for family in FAMILIES},
+    "large": {f"{family} 20000": 8 for family in FAMILIES},
 }
 SUMMARIES: dict[str, Callable[[list[float]], float]] = {
     "median": median,
@@ -30,11 +23,6 @@ SUMMARIES: dict[str, Callable[[list[float]], float]] = {
     "worst": max,
 }
 PARTS = (*ROUNDS, "batches", "wear", "classes", "fixed")
-
-
-def apart(measure: Callable[..., T], *arguments: Any) -> T:
-    with ProcessPoolExecutor(1, get_context("spawn")) as process:
-        return process.submit(measure, *arguments).result()
 
 
 def print_distances(results: list[Result]) -> None:
@@ -66,15 +54,14 @@ def print_distances(results: list[Result]) -> None:
         ],
     )
     print_table(
-        ["graph", "load", "file, MB", "memory, GB", "one distance", "all from one vertex"],
+        ["graph", "load", "file, MB", "memory, GB", *READS],
         [
             [
                 r.name,
                 ms(r.load),
                 f"{r.megabytes:,.0f}",
                 f"{r.gigabytes:.1f}",
-                ms(r.one_distance),
-                ms(r.all_distances),
+                *(ms(r.reads[read]) for read in READS),
             ]
             for r in results
         ],
@@ -107,10 +94,10 @@ def distance_targets(results: dict[str, Result]) -> list[Target]:
                 _speedup(r, "median", 100),
                 Target(f"{name}: memory", 6, r.gigabytes, at_most=True, unit=" GB"),
             ]
-            if tenth := results.get(name[:-1]):
-                for read in ("one_distance", "all_distances"):
-                    title = f"{name}: {read.replace('_', ' ')}, against a tenth of the vertices"
-                    targets += [Target(title, 3, getattr(r, read) / getattr(tenth, read), True)]
+            targets += [
+                Target(f"{name}: {read}, against a tenth of the vertices", 3, growth, at_most=True)
+                for read, growth in r.growth_of_reads.items()
+            ]
     return targets
 
 

@@ -1,4 +1,4 @@
-"""Write a small database of the current format, for the test that later releases must open."""
+"""Write a small database with the current steps, for the test that later releases must open."""
 
 import gzip
 import tempfile
@@ -7,7 +7,9 @@ from pathlib import Path
 import networkx as nx
 
 import dynfo
-from dynfo.backends.duck.ddl import FORMAT_VERSION
+from dynfo.backends.duck.ddl import FORMAT_VERSION, revision
+from dynfo.logic import Layout
+from dynfo.programs import PROGRAMS
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
@@ -21,6 +23,7 @@ if __name__ == "__main__":
             roads.add_edge("Ulm", "Bonn")
             roads.remove_node("Ulm")
         tests = Path(__file__).resolve().parents[1] / "tests" / "engine"
-        # Exclusive: the fixture of a released format is never replaced.
-        with (tests / f"format-{FORMAT_VERSION}.duckdb.gz").open("xb") as fixture:
+        steps = revision(tuple(PROGRAMS), Layout.TABLES)[:8]
+        # Exclusive: the fixture of a release is never replaced.
+        with (tests / f"format-{FORMAT_VERSION}-{steps}.duckdb.gz").open("xb") as fixture:
             fixture.write(gzip.compress(file.read_bytes(), mtime=0))

@@ -66,7 +66,7 @@ CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DE
 INSERT INTO "g".sweep_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, 'bc3fcd4079c382dc', 'views', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '8c3ba606701f6227', 'views', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false);
@@ -529,7 +529,8 @@ near AS (SELECT x, hops, apart FROM sided WHERE chosen),
 far AS (SELECT x, hops FROM sided WHERE NOT chosen)
 SELECT level.v, level.x, l AS old_l, near.hops + 1 + far.hops AS l
 FROM "g".level JOIN near ON near.x = level.v JOIN far ON far.x = level.x
-WHERE NOT apart AND near.hops + 1 + far.hops < level.l
+-- With one side's columns on each side, this is a condition of the hash join itself.
+WHERE NOT apart AND far.hops < level.l - 1 - near.hops
 UNION ALL
 SELECT near.x, far.x, NULL, near.hops + 1 + far.hops FROM near, far WHERE apart;
 
@@ -618,40 +619,64 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
--- Write the distances that changed.
-CREATE TRIGGER dynfo_insert_015_move_forward AFTER INSERT ON "g".edge
+-- Write the distances that one new edge changed.
+CREATE TRIGGER dynfo_insert_015_shorten_forward AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".level AS kept SET l = start.to_a + 1 + goal.to_b
+FROM "g".reach AS start, "g".reach AS goal
+WHERE start.x = kept.v AND start.to_a + 1 < start.to_b
+    AND goal.x = kept.x AND goal.to_b + 1 < goal.to_a
+    AND goal.to_b < kept.l - 1 - start.to_a;
+
+-- Write the distances that one new edge changed.
+CREATE TRIGGER dynfo_insert_016_shorten_backward AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g".level AS kept SET l = start.to_b + 1 + goal.to_a
+FROM "g".reach AS start, "g".reach AS goal
+WHERE start.x = kept.v AND start.to_b + 1 < start.to_a
+    AND goal.x = kept.x AND goal.to_a + 1 < goal.to_b
+    AND goal.to_a < kept.l - 1 - start.to_b;
+
+-- Write the distances that many new edges changed.
+CREATE TRIGGER dynfo_insert_017_move_forward_many AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+        AND (SELECT many FROM "g".latest)
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT DISTINCT v FROM (
         SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+            AND (SELECT many FROM "g".latest)
     )
 ) AND kept.x IN (
     SELECT DISTINCT x FROM (
         SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+            AND (SELECT many FROM "g".latest)
     )
-);
+) AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
--- Write the distances that changed.
-CREATE TRIGGER dynfo_insert_016_move_backward AFTER INSERT ON "g".edge
+-- Write the distances that many new edges changed.
+CREATE TRIGGER dynfo_insert_018_move_backward_many AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+        AND (SELECT many FROM "g".latest)
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     SELECT DISTINCT v FROM (
         SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+            AND (SELECT many FROM "g".latest)
     )
 ) AND kept.x IN (
     SELECT DISTINCT x FROM (
         SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
+            AND (SELECT many FROM "g".latest)
     )
-);
+) AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');
 
 -- A pair that had no path gets its two rows.
-CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_019_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL
@@ -659,37 +684,37 @@ UNION ALL
 SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_insert_018_keep_shift AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift
 SELECT * FROM "g"._delta;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_019_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_020_clear_reach AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_021_clear_choice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_022_clear__delta AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_clear__delta AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_023_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') <> 'g');

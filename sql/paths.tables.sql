@@ -86,7 +86,7 @@ CREATE OR REPLACE VIEW "g".reroute AS SELECT * EXCLUDE (padding) FROM "g".rerout
 -- z is on the path from x to y in the tree of v.
 CREATE TABLE "g".path (v INTEGER, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, '238334f7ea904b5b', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '8753bcf0a42434e8', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -612,7 +612,8 @@ near AS (SELECT x, hops, apart FROM sided WHERE chosen),
 far AS (SELECT x, hops FROM sided WHERE NOT chosen)
 SELECT level.v, level.x, l AS old_l, near.hops + 1 + far.hops AS l
 FROM "g".level JOIN near ON near.x = level.v JOIN far ON far.x = level.x
-WHERE NOT apart AND near.hops + 1 + far.hops < level.l
+-- With one side's columns on each side, this is a condition of the hash join itself.
+WHERE NOT apart AND far.hops < level.l - 1 - near.hops
 UNION ALL
 SELECT near.x, far.x, NULL, near.hops + 1 + far.hops FROM near, far WHERE apart;
 

@@ -100,7 +100,7 @@ CREATE TABLE "g"._crossing_rows (v INTEGER, x INTEGER, s INTEGER, t INTEGER, gro
 INSERT INTO "g"._crossing_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g"._crossing AS SELECT * EXCLUDE (padding) FROM "g"._crossing_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, 'a98764dfeda0ce59', 'views', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '1d5d3518375ad73f', 'views', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -925,7 +925,8 @@ near AS (SELECT x, hops, apart FROM sided WHERE chosen),
 far AS (SELECT x, hops FROM sided WHERE NOT chosen)
 SELECT level.v, level.x, l AS old_l, near.hops + 1 + far.hops AS l
 FROM "g".level JOIN near ON near.x = level.v JOIN far ON far.x = level.x
-WHERE NOT apart AND near.hops + 1 + far.hops < level.l
+-- With one side's columns on each side, this is a condition of the hash join itself.
+WHERE NOT apart AND far.hops < level.l - 1 - near.hops
 UNION ALL
 SELECT near.x, far.x, NULL, near.hops + 1 + far.hops FROM near, far WHERE apart;
 

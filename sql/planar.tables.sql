@@ -124,7 +124,7 @@ CREATE TABLE "g".canon (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, word
 -- z is on the path from x to y in that tree.
 CREATE TABLE "g".cpath (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, '91edf202cea5f0cb', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '40a957160020d118', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -950,7 +950,8 @@ near AS (SELECT x, hops, apart FROM sided WHERE chosen),
 far AS (SELECT x, hops FROM sided WHERE NOT chosen)
 SELECT level.v, level.x, l AS old_l, near.hops + 1 + far.hops AS l
 FROM "g".level JOIN near ON near.x = level.v JOIN far ON far.x = level.x
-WHERE NOT apart AND near.hops + 1 + far.hops < level.l
+-- With one side's columns on each side, this is a condition of the hash join itself.
+WHERE NOT apart AND far.hops < level.l - 1 - near.hops
 UNION ALL
 SELECT near.x, far.x, NULL, near.hops + 1 + far.hops FROM near, far WHERE apart;
 

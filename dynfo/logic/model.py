@@ -39,6 +39,7 @@ class Action(StrEnum):
     INSERT = "insert"  # add them to the target, column by position
     DELETE = "delete"  # remove the target's rows that agree with one of them `on` some columns
     UPDATE = "update"  # copy the columns in `sets` to those rows
+    REWRITE = "rewrite"  # the same, where the SELECT reads those rows first, AS kept
     CLEAR = "clear"  # empty the target; there is no SELECT
     REFUSE = "refuse"  # fail the statement with the `message` of a row, if there is one
 

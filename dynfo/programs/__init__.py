@@ -39,15 +39,11 @@ def programs_for(names: Iterable[str]) -> tuple[Program, ...]:
 
 
 @cache
-def plan_for(names: tuple[str, ...], layout: Layout) -> Plan:
+def plan_for(names: tuple[str, ...], layout: Layout, *, is_keyed: bool = False) -> Plan:
+    """`is_keyed` asks for steps that write `level` by its key, as those of a small graph do."""
     base, *others = programs = programs_for(names)
+    if is_keyed or vertex_limit(programs, layout)[0] <= _TOO_SMALL_TO_SKIP:
+        others = [distances.KEYED_PROGRAM if p is distances.PROGRAM else p for p in others]
     arrival = (*base.steps[Event.VERTEX_INSERT], size_guard(programs, layout))
     guarded = replace(base, steps={**base.steps, Event.VERTEX_INSERT: arrival})
-    plan = Plan.combine((guarded, *others), layout)
-    if vertex_limit(programs, layout)[0] > _TOO_SMALL_TO_SKIP:
-        return plan
-    steps = {
-        event: tuple(replace(step, is_sparse=False) for step in steps)
-        for event, steps in plan.steps.items()
-    }
-    return replace(plan, steps=steps)
+    return Plan.combine((guarded, *others), layout)

@@ -260,11 +260,11 @@ def test_a_hand_edit_is_found_and_repaired(saved, edit):
         assert_right(db.graph("g"), nx.Graph([*nx.octahedral_graph().edges, (0, 9)]))
 
 
-@pytest.fixture
-def file_of_format_1(tmp_path):
-    """The file was written by scripts/write_fixture.py. It must never be written again."""
+@pytest.fixture(params=sorted(Path(__file__).parent.glob("format-1*.gz")), ids=lambda p: p.name)
+def file_of_format_1(request, tmp_path):
+    """Each release wrote one with scripts/write_fixture.py. None may be written again."""
     file = tmp_path / "old.duckdb"
-    file.write_bytes(gzip.decompress((Path(__file__).parent / "format-1.duckdb.gz").read_bytes()))
+    file.write_bytes(gzip.decompress(request.param.read_bytes()))
     return file
 
 

@@ -1,5 +1,6 @@
 """The SQL that installs a plan in one schema."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
@@ -124,6 +125,8 @@ def create_reader(reader: View | Macro) -> str:
 
 def dml(step: Step) -> str:
     """The statement, still a template, that does with a step's rows what the step says."""
+    if step.action is Action.REWRITE:
+        return _in_place(step)
     relation = step.target or REFUSAL
     target = f"{{{table_name(relation)}}}"
     rows = "(\n    {select}\n) AS step"
@@ -150,6 +153,17 @@ def dml(step: Step) -> str:
         Action.UPDATE: f"UPDATE {target} AS kept SET {changes} FROM {rows}",
     }[step.action]
     return fill(statement + where, select=step.select)
+
+
+def _in_place(step: Step) -> str:
+    """The SELECT has the rows at hand, so they need not be found again by their key."""
+    [column], keys = step.sets, ", ".join(f"kept.{key}" for key in step.on)
+    shape = rf"SELECT {keys}, (.+) AS {column}\s+FROM (\S+) AS kept, (.+)"
+    parts = re.fullmatch(shape, fill(step.select), re.DOTALL)
+    if not parts:
+        raise ValueError(f"{step.name} does not begin with the rows that it rewrites")
+    value, target, others = parts.groups()
+    return f"UPDATE {target} AS kept SET {column} = {value}\nFROM {others}"
 
 
 @dataclass(frozen=True)

@@ -26,5 +26,21 @@ TRIGGERS_OF_REVISION = {
     "62763a07ce58be19": 187,  # planar, line_graph; views
     "911c7acfb6cd28c9": 105,  # line_graph; tables
     "b2e8670991e9494f": 101,  # line_graph; views
+    "08e595b5069dc78e": 95,  # distances; tables
+    "bc3fcd4079c382dc": 85,  # distances; views
+    "057a30d415542eab": 157,  # distances, line_graph; tables
+    "5c98279a249df18d": 147,  # distances, line_graph; views
+    "238334f7ea904b5b": 119,  # paths; tables
+    "36eef47232d37296": 101,  # paths; views
+    "0fe27bce19128212": 181,  # paths, line_graph; tables
+    "4b4a65ae19ec1abf": 163,  # paths, line_graph; views
+    "84392ba4c7ab2f78": 210,  # paths, planar; tables
+    "1cac7339e7ecf0a7": 152,  # paths, planar; views
+    "6e3b4bd2a0b1a56c": 272,  # paths, planar, line_graph; tables
+    "3b8694f05cdcef97": 214,  # paths, planar, line_graph; views
+    "91edf202cea5f0cb": 186,  # planar; tables
+    "a98764dfeda0ce59": 136,  # planar; views
+    "fca765eda70dca31": 248,  # planar, line_graph; tables
+    "ca579bb0867fc0fc": 198,  # planar, line_graph; views
 }
 RETIRED_SCRATCH = ("outdated",)

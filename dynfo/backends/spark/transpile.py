@@ -44,7 +44,7 @@ def view_of(relation: str) -> str:
 
 def steps_for(programs: tuple[str, ...], event: Event) -> Iterator[Step]:
     """Those that one valid row needs. The driver has checked it, and added an edge's ends."""
-    for step in plan_for(programs, Layout.VIEWS).steps[event]:
+    for step in plan_for(programs, Layout.VIEWS, is_keyed=True).steps[event]:
         needed = step.routine or event.table == "vertex"
         if needed and step.action is not Action.REFUSE and step.kind is not Kind.BULK:
             yield step

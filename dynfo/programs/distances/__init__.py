@@ -1,10 +1,13 @@
 """All-pairs distances and breadth-first trees, for every graph.
 
 Mehta, Dynamic Complexity of Planar 3-connected Graph Isomorphism, section 4.
-A rule puts the changed pairs into `_delta`, and the steps here write them to `level`.
+A rule puts the changed pairs into `_delta`, and the steps of `writing` bring them to `level`.
 """
 
+from dataclasses import replace
+
 from dynfo.logic import Action, Event, Program, Step
+from dynfo.logic.program import Steps
 from dynfo.programs.distances import many_edges, one_edge
 from dynfo.programs.distances.relations import (
     BFS_EDGE,
@@ -16,53 +19,18 @@ from dynfo.programs.distances.relations import (
     SHIFT,
     SWEEP,
 )
+from dynfo.programs.distances.writing import (
+    JOIN,
+    MOVE,
+    MOVE_AFTER_MANY,
+    SHORTEN,
+    SPLIT,
+    skipping_tiles,
+)
 
 FORGET = Step("forget_shift", "The change before this one is over.", Action.CLEAR, SHIFT)
 REMEMBER = Step(
     "keep_shift", "This change is the latest.", Action.INSERT, SHIFT, "SELECT * FROM {_delta}"
-)
-
-# Each direction is a step of its own: the rows of one lie in a narrow band of tiles,
-# whereas the range that covers both is the whole table.
-DIRECTIONS = {"forward": "v, x", "backward": "x AS v, v AS x"}
-
-MOVE = tuple(
-    Step(
-        name=f"move_{direction}",
-        means="Write the distances that changed.",
-        action=Action.UPDATE,
-        target=LEVEL,
-        on=("v", "x"),
-        sets=("l",),
-        is_sparse=True,
-        select=f"SELECT {pair}, l FROM {{_delta}} WHERE old_l IS NOT NULL AND l IS NOT NULL",
-    )
-    for direction, pair in DIRECTIONS.items()
-)
-
-SPLIT = tuple(
-    Step(
-        name=f"split_{direction}",
-        means="A pair with no path has no row.",
-        action=Action.DELETE,
-        target=LEVEL,
-        on=("v", "x"),
-        is_sparse=True,
-        select=f"SELECT {pair} FROM {{_delta}} WHERE l IS NULL",
-    )
-    for direction, pair in DIRECTIONS.items()
-)
-
-JOIN = Step(
-    name="join_components",
-    means="A pair that had no path gets its two rows.",
-    action=Action.INSERT,
-    target=LEVEL,
-    select="""
-        SELECT v, x, l FROM {_delta} WHERE old_l IS NULL
-        UNION ALL
-        SELECT x, v, l FROM {_delta} WHERE old_l IS NULL
-    """,
 )
 
 ADD_ROOTS = Step(
@@ -94,6 +62,20 @@ UNSURE_PARENTS = """
 
 EDGE_EVENTS = (Event.EDGE_INSERT, Event.EDGE_DELETE, Event.EDGE_UPDATE)
 
+
+def _steps(shorten: tuple[Step, ...], move: tuple[Step, ...], split: tuple[Step, ...]) -> Steps:
+    def statement(rule: tuple[Step, ...], *writes: Step) -> tuple[Step, ...]:
+        return (FORGET, *rule, *many_edges.STEPS, *writes, REMEMBER)
+
+    return {
+        Event.VERTEX_INSERT: (FORGET, ADD_ROOTS),
+        Event.VERTEX_DELETE: (REMOVE_ROOTS,),
+        Event.EDGE_INSERT: statement(one_edge.INSERT_RULE, *shorten, JOIN),
+        Event.EDGE_DELETE: statement(one_edge.DELETE_RULE, *move, *split),
+        Event.EDGE_UPDATE: statement((), *move, *split, JOIN),
+    }
+
+
 PROGRAM = Program(
     name="distances",
     relations=(LEVEL, SHIFT, DELTA, REACH, CHOICE, SWEEP),
@@ -101,30 +83,10 @@ PROGRAM = Program(
     wide_rows=lambda n: n * n,
     readers=READERS,
     max_vertices=50_000,
-    steps={
-        Event.VERTEX_INSERT: (FORGET, ADD_ROOTS),
-        Event.VERTEX_DELETE: (REMOVE_ROOTS,),
-        Event.EDGE_INSERT: (
-            FORGET,
-            one_edge.SIDES_OF_INSERT,
-            one_edge.CHOOSE_SIDE,
-            one_edge.SHORTCUTS,
-            *many_edges.STEPS,
-            *MOVE,
-            JOIN,
-            REMEMBER,
-        ),
-        Event.EDGE_DELETE: (
-            FORGET,
-            one_edge.SIDES_OF_DELETE,
-            one_edge.CHOOSE_SIDE,
-            one_edge.DETOURS,
-            *many_edges.STEPS,
-            *MOVE,
-            *SPLIT,
-            REMEMBER,
-        ),
-        Event.EDGE_UPDATE: (FORGET, *many_edges.STEPS, *MOVE, *SPLIT, JOIN, REMEMBER),
-    },
+    steps=_steps(
+        (*SHORTEN, *skipping_tiles(MOVE_AFTER_MANY)), skipping_tiles(MOVE), skipping_tiles(SPLIT)
+    ),
     table_steps=dict.fromkeys(EDGE_EVENTS, BFS_EDGE.rewrite(UNSURE_PARENTS)),
 )
+# Writes by key alone: for a small `level`, and for a back end that finds the tiles itself.
+KEYED_PROGRAM = replace(PROGRAM, steps=_steps(MOVE, MOVE, SPLIT))

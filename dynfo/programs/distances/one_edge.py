@@ -50,7 +50,8 @@ SHORTCUTS = Step(
         WITH {sides}
         SELECT level.v, level.x, l AS old_l, near.hops + 1 + far.hops AS l
         FROM {level} JOIN near ON near.x = level.v JOIN far ON far.x = level.x
-        WHERE NOT apart AND near.hops + 1 + far.hops < level.l
+        -- With one side's columns on each side, this is a condition of the hash join itself.
+        WHERE NOT apart AND far.hops < level.l - 1 - near.hops
         UNION ALL
         SELECT near.x, far.x, NULL, near.hops + 1 + far.hops FROM near, far WHERE apart
         """,
@@ -134,3 +135,6 @@ DETOURS = Step(
         sides=_SIDES,
     ),
 )
+
+INSERT_RULE = (SIDES_OF_INSERT, CHOOSE_SIDE, SHORTCUTS)
+DELETE_RULE = (SIDES_OF_DELETE, CHOOSE_SIDE, DETOURS)

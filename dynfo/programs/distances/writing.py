@@ -1,0 +1,83 @@
+"""The steps that write the changed pairs to `level`."""
+
+from dataclasses import replace
+
+from dynfo.logic import Action, Step
+from dynfo.programs.distances.relations import LEVEL
+
+# Each direction is a step of its own: the rows of one lie in a narrow band of tiles,
+# whereas the range that covers both is the whole table.
+DIRECTIONS = {"forward": "v, x", "backward": "x AS v, v AS x"}
+
+MOVE = tuple(
+    Step(
+        name=f"move_{direction}",
+        means="Write the distances that changed.",
+        action=Action.UPDATE,
+        target=LEVEL,
+        on=("v", "x"),
+        sets=("l",),
+        select=f"SELECT {pair}, l FROM {{_delta}} WHERE old_l IS NOT NULL AND l IS NOT NULL",
+    )
+    for direction, pair in DIRECTIONS.items()
+)
+
+SPLIT = tuple(
+    Step(
+        name=f"split_{direction}",
+        means="A pair with no path has no row.",
+        action=Action.DELETE,
+        target=LEVEL,
+        on=("v", "x"),
+        select=f"SELECT {pair} FROM {{_delta}} WHERE l IS NULL",
+    )
+    for direction, pair in DIRECTIONS.items()
+)
+
+JOIN = Step(
+    name="join_components",
+    means="A pair that had no path gets its two rows.",
+    action=Action.INSERT,
+    target=LEVEL,
+    select="""
+        SELECT v, x, l FROM {_delta} WHERE old_l IS NULL
+        UNION ALL
+        SELECT x, v, l FROM {_delta} WHERE old_l IS NULL
+    """,
+)
+
+# A new edge changes a tenth of the pairs between its sides, often millions. Applying its rule to
+# each of those pairs again is faster than looking each up in `_delta`.
+SHORTEN = tuple(
+    Step(
+        name=f"shorten_{direction}",
+        means="Write the distances that one new edge changed.",
+        action=Action.REWRITE,
+        target=LEVEL,
+        on=("v", "x"),
+        sets=("l",),
+        select=f"""
+            SELECT kept.v, kept.x, start.to_{near} + 1 + goal.to_{far} AS l
+            FROM {{level}} AS kept, {{reach}} AS start, {{reach}} AS goal
+            WHERE start.x = kept.v AND start.to_{near} + 1 < start.to_{far}
+                AND goal.x = kept.x AND goal.to_{far} + 1 < goal.to_{near}
+                AND goal.to_{far} < kept.l - 1 - start.to_{near}
+        """,
+    )
+    for direction, (near, far) in zip(DIRECTIONS, (("a", "b"), ("b", "a")), strict=True)
+)
+
+MOVE_AFTER_MANY = tuple(
+    replace(
+        step,
+        name=f"{step.name}_many",
+        means="Write the distances that many new edges changed.",
+        select=f"{step.select}\n    AND (SELECT many FROM {{latest}})",
+        routine=False,
+    )
+    for step in MOVE
+)
+
+
+def skipping_tiles(steps: tuple[Step, ...]) -> tuple[Step, ...]:
+    return tuple(replace(step, is_sparse=True) for step in steps)
