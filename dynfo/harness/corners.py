@@ -92,6 +92,16 @@ CORNERS = (
     ),
     # An edge between two pentagons, so the way round it starts within a half.
     Corner("pentagons", _PLANAR, nx.dodecahedral_graph(), "+ 0 11; + 1 6; - 0 1; + 0 1"),
+    # Two fans, joined at their hubs and over a path. No new path leaves a half at its hub.
+    Corner(
+        "between fans",
+        _PLANAR,
+        _cliques(
+            *((0, 1), (0, 5, 6), (0, 6, 7), (1, 2, 3), (1, 3, 4), (8, 9), (9, 10)),
+            *((2, 8), (5, 8), (3, 9), (6, 9), (4, 10), (7, 10)),
+        ),
+        "- 0 1; + 0 1",
+    ),
     # Two vertices of a triangle force the triangle core, and one or all three the star.
     Corner(
         "two triangles",

@@ -32,7 +32,7 @@ def corners(programs: tuple[str, ...]) -> Iterator[Case]:
     """Each round is one statement."""
     for corner in CORNERS:
         if corner.programs[0] in programs:
-            case = corner.case("tables" if len(corner.start) <= 8 else "views", "sql")
+            case = corner.case("tables" if len(corner.start) <= 11 else "views", "sql")
             is_batched = any(len(set(ops) - {REFRESH}) > 1 for ops in case.rounds)
             yield replace(case, client="sql-update") if is_batched else case
 
