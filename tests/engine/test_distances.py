@@ -11,6 +11,7 @@ from dynfo.backends.duck.explain import explain
 from dynfo.driver import tiling
 from dynfo.logic import Event, Kind
 from dynfo.precompute import bfs
+from dynfo.programs.distances.writing import SHORTEN
 from tests.engine.support import (
     assert_right,
     both_layouts,
@@ -53,6 +54,23 @@ def test_vertices_without_edges(db, layout):
     assert (g.shortest_path(1, 1), g.shortest_path(1, 2)) == ([1], None)
     g.add_edge(1, 2)
     assert g.distance(1, 2) == 1
+
+
+def test_a_new_edge_rewrites_just_the_rows_that_change(db):
+    before = nx.path_graph(9)
+    g = db.create_graph("g", before)
+    old, new = (dict(nx.shortest_path_length(h)) for h in (before, toggled(before, 1, 7)))
+    changed = sum(old[a][b] != new[a][b] for a, b in combinations(before, 2))
+    reports = explain(g._store, Event.EDGE_INSERT, [(1, 7)])
+    written = {r.step: r.rows for r in reports if r.step.startswith(("shorten", "move")) and r.rows}
+    assert written == {"shorten_forward": changed, "shorten_backward": changed}
+
+
+def test_a_rewrite_must_keep_the_key_of_the_row_that_it_reads():
+    step = SHORTEN[0]
+    swapped = replace(step, select=step.select.replace("kept.v, kept.x", "kept.x, kept.v"))
+    with pytest.raises(ValueError, match="does not begin with the rows that it rewrites"):
+        ddl.dml(swapped)
 
 
 def test_a_hash_is_part_of_a_name(db, tmp_path):

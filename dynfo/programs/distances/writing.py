@@ -46,8 +46,8 @@ JOIN = Step(
     """,
 )
 
-# A new edge changes a tenth of the pairs between its sides, often millions. Applying its rule to
-# each of those pairs again is faster than looking each up in `_delta`.
+# Millions of pairs may lie between the sides of a new edge, and most keep their distance. Applying
+# the rule to each again is faster than looking each up in `_delta`.
 SHORTEN = tuple(
     Step(
         name=f"shorten_{direction}",
