@@ -20,7 +20,7 @@ PATH = [(1, 2), (2, 3)]
         *(CLEAN.encode(e) for e in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
         *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\r\r\n", "\n\n", ",,\n,,,\n")),
         *(CLEAN.replace(",", mark) for mark in (";", "\t", "|", " , ", "\xa0;")),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         CLEAN.rstrip() + "\x1a",
         "sep=;\n" + CLEAN.replace(",", ";"),
         "Roads from Bonn to Ulm\n\n" + CLEAN,
@@ -213,7 +213,7 @@ def test_paths_standard_input_and_text_files(tmp_path, monkeypatch):
     ("content", "cause"),
     [
         (b"", "no graph"),
-        (gzip.compress(b"1 2\n" * 99)[:-9], "cut short"),
+        (gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], "cut short"),
         (b"BZh91AY&SY", "unpack"),
         ('{"nodes": [], "links": []}', "JSON"),
         ("digraph G {\na -> b\n}", "DOT"),

@@ -1,0 +1,26 @@
+"""Parallel workers each collect the tests, and pytest-xdist stops unless their lists agree."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def collected(hash_seed):
+    listing = subprocess.run(
+        [sys.executable, "-m", "pytest", "--collect-only", "-q", "-m", "", "tests"],
+        cwd=ROOT,
+        env={**os.environ, "PYTHONHASHSEED": str(hash_seed), "PYTEST_ADDOPTS": ""},
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    return [line for line in listing.stdout.splitlines() if "::" in line]
+
+
+def test_names_and_order_depend_on_neither_the_clock_nor_the_hash_seed():
+    first = collected(1)
+    assert first
+    assert first == collected(2)
