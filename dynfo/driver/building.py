@@ -15,7 +15,7 @@ from dynfo.driver import classes, sizing
 from dynfo.errors import StorageError
 from dynfo.formats import GraphData, Name
 from dynfo.logic import Layout
-from dynfo.precompute import bfs, words
+from dynfo.precompute import bfs, tiles, words
 from dynfo.programs import universe
 from dynfo.programs.limits import auto_layout
 
@@ -35,8 +35,8 @@ def create(
     store.write_all(ddl.create_tables(blueprint, enforced))
     names = name_array(data.names)
     ordered = names
-    if store.maintains("distances") and len(names) > bfs.TILE_ROOTS:
-        ordered = names[bfs.local_order(len(names), data.edges)]
+    if store.maintains("distances") and len(names) > tiles.BAND:
+        ordered = names[tiles.local_order(len(names), data.edges)]
     with store.without_triggers():
         store.append("universe", id=np.arange(len(names)), name=ordered)
         store.append("vertex", name=names)
@@ -96,14 +96,14 @@ def progress(title: str, chunks: range) -> Iterable[int]:
 
 
 def _fill_level(store: Store, size: int, edges: bfs.Ids) -> None:
-    matrix = bfs.adjacency(size, edges)
+    matrix, width = bfs.adjacency(size, edges), tiles.strip_width(edges)
     live = classes.live_ids(store)
     rows = 0
-    for start in progress("distances", range(0, len(live), bfs.TILE_ROOTS)):
-        roots = live[start : start + bfs.TILE_ROOTS]
-        band = bfs.tiled_rows(roots, bfs.levels(matrix, roots))
-        store.append("level", **band)
-        rows += len(band["v"])
+    for start in progress("distances", range(0, len(live), tiles.BAND)):
+        roots = live[start : start + tiles.BAND]
+        for piece in tiles.tiled_rows(roots, bfs.levels(matrix, roots), width):
+            store.append("level", **piece)
+            rows += len(piece["v"])
     store.write("UPDATE {dynfo_graph} SET tiled_rows = ?", rows)
 
 

@@ -10,6 +10,7 @@ from dynfo.driver.building import name_array, universe_size
 from dynfo.driver.classes import live_ids
 from dynfo.formats import GraphData
 from dynfo.precompute import bfs
+from dynfo.precompute.tiles import local_order
 from dynfo.programs import universe
 
 
@@ -17,7 +18,7 @@ def create(store: TileStore, cluster: Cluster, blueprint: Blueprint, data: Graph
     size = len(data.names)
     store.reset(blueprint, side := tiles.side_for(size))
     names = name_array(data.names)
-    ordered = names[bfs.local_order(size, data.edges)] if size > side else names
+    ordered = names[local_order(size, data.edges)] if size > side else names
     store.append("universe", id=np.arange(size), name=ordered)
     store.append("vertex", name=names)
     store.append("edge", source=names[data.edges[:, 0]], target=names[data.edges[:, 1]])

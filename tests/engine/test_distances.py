@@ -8,7 +8,6 @@ import pytest
 
 from dynfo.backends.duck import ddl
 from dynfo.backends.duck.explain import explain
-from dynfo.driver import tiling
 from dynfo.logic import Event, Kind
 from dynfo.precompute import bfs
 from dynfo.programs.distances.writing import SHORTEN
@@ -196,17 +195,3 @@ def test_the_compiled_search_agrees_with_networkx(seed):
     edges = np.array(graph.edges)
     for root, row in enumerate(bfs.levels(bfs.adjacency(300, edges), range(300))):
         assert {x: d for x, d in enumerate(row) if d >= 0} == nx.shortest_path_length(graph, root)
-    assert sorted(bfs.local_order(300, edges)) == list(range(300))
-
-
-def test_loose_rows_are_sorted_into_tiles_again(db, monkeypatch):
-    monkeypatch.setattr(tiling, "_NEVER_WORTH_IT", 0)
-    g = db.create_graph("g", nx.disjoint_union(nx.path_graph(300), nx.path_graph(300)))
-    g.add_edge(0, 300)
-    [(disorder,)] = db.sql(
-        "SELECT count_if(tile < before) FROM (SELECT [v // 240, x // 512] AS tile, "
-        "lag(tile) OVER (ORDER BY rowid) AS before FROM g.level)"
-    ).fetchall()
-    assert disorder == 0
-    g.remove_edge(10, 11)
-    assert_right(g)

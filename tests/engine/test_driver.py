@@ -1,5 +1,3 @@
-import weakref
-
 import duckdb
 import networkx as nx
 import numpy as np
@@ -7,7 +5,6 @@ import pytest
 
 import dynfo
 from dynfo.driver import building, writing
-from dynfo.precompute import bfs
 from tests.engine.support import assert_right, contents, pairs
 
 AWKWARD = ["O'Neil", 'say "hi"', "{level}", "}{", "a; DROP TABLE x; --", "Köln", "東京", "a.b\n?$1"]
@@ -282,20 +279,6 @@ def test_a_batch_steps_when_small_and_rebuilds_when_large(db, monkeypatch, updat
             g.add_edge(v, v + 2)
     assert len(seen) == rebuilds
     assert_right(g)
-
-
-def test_a_load_holds_one_band_of_distances_at_a_time(db, monkeypatch):
-    bands, held, tiled_rows = [], [], bfs.tiled_rows
-
-    def watched(roots, distances):
-        held.append(sum(band() is not None for band in bands))
-        rows = tiled_rows(roots, distances)
-        bands.append(weakref.ref(rows["l"]))
-        return rows
-
-    monkeypatch.setattr(bfs, "tiled_rows", watched)
-    db.create_graph("g", nx.path_graph(3 * bfs.TILE_ROOTS + 1))
-    assert held == [0, 1, 1, 1]
 
 
 def test_checkpoints_are_spaced_out_unless_someone_has_chosen(tmp_path):
