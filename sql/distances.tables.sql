@@ -75,7 +75,7 @@ CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_ro
 -- x is y's parent in the tree of v: its least neighbour one level nearer v.
 CREATE TABLE "g".bfs_edge (v INTEGER, x INTEGER, y INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, '70d5e04743033399', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, 'f6550442a2688b60', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false);
@@ -562,7 +562,7 @@ far AS (SELECT x, hops FROM sided WHERE NOT chosen)
 SELECT level.v, level.x, l AS old_l, near.hops + 1 + far.hops AS l
 FROM "g".level JOIN near ON near.x = level.v JOIN far ON far.x = level.x
 -- With one side's columns on each side, this is a condition of the hash join itself.
-WHERE NOT apart AND far.hops < level.l - 1 - near.hops
+WHERE NOT apart AND far.hops + 1 < level.l - near.hops
 UNION ALL
 SELECT near.x, far.x, NULL, near.hops + 1 + far.hops FROM near, far WHERE apart;
 
@@ -658,7 +658,7 @@ UPDATE "g".level AS kept SET l = start.to_a + 1 + goal.to_b
 FROM "g".reach AS start, "g".reach AS goal
 WHERE start.x = kept.v AND start.to_a + 1 < start.to_b
     AND goal.x = kept.x AND goal.to_b + 1 < goal.to_a
-    AND goal.to_b < kept.l - 1 - start.to_a;
+    AND goal.to_b + 1 < kept.l - start.to_a;
 
 -- Write the distances that one new edge changed.
 CREATE TRIGGER dynfo_insert_016_shorten_backward AFTER INSERT ON "g".edge
@@ -667,7 +667,7 @@ UPDATE "g".level AS kept SET l = start.to_b + 1 + goal.to_a
 FROM "g".reach AS start, "g".reach AS goal
 WHERE start.x = kept.v AND start.to_b + 1 < start.to_a
     AND goal.x = kept.x AND goal.to_a + 1 < goal.to_b
-    AND goal.to_a < kept.l - 1 - start.to_b;
+    AND goal.to_a + 1 < kept.l - start.to_b;
 
 -- Write the distances that many new edges changed.
 CREATE TRIGGER dynfo_insert_017_move_forward_many AFTER INSERT ON "g".edge
@@ -893,7 +893,8 @@ over_edge AS (
         AND l = coalesce(near.hops + 1 + far.hops, 0)
 )
 SELECT v, x, over_edge.l AS old_l, min(head.l + tail.l) AS l
-FROM over_edge LEFT JOIN head USING (v) LEFT JOIN tail USING (t, x)
+-- The second join is probed most, and `head`, of the near side, is the smaller table.
+FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY v, x, over_edge.l
 HAVING min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 

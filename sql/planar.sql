@@ -100,7 +100,7 @@ CREATE TABLE "g"._crossing_rows (v INTEGER, x INTEGER, s INTEGER, t INTEGER, gro
 INSERT INTO "g"._crossing_rows (padding) SELECT true FROM range(1);
 CREATE OR REPLACE VIEW "g"._crossing AS SELECT * EXCLUDE (padding) FROM "g"._crossing_rows WHERE NOT padding;
 
-INSERT INTO "g".dynfo_graph VALUES (1, '1d5d3518375ad73f', 'views', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, 'd714ae6f066daa15', 'views', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -926,7 +926,7 @@ far AS (SELECT x, hops FROM sided WHERE NOT chosen)
 SELECT level.v, level.x, l AS old_l, near.hops + 1 + far.hops AS l
 FROM "g".level JOIN near ON near.x = level.v JOIN far ON far.x = level.x
 -- With one side's columns on each side, this is a condition of the hash join itself.
-WHERE NOT apart AND far.hops < level.l - 1 - near.hops
+WHERE NOT apart AND far.hops + 1 < level.l - near.hops
 UNION ALL
 SELECT near.x, far.x, NULL, near.hops + 1 + far.hops FROM near, far WHERE apart;
 
@@ -1428,7 +1428,8 @@ over_edge AS (
         AND l = coalesce(near.hops + 1 + far.hops, 0)
 )
 SELECT v, x, over_edge.l AS old_l, min(head.l + tail.l) AS l
-FROM over_edge LEFT JOIN head USING (v) LEFT JOIN tail USING (t, x)
+-- The second join is probed most, and `head`, of the near side, is the smaller table.
+FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY v, x, over_edge.l
 HAVING min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 

@@ -124,7 +124,7 @@ CREATE TABLE "g".canon (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, word
 -- z is on the path from x to y in that tree.
 CREATE TABLE "g".cpath (v INTEGER, ve INTEGER, mirrored BOOLEAN, x INTEGER, y INTEGER, z INTEGER);
 
-INSERT INTO "g".dynfo_graph VALUES (1, '40a957160020d118', 'tables', false, 'text', 0);
+INSERT INTO "g".dynfo_graph VALUES (1, '39115cd6056fd359', 'tables', false, 'text', 0);
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -951,7 +951,7 @@ far AS (SELECT x, hops FROM sided WHERE NOT chosen)
 SELECT level.v, level.x, l AS old_l, near.hops + 1 + far.hops AS l
 FROM "g".level JOIN near ON near.x = level.v JOIN far ON far.x = level.x
 -- With one side's columns on each side, this is a condition of the hash join itself.
-WHERE NOT apart AND far.hops < level.l - 1 - near.hops
+WHERE NOT apart AND far.hops + 1 < level.l - near.hops
 UNION ALL
 SELECT near.x, far.x, NULL, near.hops + 1 + far.hops FROM near, far WHERE apart;
 
@@ -1655,7 +1655,8 @@ over_edge AS (
         AND l = coalesce(near.hops + 1 + far.hops, 0)
 )
 SELECT v, x, over_edge.l AS old_l, min(head.l + tail.l) AS l
-FROM over_edge LEFT JOIN head USING (v) LEFT JOIN tail USING (t, x)
+-- The second join is probed most, and `head`, of the near side, is the smaller table.
+FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY v, x, over_edge.l
 HAVING min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 

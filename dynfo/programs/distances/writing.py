@@ -61,7 +61,7 @@ SHORTEN = tuple(
             FROM {{level}} AS kept, {{reach}} AS start, {{reach}} AS goal
             WHERE start.x = kept.v AND start.to_{near} + 1 < start.to_{far}
                 AND goal.x = kept.x AND goal.to_{far} + 1 < goal.to_{near}
-                AND goal.to_{far} < kept.l - 1 - start.to_{near}
+                AND goal.to_{far} + 1 < kept.l - start.to_{near}
         """,
     )
     for direction, (near, far) in zip(DIRECTIONS, (("a", "b"), ("b", "a")), strict=True)
