@@ -2,6 +2,8 @@
 
 import gzip
 import tempfile
+from hashlib import sha256
+from itertools import product, starmap
 from pathlib import Path
 
 import networkx as nx
@@ -23,7 +25,9 @@ if __name__ == "__main__":
             roads.add_edge("Ulm", "Bonn")
             roads.remove_node("Ulm")
         tests = Path(__file__).resolve().parents[1] / "tests" / "engine"
-        steps = revision(tuple(PROGRAMS), Layout.TABLES)[:8]
+        # No one plan has all steps: those that skip tiles are left out beside `planar`.
+        plans = product((tuple(PROGRAMS), ("distances",)), Layout)
+        steps = sha256("".join(starmap(revision, plans)).encode()).hexdigest()[:8]
         # Exclusive: the fixture of a release is never replaced.
         with (tests / f"format-{FORMAT_VERSION}-{steps}.duckdb.gz").open("xb") as fixture:
             fixture.write(gzip.compress(file.read_bytes(), mtime=0))
