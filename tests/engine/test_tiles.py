@@ -83,9 +83,9 @@ def test_loose_rows_are_sorted_into_tiles_again(db, monkeypatch):
 def test_a_load_holds_one_band_of_distances_at_a_time(db, monkeypatch):
     bands, held, tiled_rows = [], [], tiles.tiled_rows
 
-    def watched(*band):
+    def watched(*arguments):
         held.append(sum(band() is not None for band in bands))
-        [rows] = tiled_rows(*band)
+        [rows] = tiled_rows(*arguments)
         bands.append(weakref.ref(rows["l"]))
         yield rows
 
