@@ -42,5 +42,21 @@ TRIGGERS_OF_REVISION = {
     "a98764dfeda0ce59": 136,  # planar; views
     "fca765eda70dca31": 248,  # planar, line_graph; tables
     "ca579bb0867fc0fc": 198,  # planar, line_graph; views
+    "70d5e04743033399": 97,  # distances; tables
+    "8c3ba606701f6227": 87,  # distances; views
+    "cabe28ebe5ef9848": 159,  # distances, line_graph; tables
+    "632440ff50d520e7": 149,  # distances, line_graph; views
+    "8753bcf0a42434e8": 119,  # paths; tables
+    "8d58e1394198a520": 103,  # paths; views
+    "ec18b6e691756fdc": 181,  # paths, line_graph; tables
+    "6c467447b044f203": 165,  # paths, line_graph; views
+    "32a19750fa0e837a": 210,  # paths, planar; tables
+    "e45f59c6a7fd13fc": 152,  # paths, planar; views
+    "335db8522b3f194f": 272,  # paths, planar, line_graph; tables
+    "be827eac9c5a0dee": 214,  # paths, planar, line_graph; views
+    "40a957160020d118": 186,  # planar; tables
+    "1d5d3518375ad73f": 136,  # planar; views
+    "7477c9aa3faa7aa5": 248,  # planar, line_graph; tables
+    "8a54c0c33a38c34c": 198,  # planar, line_graph; views
 }
 RETIRED_SCRATCH = ("outdated",)
