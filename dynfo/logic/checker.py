@@ -29,16 +29,16 @@ _QUERIES = (
     *(exp.Select, exp.From, exp.Join, exp.Where, exp.Group, exp.Having, exp.Distinct),
     *(exp.Union, exp.Except, exp.Intersect, exp.Subquery, exp.With, exp.CTE, exp.Exists),
     *(exp.Table, exp.TableAlias, exp.Alias, exp.Column, exp.Identifier, exp.Star),
-    *(exp.Order, exp.Ordered),  # the order of rows says nothing, as there is no LIMIT
+    *(exp.Order, exp.Ordered, exp.Var, exp.Limit, exp.Values, exp.Tuple, exp.Filter),
 )
 _LOGIC = (
     *(exp.And, exp.Or, exp.Not, exp.Paren, exp.Case, exp.If, exp.Coalesce, exp.Is, exp.In),
     *(exp.EQ, exp.NEQ, exp.LT, exp.LTE, exp.GT, exp.GTE, exp.NullSafeEQ, exp.NullSafeNEQ),
     *(exp.Literal, exp.Boolean, exp.Null, exp.Cast, exp.DataType, exp.DataTypeParam),
-    exp.Collate,
+    *(exp.Collate, exp.Between, exp.All, exp.Any, exp.LogicalOr, exp.LogicalAnd),
 )
 _ARITHMETIC = (
-    *(exp.Add, exp.Sub, exp.Neg, exp.Mul),
+    *(exp.Add, exp.Sub, exp.Neg, exp.Mul, exp.Mod, exp.Abs),
     *(exp.Min, exp.Max, exp.ArgMin, exp.ArgMax, exp.Least, exp.Greatest),
 )
 # A word stands for a relation from positions to letters. Looking for a letter is a query on that.
@@ -141,6 +141,17 @@ def _is_misused(node: exp.Expr, kind: Kind) -> bool:
         return not _are_few([*node.expressions, *filter(None, [node.args.get("count")])])
     if isinstance(node, exp.Distinct):
         return not _are_few(node.expressions[1:])  # sqlglot puts an aggregate's arguments here
+    if isinstance(node, exp.Limit):  # Without ORDER BY, it picks rows by their place in storage.
+        is_ordered = node.parent is not None and node.parent.args.get("order")
+        is_percentage = bool(node.args.get("limit_options"))
+        return not is_ordered or is_percentage or not _are_few([node.expression])
+    if isinstance(node, exp.Var):
+        return not isinstance(node.parent, exp.Ordered)  # It is the ALL of ORDER BY ALL.
+    if isinstance(node, exp.Tuple):  # sqlglot also keeps the columns of DISTINCT ON in a tuple.
+        return not isinstance(node.parent, exp.In | exp.Values)
+    if isinstance(node, exp.Mod):  # A remainder by a column would give divisibility.
+        divisor = node.expression.unnest()
+        return not (isinstance(divisor, exp.Literal) and divisor.is_int and int(divisor.name) > 0)
     if isinstance(node, exp.Slice):
         return bool(node.args.get("step"))  # every other letter would give parity
     if isinstance(node, exp.Table):
@@ -172,6 +183,8 @@ def _is_bulk(node: exp.Expr) -> bool:
         return collects and not node.args.get("value_constructor")
     if isinstance(node, exp.Cast) and node.to.is_type("array"):  # from text, it counts the commas
         return not isinstance(node.this, exp.Array | exp.Null)
+    if isinstance(node, exp.Cast) and node.to.this in exp.DataType.TEXT_TYPES:
+        return isinstance(node.this.unnest(), exp.Array)  # Its length would sum over the letters.
     return False
 
 
