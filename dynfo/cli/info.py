@@ -5,12 +5,17 @@ import math
 from pathlib import Path
 
 from dynfo import Database, DynfoError, Graph
-from dynfo.cli import common, output
+from dynfo.cli import common, contents, output
 from dynfo.formats.graph_data import counted
+from dynfo.programs import custom
 
 _ALWAYS = ("graph", "vertices", "edges", "names", "layout", "program", "state", "reason")
 # These appear only if some graph has a use for them.
-_OPTIONAL = (("weighted", "directed"), ("follows", "where", "skipped_loops", "skipped_null_ends"))
+_OPTIONAL = (
+    ("weighted", "directed"),
+    ("follows", "where", "skipped_loops", "skipped_null_ends"),
+    ("not_first_order",),
+)
 _DAMAGED = "damaged"
 
 
@@ -45,10 +50,14 @@ def _facts(graph: Graph) -> list[dict[str, object]]:
     if table := graph.following():
         facts |= {"follows": table.table, "where": table.where}
         facts |= {"skipped_loops": table.loops, "skipped_null_ends": table.null_ends}
-    return [
-        facts | {"program": status.program, "state": status.state, "reason": status.reason}
-        for status in map(graph.status, graph.programs)
-    ] or [facts]
+    rows = []
+    for name, program in zip(graph.programs, contents.programs_of(graph), strict=True):
+        status = graph.status(name)
+        row = facts | {"program": name, "state": status.state, "reason": status.reason}
+        if not isinstance(program, str):
+            row["not_first_order"] = ", ".join(custom.beyond_first_order(program)) or None
+        rows.append(row)
+    return rows or [facts]
 
 
 def run(args: argparse.Namespace) -> int:

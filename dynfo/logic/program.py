@@ -28,7 +28,8 @@ class Program:
 
     `definitions` gives a query for each relation from scratch, which may recurse. `table_steps`
     follow `steps` in the layout `tables`, and keep the `wide` relations. `wide_rows` estimates
-    their size for a number of vertices.
+    their size for a number of vertices. `invariants` are named queries that must give no row,
+    which is how to check a relation whose rows depend on the order of updates.
 
     EXPORT DATABASE writes macros and then views, each by name, and IMPORT fails on one that uses
     a later one. So readers share fragments of text where their names would not allow a call.
@@ -46,6 +47,7 @@ class Program:
     readers: tuple[View | Macro, ...] = ()  # each may use those before it
     empty_status: tuple[str, str | None] = ("holds", None)
     definitions: Mapping[str, str] = field(default_factory=dict)
+    invariants: Mapping[str, str] = field(default_factory=dict, kw_only=True)
 
     # The rest is for the programs that come with dynfo, as a file cannot hold Python.
 

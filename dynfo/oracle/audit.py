@@ -56,14 +56,20 @@ class Audit:
     ) -> None:
         self.reader = reader
         self._show = show
+        self.not_first_order: list[tuple[str, str]] = []
         self._unchecked: list[str] = []
         self._checked: dict[str, None] = {}
         self._sampled: list[str] = []
         self._faults: dict[str, Fault] = {}
 
     def report(self) -> Report:
-        names = map(tuple, (self._checked, self._sampled, self._unchecked))
-        return Report(tuple(self._faults.values()), *names)
+        return Report(
+            tuple(self._faults.values()),
+            tuple(self._checked),
+            tuple(self._sampled),
+            tuple(self._unchecked),
+            tuple(self.not_first_order),
+        )
 
     def note_sample(self, relation: str) -> None:
         self._sampled.append(relation)

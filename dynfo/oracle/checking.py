@@ -7,7 +7,7 @@ import duckdb
 from dynfo.oracle.audit import Audit
 from dynfo.oracle.cells import check_cells
 from dynfo.oracle.cycles import check_acyclic
-from dynfo.oracle.definitions import check_definitions
+from dynfo.oracle.definitions import check_definitions, check_stored_programs
 from dynfo.oracle.distances import check_distances, check_paths
 from dynfo.oracle.following import check_followed
 from dynfo.oracle.graph import check_universe, read_graph
@@ -55,3 +55,5 @@ def _check_all(audit: Audit) -> None:
             check_class(audit, graph, status)
     if audit.reader.has("_definition"):
         check_definitions(audit)
+    if audit.reader.has("_program"):
+        check_stored_programs(audit)

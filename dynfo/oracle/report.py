@@ -44,6 +44,8 @@ class Report:
 
     `sampled` names those of `checked` that are views too large to compare in full. `unchecked`
     names what could not be compared at all, such as a user's relation without a definition.
+    `checked` includes the invariants of users' programs, and `not_first_order` gives each step,
+    view and macro of theirs that may count or recurse, after the name of its program.
 
     >>> print(Report((Fault("level", 1, 0, ((0, 2, 1),)),), ("edge", "level")))
     faults in 1 of 2 relations checked
@@ -54,6 +56,7 @@ class Report:
     checked: tuple[str, ...] = ()
     sampled: tuple[str, ...] = ()
     unchecked: tuple[str, ...] = ()
+    not_first_order: tuple[tuple[str, str], ...] = ()
 
     @property
     def ok(self) -> bool:
@@ -67,7 +70,11 @@ class Report:
         sampled = f" (on a sample: {', '.join(self.sampled)})" if self.sampled else ""
         unchecked = f"; not checked: {', '.join(self.unchecked)}" if self.unchecked else ""
         headline = f"{verdict} {len(self.checked)} relations checked{sampled}{unchecked}"
-        return "\n  ".join([headline, *map(str, self.faults)])
+        notes = [
+            f"the program {program} is not first-order: {part} may count or recurse"
+            for program, part in self.not_first_order
+        ]
+        return "\n  ".join([headline, *map(str, self.faults), *notes])
 
 
 def fault_of(

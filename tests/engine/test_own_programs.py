@@ -1,3 +1,4 @@
+import hashlib
 import random
 import subprocess
 import sys
@@ -7,7 +8,10 @@ import networkx as nx
 import pytest
 
 import dynfo
-from dynfo.logic import Action, Event, Kind, Relation, View
+from dynfo.cli import main
+from dynfo.logic import Action, Event, Kind, Program, Relation, Step, View
+from dynfo.logic.checker import NotFirstOrder
+from dynfo.programs import custom
 from examples.spanning_forest import SPANNING_FOREST
 from examples.triangles import CLOSE, OPEN, TRIANGLE, TRIANGLES
 from tests.engine.support import assert_right, both_layouts, pairs, stock_shell
@@ -147,3 +151,45 @@ def test_the_driver_leaves_out_no_step_of_a_users(db, marks):
     g = db.create_graph("g", pairs("1-2 2-3"), maintain=[replace(TRIANGLES, steps=steps)])
     g.add_edge(1, 3)
     assert triangles(db) == 1
+
+
+@pytest.mark.parametrize("kind", [Kind.BULK, Kind.HINT, Kind.FIRST_ORDER])
+def test_info_and_check_say_that_a_program_is_not_first_order(tmp_path, capsys, kind):
+    file, is_beyond = tmp_path / "net.duckdb", kind is not Kind.FIRST_ORDER
+    with dynfo.connect(file) as db:
+        program = replace(TRIANGLES, **closing(kind=kind))
+        report = db.create_graph("g", pairs("1-2"), maintain=[program], layout="views").check()
+    assert report.ok
+    assert report.not_first_order == ((("triangles", "close_triangles"),) if is_beyond else ())
+    assert ("triangles is not first-order: close_triangles" in str(report)) == is_beyond
+    assert main(["info", str(file)]) == 0
+    shown = capsys.readouterr().out
+    assert ("not_first_order" in shown, "close_triangles" in shown) == (is_beyond, is_beyond)
+
+
+@pytest.mark.parametrize(
+    "select",
+    [
+        "SELECT [a], '', length(CAST([a, b] AS VARCHAR)) FROM {link}",
+        "SELECT w, '', length(CAST(w AS VARCHAR)) FROM (SELECT [a, b] AS w FROM {link})",
+        "SELECT [1], '', length(CAST(min(x, 3) AS VARCHAR)) FROM {arc}",
+        "SELECT word, word, length(spelt) FROM {words}",
+    ],
+)
+def test_a_word_is_not_cast_to_text(db, select):
+    words = Relation("words", "", "word INTEGER[], spelt VARCHAR, n INTEGER")
+    step = Step("spell", "", Action.INSERT, words, select)
+    program = Program("spelling", (words,), {Event.EDGE_INSERT: (step,)}, 9)
+    with pytest.raises(NotFirstOrder, match=r"^spell: .*(CAST|cast a word to text)"):
+        db.create_graph("g", maintain=[program], layout="views")
+
+
+def test_a_program_without_invariants_is_stored_as_commit_d98b2bb_stored_it():
+    """Another text would give its graphs another revision."""
+    text = custom.dumps(TRIANGLES)
+    assert hashlib.sha256(text.encode()).hexdigest()[:16] == "e97ef06aa410110e"
+    assert custom.loads(text).invariants == {}
+
+
+def test_invariants_shift_no_positional_argument():
+    assert Program("p", (), {}, 9, (), (), (), {}, float, (), ("holds", None), {}, 7).edition == 7

@@ -1,8 +1,9 @@
 """Precomputation of a whole graph: a bulk load, and a rebuild."""
 
+import json
 import re
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +17,7 @@ from dynfo.backends.duck.session import Session
 from dynfo.backends.duck.store import Store
 from dynfo.errors import DynfoError, InvalidInput, TooLarge, warn
 from dynfo.formats import GraphData, Name
-from dynfo.logic import Action, Event, Kind, Layout, Step
+from dynfo.logic import Action, Event, Kind, Layout, Program, Step, View
 from dynfo.logic.tables import Edges
 from dynfo.programs import custom, universe
 from dynfo.programs.lengths import WEIGHT_TYPE
@@ -116,38 +117,72 @@ def _keep_places(store: Store, data: GraphData) -> None:
         store.append("_place", name=name_array(data.names)[known], x=x[known], y=y[known])
 
 
-def rehearse(blueprint: Blueprint) -> None:
-    """Bind each part of the user's programs in a spare database, to name the one that fails."""
+@contextmanager
+def _empty_copy(blueprint: Blueprint) -> Iterator[Store]:
+    """The empty graph in a spare database, without triggers. It names a part that is refused."""
     blueprint = replace(blueprint, schema="rehearsal", followed=None)
-    own = [program for program in blueprint.plan.programs if custom.is_own(program)]
     with closing(duckdb.connect()) as connection:
         store = Store(Session(connection), blueprint)
-
-        def attempt(title: str, statement: str) -> None:
-            try:
-                store.session.write(statement)
-            except DynfoError as error:
-                cause = str(error).split("\n\nLINE")[0]
-                raise InvalidInput(f"{title} is refused: {cause}") from None
-
         for statement in installation.create_tables(blueprint):
-            attempt("a relation", statement)
+            _attempt(store, "a relation", statement)
         for reader in blueprint.plan.readers:
-            attempt(reader.name, installation.create_reader(blueprint, reader))
-        for program in own:
-            for name in program.definitions:
-                query = custom.definitions(program)[name]
-                attempt(
-                    f"the definition of {name}", blueprint.sql(f"INSERT INTO {{{name}}} {query}")
-                )
-            steps = [
-                s for by in (program.steps, program.table_steps) for on in by.values() for s in on
-            ]
-            tables = blueprint.layout is Layout.TABLES
-            for step in dict.fromkeys(
-                steps if tables else (s for on in program.steps.values() for s in on)
-            ):
-                attempt(f"the step {step.name}", blueprint.sql(f"EXPLAIN {ddl.dml(step)}"))
+            _attempt(store, reader.name, installation.create_reader(blueprint, reader))
+        for program in filter(custom.is_own, store.programs):
+            for name, query in _stored_definitions(store, program).items():
+                fill = f"DELETE FROM {{{name}}}; INSERT INTO {{{name}}} {query}"
+                _attempt(store, f"the definition of {name}", blueprint.sql(fill))
+        yield store
+
+
+def _attempt(store: Store, title: str, statement: str) -> None:
+    try:
+        store.session.write(statement)
+    except DynfoError as error:
+        cause = str(error).split("\n\nLINE")[0]
+        raise InvalidInput(f"{title} is refused: {cause}") from None
+
+
+def _stored_definitions(store: Store, program: Program) -> dict[str, str]:
+    """The definitions of those relations of a user's program that are tables in this layout."""
+    tables = {relation.name for relation in store.blueprint.relations}
+    return {name: query for name, query in custom.definitions(program).items() if name in tables}
+
+
+def rehearse(blueprint: Blueprint) -> None:
+    """Bind each part of the user's programs in a spare database, to name the one that fails."""
+    with _empty_copy(blueprint) as store:
+        sql = store.blueprint.sql
+        for program in filter(custom.is_own, store.programs):
+            for name, query in custom.invariants(program).items():
+                _attempt(store, f"the invariant {name}", sql(f"EXPLAIN {query}"))
+            lists = [*program.steps.values()]
+            if store.layout is Layout.TABLES:
+                lists += program.table_steps.values()
+            for step in dict.fromkeys(step for steps in lists for step in steps):
+                _attempt(store, f"the step {step.name}", sql(f"EXPLAIN {ddl.dml(step)}"))
+                _refuse_casts_of_words(store, step, ddl.dml(step))
+            for view in (*program.readers, *(wide.view() for wide in program.wide)):
+                if isinstance(view, View):
+                    _refuse_casts_of_words(store, view, view.select)
+
+
+def _refuse_casts_of_words(store: Store, part: Step | View, template: str) -> None:
+    """The length of a word's text is a sum over its letters. The checker sees no types, so only
+    the bound plan shows every such cast, as when a word is inserted into a column of text.
+    """
+    from dynfo.logic.checker import NotFirstOrder
+
+    def check_cast(node: dict[str, Any]) -> dict[str, Any]:
+        if node.get("type") == "OPERATOR_CAST" and node["return_type"]["id"] == "VARCHAR":
+            given = json.dumps(node.get("arguments"))
+            if re.search(r'"id": "(LIST|ARRAY)"', given):
+                raise NotFirstOrder(f"{part.name}: a {part.kind} query cannot cast a word to text")
+        return node
+
+    if part.kind in (Kind.FIRST_ORDER, Kind.HINT):
+        statement = store.blueprint.sql(template)
+        plan = store.value("SELECT json_serialize_plan(?, optimize := false)", statement)
+        json.loads(plan, object_hook=check_cast)
 
 
 def rebuild(store: Store) -> None:
@@ -204,8 +239,9 @@ def _replay(store: Store) -> None:
             *program.empty_status,
             program.name,
         )
-        if custom.is_own(program):
-            standing.precompute(store, program)
+    own = filter(custom.is_own, store.programs)
+    defined = {name: query for p in own for name, query in _stored_definitions(store, p).items()}
+    _fill_as_for_the_empty_graph(store, list(defined))
     for event in (Event.VERTEX_INSERT, Event.EDGE_INSERT):
         rows = store.rows(f"SELECT rowid FROM {{{event.table}}} ORDER BY 1")
         for (row,) in progress(f"replaying {event.table}", rows):
@@ -218,6 +254,19 @@ def _replay(store: Store) -> None:
         name = wide.relation.name  # It also covers the names that have left.
         store.write(f"INSERT INTO {{{name}}} FROM ({wide.view().select}) EXCEPT FROM {{{name}}}")
     standing.refresh(store)
+    for name, query in defined.items():  # A definition may also cover the names that have left.
+        store.write(f"DELETE FROM {{{name}}}; INSERT INTO {{{name}}} {query}")
+
+
+def _fill_as_for_the_empty_graph(store: Store, relations: Sequence[str]) -> None:
+    """`vertex` and `edge` are full already, so the definitions are run on an empty copy."""
+    if not relations:
+        return
+    with _empty_copy(store.blueprint) as empty:
+        for name in relations:
+            store.write(f"DELETE FROM {{{name}}}")
+            for row in empty.rows(f"FROM {{{name}}}"):
+                store.write(f"INSERT INTO {{{name}}} VALUES ({', '.join('?' for _ in row)})", *row)
 
 
 def settle_name_type(store: Store, names: str) -> None:

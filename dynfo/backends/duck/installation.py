@@ -37,6 +37,11 @@ DEFINITIONS = Relation(
     "The query that check() holds each relation of those programs to, or NULL for none.",
     "program VARCHAR, relation VARCHAR, query VARCHAR",
 )
+INVARIANTS = Relation(
+    "_invariant",
+    "The queries of those programs that must give no row. It exists only if there are some.",
+    "program VARCHAR, name VARCHAR, query VARCHAR",
+)
 
 # Every step relies on those before it, so a DuckDB that fires them otherwise must install none.
 _PROBE = (
@@ -142,6 +147,8 @@ def create_tables(blueprint: Blueprint, enforced: tuple[str, ...] = ()) -> list[
         rows[OPTIONS] = [(blueprint.weighted, blueprint.directed, followed)]
         rows[OWN] = [*enumerate(blueprint.own)]
         rows[DEFINITIONS] = [*_definitions(blueprint)]
+        if invariants := [*_invariants(blueprint)]:
+            rows[INVARIANTS] = [*invariants]
     statements = [f"CREATE SCHEMA {identifier(blueprint.schema)}"]
     for relation in (*rows, *blueprint.relations):
         statements += create_relation(blueprint, relation)
@@ -156,6 +163,12 @@ def _definitions(blueprint: Blueprint) -> Iterator[tuple[str, str, str | None]]:
         yield from ((program.name, name, blueprint.sql(query)) for name, query in queries.items())
         for name in (*custom.unchecked(program), *(reader.name for reader in program.readers)):
             yield program.name, name, None
+
+
+def _invariants(blueprint: Blueprint) -> Iterator[tuple[str, str, str]]:
+    for program in map(custom.loads, blueprint.own):
+        for name, query in custom.invariants(program).items():
+            yield program.name, name, blueprint.sql(query)
 
 
 def probe(blueprint: Blueprint) -> list[str]:

@@ -21,6 +21,11 @@ def definitions(program: Program) -> dict[str, str]:
     }
 
 
+def invariants(program: Program) -> dict[str, str]:
+    """Each invariant as a query that can stand inside another."""
+    return {name: _nested("SELECT *", query) for name, query in program.invariants.items()}
+
+
 def unchecked(program: Program) -> list[str]:
     """Its stored relations that have no definition."""
     return [r.name for r in program.relations if not (r.scratch or r.name in program.definitions)]

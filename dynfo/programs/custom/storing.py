@@ -11,7 +11,7 @@ from dynfo.logic import Action, Derived, Event, Kind, Macro, Program, Relation, 
 
 FIELDS = (
     *("name", "relations", "steps", "max_vertices", "needs", "macros", "wide", "table_steps"),
-    *("wide_rows", "readers", "definitions"),
+    *("wide_rows", "readers", "definitions", "invariants"),
 )
 _PARTS = {kind.__name__: kind for kind in (Relation, Step, View, Macro, Derived)}
 _SIZES = sorted({round(1.25**power) for power in range(74)})  # up to 10 million vertices
@@ -38,6 +38,9 @@ def dumps(program: Program) -> str:
         data[name] = {event.name: steps for event, steps in data[name].items()}
     data["wide_rows"] = [float(program.wide_rows(n)) for n in _SIZES] if program.wide else [0]
     data["definitions"] = list(program.definitions.items())
+    # A graph's revision is a hash of this text, which must not change for older programs.
+    if invariants := data.pop("invariants"):
+        data["invariants"] = list(invariants.items())
     return json.dumps(data, default=_encode, ensure_ascii=False)
 
 
@@ -56,6 +59,7 @@ def loads(text: str) -> Program:
         data |= {
             "wide_rows": _SampledRows(data["wide_rows"]),
             "definitions": dict(data["definitions"]),
+            "invariants": dict(data.get("invariants", ())),
         }
         return Program(**{name: data[name] for name in FIELDS})
     except (ValueError, LookupError, TypeError, AttributeError) as error:

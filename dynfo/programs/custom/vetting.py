@@ -8,11 +8,12 @@ from string import Formatter
 
 from dynfo import errors
 from dynfo.errors import InvalidInput
-from dynfo.logic import Action, Derived, Event, Macro, Plan, Program, Relation, Step, View
+from dynfo.logic import Action, Derived, Event, Kind, Macro, Plan, Program, Relation, Step, View
 from dynfo.programs.custom.storing import FIELDS, is_own
 
 _TAKEN = ("dynfo_graph", "refusal", "inserted", "deleted", "graph", "revision", "exact", "followed")
 _TYPES = ("name_type", "length_type")
+_NAME = r"[a-z_][a-z0-9_]*"
 
 
 def vet(program: Program) -> None:
@@ -45,12 +46,17 @@ def _faults(program: Program) -> Iterator[str]:
         yield from (f"{part!r} is out of place" for part in parts if not isinstance(part, kind))
     relations = [*program.relations, *(wide.relation for wide in program.wide)]
     for part in (program, *steps, *relations, *program.macros, *program.readers):
-        if not re.fullmatch(r"[a-z_][a-z0-9_]*", part.name):
+        if not re.fullmatch(_NAME, part.name):
             yield f"{part.name!r} is no name of small letters, digits and _"
     stored = [relation.name for relation in program.relations if not relation.scratch]
     for name, query in program.definitions.items():
         if name not in stored or not isinstance(query, str):
             yield f"definitions gives a query for one of its stored relations, and not for {name!r}"
+    for name, query in program.invariants.items():
+        if not re.fullmatch(_NAME, name):
+            yield f"{name!r} is no name of small letters, digits and _"
+        if not isinstance(query, str) or not query.strip():
+            yield f"the invariant {name} is the text of a SELECT, not {query!r}"
     for step in steps:
         if step.action is not Action.REFUSE and step.target not in relations:
             yield f"the step {step.name} does not write to one of the program's own relations"
@@ -72,7 +78,8 @@ def vet_plan(plan: Plan) -> None:
     names += [reader.name for p in own for reader in (*p.macros, *p.readers)]
     wide = [w.relation.name for p in plan.programs for w in p.wide]
     names += wide * (plan.layout != "tables")
-    for name, count in Counter([*names, *theirs, *_TAKEN, *_TYPES]).items():
+    invariants = [name for program in own for name in program.invariants]
+    for name, count in Counter([*names, *invariants, *theirs, *_TAKEN, *_TYPES]).items():
         if count > 1:
             raise InvalidInput(f"the name {name!r} is taken: the graph has it already")
     known = {*names, *theirs, *_TYPES, "inserted", "deleted"}
@@ -87,11 +94,20 @@ def vet_plan(plan: Plan) -> None:
     check_plan(plan)
 
 
+def beyond_first_order(program: Program) -> list[str]:
+    """The steps, views and macros whose kind lets them count or recurse."""
+    lists = (*program.steps.values(), *program.table_steps.values())
+    parts = (*(step for steps in lists for step in steps), *program.macros, *program.readers)
+    return list(dict.fromkeys(part.name for part in parts if part.kind is not Kind.FIRST_ORDER))
+
+
 def _templates(program: Program) -> Iterator[tuple[str, str]]:
     for steps in (*program.steps.values(), *program.table_steps.values()):
         yield from ((f"the step {step.name}", step.select) for step in steps)
     for name, query in program.definitions.items():
         yield f"the definition of {name}", query
+    for name, query in program.invariants.items():
+        yield f"the invariant {name}", query
     for relation in program.relations:
         yield relation.name, f"{relation.columns} {relation.initial}"
     for reader in (*program.macros, *program.readers, *(wide.view() for wide in program.wide)):
