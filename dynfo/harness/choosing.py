@@ -3,23 +3,28 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+import networkx as nx
+
 from dynfo.driver.database import Database
 from dynfo.errors import DynfoError, InvalidInput
+from dynfo.harness import model
 from dynfo.harness.case import (
     CLIENTS,
     DRIVER_CLIENTS,
     SHELL_CLIENT,
+    STEPWISE_CLIENTS,
     Case,
+    Op,
     require_one_of,
     require_program,
 )
 from dynfo.harness.corners import CORNERS
-from dynfo.harness.programs import Maintained, name_of
+from dynfo.harness.programs import Maintained, name_of, own_programs
 from dynfo.harness.running import create, takes_sql, trying
 from dynfo.harness.shell import find_shell
-from dynfo.logic import Layout, Program
+from dynfo.logic import Event, Layout, Program
 from dynfo.logic.checker import NotFirstOrder
-from dynfo.programs import PROGRAMS
+from dynfo.programs import PROGRAMS, custom
 
 Group = tuple[Maintained, ...]
 _LAYOUTS = tuple(dict.fromkeys(["views", *map(str, Layout)]))
@@ -49,6 +54,56 @@ def corner_cases(group: Group, layout: str, client: str, *shape: bool) -> Iterat
             yield replace(case, programs=(*case.programs, *own))
         elif own and corner.programs == ("distances",):
             yield replace(case, programs=own)
+
+
+def _for_one_edge_only(group: Group) -> list[Program]:
+    """A program that has a relation without a definition refuses statements of many edges."""
+    return [program for program in own_programs(group) if custom.unchecked(program)]
+
+
+def _takes_new_weights(group: Group) -> bool:
+    return all(Event.EDGE_UPDATE in program.steps for program in _for_one_edge_only(group))
+
+
+def why_left_out(case: Case) -> str | None:
+    """Why the case's programs must refuse the statements of its client, if they must."""
+    for program in _for_one_edge_only(case.programs):
+        if case.client not in (*DRIVER_CLIENTS, *STEPWISE_CLIENTS):
+            return f"{program.name} takes no statement of many edges"
+        # Among parallel rows of a followed table, even a DELETE may change an edge's weight.
+        if case.client == "follow" and case.weighted and Event.EDGE_UPDATE not in program.steps:
+            return f"{program.name} takes no change of a weight"
+    return None
+
+
+def within_reach(case: Case) -> Case:
+    """The same changes, by updates that the case's programs take."""
+    if not _for_one_edge_only(case.programs):
+        return case
+    graph, rounds = case.start(), []
+    for ops in case.rounds:
+        simpler: list[Op] = []
+        for op in ops:
+            simpler += _edge_by_edge(case, graph, op)
+            model.apply(graph, op)
+        rounds.append(tuple(simpler))
+    # A batch would turn an edge that goes and comes back into a change of its weight.
+    if case.client == "batch-step" and case.weighted and not _takes_new_weights(case.programs):
+        rounds = [(op,) for ops in rounds for op in ops]
+    return replace(case, rounds=tuple(rounds))
+
+
+def _edge_by_edge(case: Case, graph: nx.Graph, op: Op) -> list[Op]:
+    """The driver splits the update of a vertex by itself, which plain SQL does not."""
+    if op.weight is not None and graph.has_edge(*op.names):
+        if not _takes_new_weights(case.programs):
+            return [Op("remove_edge", op.names), Op("add_edge", op.names, op.weight)]
+    elif op.verb == "add_node" and case.client == "sql":
+        name, *others = op.names
+        return [Op("add_node", (name,)), *(Op("add_edge", (name, other)) for other in others)]
+    elif op.verb == "remove_node" and case.client == "sql":
+        return [*(Op("remove_edge", edge) for edge in graph.edges if op.names[0] in edge), op]
+    return [op]
 
 
 class Offer:

@@ -1,8 +1,10 @@
 """The programs of a case: built in, by name; or a user's, as an object or as `module:NAME`."""
 
 import sys
+from collections.abc import Iterable
 
 from dynfo.logic import Program
+from dynfo.programs import PROGRAMS
 from dynfo.programs.loading import resolve
 
 Maintained = str | Program
@@ -11,6 +13,12 @@ Maintained = str | Program
 def resolved(program: Maintained) -> Maintained:
     """What `create_graph` takes."""
     return resolve(program) if isinstance(program, str) else program
+
+
+def own_programs(programs: Iterable[Maintained]) -> list[Program]:
+    """Those of the programs that a user wrote."""
+    found = (program for program in map(resolved, programs) if isinstance(program, Program))
+    return [program for program in found if PROGRAMS.get(program.name) is not program]
 
 
 def name_of(program: Maintained) -> str:

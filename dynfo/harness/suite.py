@@ -1,9 +1,9 @@
 """Choose the cases, run them, and shrink the first failure."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import islice, product
 from pathlib import Path
 
@@ -14,11 +14,20 @@ from dynfo.formats import ReadOptions, UpdateStream, load, read_updates
 from dynfo.formats.graph_data import counted
 from dynfo.harness.case import Case
 from dynfo.harness.cases import seeded_case, stream_case
-from dynfo.harness.choosing import Group, Offer, chosen, chosen_programs, corner_cases
-from dynfo.harness.programs import Maintained, name_of
+from dynfo.harness.choosing import (
+    Group,
+    Offer,
+    chosen,
+    chosen_programs,
+    corner_cases,
+    why_left_out,
+    within_reach,
+)
+from dynfo.harness.programs import Maintained, name_of, own_programs
 from dynfo.harness.running import Failure, run_case
 from dynfo.harness.shrinking import shrink
 from dynfo.harness.workloads import CORNER_CASES, GENERAL, SUITED, WORKLOAD_NAMES
+from dynfo.programs import custom
 
 File = str | os.PathLike[str]
 Address = File | Callable[[], Database] | None
@@ -26,12 +35,19 @@ Address = File | Callable[[], Database] | None
 
 @dataclass(frozen=True)
 class Outcome:
-    """How many cases ran, and how many calls and statements passed. True if nothing failed."""
+    """How many cases ran, and how many calls and statements passed. True if nothing failed.
+
+    Of a user's program, `unchecked` names what has no definition to be compared with, and
+    `invariants` what was checked instead. `left_out` gives the reason for each client not run.
+    """
 
     cases: int
     actions: int
     failure: Failure | None = None
     replay_file: Path | None = None
+    unchecked: tuple[str, ...] = ()
+    invariants: tuple[str, ...] = ()
+    left_out: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     @property
     def ok(self) -> bool:
@@ -42,9 +58,19 @@ class Outcome:
 
     def __str__(self) -> str:
         if self.ok:
-            return f"ok: {counted(self.cases, 'case')}, {counted(self.actions, 'comparison')}"
+            return "\n".join(self._summary())
         hint = f"\nrun it again: dynfo difftest --replay {self.replay_file}"
         return f"failed: {self.failure}{hint if self.replay_file else ''}"
+
+    def _summary(self) -> Iterator[str]:
+        yield f"ok: {counted(self.cases, 'case')}, {counted(self.actions, 'comparison')}"
+        if self.unchecked:
+            yield f"not checked against a definition: {', '.join(self.unchecked)}"
+        if self.invariants:
+            yield f"invariants that held: {', '.join(self.invariants)}"
+        for reason in dict.fromkeys(self.left_out.values()):
+            clients = [client for client, why in self.left_out.items() if why == reason]
+            yield f"clients left out, as {reason}: {', '.join(clients)}"
 
 
 def difftest(
@@ -71,7 +97,8 @@ def difftest(
 
     A choice that is left out means all that the back end has, but for the client `follow-shell`.
     What `create_graph` cannot combine is passed over. A program is a name, a `Program` or
-    "module:NAME", and gets a graph of its own unless they are `together`.
+    "module:NAME", and gets a graph of its own unless they are `together`. A program that has a
+    relation without a definition runs only under the clients that change one edge at a time.
 
     A seeded case has about `updates` updates (10 by default) on about `vertices` vertices, with
     weights if `weight` is given, and directions if it is `directed`. A `stream` takes the place
@@ -108,12 +135,17 @@ def difftest(
                 yield seeded_case(workload, group, layout, client, seed, length, vertices, *shape)
 
     count = actions = 0
+    left_out: dict[str, str] = {}
     with closing(_open(database)) as db:
         offer, refusal = Offer(db), None
         ways = list(product(offer.layouts(layouts), offer.clients(clients)))
         for group in offer.groups(asked, together, *shape):
             earlier, refusal = count, None if asked else refusal
-            for case in (c for way in ways for c in cases(group, *way) if not offer.is_refused(c)):
+            for case in (within_reach(c) for way in ways for c in cases(group, *way)):
+                if reason := why_left_out(case):
+                    left_out[case.client] = reason
+                if reason or offer.is_refused(case):
+                    continue
                 progress(case)
                 passed, failure = run_case(db, case)
                 if failure and failure.round < 0 and offer.ask(case):
@@ -122,13 +154,19 @@ def difftest(
                 count, actions = count + 1, actions + passed
                 if failure:
                     failure = shrink(failure, lambda small: run_case(db, small)[1], shrink_seconds)
-                    return Outcome(count, actions, failure, _save(failure, replay_file))
+                    saved = _save(failure, replay_file)
+                    return _with_coverage(
+                        Outcome(count, actions, failure, saved, left_out=left_out), asked
+                    )
             # A program that was asked for is never passed over altogether.
             if refusal and asked and count == earlier:
                 raise refusal
+            if left_out and count == earlier:
+                causes = "; ".join(f"{client}: {why}" for client, why in left_out.items())
+                raise InvalidInput(f"none of these clients can be run. {causes}")
         if refusal and not count:
             raise refusal
-    return Outcome(count, actions)
+    return _with_coverage(Outcome(count, actions, left_out=left_out), asked)
 
 
 def replay(
@@ -142,7 +180,17 @@ def replay(
     case = case if isinstance(case, Case) else Case.read(case, programs)
     with closing(_open(database)) as db:
         Offer(db).clients([case.client])
-        return Outcome(1, *run_case(db, case))
+        return _with_coverage(Outcome(1, *run_case(db, case)), case.programs)
+
+
+def _with_coverage(outcome: Outcome, programs: Group) -> Outcome:
+    """Add what the oracle can and cannot check in the user's programs."""
+    unchecked: list[str] = []
+    invariants: list[str] = []
+    for program in own_programs(programs):
+        unchecked += [*custom.unchecked(program), *(reader.name for reader in program.readers)]
+        invariants += program.invariants
+    return replace(outcome, unchecked=tuple(unchecked), invariants=tuple(invariants))
 
 
 def _open(database: Address) -> Database:
