@@ -1,0 +1,1 @@
+"""Programs of one's own, and a script, which the docs walk through."""
