@@ -4,10 +4,12 @@ networkx has readers for its two kinds of list, but they cut names at `#` and na
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from dynfo.formats import limits
+from dynfo.formats.columns import NAME_ENDS
 from dynfo.formats.edge_lists import named_graph, with_attribute
 from dynfo.formats.graph_data import GraphData, LoadReport, first_seen_index
 from dynfo.formats.names import shown
@@ -26,18 +28,55 @@ def has_adjacency_marks(source: Source) -> bool:
 
 def _has_colons(source: Source) -> bool:
     lines = [" ".join(words) for _, words in islice(source.words("#%"), 200)]
+    lists = list(filter(_AFTER_COLON, lines))
     # Without a space, `1:2` is as likely a name or an edge.
-    return any(": " in text for text in lines) and all(map(_AFTER_COLON, lines))
+    return 2 * len(lists) > len(lines) and any(": " in text for text in lists)
 
 
 def adjacency_table(source: Source) -> Table:
     if not _has_colons(source):
         return text_table(source, "adjlist")
-    rows = (
-        (line, re.findall(r"[^\s,;\[\]{}]+", " ".join(words).replace(":", " ", 1)))
-        for line, words in source.words("#%")
-    )
-    return Table(source, "edgelist", (row for row in rows if row[1]))
+    return Table(source, "edgelist", _colon_rows(source))
+
+
+def _colon_rows(source: Source) -> Iterator[Row]:
+    """Rows such as `a: b, c`. Under `N=5`, as in Boyer's planarity suite, 0 or -1 ends each."""
+    end_mark = None
+    for number, (line, words) in enumerate(source.words("#%")):
+        text = " ".join(words)
+        cells = re.findall(r"[^\s,;\[\]{}]+", text.replace(":", " ", 1))
+        if number == 0 and not source.options.header and re.fullmatch(r"N ?= ?\d+", text):
+            end_mark = "-1" if re.search(r"(?m)^[ \t]*0 ?:", source.text) else "0"
+            continue
+        if ":" not in text and (len(cells) > 1 if number else not source.options.header):
+            fix = "" if number else "; if it is a title, give header (--header)"
+            raise source.error(f"expected a row such as 'a: b c', found {shown(text)}{fix}", line)
+        if cells[1:] and cells[-1] == end_mark:
+            cells.pop()
+        if cells:
+            yield line, cells
+
+
+def check_no_counts(table: Table) -> None:
+    """Refuse lists in which one number of each row may count the neighbours after it."""
+    if table.source.options.format == "adjlist" or table.width < 3 or _by_networkx(table):
+        return
+    first, *rest = (cells for _, cells in table.sample())
+    for at in (0, 1):
+        rows = [c for c in (first, *rest) if c[at : at + 1] == [str(len(c) - at - 1)]]
+        is_size = len(first) < 3  # Such a first row need not count anything.
+        if len(rows) < max(3, len(rest) + (not is_size)) or max(map(len, rows)) < at + 3:
+            continue
+        # Rows of one length may be a star, unless each vertex is named as often as its degree.
+        degrees = [len(cells) - at - 1 for cells in rows]
+        mentions = Counter(name for cells in rows for name in cells[at + 1 :])
+        if len(set(degrees)) > 1 or list(mentions.values()) == degrees:
+            raise table.source.error(
+                f"column {at + 1} may count the neighbours that follow it; write each row as a "
+                "vertex and its neighbours, and give format='adjlist' (--format adjlist), "
+                f"or, for an edge list, {NAME_ENDS}",
+                table.head[0][0],
+            )
 
 
 def _by_networkx(table: Table) -> bool:
@@ -58,7 +97,13 @@ def adjacency_graph(table: Table) -> GraphData:
         del table.head[:1]
     if is_multiline(table):
         return _multiline_graph(table)
+    check_no_counts(table)
     rows = list(table.rows())
+    last = {cells[-1] for _, cells in rows} - {cells[0] for _, cells in rows}
+    is_marked = last in ({"0"}, {"-1"}) and all(cells[-1] in last for _, cells in rows)
+    if is_marked and table.width > 2 and table.source.options.format != "adjlist":
+        cause = f"the {min(last)} that ends every row may be no vertex; remove it, or else"
+        raise table.source.error(f"{cause} give format='adjlist' (--format adjlist)", rows[0][0])
     if _by_networkx(table):
         heads = {cells[0] for _, cells in rows}
         for line, cells in rows:  # networkx gives each vertex one row.

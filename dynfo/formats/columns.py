@@ -12,6 +12,7 @@ WEIGHT_WORDS = {"weight", "w", "cost", "length", "distance", "value", "score", "
 ACTION_WORDS = {"op", "operation", "action", "event", "change", "update"}
 OTHER_COLUMNS = TIME_WORDS | WEIGHT_WORDS | ACTION_WORDS | {"", "id", "index", "type", "label"}
 MISSING_WORDS = {"na", "n/a", "nan", "null", "none", "-", "?", "inf"}
+NAME_ENDS = "name the ends with source and target (--source, --target)"
 ARROWS = {"->", "--", "-", "<->", "<-"}
 X_WORDS = {"x", "lon", "lng", "long", "longitude", "easting"}
 Y_WORDS = {"y", "lat", "latitude", "northing"}
@@ -83,9 +84,13 @@ def endpoint_columns(titles: Sequence[str], sure: bool = False) -> list[tuple[in
     return []
 
 
-def find_title(titles: Sequence[str], wanted: str | int) -> int | None:
-    """The position of a title, matched exactly if possible and else whatever its case."""
-    for fold in (str, lambda title: str(title).strip().casefold()):
+def _snake_case(title: str) -> str:
+    return re.sub(r"[\s_]+", "_", title.strip().casefold())
+
+
+def find_title(titles: Sequence[str], wanted: str) -> int | None:
+    """The position of a title, matched exactly, or else whatever its case and spacing."""
+    for fold in (str, _snake_case):
         found = [i for i, title in enumerate(titles) if fold(title) == fold(wanted)]
         if len(found) > 1:
             raise InvalidInput(f"{len(found)} columns are named {shown(wanted)}; give a position")

@@ -34,6 +34,7 @@ _UNREAD_BINARY = {
 # Each is matched against the first lines that are not comments.
 _OPENINGS = {
     "graph6": r">>(graph|sparse)6<<",
+    "tntp": r"(?i)(~.*\n|[^<\n]*\n(?=<))*+(<.*\n)*<(number of|end of metadata)",
     "graphml": r"<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)",
     "pajek": r"(?i)\*(vertices|network)\b",
     "gml": r'(?i)(\w+ ("[^"]*"|[\d.]+)\s+){0,5}graph\s*\[',

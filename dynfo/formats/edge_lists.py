@@ -11,6 +11,7 @@ from dynfo.formats import limits
 from dynfo.formats.attributes import end_coordinates, place_columns, weight_attribute
 from dynfo.formats.columns import column_label, is_number, look_alike, other_columns
 from dynfo.formats.damage import reviewed_names
+from dynfo.formats.directions import direction_columns, one_row_per_arc
 from dynfo.formats.graph_data import (
     Caution,
     GraphData,
@@ -19,9 +20,10 @@ from dynfo.formats.graph_data import (
     first_seen_index,
     simple_graph,
 )
+from dynfo.formats.hierarchies import parent_end, roots_note
 from dynfo.formats.names import is_integer, shown
+from dynfo.formats.row_weights import table_weights, weight_reader
 from dynfo.formats.table import ASK_HEADER, Quoted, Row, Table
-from dynfo.formats.weights import text_weights
 
 Cells = list[tuple[int, str]]  # Each with its line.
 
@@ -45,7 +47,11 @@ class EdgeRecords:
 
 def edge_list_graph(table: Table, columns: tuple[int, int]) -> GraphData:
     report = LoadReport(table.format, remarks=table.remarks)
-    records = edge_records(table, table.rows(), columns, report)
+    roots: list[str] = []
+    rows = arc_rows(table, _without_roots(table, columns, roots), columns)
+    records = edge_records(table, rows, columns, report)
+    known = set(records.tokens)
+    records.tokens += [root for root in roots if root not in known]
     return named_graph(
         table,
         report,
@@ -55,6 +61,42 @@ def edge_list_graph(table: Table, columns: tuple[int, int]) -> GraphData:
         table.one_way,
         places=records.places,
     )
+
+
+def _without_roots(table: Table, ends: tuple[int, int], roots: list[str]) -> Iterable[Row]:
+    """The rows that hold an edge. The roots of a hierarchy are added to `roots` instead."""
+    if max(ends) >= len(table.titles):
+        return table.rows()
+    titles = [table.titles[end] for end in ends]
+    if table.source.options.source is None and not table.titled({"parent"}):
+        return table.rows()
+    rows = list(table.rows())
+    names = [["".join(cells[end : end + 1]) or None for _, cells in rows] for end in ends]
+    parent = parent_end(titles, names, table.source.options)
+    # Between spaces, only a missing last cell is sure to leave the others in their columns.
+    if parent is None or (table.delimiter == " " and ends[parent] < len(table.titles) - 1):
+        return rows
+    edges, parents = [], set(names[parent])
+    for (line, cells), name in zip(rows, names[parent], strict=True):
+        child = cells[ends[1 - parent]]
+        is_footer = len(cells) == 1 and len(table.titles) > 2 and child not in parents
+        if name or is_footer:  # A footer is then refused as an edge that lacks an end.
+            edges.append((line, cells))
+        else:
+            roots.append(child)
+    table.remarks.append(roots_note(len(roots), titles[parent]))
+    return edges
+
+
+def arc_rows(table: Table, rows: Iterable[Row], ends: tuple[int, int]) -> Iterable[Row]:
+    """The rows, or one for each way that an edge runs if a column gives directions."""
+    options, titles = table.source.options, table.titles
+    with table.located():
+        columns = direction_columns(titles, ends, options, [cells for _, cells in table.sample()])
+    if not columns:
+        return rows
+    table.direction_columns = columns
+    return one_row_per_arc(rows, titles, ends, columns, options, table.remarks, table.source.error)
 
 
 def named_graph(
@@ -75,7 +117,7 @@ def named_graph(
         names = list(index)
     options, exact = table.source.options, None
     if options.weighted and weights is not None:
-        exact = text_weights(table.source, weights, edge_namer(names, indices), table.decimal_comma)
+        exact = table_weights(table, weights, edge_namer(names, indices))
     graph = simple_graph(
         names, indices, report, options, weights=exact, one_way=one_way, two_sided=two_sided
     )
@@ -91,7 +133,7 @@ def note_unread(
         used = [*used, weight]
     elif weight is not None:
         report.unread_weight = column_label(table.titles, weight)
-    report.ignored = other_columns(table.titles, width, used)
+    report.ignored = other_columns(table.titles, width, [*used, *table.direction_columns])
 
 
 def with_attribute(table: Table, texts: Cells, report: LoadReport) -> Cells:
@@ -121,7 +163,8 @@ def edge_records(
         table.remarks.append("The two sides are numbered apart, so names start with L and R.")
     has_dicts = table.has_dicts and max(columns) < 2
     weight = 2 if has_dicts else table.weight_column([source, target, time])
-    read = weight if has_dicts or table.source.options.weighted else None
+    is_read = has_dicts or table.source.options.weighted
+    row_weight = weight_reader(table, weight) if is_read and weight is not None else None
     places = place_columns(table.titles, columns)
     index, ends = first_seen_index(), records.ends
     for line, cells in rows:
@@ -130,8 +173,8 @@ def edge_records(
             records.width = max(records.width, len(cells))
             cells = cells + [""] * (usual - len(cells))
         ends += index[cells[source]], index[cells[target]]
-        if read is not None:
-            records.weights.append((line, cells[read] if read < len(cells) else ""))
+        if row_weight:
+            records.weights.append(row_weight(line, cells))
         if places:
             x1, y1, x2, y2 = (cells[column] for column in places)
             records.places += (x1, y1), (x2, y2)
@@ -162,17 +205,25 @@ def _check_unusual_row(
             if len(cells) == 1 and not table.titles:
                 cause += "; for lone vertices, give format='adjlist' (--format adjlist)"
             raise table.source.error(cause, line)
-    if len(cells) <= usual or table.format == "xlsx":
+    check_extra_cells(table, line, cells, columns, usual)
+
+
+def check_extra_cells(
+    table: Table, line: int, cells: list[str], columns: tuple[int, int], usual: int
+) -> None:
+    """Refuse more cells than usual: the delimiter may have cut a name or a number in two."""
+    if len(cells) <= max(usual, max(columns) + 1) or table.format == "xlsx":
         return
-    # More cells than usual may be a name that fell apart, unless they are plainly attributes.
     extra = cells[max(columns) + 1]
-    if table.format == "edgelist":
+    if table.titles and table.source.options.weighted and usual > 2:
+        fine = table.format == "edgelist" and cells[usual][:1] in "{#%"
+    elif table.format == "edgelist":
         fine = extra[:1] in "{#%" or all(is_number(cells[c]) for c in columns) or is_number(extra)
     else:
         fine = not table.titles and (usual > 2 or is_number(extra))
     if not fine and (table.titles or table.source.options.source is None):
         cause = f"{len(cells)} columns where other rows have {usual}"
-        raise table.source.error(f"{cause}; quote a name that holds the delimiter", line)
+        raise table.source.error(f"{cause}; quote a value that holds the delimiter", line)
 
 
 def _settle_first_row(table: Table, records: EdgeRecords) -> None:

@@ -22,6 +22,7 @@ from dynfo.formats.weights import text_weights
 _GML_TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 _GML_KEYS = ("id", "label", "source", "target", "directed")
 _ENTITY = re.compile(r"&#?\w{1,10};")
+_IS_DIRECTED = {"true": True, "1": True, "false": False, "0": False}
 _LABELS_UNFIT = "Labels repeat or are missing, so vertices are named by their ids."
 
 
@@ -206,9 +207,9 @@ def read_graphml(source: Source) -> Iterator[GraphData]:
             graphs[-1].add_vertex(attributes.get("id"), owners[-1], line)
         elif tag == "edge":
             ends = attributes.get("source"), attributes.get("target")
-            own = {"true": True, "1": True, "false": False, "0": False}.get(
-                attributes.get("directed", "")
-            )
+            # A nested graph has a default of its own.
+            default = next((a["edgedefault"] for a in opened[::-1] if "edgedefault" in a), "")
+            own = _IS_DIRECTED.get(attributes.get("directed", "").lower(), default == "directed")
             graphs[-1].edges.append(_Edge(*ends, line, owners[-1], own))
         elif tag == "hyperedge":
             raise source.error("a hyperedge has no place in a graph", line)

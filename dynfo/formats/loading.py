@@ -18,6 +18,7 @@ from dynfo.formats import (
     meshes,
     numbered,
     pajek,
+    tntp,
 )
 from dynfo.formats.actions import has_actions, starts_with_actions
 from dynfo.formats.detection import detect_format
@@ -46,6 +47,7 @@ _READERS: dict[str, Callable[[Source], GraphData | Iterator[GraphData]]] = {
     "mtx": numbered.read_matrix_market,
     "dimacs": numbered.read_dimacs,
     "metis": numbered.read_metis,
+    "tntp": tntp.read_tntp,
     "pajek": pajek.read_pajek,
     "gml": labelled.read_gml,
     "graphml": labelled.read_graphml,

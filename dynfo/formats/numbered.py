@@ -123,6 +123,11 @@ def read_dimacs(source: Source) -> GraphData:
     top, problem = next(lines, (1, []))
     if len(problem) < 4 or problem[0].lower() != "p":
         raise source.error("expected the problem line, as in 'p edge 5 7'", top)
+    kind = problem[1].lower()
+    if kind.endswith("cnf") or kind in ("sat", "hs"):
+        raise source.error(f"'p {kind}' declares a formula or a hypergraph, and no graph", top)
+    # A minimum-cost flow problem gives an arc's lower and upper bounds before its cost.
+    weight = 4 if kind == "min" else 2
     count, declared = (source.integer(word, top) for word in problem[2:4])
     check_size(source.name, vertices=count, records=declared)
     report = LoadReport("dimacs")
@@ -136,8 +141,10 @@ def read_dimacs(source: Source) -> GraphData:
         pair = words[1:] if words[0].lower() in ("e", "a") else words  # PACE leaves out the `e`.
         if len(pair) < 2:
             raise source.error("expected an edge, as in 'e 1 2'", line)
+        if len(pair) > weight + 1 and kind not in ("edge", "edges", "col", "sp"):
+            raise source.error(f"more numbers than an edge of {shown('p ' + kind)} has", line)
         ends += source.vertex(pair[0], line, count), source.vertex(pair[1], line, count)
-        cells.append((line, "".join(pair[2:3])))
+        cells.append((line, "".join(pair[weight : weight + 1])))
         arcs.append(words[0].lower() == "a")
     names = source.numbered_names(count)
     weights = own_weights(source, source.options, report, cells, names, ends)

@@ -6,7 +6,7 @@ An object is known by the package of its class, so none of those packages is imp
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from numbers import Number
 from typing import Any
 
@@ -22,6 +22,7 @@ from dynfo.formats.attributes import (
     weight_attribute,
 )
 from dynfo.formats.columns import choose_columns, column_label, other_columns, weight_column
+from dynfo.formats.directions import direction_columns, one_row_per_arc, possible_direction_columns
 from dynfo.formats.evidence import check_typed_ends
 from dynfo.formats.graph_data import (
     GraphData,
@@ -31,9 +32,12 @@ from dynfo.formats.graph_data import (
     simple_graph,
     stored_zeros,
 )
-from dynfo.formats.names import check_name, check_one_type, convert_name, shown
+from dynfo.formats.hierarchies import parent_end, roots_note
+from dynfo.formats.names import check_name, check_one_type, convert_name, is_missing, shown
 from dynfo.formats.options import ReadOptions
 from dynfo.formats.weights import value_weights
+
+Columns = dict[int, list[Any]]  # The values of a table's columns, by their position.
 
 _NUMERIC_TYPE = re.compile("u?(tiny|small|big|huge)int|u?integer|float|double|decimal")
 
@@ -97,11 +101,17 @@ def _is_matrix(array: Any, options: ReadOptions) -> bool:
     count = len(array)
     if array.shape != (count, count) or count < 3 or array.dtype.kind not in "biuf":
         return False
+    array = _finite(array)
     if count > 3 or not options.weighted:
         return count > 3 or not array.diagonal().any() or bool(np.isin(array, (0, 1)).all())
     if array.diagonal().any() or (array == array.T).all():
         return not array.diagonal().any()
     raise InvalidInput("3 by 3 numbers are a matrix or three triples; give a list of triples")
+
+
+def _finite(entries: Any) -> Any:
+    """NaN and infinity become 0, since SciPy reads all three as no edge."""
+    return np.nan_to_num(entries, nan=0, posinf=0, neginf=0)
 
 
 def _is_adjacency_frame(frame: Any, options: ReadOptions) -> bool:
@@ -112,21 +122,24 @@ def _is_adjacency_frame(frame: Any, options: ReadOptions) -> bool:
 
 
 def _matrix_graph(matrix: Any, labels: Sequence[Any], options: ReadOptions) -> GraphData:
-    """A dense or sparse adjacency matrix. An entry of 0 is no edge."""
+    """A dense or sparse adjacency matrix. An entry of 0, NaN or infinity is no edge."""
     if matrix.shape != (len(labels), len(labels)) or matrix.dtype.kind not in "biuf":
         raise InvalidInput("an adjacency matrix is a square of real numbers, and this is not")
     limits.check_size("the matrix", vertices=len(labels))
     report = LoadReport("matrix")
     if isinstance(matrix, np.ndarray):
+        matrix = _finite(matrix)
         limits.check_size("the matrix", records=int(np.count_nonzero(matrix)))
         rows, columns = np.nonzero(matrix)
         values, symmetric = matrix[rows, columns], bool((matrix == matrix.T).all())
     else:
         limits.check_size("the matrix", records=matrix.nnz)
-        entries = matrix.tocsr().tocoo()  # That adds up the duplicates, as SciPy defines.
+        matrix = matrix.tocsr(copy=True)  # That adds up the duplicates, as SciPy defines.
+        matrix.data = _finite(matrix.data)
+        entries = matrix.tocoo()
         kept = entries.data != 0
         rows, columns, values = entries.row[kept], entries.col[kept], entries.data[kept]
-        symmetric = not (matrix.tocsr() != matrix.tocsr().T).nnz
+        symmetric = not (matrix != matrix.T).nnz
         if not kept.all():
             report.remarks.append(stored_zeros(int((~kept).sum())))
     names = _checked(labels, len(labels), options)
@@ -246,12 +259,18 @@ def _table_graph(
     elif weight is not None:
         report.unread_weight = column_label(titles, weight)
     places = place_columns(titles, used[:2])
-    report.ignored = other_columns(titles, len(titles), used + places)
-    columns = read(used + places, limits.MAX_RECORDS + 1)
-    if options.source is None and columns[0]:
-        check_typed_ends(titles, used[:2], columns[:2])
+    # A relation can be read only once, so every column that may give directions is read with it.
+    flags = [*chain.from_iterable(possible_direction_columns(titles, options))]
+    wanted = list(dict.fromkeys(used + places + flags))
+    values = dict(zip(wanted, read(wanted, limits.MAX_RECORDS + 1), strict=True))
+    if options.source is None and values[used[0]]:
+        check_typed_ends(titles, used[:2], [values[end] for end in used[:2]])
+    roots = _take_roots(titles, used[:2], values, options, report)
+    directions = _apply_directions(titles, used[:2], values, options, report) if flags else []
+    report.ignored = other_columns(titles, len(titles), used + places + directions)
+    columns = [values[column] for column in used + places]
     ends = _whole(_alternating(*columns[:2]))
-    graph = _graph_of_values([], ends, columns[2] if used[2:] else None, options, report)
+    graph = _graph_of_values(roots, ends, columns[2] if used[2:] else None, options, report)
     if places:
         x1, y1, x2, y2 = columns[-4:]
         index = {name: i for i, name in enumerate(graph.names)}
@@ -259,6 +278,40 @@ def _table_graph(
         points = zip(_alternating(x1, x2), _alternating(y1, y2), strict=True)
         graph.coordinates = end_coordinates(len(index), vertices, points)
     return graph
+
+
+def _take_roots(
+    titles: list[str], ends: list[int], values: Columns, options: ReadOptions, report: LoadReport
+) -> list[Any]:
+    """Remove the rows of a hierarchy's roots from `values`, and return the roots."""
+    parent = parent_end([titles[end] for end in ends], [values[end] for end in ends], options)
+    if parent is None:
+        return []
+    is_root = list(map(is_missing, values[ends[parent]]))
+    roots = _whole(list(compress(values[ends[1 - parent]], is_root)))
+    for column in values.values():
+        column[:] = [value for value, root in zip(column, is_root, strict=True) if not root]
+    report.remarks.append(roots_note(len(roots), titles[ends[parent]]))
+    return roots
+
+
+def _apply_directions(
+    titles: list[str], ends: list[int], values: Columns, options: ReadOptions, report: LoadReport
+) -> list[int]:
+    """Give `values` one row for each arc, and return the columns that held the directions."""
+    count = len(values[ends[0]])
+    rows = [[values[i][n] if i in values else "" for i in range(len(titles))] for n in range(count)]
+    if columns := direction_columns(titles, ends, options, rows):
+        arcs = one_row_per_arc(
+            enumerate(rows, 1), titles, ends, columns, options, report.remarks, _edge_error
+        )
+        rows = [cells for _, cells in arcs]
+        values.update({i: [cells[i] for cells in rows] for i in values})
+    return columns
+
+
+def _edge_error(cause: str, number: int) -> InvalidInput:
+    return InvalidInput(f"edge {number}: {cause}")
 
 
 def _alternating(first: list[Any], second: list[Any]) -> list[Any]:
@@ -302,5 +355,5 @@ def _checked(values: Sequence[Any], vertex_count: int, options: ReadOptions) -> 
     except InvalidInput as error:
         if at is None or at < vertex_count:
             raise
-        raise InvalidInput(f"edge {(at - vertex_count) // 2 + 1}: {error}") from None
+        raise _edge_error(str(error), (at - vertex_count) // 2 + 1) from None
     return names

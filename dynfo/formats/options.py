@@ -8,7 +8,7 @@ from dynfo.errors import InvalidInput
 
 NameType = Literal["auto", "text", "integer"]
 
-# Extensions such as .net and .txt are left out: too many formats use them.
+# Extensions such as .net, .tntp and .txt are left out: too many formats use them.
 FORMATS = {
     "edgelist": (),
     "csv": (".csv",),
@@ -23,6 +23,7 @@ FORMATS = {
     "mtx": (".mtx",),
     "dimacs": (".dimacs", ".col", ".clq", ".gr"),
     "metis": (".metis", ".graph"),
+    "tntp": (),
     "pajek": (".paj", ".pajek"),
     "gml": (".gml",),
     "graphml": (".graphml",),

@@ -9,7 +9,7 @@ from dynfo.formats.graph_data import GraphData, LoadReport, simple_graph
 from dynfo.formats.labelled import by_label
 from dynfo.formats.limits import check_size
 from dynfo.formats.names import shown
-from dynfo.formats.numbered import check_count, is_symmetric, own_weights
+from dynfo.formats.numbered import check_count, own_weights
 from dynfo.formats.source import Source
 
 _VERTEX = re.compile(r'\s*\S+\s*(?:"([^"]*)"|(\S*))')
@@ -46,6 +46,7 @@ def _pajek_network(source: Source, lines: list[tuple[int, str]]) -> GraphData:
     cells: list[tuple[int, str]] = []
     arcs: list[bool] = []
     points = {}
+    entries: dict[tuple[int, int], float] = {}  # Those of the matrix that is being read.
     section, row, opened = "*vertices", 0, top
     for line, text in [*lines[1:], (0, "*edges")]:  # The last closes any matrix.
         words = text.split()
@@ -53,7 +54,9 @@ def _pajek_network(source: Source, lines: list[tuple[int, str]]) -> GraphData:
             if section == "*matrix":
                 check_count(source, opened, "rows of the matrix", first_mode or count, row)
                 # A symmetric matrix lists both directions, and loses nothing without them.
-                arcs += [not (first_mode or is_symmetric(ends))] * (len(cells) - len(arcs))
+                symmetric = all(entries.get((j, i)) == value for (i, j), value in entries.items())
+                arcs += [not (first_mode or symmetric)] * (len(cells) - len(arcs))
+                entries.clear()
             section, row, opened = words[0].lower(), 0, line
             if section not in ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix"):
                 raise source.error(f"unexpected section {shown(words[0])}", line)
@@ -63,7 +66,8 @@ def _pajek_network(source: Source, lines: list[tuple[int, str]]) -> GraphData:
             if not fits or not all(map(is_number, words)):
                 raise source.error("this is no row of the declared matrix", line)
             for column, word in enumerate(words, first_mode):
-                if float(word.replace(",", ".")):
+                if value := float(word.replace(",", ".")):
+                    entries[row, column] = value
                     ends += row, column
                     cells.append((line, word))
             row += 1

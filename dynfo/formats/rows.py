@@ -45,11 +45,12 @@ def text_table(source: Source, format: str) -> Table:
     delimiter = source.options.separator or (hint and hint[1]) or _find_delimiter(source, format)
     comments: list[Row] = []
     if delimiter == " ":
-        return _rejoined(Table(source, "edgelist", _spaced_rows(source, comments), comments))
+        rows = _spaced_rows(source, comments)
+        return _rejoined(Table(source, "edgelist", rows, comments, delimiter=" "))
     remarks: list[str] = []
     rows = _delimited_rows(source, delimiter, comments, remarks, skip_first=hint is not None)
     format = "tsv" if delimiter == "\t" else "csv"
-    return Table(source, format, rows, comments, remarks=remarks, decimal_comma=delimiter == ";")
+    return Table(source, format, rows, comments, remarks=remarks, delimiter=delimiter)
 
 
 def _rejoined(table: Table) -> Table:

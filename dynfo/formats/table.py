@@ -22,6 +22,7 @@ from dynfo.formats.graph_data import Caution, counted
 from dynfo.formats.names import shown
 from dynfo.formats.profiles import Column, Kind
 from dynfo.formats.source import Source
+from dynfo.formats.weights import is_weight
 
 Row = tuple[int, list[str]]  # A line number and the cells on that line.
 
@@ -51,7 +52,8 @@ class Table:
     titles: list[str] = field(default_factory=list)
     title_line: int | None = None
     remarks: list[str] = field(default_factory=list)
-    decimal_comma: bool = False
+    delimiter: str = ""  # A space stands for any white space. A worksheet has none.
+    direction_columns: list[int] = field(default_factory=list)
     arrow: str | None = None  # What stands between the two names of each row.
 
     def __post_init__(self) -> None:
@@ -110,6 +112,10 @@ class Table:
         return not self.titles and all(len(c) == 3 and is_dict(c[2]) for _, c in self.head)
 
     @property
+    def decimal_comma(self) -> bool:
+        return self.delimiter == ";"
+
+    @property
     def is_konect(self) -> bool:
         return any(map(self.says, ("sym", "asym", "bip")))
 
@@ -130,7 +136,7 @@ class Table:
             column = Column(rows, index)
             cells = [cell.casefold().lstrip("+-") for cell in column.cells if cell]
             # Unfit weights count, so that the error can name their edge.
-            found = sum(is_number(c) or (options.weighted and c in MISSING_WORDS) for c in cells)
+            found = sum(is_weight(c) or (options.weighted and c in MISSING_WORDS) for c in cells)
             return 2 * found > len(cells) and (bool(self.titles) or not column.is_unix_time)
 
         if not rows:

@@ -14,7 +14,7 @@ from dynfo.formats import limits
 from dynfo.formats.actions import SIGNS, Action, action_column, actions, check_all_insert, is_noun
 from dynfo.formats.columns import TIME_WORDS, WEIGHT_WORDS, is_number, named_weight
 from dynfo.formats.damage import reviewed_names
-from dynfo.formats.edge_lists import edge_records, note_unread
+from dynfo.formats.edge_lists import arc_rows, check_extra_cells, edge_records, note_unread
 from dynfo.formats.evidence import check_edge_list, end_columns
 from dynfo.formats.graph_data import (
     Caution,
@@ -26,8 +26,9 @@ from dynfo.formats.graph_data import (
 )
 from dynfo.formats.names import Name, shown
 from dynfo.formats.options import ReadOptions
+from dynfo.formats.row_weights import table_weights, weight_reader
 from dynfo.formats.table import HEAD_ROWS, Quoted, Row, Table
-from dynfo.formats.weights import Edge, Weights, text_weights
+from dynfo.formats.weights import Edge, Weights, is_weight
 
 _seconds = re.compile(r"[+-]?[0-9]{1,30}(\.[0-9]*)?([eE][+-]?[0-9]{1,2})?").fullmatch
 
@@ -153,6 +154,7 @@ def _explicit_updates(
     ):
         time = 3  # KONECT does not promise that its rows are in order of time.
         rows = [rows[i] for i in _in_time_order(_times(table, rows, time), report)]
+    rows = list(arc_rows(table, rows, columns))
     left, right = ("L", "R") if table.says("bip") else ("", "")
     index = first_seen_index()
     records: list[tuple[bool, int, int | None, int]] = []
@@ -162,6 +164,8 @@ def _explicit_updates(
         insert, takes = cast(Action, meanings[word])
         if not (a or type(a) is Quoted):
             raise source.error("an update needs one name for a vertex, or two for an edge", line)
+        if table.titles:
+            check_extra_cells(table, line, cells, columns, len(table.titles))
         after = cells[max(columns) + 1 :]
         if after and action == 0 and not table.titles and not _is_value(table, after[0]):
             raise source.error("more than two names; quote a name that holds a space", line)
@@ -185,7 +189,8 @@ def _explicit_updates(
     weight = table.weight_column(used, [rows[i] for i in new[:HEAD_ROWS]]) if new else None
     note_unread(table, report, width, used, weight)
     if weight is not None and source.options.weighted:
-        texts = [(rows[i][0], "".join(rows[i][1][weight : weight + 1])) for i in new]
+        row_weight = weight_reader(table, weight)
+        texts = [row_weight(*rows[i]) for i in new]
         weighted = _with_weights(table, [updates[i] for i in new], texts, report)
         for i, update in zip(new, weighted, strict=True):
             updates[i] = update
@@ -195,15 +200,13 @@ def _explicit_updates(
 def _is_value(table: Table, cell: str) -> bool:
     """Whether what follows two names is a time or a weight, be it an unfit one."""
     unfit = table.source.options.weighted and cell.casefold().lstrip("+-") in ("nan", "inf", "null")
-    return unfit or _is_time(cell)
+    return unfit or is_weight(cell) or _is_time(cell)
 
 
 def _with_weights(
     table: Table, inserts: list[AnyUpdate], cells: list[tuple[int, str]], report: LoadReport
 ) -> list[AnyUpdate]:
-    weights = text_weights(
-        table.source, cells, lambda i: cast(Edge, inserts[i][1:3]), table.decimal_comma
-    )
+    weights = table_weights(table, cells, lambda i: cast(Edge, inserts[i][1:3]))
     report.rounded = weights.rounded
     pairs = zip(inserts, weights.millionths.tolist(), strict=True)
     return [WeightedInsert(*update[:4], weight) for update, weight in pairs]
@@ -220,7 +223,8 @@ def _edge_updates(
     if table.arrow == "-":
         cause = "'a - b' is an edge, or a delete; for inserts, give source and target"
         raise table.source.error(f"{cause} (--source, --target)", rows[0][0])
-    check_all_insert(table, rows, [*columns, time, weight])
+    rows = list(arc_rows(table, rows, columns))
+    check_all_insert(table, rows, [*columns, time, weight, *table.direction_columns])
     records = edge_records(table, rows, columns, report, time)
     rows = rows[records.skipped :]
     names = reviewed_names(table, records.tokens)
@@ -229,7 +233,7 @@ def _edge_updates(
     if table.source.options.weighted:
         inserts = _with_weights(table, inserts, records.weights, report)
     report.records = len(inserts)
-    if time is None:
+    if time is None or not rows:
         return inserts
     times = _times(table, rows, time)
     if max(times) - min(times) < Decimal(str(window)):

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynfo.errors import InvalidInput
+from dynfo.formats.columns import is_number
 from dynfo.formats.names import Name, is_missing, shown
 from dynfo.formats.source import Source
 
@@ -134,6 +135,21 @@ def text_weights(
                 raise source.error(str(error), line) from None
     millionths = np.array([known[text][0] for _, text in cells], dtype=np.int64)
     return Weights(millionths, sum(known[text][1] for _, text in cells))
+
+
+def is_weight(text: str) -> bool:
+    """Whether a cell is a number in some spelling that `text_weights` reads."""
+    number = _group_space.sub("", text)
+    return is_number(number) or bool(_comma_groups(number) or _point_groups(number))
+
+
+def ambiguous_point(texts: set[str], decimal_comma: bool) -> str | None:
+    """A weight such as `1.250` in a column whose points could all be grouping thousands."""
+    pointed = sorted(text for text in texts if "." in text)
+    if not pointed or any("," in text for text in texts) or not all(map(_point_groups, pointed)):
+        return None
+    # A writer with three fixed decimals would have given every number a point.
+    return pointed[0] if decimal_comma or len(pointed) < len(texts) else None
 
 
 def _decimal_mark(texts: set[str], decimal_comma: bool) -> str | None:

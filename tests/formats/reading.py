@@ -1,6 +1,8 @@
 import io
 
-from dynfo.formats import ReadOptions, load, read_updates
+import openpyxl
+
+from dynfo.formats import ReadOptions, as_number, load, read_updates
 
 
 def as_file(content, name=None):
@@ -22,6 +24,21 @@ def shape(data):
     joined = {name for pair in pairs(data) for name in pair}
     edges = {"~".join(map(str, sorted(pair))) for pair in pairs(data)}
     return {word.replace(" ", "_") for word in edges} | {str(n) for n in set(data.names) - joined}
+
+
+def weighted(data):
+    return dict(zip(pairs(data), map(as_number, data.weights), strict=True))
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
 
 
 def edge_set(edges):

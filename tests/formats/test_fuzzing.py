@@ -68,6 +68,11 @@ SEEDS = [
         '<node id="b"/><edge source="a" target="b" directed="true"><data key="w">2</data></edge>'
         "</graph></graphml>",
     ),
+    ("tntp", "<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 2\n~ a b length ;\n1\t2\t4\t;\n2 3 5;\n"),
+    ("csv", "source,target,cost,reverse_cost\n1,2,3,-1\n2,3,4,5\n"),
+    ("csv", "op,source,target,oneway\n+,1,2,no\n-,2,3,-1\n"),
+    ("csv", "child,parent,type\n1,,\n2,1,Undirected\n"),
+    ("adjlist", "N=3\n1: 2 3 0\n2: 1 0\n3: 1 0\n"),
     ("graph6", ">>graph6<<C~\nDQc\n"),
     ("sparse6", ":Fa@x^\n"),
     ("planar_code", ">>planar_code<<\3\2\3\0\1\3\0\1\2\0\0\2\0\2\0\0\0\1\0\0\0"),

@@ -13,8 +13,7 @@ import scipy.sparse
 
 from dynfo.errors import FormatError, GraphWarning, InvalidInput
 from dynfo.formats import ReadOptions, load, read_graph
-from tests.formats.reading import as_file, pairs, read, shape
-from tests.formats.test_objects import workbook
+from tests.formats.reading import as_file, pairs, read, shape, workbook
 
 K4 = "1~2 1~3 1~4 2~3 2~4 3~4"
 MTX = "%%MatrixMarket matrix coordinate real symmetric\n"
@@ -334,3 +333,59 @@ def test_only_what_changes_the_meaning_warns(recwarn):
     assert caught[0].filename == __file__
     with pytest.warns(GraphWarning, match="'NA' .* a missing one"):
         assert "NA" in read_graph(as_file("from,to\n1,2\n2,NA"))
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("p cnf 3 2\n1 2 0\n2 3 0", "no graph"),
+        ("p hs 3 2\n1 2 3\n2 3", "no graph"),
+        ("p other 4 1\n1 2 3 4", "line 2: more numbers"),
+        ("Ring\n1: 2 3\n2: 1 3\n3: 1 2", "line 1: .*--header"),
+        ("1: 2 3 0\n2: 1 3 0\n3: 1 2 0", "0 that ends every row.*--format adjlist"),
+        ("1 2 2 4\n2 2 1 3\n3 2 2 4\n4 2 1 3", "column 2 may count"),
+        ("1: 1 2\n2: 2 1 3\n3: 2 2 4\n4: 1 3", "column 2 may count"),
+        ("4\n2 2 4\n2 1 3\n2 2 4\n2 1 3", "column 1 may count"),
+    ],
+)
+def test_numbers_that_are_no_vertices(content, cause):
+    with pytest.raises(FormatError, match=cause):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "expected"),
+    [
+        ("N=4\n1: 2 3 0\n2: 1 3 0\n3: 1 2 0\n4: 0", {}, "1~2 1~3 2~3 4"),
+        ("N=3\n0: 1 2 -1\n1: 0 -1\n2: 0 -1", {}, "0~1 0~2"),
+        ("Ring\n1: 2 3\n2: 1 3\n3: 1 2", {"header": True}, "1~2 1~3 2~3"),
+        ("1: 2 3\n2: 3\n4", {}, "1~2 1~3 2~3 4"),
+        ("1: 2 0\n2: 1 0", {"format": "adjlist"}, "1~2 0~1 0~2"),
+    ],
+)
+def test_a_colon_is_no_part_of_a_name(content, options, expected):
+    assert shape(read(content, **options)) == set(expected.split())
+
+
+def test_a_root_has_no_parent():
+    text = "id,name,boss\n1,Al,\n2,Di,1\n3,Ed,2\n4,Jo,"
+    options = ReadOptions(source="id", target="boss", directed=True)
+    for source in (as_file(text), pd.read_csv(io.StringIO(text))):
+        data = load(source, options)
+        assert (sorted(data.names), pairs(data)) == ([1, 2, 3, 4], [(2, 1), (3, 2)])
+        assert data.report.warnings() == ["Made no edge for 2 roots, where 'boss' is empty."]
+    assert shape(read("parent,child\n,a\na,b")) == {"a~b"}
+    with pytest.raises(FormatError, match="line 2: an edge needs two names"):
+        load(as_file(text + "\n1,Al,4"), options)
+    with pytest.raises(FormatError, match="line 6: an edge needs two names"):
+        load(as_file(text + "\nEnd of export"), options)
+
+
+@pytest.mark.parametrize("count", [3, 5])
+@pytest.mark.parametrize("nonedge", [np.inf, np.nan])
+@pytest.mark.parametrize("weight", [None, True])
+def test_nan_and_infinity_in_a_matrix_are_no_edge(count, nonedge, weight):
+    path = nx.path_graph(count)
+    matrix = nx.to_numpy_array(path, nonedge=nonedge)
+    for source in (matrix, pd.DataFrame(matrix), scipy.sparse.csr_array(matrix)):
+        assert pairs(load(source, ReadOptions(weight=weight))) == list(path.edges)

@@ -1,12 +1,10 @@
 import datetime
-import io
 import subprocess
 import sys
 
 import duckdb
 import networkx as nx
 import numpy as np
-import openpyxl
 import pandas as pd
 import polars as pl
 import pyarrow as pa
@@ -16,7 +14,7 @@ from hypothesis import strategies as st
 
 from dynfo.errors import FormatError, GraphWarning, InvalidInput
 from dynfo.formats import ReadOptions, check_name, load, read_graph
-from tests.formats.reading import pairs, read
+from tests.formats.reading import pairs, read, workbook
 
 
 @pytest.mark.parametrize(
@@ -130,17 +128,6 @@ def test_parquet_needs_no_data_frame_library(tmp_path):
     assert output == "['7', '007'] [1, 2] set()\n"
     with pytest.raises(FormatError, match=r"cut\.parquet"):
         read(path.read_bytes()[:-20], "cut.parquet")
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    file = io.BytesIO()
-    book.save(file)
-    return file.getvalue()
 
 
 def test_workbooks(monkeypatch):

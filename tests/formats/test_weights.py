@@ -18,12 +18,7 @@ from hypothesis import strategies as st
 import dynfo
 from dynfo.errors import GraphWarning, InvalidInput
 from dynfo.formats import ReadOptions, as_number, check_weight, load, read_graph, write_updates
-from tests.formats.reading import as_file, pairs, read, stream
-from tests.formats.test_objects import workbook
-
-
-def weighted(data):
-    return dict(zip(pairs(data), map(as_number, data.weights), strict=True))
+from tests.formats.reading import as_file, read, stream, weighted, workbook
 
 
 @pytest.mark.parametrize(
@@ -260,3 +255,54 @@ def test_the_readers_import_no_large_library():
     )
     output = subprocess.check_output([sys.executable, "-c", script, *dynfo.__path__], text=True)
     assert output == "set()\n"
+
+
+@pytest.mark.parametrize("mark", [";", "\t"])
+def test_points_that_may_group_thousands_get_a_warning(mark):
+    text = "from,to,m\na,b,2.500\nb,c,700".replace(",", mark)
+    for report in (read(text, weight="m").report, stream(text, weight="m").report):
+        assert "'2.500' as a decimal point" in report.warnings()[0]
+    assert read(text.replace("700", "0.7"), weight="m").report.notes() == []
+
+
+@pytest.mark.parametrize("cell", ["3 400,5", "3.400,5", "3'400,5"])
+def test_grouped_digits_make_a_column_of_weights(cell):
+    text = f"from;to;km;note\na;b;1,5;x\nb;c;{cell};y"
+    assert weighted(read(text, weight=True)) == {("a", "b"): 1.5, ("b", "c"): 3400.5}
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "cause"),
+    [
+        ("from,to,km\n", ["a,b,7,5", "b,c,3"], "line 2: . columns where other rows have"),
+        ("from to km\n", ["1 2 7 500", "2 3 3"], "line 2: . columns where other rows have"),
+        ("", ["a,b,7,5", "b,c,3"], "line 1: '7,5' may be one weight.*--weight"),
+        ("", ["a b 7 500", "b c 3"], "line 1: '7 500' may be one weight.*--weight"),
+        ("", ["1 2 7 km", "2 3 300 m"], "line 1: '7 km' may be one weight.*--weight"),
+    ],
+)
+def test_no_part_of_a_weight_is_dropped(header, rows, cause):
+    mark = "," if "," in rows[0] else " "
+    edges = header + "\n".join(rows)
+    updates = (header and f"op{mark}{header}") + "\n".join(f"+{mark}{row}" for row in rows)
+    for reader, text in ((read, edges), (stream, edges), (stream, updates)):
+        with pytest.raises(InvalidInput, match=cause):
+            reader(text, weight=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "weight"),
+    [
+        ("+ a b 7 km\n+ b c 3 km", True),
+        ("+ a b 7 500\n+ b c 3 501", True),
+        ("+ a b 7 1700000000\n+ b c 3", True),
+        ("+ a b 7 road\n+ b c 3 rail", 4),
+    ],
+)
+def test_other_cells_may_follow_a_weight(text, weight):
+    assert [as_number(update.weight) for update in stream(text, weight=weight).updates] == [7, 3]
+
+
+def test_the_weight_of_a_flow_problem_is_its_cost():
+    data = read("p min 3 2\nn 1 5\nn 3 -5\na 1 2 0 9 4\na 2 3 1 8 6", weight=True, directed=True)
+    assert weighted(data) == {(1, 2): 4, (2, 3): 6}

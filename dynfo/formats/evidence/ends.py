@@ -9,6 +9,7 @@ from typing import Any
 from dynfo.errors import FormatError, InvalidInput
 from dynfo.formats.columns import (
     ARROWS,
+    NAME_ENDS,
     WEIGHT_WORDS,
     choose_columns,
     column_label,
@@ -18,7 +19,7 @@ from dynfo.formats.columns import (
     oriented,
     title_words,
 )
-from dynfo.formats.evidence.verdicts import MANY, NAME_ENDS, Verdict, in_doubt, is_settled
+from dynfo.formats.evidence.verdicts import MANY, Verdict, in_doubt, is_settled
 from dynfo.formats.graph_data import Caution
 from dynfo.formats.names import shown
 from dynfo.formats.profiles import Column, Kind

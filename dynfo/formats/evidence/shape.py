@@ -5,9 +5,9 @@ from functools import partial
 
 from dynfo.errors import FormatError
 from dynfo.formats import adjacency, matrices
-from dynfo.formats.columns import is_number
+from dynfo.formats.columns import NAME_ENDS, is_number
 from dynfo.formats.edge_lists import could_be_size_line
-from dynfo.formats.evidence.verdicts import MANY, NAME_ENDS, Verdict, in_doubt, is_settled
+from dynfo.formats.evidence.verdicts import MANY, Verdict, in_doubt, is_settled
 from dynfo.formats.graph_data import Caution, GraphData
 from dynfo.formats.matrices import Square
 from dynfo.formats.names import shown, whole_number
@@ -19,6 +19,7 @@ def other_reading(table: Table) -> Callable[[Table], GraphData] | None:
     """The reader for rows that are something else than an edge list. Asked before any header."""
     if is_settled(table) or table.has_dicts:
         return None
+    adjacency.check_no_counts(table)
     reader: Callable[[Table], GraphData]
     square = None
     rows = [cells for _, cells in table.sample()]

@@ -3,10 +3,10 @@
 from enum import Enum, auto
 
 from dynfo.errors import FormatError
+from dynfo.formats.columns import NAME_ENDS
 from dynfo.formats.table import Table
 
 MANY = 20  # From this many rows on, a pattern is no accident.
-NAME_ENDS = "name the ends with source and target (--source, --target)"
 
 
 class Verdict(Enum):

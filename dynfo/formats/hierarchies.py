@@ -1,0 +1,28 @@
+"""Tables with one row for each vertex and its parent, in which a root has no parent."""
+
+from collections.abc import Sequence
+
+from dynfo.formats.columns import title_words
+from dynfo.formats.graph_data import Caution, counted
+from dynfo.formats.names import is_missing, shown
+from dynfo.formats.options import ReadOptions
+
+
+def parent_end(
+    titles: Sequence[str], columns: Sequence[Sequence[object]], options: ReadOptions
+) -> int | None:
+    """Which of the two ends, 0 or 1, holds the parents, if the table has roots.
+
+    The other end must name each vertex once. The parents must be titled so, or named by an option.
+    """
+    for end in (1, 0):
+        if options.source is not None or "parent" in title_words(titles[end]):
+            parents, children = columns[end], columns[1 - end]
+            has_roots = any(map(is_missing, parents)) and not any(map(is_missing, children))
+            if has_roots and len(set(map(str, children))) == len(children):
+                return end
+    return None
+
+
+def roots_note(count: int, title: str) -> Caution:
+    return Caution(f"Made no edge for {counted(count, 'root')}, where {shown(title)} is empty.")
