@@ -38,6 +38,8 @@ RELEASED = {
     "dynfo.programs": """PROGRAMS programs_for limits.auto_layout limits.vertex_limit
         universe.PROGRAM""",
 }
+# The oracle still takes a plain DuckDB connection, which it wraps by this one import.
+RELEASED_WRAPPER = ("dynfo.oracle.reading", "dynfo.backends.duck.oracle_source")
 
 
 def imports(tree):
@@ -56,8 +58,12 @@ def package_of(module):
 
 
 def imported_packages(package):
-    trees = (tree for module, tree in TREES.items() if package_of(module) == package)
-    return {package_of(name) for tree in trees for name in imports(tree) if name in TREES}
+    return {
+        package_of(name)
+        for module, tree in TREES.items()
+        for name in imports(tree)
+        if package_of(module) == package and name in TREES and (module, name) != RELEASED_WRAPPER
+    }
 
 
 def name_tests(tree):

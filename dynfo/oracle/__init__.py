@@ -1,7 +1,7 @@
 """The oracle: every relation recomputed from `vertex` and `edge`, and compared.
 
 It shares no logic with the update programs or the precomputation, so one mistake cannot hide
-in both. Of dynfo it may import `dynfo.errors` and nothing else.
+in both. It reads a database through the protocol in `source.py`, and holds no engine's SQL.
 """
 
 from dynfo.oracle.checking import check

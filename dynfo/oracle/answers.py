@@ -90,7 +90,7 @@ def check_distance(audit: Audit, graph: Graph, searches: Searches, size: int) ->
 
 
 def _rows_from(audit: Audit, columns: Sequence[str], source: object) -> list[Row]:
-    rows = audit.reader.rows("distance", columns, "WHERE source = ?", [source])
+    rows = audit.reader.rows("distance", columns, "WHERE source = $1", [source])
     return [row for row in rows if row[0] == source]  # A collation may have let others in.
 
 

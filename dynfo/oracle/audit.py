@@ -10,8 +10,9 @@ import numpy as np
 
 from dynfo.oracle.decimals import PLACES, decimal
 from dynfo.oracle.difference import array_difference, row_difference
-from dynfo.oracle.reading import Integers, Reader, Unreadable
+from dynfo.oracle.reading import Integers, Reader
 from dynfo.oracle.report import EXAMPLES, Fault, Report, Row, merged
+from dynfo.oracle.source import Unreadable
 
 # Integer rows are an array with one line a column. Rows that end in a word are tuples.
 # A last column that is decimal takes two lines, as in `Reader.arrays`.

@@ -1,8 +1,7 @@
 """The order of the checks."""
 
 from contextlib import closing
-
-import duckdb
+from typing import Any
 
 from dynfo.oracle.audit import Audit
 from dynfo.oracle.cells import check_cells
@@ -22,12 +21,12 @@ _FOR_EVERY_GRAPH = {"distances": check_distances, "paths": check_paths}
 _CLASSES = {"acyclic": check_acyclic, "planar": check_planar, "line_graph": check_line_graph}
 
 
-def check(connection: duckdb.DuckDBPyConnection, schema: str) -> Report:
-    """Compare the graph in `schema`, of the current database, with a recomputation.
+def check(connection: Any, schema: str) -> Report:
+    """Compare the graph in `schema` with a recomputation, through a `Source` or DuckDB connection.
 
-    It only reads, and on this very connection, so it sees an open transaction's changes. Base
-    tables are compared in full; large views on a seeded sample. If `vertex`, `edge` or
-    `universe` is too damaged to give a graph over ids, nothing else is checked.
+    The check only reads, and sees the changes of the connection's open transaction. Tables are
+    compared in full, and large views on a seeded sample. If `vertex`, `edge` or `universe` is too
+    damaged to give a graph over ids, nothing else is checked.
     """
     with closing(Progress()) as progress:
         audit = Audit(Reader(connection, schema), progress.show)

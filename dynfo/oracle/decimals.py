@@ -1,6 +1,6 @@
 """Exact numbers as integers. Nothing here depends on the caller's decimal context."""
 
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any
 
 import numpy as np
@@ -22,11 +22,17 @@ def millionths(weight: object) -> int | None:
     >>> millionths(Decimal("2.5")), millionths(Decimal("-1")), millionths(None)
     (2500000, None, None)
     """
-    if not isinstance(weight, Decimal):
+    if not isinstance(weight, Decimal) or not weight.is_finite():
         return None
     numerator, denominator = weight.as_integer_ratio()
     number, rest = divmod(numerator * MILLION, denominator)
     return number if not rest and 0 <= number <= MAX_WEIGHT else None
+
+
+def rounded(text: str | None) -> Decimal:
+    """A number's text to six places, as a cast to DECIMAL(38, 6) rounds it, or else NaN."""
+    context = Context(prec=38, rounding=ROUND_HALF_UP, traps=[])
+    return context.quantize(Decimal(text or "NaN", context), Decimal("1e-6"))
 
 
 def decimal(number: int, places: int = 6) -> Decimal:

@@ -3,8 +3,8 @@
 import json
 
 from dynfo.oracle.audit import Audit
-from dynfo.oracle.reading import Unreadable
-from dynfo.oracle.report import EXAMPLES, Fault, fault_of
+from dynfo.oracle.report import EXAMPLES, Fault, Row, fault_of
+from dynfo.oracle.source import Unreadable
 
 
 def check_definitions(audit: Audit) -> None:
@@ -53,30 +53,32 @@ def _violations(audit: Audit, program: str, name: str) -> Fault:
     query = {(owner, title): query for owner, title, query in stored}.get((program, name))
     if query is None:
         raise Unreadable("_invariant has lost its query")
-    rows = audit.reader.evaluate(
-        f"SELECT count(*) OVER (), * FROM (\n{query}\n) AS violation LIMIT {EXAMPLES}"
-    )
-    if not rows:
-        return Fault(name)
-    examples = tuple(row[1:] for row in rows)
-    note = f"this invariant of {program} must give no row"
-    return Fault(name, extra=rows[0][0], extra_examples=examples, note=note)
+    rows = audit.reader.source.rows_of_user_sql(_counted("false", query))
+    return _fault(name, rows, f"this invariant of {program} must give no row" if rows else "")
 
 
 def _difference(audit: Audit, relation: str, query: str) -> Fault:
-    types = audit.reader.types(relation).values()
-    names = [f"c{place}" for place in range(len(types))]
-    # As an INSERT would store them.
-    casts = ", ".join(f"CAST({name} AS {kind})" for name, kind in zip(names, types, strict=True))
-    surplus = "SELECT {}, count(*) OVER (), * FROM (FROM {} EXCEPT ALL FROM {}) LIMIT {}"
-    stored = audit.reader.qualified(relation)
-    rows = audit.reader.evaluate(
-        f"WITH dynfo_wanted AS MATERIALIZED ("
-        f"SELECT {casts} FROM (\n{query}\n) AS defined({', '.join(names)})) "
-        f"({surplus.format('true', 'dynfo_wanted', stored, EXAMPLES)}) UNION ALL "
-        f"({surplus.format('false', stored, 'dynfo_wanted', EXAMPLES)})"
+    table = audit.reader.table(relation)
+    types = {f"c{place}": kind for place, kind in enumerate(table.types.values())}
+    # The values are cast as an INSERT would cast them.
+    casts = ", ".join(f"CAST({name} AS {kind})" for name, kind in types.items())
+    wanted, stored = "SELECT * FROM dynfo_wanted", f"SELECT * FROM {table.qualified_name}"
+    rows = audit.reader.source.rows_of_user_sql(
+        "WITH dynfo_wanted AS MATERIALIZED ("
+        f"SELECT {casts} FROM (\n{query}\n) AS defined({', '.join(types)})) "
+        f"({_counted('true', f'{wanted} EXCEPT ALL {stored}')}) UNION ALL "
+        f"({_counted('false', f'{stored} EXCEPT ALL {wanted}')})"
     )
-    sides = [[row for row in rows if row[0] is is_missing] for is_missing in (True, False)]
-    missing, extra = (side[0][1] if side else 0 for side in sides)
-    absent, unwanted = (tuple(row[2:] for row in side) for side in sides)
-    return Fault(relation, missing, extra, absent, unwanted)
+    return _fault(relation, rows)
+
+
+def _counted(are_missing: str, query: str) -> str:
+    """A few rows of a query, each after whether they are missing and how many there are."""
+    return f"SELECT {are_missing}, count(*) OVER (), * FROM (\n{query}\n) AS found LIMIT {EXAMPLES}"
+
+
+def _fault(relation: str, counted_rows: list[Row], note: str = "") -> Fault:
+    counts = {is_missing: count for is_missing, count, *_ in counted_rows}
+    missing = tuple(row[2:] for row in counted_rows if row[0])
+    extra = tuple(row[2:] for row in counted_rows if not row[0])
+    return Fault(relation, counts.get(True, 0), counts.get(False, 0), missing, extra, note)

@@ -4,11 +4,12 @@ import json
 from collections.abc import Hashable
 
 from dynfo.oracle.audit import Audit
-from dynfo.oracle.decimals import decimal, millionths
+from dynfo.oracle.decimals import decimal, millionths, rounded
 from dynfo.oracle.difference import row_difference
 from dynfo.oracle.graph import Graph
-from dynfo.oracle.reading import Unreadable
+from dynfo.oracle.reading import Reader
 from dynfo.oracle.report import Fault, Row
+from dynfo.oracle.source import Unreadable
 
 
 def check_followed(audit: Audit, graph: Graph, followed: str) -> None:
@@ -21,7 +22,7 @@ def check_followed(audit: Audit, graph: Graph, followed: str) -> None:
         for source, target, weight in _rows(audit, followed):
             if source is None or target is None or source == target:
                 continue
-            ends, number = oriented(source, target), millionths(weight)
+            ends, number = oriented(source, target), millionths(rounded(weight))
             if number is None:
                 audit.record(Fault("edge", note=f"the followed row {ends} has no valid weight"))
             else:
@@ -37,22 +38,23 @@ def check_followed(audit: Audit, graph: Graph, followed: str) -> None:
 
 
 def _rows(audit: Audit, followed: str) -> list[Row]:
-    """The ends and weight of each row that counts. Without weights, each is 0."""
+    """The ends and weight of each row that passes `where`. Without weights, each weighs 0."""
     try:
         given = json.loads(followed)
-        schema, title, source, target, weight, where = (
+        schema, table, source, target, weight, where = (
             given[key] for key in ("schema", "table", "source", "target", "weight", "where")
         )
     except (ValueError, KeyError, TypeError) as error:
         raise Unreadable(f"_options does not say what it follows: {error!r}") from error
-    reader = audit.reader.of_schema(schema)
-    name_type = audit.reader.types("edge")["source"]
+    reader = Reader(audit.reader.source, schema)
+    _, name_type = audit.reader.column("edge", "source")
     try:
-        ends = [f"CAST({reader.column(title, end)} AS {name_type})" for end in (source, target)]
-        number = "0" if weight is None else reader.column(title, weight)
+        ends = [f"CAST({reader.column(table, end)[0]} AS {name_type})" for end in (source, target)]
+        number = "0" if weight is None else reader.column(table, weight)[0]
     except Unreadable as error:
-        raise Unreadable(f"it follows {schema}.{title}, but {error}") from error
-    return reader.evaluate(
-        f"SELECT {', '.join(ends)}, TRY_CAST({number} AS DECIMAL(38, 6)) "
-        f"FROM {reader.qualified(title)} WHERE (\n{where or 'true'}\n)"
+        raise Unreadable(f"it follows {schema}.{table}, but {error}") from error
+    # A weight is read as text, because a float stands for the decimal that it prints as.
+    return reader.source.rows_of_user_sql(
+        f"SELECT {', '.join(ends)}, CAST({number} AS VARCHAR) "
+        f"FROM {reader.table(table).qualified_name} WHERE (\n{where or 'true'}\n)"
     )

@@ -10,8 +10,9 @@ import numpy as np
 
 from dynfo.oracle.audit import Audit, Expected, block
 from dynfo.oracle.decimals import millionths, whole_and_fraction
-from dynfo.oracle.reading import Integers, Unreadable
+from dynfo.oracle.reading import Integers
 from dynfo.oracle.report import Row, fault_of
+from dynfo.oracle.source import Unreadable
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,14 @@
 """Schemas filled from the definitions, for states and graphs that the engine has no say in."""
 
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from itertools import product
+from random import Random
 
+import duckdb
 import networkx as nx
 
 HOP = Decimal("1e-14")
+SMALL = ["0", "0", "1", "2", "0.1", "0.2", "0.3"]
 
 
 def fill(connection, table, columns, rows):
@@ -47,6 +50,19 @@ def build(connection, graph, programs, weighted=False):
     connection.execute("CREATE VIEW g.status AS SELECT name AS program, state FROM g.program")
     for program in programs:
         program(connection, graph, weighted)
+
+
+def stored(directed=False, weights=SMALL, graph=None):
+    """A connection whose schema g has the distances of a graph, by default a random one."""
+    if graph is None:
+        graph = nx.gnm_random_graph(9, 16 if directed else 11, seed=3, directed=directed)
+    random = Random(1)
+    for _, _, data in graph.edges(data=True) if weights else ():
+        data["weight"] = Decimal(random.choice(weights))
+    connection = duckdb.connect()
+    with localcontext(prec=50):
+        build(connection, graph, [distances], weighted=bool(weights))
+    return connection
 
 
 def _routes(graph):

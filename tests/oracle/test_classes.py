@@ -1,15 +1,12 @@
 """The oracle's own deciders of the two graph classes, against published counts."""
 
-import ast
 from collections import Counter
-from pathlib import Path
 from random import Random
 
 import networkx as nx
 import numpy as np
 import pytest
 
-import dynfo.oracle
 from dynfo.oracle.graph import Graph
 from dynfo.oracle.line_graphs import flaw_in_violation, is_line_graph
 from dynfo.oracle.polyhedra import polyhedral_rotations
@@ -59,15 +56,3 @@ def test_both_classes_on_eight_vertices(real_graphs):
     graphs = nx.read_graph6(real_graphs / "n8.mALL.g6")
     assert sum(is_line_graph(graph.adj) for graph in graphs) == 471
     assert sum(bool(polyhedral_rotations(over_ids(graph))) for graph in graphs) == 257
-
-
-def test_the_oracle_imports_nothing_that_it_judges():
-    imported = set()
-    for file in Path(dynfo.oracle.__file__).parent.glob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                imported.update(alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                imported.add("dynfo" if node.level else node.module)
-    ours = {name for name in imported if name.split(".")[0] == "dynfo"}
-    assert {name for name in ours if not name.startswith("dynfo.oracle.")} == {"dynfo.errors"}

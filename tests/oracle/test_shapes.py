@@ -2,8 +2,7 @@
 
 import io
 import sys
-from decimal import Decimal, localcontext
-from random import Random
+from decimal import localcontext
 
 import duckdb
 import networkx as nx
@@ -11,23 +10,11 @@ import pytest
 
 from dynfo.oracle import answers, audit, check, progress, searches
 from tests.oracle import by_hand
+from tests.oracle.by_hand import SMALL, stored
 from tests.oracle.damage import blamed, check_after, counts
 
-SMALL = ["0", "0", "1", "2", "0.1", "0.2", "0.3"]
 # Sums of these differ in a place that no double holds, and pass 64 bits.
 HUGE = ["1000000000000", "999999999999.999999", "999999999999.999998"]
-
-
-def stored(directed=False, weights=SMALL, graph=None):
-    if graph is None:
-        graph = nx.gnm_random_graph(9, 16 if directed else 11, seed=3, directed=directed)
-    random = Random(1)
-    for _, _, data in graph.edges(data=True) if weights else ():
-        data["weight"] = Decimal(random.choice(weights))
-    connection = duckdb.connect()
-    with localcontext(prec=50):
-        by_hand.build(connection, graph, [by_hand.distances], weighted=bool(weights))
-    return connection
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,6 @@ import pytest
 from dynfo.oracle import check
 from tests.oracle import by_hand
 from tests.oracle.damage import blamed, check_after, counts
-from tests.oracle.test_shapes import stored
 
 
 @pytest.fixture
@@ -62,7 +61,7 @@ def test_a_definition_is_one_query(halves):
 
 @pytest.fixture(scope="module")
 def following():
-    connection = stored(weights=["1.5"], graph=nx.path_graph(3))
+    connection = by_hand.stored(weights=["1.5"], graph=nx.path_graph(3))
     connection.execute("""
         CREATE TYPE site AS ENUM ('v2', 'v1', 'v0');
         CREATE TABLE "My ""links"" " ("A end" site, z VARCHAR, km DOUBLE, status VARCHAR);
