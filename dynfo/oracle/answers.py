@@ -83,7 +83,7 @@ def check_distance(audit: Audit, graph: Graph, searches: Searches, size: int) ->
         if size <= NAMED_ROWS:
             found = list(audit.reader.rows("distance", columns))
         else:
-            audit.note_sample("distance")
+            audit.sampled.append("distance")
             roots = Random(size).sample(roots, min(SAMPLE_KEYS, len(roots)))
             found = [row for v in roots for row in _rows_from(audit, columns, graph.names[v])]
         audit.record(row_difference("distance", _named(graph, searches.pairs(roots)), found))

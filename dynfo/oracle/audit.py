@@ -58,28 +58,19 @@ class Audit:
         self.reader = reader
         self._show = show
         self.not_first_order: list[tuple[str, str]] = []
-        self._unchecked: list[str] = []
+        self.unchecked: list[str] = []
         self._checked: dict[str, None] = {}
-        self._sampled: list[str] = []
+        self.sampled: list[str] = []
         self._faults: dict[str, Fault] = {}
 
     def report(self) -> Report:
         return Report(
             tuple(self._faults.values()),
             tuple(self._checked),
-            tuple(self._sampled),
-            tuple(self._unchecked),
+            tuple(self.sampled),
+            tuple(self.unchecked),
             tuple(self.not_first_order),
         )
-
-    def note_sample(self, relation: str) -> None:
-        self._sampled.append(relation)
-
-    def note_unchecked(self, relation: str) -> None:
-        self._unchecked.append(relation)
-
-    def is_sampled(self, relation: str) -> bool:
-        return relation in self._sampled
 
     def record(self, fault: Fault) -> None:
         """Keep a finding, unless it is empty."""
@@ -113,7 +104,7 @@ class Audit:
             return
         with self.reading(expected.relation):
             if expected.size > VIEW_ROWS and self.reader.is_view(expected.relation):
-                self.note_sample(expected.relation)
+                self.sampled.append(expected.relation)
                 slices = _sample(expected)
             else:
                 slices = _chunks(expected)
@@ -192,11 +183,8 @@ def _sample(expected: Expected) -> _Slices:
         else:
             constants, rows = {}, expected.rows(key)
         constants = {expected.key: key, **constants}
-        yield (
-            [f"{column} = {value}" for column, value in constants.items()],
-            [rows],
-            done / len(keys),
-        )
+        conditions = [f"{column} = {value}" for column, value in constants.items()]
+        yield conditions, [rows], done / len(keys)
 
 
 def _weight(rows: Rows) -> int:

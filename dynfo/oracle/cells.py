@@ -1,6 +1,6 @@
 """The layout `cells`: that its cut is one, and that its stored pairs have their true distances."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from random import Random
@@ -68,13 +68,11 @@ def _read_cells(audit: Audit, graph: Graph) -> dict[int, int]:
 
 def _read_rims(audit: Audit, graph: Graph, cells: dict[int, int]) -> _Cut:
     cut = _Cut(cells, {}, {}, {})
-    members: dict[int, list[int]] = defaultdict(list)
     for v, cell in cells.items():
-        members[cell].append(v)
-    cut.members.update(members)
+        cut.members.setdefault(cell, []).append(v)
     extra = []
     for hub, cell in audit.reader.rows("_rim", ("id", "cell")):
-        if hub not in cells or cell not in members or cell in cut.bordered.get(hub, ()):
+        if hub not in cells or cell not in cut.members or cell in cut.bordered.get(hub, ()):
             extra.append((hub, cell))
         else:
             cut.bordered.setdefault(hub, set()).add(cell)
@@ -91,7 +89,7 @@ def _check_pairs(audit: Audit, graph: Graph, cut: _Cut) -> None:
     searches, total = Searches(graph), cut.count_pairs()
     roots, clause = list(range(graph.size)), ""
     if total > FULL_ROWS or graph.size * (graph.size + len(graph.heads)) > FULL_SEARCH_STEPS:
-        audit.note_sample("_pair")
+        audit.sampled.append("_pair")
         random, others = Random(total), sorted(cut.cell.keys() - cut.bordered.keys())
         groups = (sorted(cut.bordered), others)
         roots = [v for ids in groups for v in random.sample(ids, min(SAMPLED_HUBS, len(ids)))]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-import numpy as np
+import networkx as nx
 
 from dynfo.oracle.answers import expect_by_name
 from dynfo.oracle.audit import Audit
@@ -11,22 +11,18 @@ from dynfo.oracle.graph import Graph
 from dynfo.oracle.status import Status, refute
 
 
-def leaders(graph: Graph) -> dict[int, int]:
-    """The least member of each vertex's strong component."""
-    from scipy.sparse import csr_array
+def _least_in_component(graph: Graph) -> dict[int, int]:
+    """For each vertex, the least id in its strong component."""
     from scipy.sparse.csgraph import connected_components
 
-    if not graph.vertices:
-        return {}
-    heads, offsets = graph.heads.astype(np.int32), graph.offsets.astype(np.int32)
-    matrix = csr_array((np.ones(len(heads)), heads, offsets), shape=(graph.size, graph.size))
+    matrix = graph.to_matrix([1] * len(graph.heads))
     labels = connected_components(matrix, connection="strong")[1].tolist()
     least: dict[int, int] = {}
     return {v: least.setdefault(labels[v], v) for v in sorted(graph.vertices)}
 
 
 def check_strong_components(audit: Audit, graph: Graph) -> None:
-    named = {v: graph.names[leader] for v, leader in leaders(graph).items()}
+    named = {v: graph.names[least] for v, least in _least_in_component(graph).items()}
     expect_by_name(audit, graph, "strong_component", "component", named)
 
 
@@ -38,7 +34,7 @@ def check_acyclic(audit: Audit, graph: Graph, status: Status) -> None:
             refute(audit, status, "the witness is not the vertices of a cycle")
     elif status.state == "stale":
         refute(audit, status, "the distances always decide it")
-    elif any(v != leader for v, leader in leaders(graph).items()):
+    elif any(v != least for v, least in _least_in_component(graph).items()):
         refute(audit, status, "the graph has a cycle")
 
 
@@ -49,7 +45,5 @@ def _is_cycle(graph: Graph, witness: Sequence[int]) -> bool:
         return False
     if all(y in graph.neighbours[x] for x, y in pairwise([*witness, witness[0]])):
         return True
-    import networkx as nx
-
-    induced = nx.DiGraph({x: members.intersection(graph.neighbours[x]) for x in members})
+    induced = nx.DiGraph(graph.induced(members))
     return any(len(cycle) == len(members) for cycle in nx.simple_cycles(induced))

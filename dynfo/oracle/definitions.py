@@ -16,7 +16,7 @@ def check_definitions(audit: Audit) -> None:
     audit.record(fault_of("status", missing=lost))
     for program, relation, query in definitions:
         if query is None:
-            audit.note_unchecked(relation or program)
+            audit.unchecked.append(relation or program)
         else:
             with audit.reading(relation):
                 audit.record(_difference(audit, relation, query))

@@ -15,8 +15,6 @@ from dynfo.oracle.reading import Integers
 from dynfo.oracle.report import Row
 from dynfo.oracle.searches import Searches
 
-UNREACHED = -2
-
 
 class Trees(Searches):
     """The tree of each root, computed when asked for, so that memory stays linear."""
@@ -24,12 +22,6 @@ class Trees(Searches):
     def level(self, root: int) -> Integers:
         """The root's rows of `level`."""
         return self.pairs([root]).level()
-
-    def levels(self, root: int) -> Integers:
-        """The hops from the root to each id."""
-        pairs, levels = self.pairs([root]), np.full(self._graph.size, UNREACHED)
-        levels[pairs.x] = pairs.hops
-        return levels
 
 
 def tree_paths(
@@ -79,9 +71,8 @@ def check_distances(audit: Audit, graph: Graph) -> None:
         return
     check_distance(audit, graph, trees, size)
     check_bridges(audit, graph)
-    if audit.is_sampled("level"):  # These would work out every pair.
-        for view in ("eccentricity", "closeness", "component"):
-            audit.note_unchecked(view)
+    if "level" in audit.sampled:  # These would work out every pair.
+        audit.unchecked += ["eccentricity", "closeness", "component"]
         return
     check_summaries(audit, graph, summary)
     if graph.directed:
@@ -93,9 +84,9 @@ def check_paths(audit: Audit, graph: Graph) -> None:
     trees, roots, order = Trees(graph), sorted(graph.vertices), len(graph.vertices)
 
     def route(v: int) -> list[Row]:
-        parents = trees.parents(v)
+        parents, pairs = trees.parents(v), trees.pairs([v])
         words: dict[int, Row] = {v: (v,)}
-        for x in sorted(parents, key=trees.levels(v).tolist().__getitem__):
+        for x in pairs.x[np.argsort(pairs.hops)][1:].tolist():  # Parents come before children.
             words[x] = (x, *words[parents[x]])
         return [(v, x, word) for x, word in words.items()]
 
@@ -117,4 +108,4 @@ def path_length(graph: Graph) -> int:
     """A guess at the number of vertices on a tree path: the depth of a busiest vertex's tree."""
     if not len(graph.heads):
         return 1
-    return int(Trees(graph).levels(int(np.diff(graph.offsets).argmax())).max()) + 1
+    return int(Trees(graph).pairs([int(np.diff(graph.offsets).argmax())]).hops.max()) + 1

@@ -5,7 +5,9 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
+import networkx as nx
 import numpy as np
 
 from dynfo.oracle.audit import Audit, Expected, block
@@ -38,6 +40,21 @@ class Graph:
         """Each live vertex's neighbours, ascending."""
         heads, offsets = self.heads.tolist(), self.offsets.tolist()
         return {v: heads[offsets[v] : offsets[v + 1]] for v in sorted(self.vertices)}
+
+    def to_networkx(self) -> nx.Graph:
+        """A copy over ids and without weights, which the caller may change."""
+        return nx.DiGraph(self.neighbours) if self.directed else nx.Graph(self.neighbours)
+
+    def to_matrix(self, costs: Sequence[int]) -> Any:
+        """SciPy's sparse matrix, with a cost for each arc."""
+        from scipy.sparse import csr_array  # It is slow to import, and small graphs do without it.
+
+        indices = self.heads.astype(np.int32), self.offsets.astype(np.int32)
+        return csr_array((np.array(costs, dtype=float), *indices), shape=(self.size, self.size))
+
+    def induced(self, vertices: set[int]) -> dict[int, set[int]]:
+        """The neighbours in the subgraph that some vertices induce."""
+        return {v: vertices.intersection(self.neighbours[v]) for v in vertices}
 
 
 def read_graph(audit: Audit) -> Graph | None:

@@ -68,12 +68,8 @@ def flaw_in_violation(graph: Graph, witness: Collection[int]) -> str | None:
     vertices = set(witness)
     if len(vertices) < len(witness) or not vertices <= graph.vertices:
         return "the witness is not a set of vertices"
-    if is_line_graph(_induced(graph, vertices)):
+    if is_line_graph(graph.induced(vertices)):
         return "the witness induces a line graph"
-    if not all(is_line_graph(_induced(graph, vertices - {v})) for v in vertices):
+    if not all(is_line_graph(graph.induced(vertices - {v})) for v in vertices):
         return "the witness is not minimal"
     return None
-
-
-def _induced(graph: Graph, vertices: set[int]) -> Neighbours:
-    return {v: vertices.intersection(graph.neighbours[v]) for v in vertices}

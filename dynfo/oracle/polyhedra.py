@@ -1,7 +1,5 @@
 """Whether a graph is 3-connected and planar, decided by the definitions."""
 
-from collections.abc import Iterable
-
 import networkx as nx
 
 from dynfo.oracle.graph import Graph
@@ -14,7 +12,7 @@ def polyhedral_rotations(graph: Graph) -> Rotations | None:
     """One of the two embeddings of a 3-connected planar graph. None for any other graph."""
     if len(graph.vertices) < 4 or min(map(len, graph.neighbours.values())) < 3:
         return None
-    network = nx.Graph(graph.neighbours)
+    network = graph.to_networkx()
     planar, embedding = nx.check_planarity(network)
     if not planar:
         return None
@@ -29,15 +27,10 @@ def polyhedral_rotations(graph: Graph) -> Rotations | None:
 def flaw_in_violation(graph: Graph, status: Status) -> str | None:
     """What is untrue in a claim that the graph is outside the class, if anything."""
     if status.reason.startswith("not planar"):
-        return "the graph is planar" if nx.is_planar(nx.Graph(graph.neighbours)) else None
+        return "the graph is planar" if nx.is_planar(graph.to_networkx()) else None
     if status.reason.startswith("not 3-connected") and len(graph.vertices) >= 4:
         if len(status.witness) > 2 or not graph.vertices.issuperset(status.witness):
             return "the witness is not a set of at most two vertices"
-        return None if _separates(graph, status.witness) else "the witness separates nothing"
+        rest = graph.to_networkx().subgraph(graph.vertices.difference(status.witness))
+        return "the witness separates nothing" if nx.is_connected(rest) else None
     return "the graph is 3-connected and planar" if polyhedral_rotations(graph) else None
-
-
-def _separates(graph: Graph, vertices: Iterable[int]) -> bool:
-    network = nx.Graph(graph.neighbours)
-    network.remove_nodes_from(vertices)
-    return not nx.is_connected(network)

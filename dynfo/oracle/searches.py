@@ -139,12 +139,7 @@ class Searches:
 
     @cached_property
     def _matrix(self) -> Any:
-        from scipy.sparse import csr_array
-
-        graph = self._graph
-        heads, offsets = graph.heads.astype(np.int32), graph.offsets.astype(np.int32)
-        costs = np.array(self._costs, dtype=np.float64)
-        return csr_array((costs, heads, offsets), shape=(graph.size, graph.size))
+        return self._graph.to_matrix(self._costs)
 
 
 class _Batch:
