@@ -1,4 +1,4 @@
-"""The views that users read, which give `level` by name or sum it up."""
+"""The views that users read, which show the distances in `level` by name or summarise them."""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -18,14 +18,14 @@ NAMED_ROWS = 20_000  # Past this many rows, `distance` is compared for a sample 
 
 
 class Summary:
-    """What the views say of each vertex, gathered while the rows of `level` go by."""
+    """The totals that the views show for each vertex, gathered from batches of `level`."""
 
     def __init__(self, graph: Graph) -> None:
         self.rows = 0
         self.first: dict[int, int] = {}  # the least id that a vertex reaches
         self.farthest: dict[int, int] = {}
         self.reached_by = np.zeros(graph.size, dtype=np.int64)
-        self.total = np.zeros(graph.size)  # of the distances to a vertex
+        self.total = np.zeros(graph.size)  # the sum of the distances to each vertex
 
     def add(self, pairs: Pairs) -> None:
         if not len(pairs.v):
@@ -49,12 +49,14 @@ def check_summaries(audit: Audit, graph: Graph, summary: Summary) -> None:
     others = (summary.reached_by - 1).tolist()
     totals = (summary.total / (MILLION if weighted else 1)).tolist()
     everyone = len(graph.vertices) - 1
-    closeness = {v: totals[v] and others[v] ** 2 / totals[v] / everyone for v in graph.vertices}
+    closeness = {
+        v: others[v] ** 2 / totals[v] / everyone if totals[v] else 0.0 for v in graph.vertices
+    }
     expect_by_name(audit, graph, "closeness", "closeness", closeness)
 
     if not graph.directed:
-        leaders = {v: graph.names[first] for v, first in summary.first.items()}
-        expect_by_name(audit, graph, "component", "component", leaders)
+        named = {v: graph.names[first] for v, first in summary.first.items()}
+        expect_by_name(audit, graph, "component", "component", named)
 
 
 def expect_by_name(
@@ -64,11 +66,11 @@ def expect_by_name(
     wanted = {graph.names[v]: value for v, value in values.items()}
     with audit.reading(view):
         rows = audit.reader.rows(view, ("name", column))
-        found = [(name, _snapped(value, wanted.get(name))) for name, value in rows]
+        found = [(name, _ignoring_rounding(value, wanted.get(name))) for name, value in rows]
         audit.record(row_difference(view, wanted.items(), found))
 
 
-def _snapped(found: object, wanted: object) -> object:
+def _ignoring_rounding(found: object, wanted: object) -> object:
     """A float is right if it differs by rounding alone."""
     if isinstance(found, float) and isinstance(wanted, float | Decimal):
         return wanted if isclose(found, wanted, rel_tol=1e-9) else found

@@ -14,8 +14,8 @@ from dynfo.oracle.reading import Integers, Reader
 from dynfo.oracle.report import EXAMPLES, Fault, Report, Row, merged
 from dynfo.oracle.source import Unreadable
 
-# Integer rows are an array with one line a column. Rows that end in a word are tuples.
-# A last column that is decimal takes two lines, as in `Reader.arrays`.
+# Rows of integers are a 2-D array, indexed by column first. A length takes two columns there, as
+# in `Reader.arrays`. Rows that end in a list of integers (a word) are tuples.
 Rows = Integers | list[Row]
 Constants = dict[str, int]
 
@@ -26,7 +26,7 @@ SAMPLE_KEYS = 12
 
 @dataclass(frozen=True)
 class Expected:
-    """What a relation should hold, by the value of one column, its key."""
+    """The rows that a relation should hold, for each value of its column `key`."""
 
     relation: str
     columns: Sequence[str]
@@ -36,13 +36,12 @@ class Expected:
     size: int  # A rough number of rows in all.
     # A random part of one key's rows, and the constants that select it.
     part: Callable[[int, Random], tuple[Constants, Rows]] | None = None
-    # All rows, about so many at a time, each batch with the key that follows it. It spares the
-    # call for each key.
+    # A quicker way to all rows: batches of about the given size, each with the next batch's key.
     batches: Callable[[int], Iterator[tuple[int | None, Rows]]] | None = None
 
 
-def block(*columns: int | Sequence[int] | Integers) -> Integers:
-    """Integer rows from columns, where a single number is a constant. The last is no constant."""
+def stack_columns(*columns: int | Sequence[int] | Integers) -> Integers:
+    """Rows of integers. Any column but the last may be one number, which every row gets."""
     rows = np.empty((len(columns), np.size(columns[-1])), dtype=np.int64)
     for index, column in enumerate(columns):
         rows[index] = column
@@ -73,13 +72,13 @@ class Audit:
         )
 
     def record(self, fault: Fault) -> None:
-        """Keep a finding, unless it is empty."""
+        """Count the relation as checked, and keep the fault if it names anything wrong."""
         self._checked[fault.relation] = None
         if fault.missing or fault.extra or fault.note:
             earlier = self._faults.get(fault.relation)
             self._faults[fault.relation] = merged(earlier, fault) if earlier else fault
 
-    def is_sound(self, relation: str) -> bool:
+    def has_passed(self, relation: str) -> bool:
         return relation not in self._faults
 
     @contextmanager
@@ -168,12 +167,12 @@ def _batches(expected: Expected) -> Iterator[tuple[int | None, list[Rows]]]:
             yield key, blocks
             blocks, values = [], 0
         blocks.append(expected.rows(key))
-        values += _weight(blocks[-1])
+        values += _memory_use(blocks[-1])
     yield None, blocks
 
 
 def _sample(expected: Expected) -> _Slices:
-    """Seeded keys, or a part of each where whole keys would pass the budget."""
+    """The rows of some seeded keys, or a part of each if they would be more than VIEW_ROWS."""
     random = Random(f"{expected.relation} {expected.size}")
     keys = random.sample(expected.keys, min(SAMPLE_KEYS, len(expected.keys)))
     too_wide = expected.size * len(keys) > VIEW_ROWS * len(expected.keys)
@@ -187,8 +186,8 @@ def _sample(expected: Expected) -> _Slices:
         yield conditions, [rows], done / len(keys)
 
 
-def _weight(rows: Rows) -> int:
+def _memory_use(rows: Rows) -> int:
     if isinstance(rows, np.ndarray):
         return rows.size
-    # A Python tuple takes the room of some 40 array values, and each letter of its word 3.
+    # A Python tuple takes the memory of some 40 array values, and each item of its list 3.
     return sum(40 + 3 * len(row[-1]) for row in rows)

@@ -1,4 +1,4 @@
-"""The view `bridge`."""
+"""The view `bridge`: the edges without which their ends have no path."""
 
 from random import Random
 
@@ -8,12 +8,17 @@ from dynfo.oracle.audit import SAMPLE_KEYS, Audit
 from dynfo.oracle.difference import row_difference
 from dynfo.oracle.graph import Graph
 
-SEARCHED_ARCS = 4_000_000  # A directed edge takes a search of its own, so many edges are sampled.
+# Each directed edge takes a search. If those could visit more arcs than this, edges are sampled.
+SEARCHED_ARCS = 4_000_000
 
 
 def check_bridges(audit: Audit, graph: Graph) -> None:
     """A file of an earlier release lacks the view until it is opened for writing."""
-    if not audit.reader.has("bridge") or not audit.is_sound("edge") or not audit.is_sound("arc"):
+    if (
+        not audit.reader.has("bridge")
+        or not audit.has_passed("edge")
+        or not audit.has_passed("arc")
+    ):
         return
     ids = {name: id_ for id_, name in enumerate(graph.names)}
     network = graph.to_networkx()

@@ -6,7 +6,7 @@ from random import Random
 
 import numpy as np
 
-from dynfo.oracle.audit import Constants, block
+from dynfo.oracle.audit import Constants, stack_columns
 from dynfo.oracle.distances import tree_paths
 from dynfo.oracle.polyhedra import Rotations
 from dynfo.oracle.reading import Integers
@@ -15,7 +15,7 @@ from dynfo.oracle.report import Row
 
 @dataclass(frozen=True)
 class Tree:
-    """The tree [v, ve] in one orientation: all parents, and each vertex's canon."""
+    """The tree from v whose first edge leads to ve. A vertex's word is the turns on its path."""
 
     key: tuple[int, int, bool]
     parents: dict[int, int]
@@ -23,7 +23,7 @@ class Tree:
 
 
 class CanonicalTrees:
-    """The rows that the trees of one root v give to each relation."""
+    """Each method named for a relation gives its rows for the trees with the root v."""
 
     def __init__(self, rotations: Rotations) -> None:
         self._rotations = {False: rotations, True: {v: xs[::-1] for v, xs in rotations.items()}}
@@ -35,7 +35,7 @@ class CanonicalTrees:
         queue = [v]
         for u in queue:
             around = rotations[u]
-            # The root counts from ve, which puts ve on the queue: the paper forgets to.
+            # The root numbers its neighbours from ve, so ve is queued. The paper omits that.
             zero = around.index(parents.get(u, ve))
             for number, x in enumerate(around[zero:] + around[:zero]):
                 if x not in words:
@@ -60,11 +60,13 @@ class CanonicalTrees:
         return [(*tree.key, x, word) for tree in self._trees(v) for x, word in tree.words.items()]
 
     def cbfs_edges(self, v: int) -> Integers:
-        blocks = [block(*t.key, list(t.parents.values()), list(t.parents)) for t in self._trees(v)]
+        blocks = [
+            stack_columns(*t.key, list(t.parents.values()), list(t.parents)) for t in self._trees(v)
+        ]
         return np.concatenate(blocks, axis=1)
 
     def cpath(self, v: int) -> Integers:
-        blocks = [block(*t.key, *tree_paths(t.parents, t.words)) for t in self._trees(v)]
+        blocks = [stack_columns(*t.key, *tree_paths(t.parents, t.words)) for t in self._trees(v)]
         return np.concatenate(blocks, axis=1)
 
     def cpath_from_one(self, v: int, random: Random) -> tuple[Constants, Integers]:
@@ -72,5 +74,5 @@ class CanonicalTrees:
         ve, mirrored = random.choice(self._rotations[False][v]), random.choice((False, True))
         tree = self.search(v, ve, mirrored)
         x = random.choice(list(tree.words))
-        rows = block(*tree.key, *tree_paths(tree.parents, [x]))
+        rows = stack_columns(*tree.key, *tree_paths(tree.parents, [x]))
         return {"ve": ve, "mirrored": mirrored, "x": x}, rows

@@ -1,4 +1,7 @@
-"""The layout `cells`: that its cut is one, and that its stored pairs have their true distances."""
+"""The layout `cells`, which cuts the graph into cells that meet only at vertices called hubs.
+
+A cell's rim is the hubs that it touches. The cut must be valid, and each stored distance true.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -14,7 +17,7 @@ from dynfo.oracle.graph import Graph
 from dynfo.oracle.report import Fault, Row, fault_of
 from dynfo.oracle.searches import Searches
 
-# Past either, the pairs are counted, and compared for a sample of hubs and as many other ids.
+# Past either limit, the pairs are counted, and compared only for a sample of hubs and other ids.
 FULL_ROWS = 1_000_000
 FULL_SEARCH_STEPS = 100_000_000
 SAMPLED_HUBS = 100
@@ -23,13 +26,13 @@ _COLUMNS = ("kind", "v", "x", "l")
 
 @dataclass(frozen=True)
 class _Cut:
-    cell: dict[int, int]
-    members: dict[int, list[int]]
+    cell: dict[int, int]  # by id
+    members: dict[int, list[int]]  # by cell
     rims: dict[int, list[int]]  # by cell
     bordered: dict[int, set[int]]  # by hub: the cells on whose rims it lies
 
     def partners(self, v: int) -> Iterator[tuple[int, list[int]]]:
-        """Each kind of pair that starts at v, with its other ends."""
+        """Each value of `_pair.kind` that v has rows of, with the x of those rows."""
         if v in self.bordered:
             yield 0, [*self.bordered]
             yield 1, [x for cell in self.bordered[v] for x in self.members[cell]]
@@ -37,6 +40,7 @@ class _Cut:
         yield 3, self.members[self.cell[v]]
 
     def covers(self, x: int, y: int) -> bool:
+        """Whether the cut allows the edge xy: between hubs, or within a cell and its rim."""
         at_x, at_y = self.bordered.get(x, set()), self.bordered.get(y, set())
         return bool(at_x and at_y) or self.cell[x] in {self.cell[y], *at_y} or self.cell[y] in at_x
 
@@ -51,8 +55,8 @@ def check_cells(audit: Audit, graph: Graph) -> None:
     with audit.reading("_cell"):
         cells = _read_cells(audit, graph)
         with audit.reading("_rim"):
-            cut = _read_rims(audit, graph, cells) if audit.is_sound("_cell") else None
-    if cut and audit.is_sound("_rim"):
+            cut = _read_rims(audit, graph, cells) if audit.has_passed("_cell") else None
+    if cut and audit.has_passed("_rim"):
         with audit.reading("_pair"):
             _check_pairs(audit, graph, cut)
 
@@ -101,7 +105,7 @@ def _check_pairs(audit: Audit, graph: Graph, cut: _Cut) -> None:
 
 
 def _pairs_from(v: int, cut: _Cut, searches: Searches) -> list[Row]:
-    """An id that is no vertex any more has the rows of one without edges."""
+    """The expected rows of v. The id of a removed vertex counts as a vertex without edges."""
     partners = [(kind, x) for kind, ends in cut.partners(v) for x in ends]
     pairs = searches.pairs([v])
     wanted = np.isin(pairs.x, [x for _, x in partners])

@@ -12,12 +12,12 @@ MAX_WEIGHT = 10**12 * MILLION
 PLACES = 14
 HOP_RANGE = 10**8
 
-# Of 64-bit integers where they suffice, and else of Python's.
+# An array of 64-bit integers where they suffice, and otherwise of Python's unbounded ones.
 Exact = NDArray[Any]
 
 
 def millionths(weight: object) -> int | None:
-    """None for what is no valid weight.
+    """A weight as a whole number of millionths, or None if the weight is not valid.
 
     >>> millionths(Decimal("2.5")), millionths(Decimal("-1")), millionths(None)
     (2500000, None, None)
@@ -39,14 +39,14 @@ def decimal(number: int, places: int = 6) -> Decimal:
     return Decimal(f"{number}e-{places}")
 
 
-def exact(numbers: list[int]) -> Exact:
+def exact_array(numbers: list[int]) -> Exact:
     try:
         return np.array(numbers, dtype=np.int64)
     except OverflowError:
         return np.array(numbers, dtype=object)
 
 
-def times(numbers: Exact, factor: int) -> Exact:
+def exact_product(numbers: Exact, factor: int) -> Exact:
     fits = not len(numbers) or int(numbers.max()) * factor < 2**63
     return (numbers if fits else numbers.astype(object)) * factor
 

@@ -26,14 +26,14 @@ def check_stored_programs(audit: Audit) -> None:
     """Run the invariants that each program lists, and note its parts that are not first-order."""
     with audit.reading("_definition"):
         for (body,) in list(audit.reader.rows("_program", ("body",), "ORDER BY place")):
-            program, invariants, parts = _outline(body)
+            program, invariants, parts = _summary_of(body)
             audit.not_first_order += [(program, part) for part in parts]
             for name in invariants:
                 with audit.reading(name):
                     audit.record(_violations(audit, program, name))
 
 
-def _outline(body: str) -> tuple[str, list[str], list[str]]:
+def _summary_of(body: str) -> tuple[str, list[str], list[str]]:
     """The name of a stored program, of its invariants, and of its parts beyond first order."""
     try:
         program = json.loads(body)

@@ -20,7 +20,7 @@ def row_difference(relation: str, expected: Iterable[Row], found: Iterable[Row])
 
 
 def array_difference(relation: str, expected: Integers, found: Sequence[NDArray[Any]]) -> Fault:
-    """Compare integer rows, given as one array a column, by packing each row into one number."""
+    """Compare rows of integers, given as columns, by packing each row into one number."""
     if not expected.size:
         return _all_extra(relation, found, np.ones(len(found[0]), dtype=bool))
     lows, highs = expected.min(axis=1), expected.max(axis=1)
@@ -34,7 +34,7 @@ def array_difference(relation: str, expected: Integers, found: Sequence[NDArray[
 
     sizes = highs - lows + 1
     if np.prod(sizes, dtype=float) >= 2.0**62:
-        if _are_equal(expected, found, lows, sizes):
+        if _are_equal_by_key(expected, found, lows, sizes):
             return fault
         return merged(fault, row_difference(relation, _rows(expected), _rows(found)))
     wanted, present = (np.sort(_packed(rows, lows, sizes)) for rows in (expected, found))
@@ -52,10 +52,10 @@ def array_difference(relation: str, expected: Integers, found: Sequence[NDArray[
     return merged(fault, Fault(relation, missing, extra, absent, unwanted))
 
 
-def _are_equal(
+def _are_equal_by_key(
     expected: Integers, found: Sequence[NDArray[Any]], lows: Integers, sizes: Integers
 ) -> bool:
-    """A quick proof for wide rows, which works where the columns that can be packed are a key."""
+    """For rows too wide to pack: sort by the leading columns. False leaves the answer open."""
     width = max(1, int(np.count_nonzero(np.cumprod(sizes, dtype=float) < 2.0**62)))
     one, other = (
         np.argsort(_packed(rows[:width], lows[:width], sizes[:width])) for rows in (expected, found)

@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 
 from dynfo.oracle.answers import Summary, check_distance, check_summaries
-from dynfo.oracle.audit import Audit, Constants, Expected, block
+from dynfo.oracle.audit import Audit, Constants, Expected, stack_columns
 from dynfo.oracle.bridges import check_bridges
 from dynfo.oracle.cycles import check_strong_components
 from dynfo.oracle.graph import Graph
@@ -51,7 +51,7 @@ def walk_columns(walks: list[list[int]]) -> tuple[Integers, Integers, Integers]:
 
 
 def check_distances(audit: Audit, graph: Graph) -> None:
-    """Check `level` and `bfs_edge`, and the views that users read if what they rest on is sound."""
+    """Check `level` and `bfs_edge`, and if `level` is right, the views that are built on it."""
     trees, roots, summary = Trees(graph), range(graph.size), Summary(graph)
 
     def levels(rows: int) -> Iterator[tuple[int | None, Integers]]:
@@ -61,17 +61,17 @@ def check_distances(audit: Audit, graph: Graph) -> None:
 
     def bfs_edge(v: int) -> Integers:
         parents = trees.parents(v)
-        return block(v, [*parents.values()], [*parents])
+        return stack_columns(v, [*parents.values()], [*parents])
 
     size = len(graph.vertices) ** 2
     audit.expect(Expected("level", ("v", "x", "l"), "v", roots, trees.level, size, batches=levels))
     size = summary.rows or size
     audit.expect(Expected("bfs_edge", ("v", "x", "y"), "v", roots, bfs_edge, size))
-    if not audit.is_sound("level") or not audit.is_sound("vertex"):
+    if not audit.has_passed("level") or not audit.has_passed("vertex"):
         return
     check_distance(audit, graph, trees, size)
     check_bridges(audit, graph)
-    if "level" in audit.sampled:  # These would work out every pair.
+    if "level" in audit.sampled:  # These views would compute every pair.
         audit.unchecked += ["eccentricity", "closeness", "component"]
         return
     check_summaries(audit, graph, summary)
@@ -92,12 +92,12 @@ def check_paths(audit: Audit, graph: Graph) -> None:
 
     def path(v: int) -> Integers:
         parents = trees.parents(v)
-        return block(v, *tree_paths(parents, [v, *parents]))
+        return stack_columns(v, *tree_paths(parents, [v, *parents]))
 
     def path_from_one(v: int, random: Random) -> tuple[Constants, Integers]:
         parents = trees.parents(v)
         x = random.choice([v, *parents])
-        return {"x": x}, block(v, *tree_paths(parents, [x]))
+        return {"x": x}, stack_columns(v, *tree_paths(parents, [x]))
 
     audit.expect(Expected("route", ("v", "x", "word"), "v", roots, route, order**2))
     size = order**3 * path_length(graph)
@@ -105,7 +105,7 @@ def check_paths(audit: Audit, graph: Graph) -> None:
 
 
 def path_length(graph: Graph) -> int:
-    """A guess at the number of vertices on a tree path: the depth of a busiest vertex's tree."""
+    """A guess at the number of vertices on a tree path: the depth of one vertex's tree."""
     if not len(graph.heads):
         return 1
     return int(Trees(graph).pairs([int(np.diff(graph.offsets).argmax())]).hops.max()) + 1

@@ -1,7 +1,7 @@
-"""The reference embedding, with its free choices made as the stored relations made them.
+"""The reference embedding, adjusted to the choices that the stored one was free to make.
 
-The mirror image, where each rotation starts and the face numbers are free. Each is settled by a
-vote among the stored rows, so that one bad row is outvoted and blamed alone.
+Those are the mirror image, where each vertex's cyclic order of neighbours starts, and the face
+numbers. The stored rows vote on each choice, so that one bad row is outvoted and reported alone.
 """
 
 from collections import Counter, defaultdict
@@ -27,10 +27,12 @@ def aligned(rotations: Rotations, emb: list[Row], rotation: list[Row]) -> Rotati
         (v, x, n) for v, mirrored, word in rotation if not mirrored for n, x in enumerate(word)
     ]
     mirror = {v: around[::-1] for v, around in rotations.items()}
-    return max(_turned(rotations, votes), _turned(mirror, votes), key=lambda pair: pair[0])[1]
+    return max(
+        _best_starts(rotations, votes), _best_starts(mirror, votes), key=lambda pair: pair[0]
+    )[1]
 
 
-def _turned(rotations: Rotations, votes: list[Row]) -> tuple[int, Rotations]:
+def _best_starts(rotations: Rotations, votes: list[Row]) -> tuple[int, Rotations]:
     number = {(v, x): n for v, around in rotations.items() for n, x in enumerate(around)}
     starts: dict[int, Counter[int]] = {v: Counter() for v in rotations}
     for v, x, n in votes:
@@ -51,7 +53,7 @@ def starting_like(cycle: Sequence[int], word: Row) -> Row:
 
 
 def face_walks(rotations: Rotations) -> Iterator[list[int]]:
-    """Each face once. The dart (p, x) is followed by (x, q), where q comes after p around x."""
+    """The walk around each face. After the edge px comes xq, where q follows p around x."""
     following = {
         (around[n - 1], x): (x, q) for x, around in rotations.items() for n, q in enumerate(around)
     }

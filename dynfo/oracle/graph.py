@@ -10,7 +10,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from dynfo.oracle.audit import Audit, Expected, block
+from dynfo.oracle.audit import Audit, Expected, stack_columns
 from dynfo.oracle.decimals import millionths, whole_and_fraction
 from dynfo.oracle.reading import Integers
 from dynfo.oracle.report import Row, fault_of
@@ -19,7 +19,7 @@ from dynfo.oracle.source import Unreadable
 
 @dataclass(frozen=True)
 class Graph:
-    """A simple graph over the ids below `size`, of which `vertices` are live."""
+    """A simple graph over the ids below `size`, of which `vertices` have not been removed."""
 
     size: int
     vertices: frozenset[int]
@@ -37,7 +37,7 @@ class Graph:
 
     @cached_property
     def neighbours(self) -> dict[int, list[int]]:
-        """Each live vertex's neighbours, ascending."""
+        """Each vertex's neighbours, ascending."""
         heads, offsets = self.heads.tolist(), self.offsets.tolist()
         return {v: heads[offsets[v] : offsets[v + 1]] for v in sorted(self.vertices)}
 
@@ -73,9 +73,9 @@ def read_graph(audit: Audit) -> Graph | None:
         return None
     weighted, directed, followed = options
     with audit.reading("edge"):
-        if audit.is_sound("universe"):
+        if audit.has_passed("universe"):
             return replace(_read_edges(audit, names, ids, weighted, directed), followed=followed)
-        # Any numbering will do to hold `edge` against `vertex`.
+        # The ids are damaged, but any numbering will do to compare `edge` with `vertex`.
         ids = {name: id_ for id_, name in enumerate(ids.keys() | names)}
         _read_edges(audit, names, ids, weighted, directed)
     return None
@@ -120,7 +120,8 @@ def _read_edges(
     values = array("q")
     extra: list[Row] = []
     unlisted: set[Hashable] = set()
-    for row in audit.reader.rows("edge", ["source", "target", "weight"][: 2 + weighted]):
+    columns = ("source", "target", "weight") if weighted else ("source", "target")
+    for row in audit.reader.rows("edge", columns):
         source, target, weight = row[0], row[1], millionths(row[2]) if weighted else 0
         if source != target and source in live and target in live and weight is not None:
             values.extend((ids[source], ids[target], weight))
@@ -139,7 +140,7 @@ def _read_edges(
     extra += [(names[tails[row]], names[heads[row]]) for row in repeats]
     audit.record(fault_of("edge", extra=extra))
 
-    arcs = block(tails, heads, weights)[:, first]
+    arcs = stack_columns(tails, heads, weights)[:, first]
     if not directed:
         arcs = np.concatenate([arcs, arcs[[1, 0, 2]]], axis=1)
         arcs = arcs[:, np.argsort(arcs[0] * size + arcs[1])]
@@ -152,7 +153,7 @@ def check_universe(audit: Audit, graph: Graph) -> None:
     size, ids = graph.size, range(graph.size)
     pairs = size * (size + 1) // 2
     weights = () if graph.weights is None else whole_and_fraction(graph.weights, hops=1)
-    arcs = block(graph.tails, graph.heads, *weights)
+    arcs = stack_columns(graph.tails, graph.heads, *weights)
 
     def leaving(x: int) -> Integers:
         return arcs[:, graph.offsets[x] : graph.offsets[x + 1]]
@@ -161,10 +162,10 @@ def check_universe(audit: Audit, graph: Graph) -> None:
         yield None, arcs
 
     def order(x: int) -> Integers:
-        return block(x, np.arange(x, size))
+        return stack_columns(x, np.arange(x, size))
 
     def sums(x: int) -> Integers:
-        return block(np.arange(x, size), x, np.arange(size - x))
+        return stack_columns(np.arange(x, size), x, np.arange(size - x))
 
     columns = ("x", "y", "w") if weights else ("x", "y")
     audit.expect(Expected("arc", columns, "x", ids, leaving, len(graph.heads), batches=at_once))

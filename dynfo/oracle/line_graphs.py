@@ -1,7 +1,7 @@
 """Whether a graph is a line graph, by Krausz's theorem.
 
-A graph is one exactly when its edges split into cliques, the cells, with each vertex in at most
-two. One cell forces all the others of its component, and there are few ways to choose the first.
+A graph is one exactly when its edges split into cliques, with each vertex in at most two.
+One clique forces all the others of its component, and there are few ways to choose the first.
 """
 
 from collections.abc import Collection, Iterable, Mapping
@@ -20,7 +20,9 @@ def is_line_graph(neighbours: Neighbours) -> bool:
     covered: set[int] = set()
     for u, around in neighbours.items():
         if around and u not in covered:
-            attempts = (_spread(neighbours, cell) for cell in _first_cells(neighbours, u))
+            attempts = (
+                _complete_partition(neighbours, clique) for clique in _first_cliques(neighbours, u)
+            )
             component = next(filter(None, attempts), None)
             if component is None:
                 return False
@@ -28,11 +30,11 @@ def is_line_graph(neighbours: Neighbours) -> bool:
     return True
 
 
-def _first_cells(neighbours: Neighbours, u: int) -> Iterable[set[int]]:
-    """The cells that an edge uv can lie in.
+def _first_cliques(neighbours: Neighbours, u: int) -> Iterable[set[int]]:
+    """The cliques that an edge uv can lie in.
 
-    All common neighbours are in it, except perhaps one that closes a triangle with u and v in
-    the core. That one is adjacent to none of the others.
+    The clique has all common neighbours, except perhaps one that forms a triangle with u and v in
+    the root graph. That one is adjacent to none of the others.
     """
     v = next(iter(neighbours[u]))
     common = set(neighbours[u]).intersection(neighbours[v])
@@ -40,25 +42,25 @@ def _first_cells(neighbours: Neighbours, u: int) -> Iterable[set[int]]:
     yield from ((common - {w}) | {u, v} for w in common if common.isdisjoint(neighbours[w]))
 
 
-def _spread(neighbours: Neighbours, first: set[int]) -> set[int] | None:
-    """The component, if the cells that `first` forces are a Krausz partition of it."""
-    cells_of: dict[int, list[set[int]]] = {x: [first] for x in first}
-    cells = [first]
-    for cell in cells:
-        for x in cell:
-            if len(cell.intersection(neighbours[x])) != len(cell) - 1:
+def _complete_partition(neighbours: Neighbours, first: set[int]) -> set[int] | None:
+    """The component, if the cliques that `first` forces are a Krausz partition of it."""
+    cliques_of: dict[int, list[set[int]]] = {x: [first] for x in first}
+    cliques = [first]
+    for clique in cliques:
+        for x in clique:
+            if len(clique.intersection(neighbours[x])) != len(clique) - 1:
                 return None
-            rest = set(neighbours[x]) - cell
-            if rest and len(cells_of[x]) == 1:
-                cells.append(rest | {x})
-                for y in cells[-1]:
-                    cells_of.setdefault(y, []).append(cells[-1])
-                    if len(cells_of[y]) > 2:
+            rest = set(neighbours[x]) - clique
+            if rest and len(cliques_of[x]) == 1:
+                cliques.append(rest | {x})
+                for y in cliques[-1]:
+                    cliques_of.setdefault(y, []).append(cliques[-1])
+                    if len(cliques_of[y]) > 2:
                         return None
-    for x, own in cells_of.items():
+    for x, own in cliques_of.items():
         if not len(set().union(*own)) - 1 == sum(len(c) - 1 for c in own) == len(neighbours[x]):
             return None
-    return set(cells_of)
+    return set(cliques_of)
 
 
 def flaw_in_violation(graph: Graph, witness: Collection[int]) -> str | None:

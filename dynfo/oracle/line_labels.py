@@ -1,4 +1,7 @@
-"""The state of `line_graph`, Morgan's labels, and the numbers kept for reuse."""
+"""The state of `line_graph`, Morgan's labels, and the numbers in `spare` that are free for reuse.
+
+A label makes a vertex an edge of the root graph (the core), and numbers that edge (its prelabel).
+"""
 
 from collections import Counter, defaultdict
 from itertools import islice
@@ -16,7 +19,7 @@ LABEL = ("id", "pre", "ep0", "ep1", "nn0", "nn1", "nx0", "nx1")
 SPARE = ("core", "number")
 
 # By vertex: its prelabel and the ends of its core edge. The rest of a label follows from these.
-Choices = dict[int, tuple[int, int, int]]
+FreeFields = dict[int, tuple[int, int, int]]
 
 
 def check_line_graph(audit: Audit, graph: Graph, status: Status) -> None:
@@ -26,22 +29,22 @@ def check_line_graph(audit: Audit, graph: Graph, status: Status) -> None:
         audit.expect_empty("line_label", LABEL)
         audit.expect_empty("spare", SPARE)
         return
-    choices: Choices = {}
+    choices: FreeFields = {}
     with audit.reading("line_label"):
         rows = list(audit.reader.rows("line_label", LABEL))
-        choices = _choices(graph, rows)
+        choices = _free_fields(graph, rows)
         audit.record(row_difference("line_label", _labels(graph, choices), rows))
-    # Sound labels prove the state, and only they tell which numbers are in use.
-    if audit.is_sound("line_label"):
+    # Correct labels prove the state, and only they tell which numbers are in use.
+    if audit.has_passed("line_label"):
         with audit.reading("spare"):
             _check_spare(audit, choices)
     elif not is_line_graph(graph.neighbours):
         refute(audit, status, "the graph is not a line graph")
 
 
-def _choices(graph: Graph, rows: list[Row]) -> Choices:
-    """The free parts of the labels, less those that clash with an earlier one."""
-    choices: Choices = {}
+def _free_fields(graph: Graph, rows: list[Row]) -> FreeFields:
+    """The fields that a label may choose, except in labels that clash with an earlier one."""
+    choices: FreeFields = {}
     prelabels: set[int] = set()
     core_edges: set[tuple[int, int]] = set()
     for vertex, pre, ep0, ep1, *_ in rows:
@@ -56,14 +59,14 @@ def _choices(graph: Graph, rows: list[Row]) -> Choices:
     return choices
 
 
-def _labels(graph: Graph, choices: Choices) -> list[Row]:
-    """The label of each live vertex, or its id alone where its core edge is lacking or wrong."""
+def _labels(graph: Graph, choices: FreeFields) -> list[Row]:
+    """The label of each vertex, or its id alone where its core edge is lacking or wrong."""
     lists: defaultdict[int, list[int]] = defaultdict(list)
     for pre, *ends in sorted(choices.values()):
         for end in ends:
             lists[end].append(pre)
     after = {(end, at[n - 1]): pre for end, at in lists.items() for n, pre in enumerate(at)}
-    meeting = _neighbours_met(graph, choices)
+    meeting = _count_sharing_an_end(graph, choices)
 
     labels: list[Row] = [(vertex,) for vertex in sorted(graph.vertices - choices.keys())]
     for vertex, (pre, ep0, ep1) in choices.items():
@@ -76,7 +79,7 @@ def _labels(graph: Graph, choices: Choices) -> list[Row]:
     return labels
 
 
-def _neighbours_met(graph: Graph, choices: Choices) -> list[tuple[int, int]]:
+def _count_sharing_an_end(graph: Graph, choices: FreeFields) -> list[tuple[int, int]]:
     """By id: how many labelled neighbours have a core edge that meets its own, and how many not."""
     ends = np.full((2, graph.size), -1)
     for vertex, (_, ep0, ep1) in choices.items():
@@ -93,7 +96,7 @@ def _neighbours_met(graph: Graph, choices: Choices) -> list[tuple[int, int]]:
     return list(zip(met, unmet, strict=True))
 
 
-def _check_spare(audit: Audit, choices: Choices) -> None:
+def _check_spare(audit: Audit, choices: FreeFields) -> None:
     in_use = {
         False: {pre for pre, _, _ in choices.values()},
         True: {end for _, *ends in choices.values() for end in ends},
@@ -103,7 +106,7 @@ def _check_spare(audit: Audit, choices: Choices) -> None:
         offered = {number for kind, number in rows if kind is core and isinstance(number, int)}
         free = {number for number in offered - used if number >= 0}
         rows.subtract((core, number) for number in free)
-        # One wild number in use can leave billions lost, so they are counted and not listed.
+        # One huge number in use can leave billions missing, so they are counted, not listed.
         top, known = max(used, default=0), used | free
         lost = top - sum(number < top for number in known)
         examples = islice(((core, n) for n in range(top) if n not in known), EXAMPLES)

@@ -2,7 +2,7 @@
 
 from random import Random
 
-from dynfo.oracle.audit import Audit, Constants, Expected, block
+from dynfo.oracle.audit import Audit, Constants, Expected, stack_columns
 from dynfo.oracle.canonical_trees import CanonicalTrees
 from dynfo.oracle.distances import path_length, walk_columns
 from dynfo.oracle.embedding import aligned, numbered_faces, starting_like, stored_rows
@@ -45,7 +45,7 @@ def _check_rotations(audit: Audit, reference: Rotations) -> Rotations:
     reversed_words = {v: word for v, mirrored, word in stored if mirrored}
 
     def emb(v: int) -> Integers:
-        return block(v, rotations[v], range(len(rotations[v])))
+        return stack_columns(v, rotations[v], range(len(rotations[v])))
 
     def rotation(v: int) -> list[Row]:
         backwards = starting_like(rotations[v][::-1], reversed_words.get(v, ()))
@@ -72,11 +72,11 @@ def _check_faces(audit: Audit, rotations: Rotations) -> None:
 
     def face(f: int) -> Integers:
         walks = [walk for start in range(len(faces[f])) for walk in walks_from(f, start)]
-        return block(f, *walk_columns(walks))
+        return stack_columns(f, *walk_columns(walks))
 
     def face_from_one(f: int, random: Random) -> tuple[Constants, Integers]:
         start = random.randrange(len(faces[f]))
-        return {"x": faces[f][start]}, block(f, *walk_columns(walks_from(f, start)))
+        return {"x": faces[f][start]}, stack_columns(f, *walk_columns(walks_from(f, start)))
 
     numbers = sorted(faces)
     size = sum(len(walk) ** 2 * (len(walk) + 1) // 2 for walk in faces.values())

@@ -5,7 +5,7 @@ import networkx as nx
 from dynfo.oracle.graph import Graph
 from dynfo.oracle.status import Status
 
-Rotations = dict[int, list[int]]
+Rotations = dict[int, list[int]]  # each vertex's neighbours, in their order around it
 
 
 def polyhedral_rotations(graph: Graph) -> Rotations | None:

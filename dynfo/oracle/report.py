@@ -15,8 +15,8 @@ EXAMPLES = 5
 class Fault:
     """The rows that one relation lacks, and those it should not have. Duplicates count.
 
-    A missing row whose values are not determined is shown by its key alone. `note` says what
-    rows cannot: that the relation is unreadable, or why a state is wrong.
+    A missing row whose values are not determined is shown by its key alone. `note` gives any
+    other finding: that the relation is unreadable, or why a state is wrong.
     """
 
     relation: str
@@ -40,7 +40,7 @@ class Fault:
 
 @dataclass(frozen=True)
 class Report:
-    """At most one fault a relation. True when there is none.
+    """At most one fault for each relation. A report is true when it has no fault.
 
     `sampled` names those of `checked` that are views too large to compare in full. `unchecked`
     names what could not be compared at all, such as a user's relation without a definition.

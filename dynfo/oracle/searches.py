@@ -1,4 +1,4 @@
-"""Exact shortest paths from one root at a time, each at a cost in step with what it reaches."""
+"""Exact shortest paths from one root at a time, in time proportional to what it reaches."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynfo.oracle.audit import block
-from dynfo.oracle.decimals import Exact, exact, times, whole_and_fraction
+from dynfo.oracle.audit import stack_columns
+from dynfo.oracle.decimals import Exact, exact_array, exact_product, whole_and_fraction
 from dynfo.oracle.graph import Graph
 from dynfo.oracle.reading import Integers
 
@@ -27,18 +27,18 @@ Costs = dict[int, int] | NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Pairs:
-    """Each x that some roots v reach, root by root. Without weights there are no lengths."""
+    """Each root v with each x that it reaches, in order of root."""
 
     v: Integers
     x: Integers
     hops: Integers
-    lengths: Exact | None  # in millionths
+    lengths: Exact | None  # in millionths, or None without weights
 
     def level(self) -> Integers:
         """As rows of `level`."""
         if self.lengths is None:
-            return block(self.v, self.x, self.hops)
-        return block(self.v, self.x, *whole_and_fraction(self.lengths, self.hops))
+            return stack_columns(self.v, self.x, self.hops)
+        return stack_columns(self.v, self.x, *whole_and_fraction(self.lengths, self.hops))
 
 
 class Searches:
@@ -52,16 +52,16 @@ class Searches:
         self._unit = gcd(*weights) or 1
         self._costs = [weight // self._unit * graph.size + 1 for weight in weights]
         self._budget = PLAIN_SEARCH_ARCS + (graph.size + len(weights)) // _COMPILED_SPEED
-        self._reached_far = False  # If the latest root did, the next one probably does too.
+        self._reached_far = False  # If one root passed the budget, the next probably does too.
 
     def costs(self, root: int) -> Costs:
         """A removed vertex reaches nothing, not even itself."""
         if root not in self._graph.vertices:
             return {}
-        search = self._breadth_first if self._graph.weights is None else self._nearest_first
+        search = self._breadth_first if self._graph.weights is None else self._dijkstra
         if not self._reached_far and (found := search(root, self._budget)):
             return found
-        from scipy.sparse.csgraph import dijkstra  # Slow to import, and small graphs skip it.
+        from scipy.sparse.csgraph import dijkstra
 
         costs: NDArray[np.float64] = dijkstra(self._matrix, indices=root)
         reached = np.isfinite(costs)
@@ -75,7 +75,7 @@ class Searches:
         return next(self.batches(roots, rows=None))[1]
 
     def batches(self, roots: Iterable[int], rows: int | None) -> Iterator[tuple[int | None, Pairs]]:
-        """About so many rows at a time, each batch with the root that follows it, if any."""
+        """Batches of about `rows` pairs, each with the first root of the next batch, if any."""
         batch = _Batch()
         for root in roots:
             if rows is not None and batch.rows >= rows:
@@ -90,7 +90,7 @@ class Searches:
         if not isinstance(costs, dict):
             tails, heads = self._graph.tails, self._graph.heads
             tight = np.isfinite(costs[tails]) & (costs[tails] + self._matrix.data == costs[heads])
-            # Of a repeated key the last stays, and here that is the least.
+            # A dict keeps the last value of a repeated key, which here is the least parent.
             return dict(zip(heads[tight][::-1].tolist(), tails[tight][::-1].tolist(), strict=True))
         return {
             self._heads[arc]: x
@@ -100,7 +100,7 @@ class Searches:
         }
 
     def _breadth_first(self, root: int, budget: int) -> dict[int, int]:
-        """Empty if it would take more arcs than the budget, as is `_nearest_first`."""
+        """This search and `_dijkstra` give up, and return nothing, after `budget` arcs."""
         offsets, heads = self._offsets, self._heads
         costs, queue = {root: 0}, [root]
         for x in queue:
@@ -113,7 +113,7 @@ class Searches:
                     queue.append(y)
         return costs
 
-    def _nearest_first(self, root: int, budget: int) -> dict[int, int]:
+    def _dijkstra(self, root: int, budget: int) -> dict[int, int]:
         offsets, heads, steps = self._offsets, self._heads, self._costs
         costs, heap = {root: 0}, [(0, root)]
         while heap:
@@ -135,7 +135,9 @@ class Searches:
         if self._graph.weights is None:
             return Pairs(v, x, costs, None)
         size = max(self._graph.size, 1)
-        return Pairs(v, x, (costs % size).astype(np.int64), times(costs // size, self._unit))
+        return Pairs(
+            v, x, (costs % size).astype(np.int64), exact_product(costs // size, self._unit)
+        )
 
     @cached_property
     def _matrix(self) -> Any:
@@ -168,8 +170,8 @@ class _Batch:
     def columns(self) -> tuple[Integers, Integers, Exact]:
         self._flush()
         x, costs = map(np.concatenate, zip(*self._parts, strict=True))
-        return exact([*self._counts]).repeat(exact([*self._counts.values()])), x, costs
+        return exact_array([*self._counts]).repeat(exact_array([*self._counts.values()])), x, costs
 
     def _flush(self) -> None:
-        self._parts.append((exact(self._x), exact(self._costs)))
+        self._parts.append((exact_array(self._x), exact_array(self._costs)))
         self._x, self._costs = [], []

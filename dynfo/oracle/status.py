@@ -6,7 +6,7 @@ from dynfo.oracle.audit import Audit
 from dynfo.oracle.difference import row_difference
 from dynfo.oracle.report import Fault, Row, fault_of
 
-# Each program, and a relation that shows it to be installed, if it has one.
+# Each program, and a relation whose presence shows that the program is installed, if any.
 PROGRAMS = {
     "distances": "level",
     "paths": "route",
