@@ -1,9 +1,8 @@
-"""The cut that the rules for words share.
+"""SQL that `paths` and `planar` share, to find the paths that replace those over an edge ab.
 
-Every vertex that is nearer one end of the edge ab than the other lies in the half of that end, its
-pole. A path between the halves leaves the first by some edge st. No shortest path within a half
-uses ab, nor does one from outside a half into the other, so the words up to s and on from t are
-still right.
+The vertices that are nearer to one end of ab than to the other form a half, and that end is their
+`pole`. A path between the halves leaves the first by some edge st. No shortest path within a half
+uses ab, nor does one from t to the other half, so the stored paths to s and from t are still right.
 """
 
 # Defines `half`. The distances in `reach` are the old ones, which give the same halves.
@@ -15,8 +14,8 @@ HALVES = """
 
 # For a delete. Given `half` and `pair(v, x, l, moved)`, with v and x in opposite halves and l hops
 # apart now, defines `crossing`: each pair with the edges st by which a shortest path leaves the
-# half of v. Most x have not moved. Then v's pole has another edge towards x, a least path that used
-# ab stays as it was up to the pole, and so st are just the pole's edges.
+# half of v. Unless x has `moved` further from v's pole, the pole has another edge towards x. The
+# best path then stays the same up to the pole, so only the pole's edges are tried.
 CROSSINGS = """
     gate AS (
         SELECT inside.pole, arc.x AS s, arc.y AS t,

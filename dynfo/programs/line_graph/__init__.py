@@ -3,10 +3,11 @@
 Morgan, A dynamic implicit adjacency labelling scheme for line graphs, section 3.
 """
 
-from dynfo.logic import Event, Program, Step
+from dynfo.logic import Event, Program
+from dynfo.logic.model import EDGE_EVENTS
 from dynfo.programs.limits import only_plain
 from dynfo.programs.line_graph import numbers, placing, relabelling
-from dynfo.programs.line_graph.loading import NOT_A_LINE_GRAPH, classify_witness, precompute
+from dynfo.programs.line_graph.recognising import NOT_A_LINE_GRAPH, classify_witness, precompute
 from dynfo.programs.line_graph.relations import LINE_LABEL, READERS, SPARE
 from dynfo.programs.states import IS_STALE, enforce, verdict, withdraw
 
@@ -45,7 +46,7 @@ JUDGE_ARRIVAL = verdict(
 )
 
 _WITHDRAW = withdraw("line_graph", LINE_LABEL, SPARE)
-_EDGE_STEPS: tuple[Step, ...] = (
+_EDGE_STEPS = (
     *placing.STEPS,
     JUDGE_EDGES,
     enforce("line_graph", "{link}"),
@@ -55,15 +56,7 @@ _EDGE_STEPS: tuple[Step, ...] = (
 
 PROGRAM: Program = Program(
     name="line_graph",
-    relations=(
-        LINE_LABEL,
-        SPARE,
-        placing.CENTRE,
-        placing.BESIDE,
-        placing.FAMILY,
-        placing.DRAFT,
-        placing.PLACE,
-    ),
+    relations=(LINE_LABEL, SPARE, *placing.SCRATCH),
     readers=READERS,
     max_vertices=10_000_000,
     steps={
@@ -73,17 +66,15 @@ PROGRAM: Program = Program(
             *numbers.ARRIVE,
             *_WITHDRAW,
         ),
-        # A witness is connected, so the loss of its edges has been judged by then.
+        # A vertex of a witness has edges in it, and deleting those has already set the state.
         Event.VERTEX_DELETE: numbers.DEPART,
-        Event.EDGE_INSERT: _EDGE_STEPS,
-        Event.EDGE_DELETE: _EDGE_STEPS,
-        Event.EDGE_UPDATE: _EDGE_STEPS,
+        **dict.fromkeys(EDGE_EVENTS, _EDGE_STEPS),
     },
     variant=only_plain(lambda: PROGRAM),
     has_general_update=True,
     # Edge by edge, the graph would pass through states that are no line graphs.
     takes_stars=True,
-    # SQL finds no Beineke subgraph, so a violation waits for its witness.
+    # The steps cannot find a forbidden subgraph, so precomputation supplies the witness.
     due=f"{IS_STALE} OR state = 'violated' AND witness IS NULL",
     classify_witness=classify_witness,
     precompute=precompute,

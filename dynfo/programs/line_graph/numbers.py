@@ -1,26 +1,26 @@
-"""Core numbers and prelabels: the least free ones are taken first, so labels stay short."""
+"""Numbers for core vertices and prelabels. The least free are taken, so labels stay short."""
 
 from dynfo.logic import Action, Step, fill
 from dynfo.programs.line_graph.relations import LINE_LABEL, SPARE
 
-# The four least free numbers of one sort, as a word.
+# The four least free core numbers, or prelabels, as a list.
 _LEAST_FREE = """
     (
         SELECT min(number, 4)
         FROM (
-            SELECT number FROM {spare} WHERE {sort}
+            SELECT number FROM {spare} WHERE {is_wanted}
             UNION ALL
             SELECT unnest([1, 2, 3, 4]) + coalesce(max(number), -1)
             FROM (
-                SELECT number FROM {spare} WHERE {sort}
+                SELECT number FROM {spare} WHERE {is_wanted}
                 UNION ALL
                 SELECT {used} FROM {line_label}
             ) AS known
         ) AS free
     )
 """
-FREE_CORES = fill(_LEAST_FREE, sort="core", used="greatest(ep0, ep1)")
-FREE_PRELABELS = fill(_LEAST_FREE, sort="NOT core", used="pre")
+FREE_CORES = fill(_LEAST_FREE, is_wanted="core", used="greatest(ep0, ep1)")
+FREE_PRELABELS = fill(_LEAST_FREE, is_wanted="NOT core", used="pre")
 
 _NUMBERS_OF_MEMBERS = """
     SELECT unnest([false, true, true]) AS core, unnest([pre, ep0, ep1]) AS number

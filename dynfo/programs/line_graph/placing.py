@@ -1,7 +1,8 @@
-"""Where a vertex goes in the core.
+"""Which edge of the root graph (the core) a vertex becomes when its neighbours change.
 
-All changed edges meet in one vertex, the centre. Line graphs are hereditary, so the centre is
-taken out of the core, in a draft of the labels near it, and put back with its new neighbours.
+All changed edges meet in one vertex, the centre. Without it the graph is still a line graph, so it
+is taken out of a draft of the nearby labels, and put back with its new neighbours. A family is a
+component of the core on three or four vertices, which a second core may describe as well.
 """
 
 from dynfo.logic import Action, Relation, Step, fill
@@ -14,7 +15,9 @@ CENTRE = Relation(
     f"{LINE_LABEL.columns}, free INTEGER[]",
     scratch=True,
 )
-BESIDE = Relation("beside", "The old labels of its new neighbours.", LINE_LABEL.columns, True)
+BESIDE = Relation(
+    "beside", "The old labels of its new neighbours.", LINE_LABEL.columns, scratch=True
+)
 FAMILY = Relation(
     "family",
     "The vertices of each core component of three or four that it will touch.",
@@ -33,6 +36,7 @@ PLACE = Relation(
     "low INTEGER, high INTEGER, c0 INTEGER, c1 INTEGER",
     scratch=True,
 )
+SCRATCH = (CENTRE, BESIDE, FAMILY, DRAFT, PLACE)
 
 FIND_CENTRE = Step(
     name="find_centre",
@@ -142,7 +146,7 @@ TAKE_OUT = Step(
     ),
 )
 
-# The ends of a drafted edge in the other core. A family of three gets a free fourth vertex.
+# A drafted edge's ends in its family's second core. A family of three gets a free fourth vertex.
 OTHER_CORE = "[alt[1], coalesce(alt[2], CASE family WHEN low THEN free[3] ELSE free[4] END)]"
 
 FIND_PLACE = Step(

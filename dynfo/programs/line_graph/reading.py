@@ -1,4 +1,4 @@
-"""Answers from the labels. Each caller has made sure that `line_graph` holds."""
+"""The driver's reads of `line_graph`. Each assumes that the program holds."""
 
 from typing import TYPE_CHECKING
 

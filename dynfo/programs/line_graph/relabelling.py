@@ -1,4 +1,4 @@
-"""From the draft and the centre's place to the labels that differ."""
+"""Writing the labels that change, from the tables `draft` and `place` of `placing.py`."""
 
 from dynfo.logic import Action, Step, fill
 from dynfo.programs.line_graph.placing import DRAFT, OTHER_CORE, for_both_ends
@@ -93,7 +93,7 @@ PUT_BACK = Step(
     ),
 )
 
-_STIRRED = """
+_NUMBERS_AT_STAKE = """
     SELECT true AS core, unnest(free || [ep0, ep1]) AS number FROM {centre}
     UNION ALL
     SELECT true, unnest(word) FROM {family}
@@ -106,7 +106,7 @@ SETTLE_NUMBERS = (
         action=Action.DELETE,
         target=SPARE,
         on=("core", "number"),
-        select=_STIRRED,
+        select=_NUMBERS_AT_STAKE,
     ),
     Step(
         name="free_numbers",
@@ -116,7 +116,7 @@ SETTLE_NUMBERS = (
         select=fill(
             """
             (
-                {stirred}
+                {at_stake}
             )
             EXCEPT
             (
@@ -125,7 +125,7 @@ SETTLE_NUMBERS = (
                 SELECT true, unnest([c0, c1]) FROM {place}
             )
             """,
-            stirred=_STIRRED,
+            at_stake=_NUMBERS_AT_STAKE,
         ),
     ),
 )

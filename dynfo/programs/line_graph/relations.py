@@ -1,4 +1,7 @@
-"""Morgan's labels, and what users read from them. The core is the root graph that they describe."""
+"""Morgan's labels, and what users read from them.
+
+Each vertex is an edge of the root graph, or core. Its prelabel is a number for that edge.
+"""
 
 from dynfo.logic import Kind, Macro, Relation, View, fill
 from dynfo.programs.universe import id_of
@@ -24,7 +27,7 @@ INCIDENCE = View(
 
 
 def _labelled_id(name: str) -> str:
-    """The id of a vertex. It is an error if there are no labels."""
+    """SQL for the id of a named vertex, which raises if the graph has no labels."""
     return fill(
         """
         (

@@ -7,19 +7,17 @@ from math import sqrt
 
 from dynfo.logic import Event, Program, Step
 from dynfo.programs.limits import only_plain
-from dynfo.programs.planar import embedding, isomorphism, loading, new_edge, old_edge, state, trees
-from dynfo.programs.planar.relations import (
-    BOUNDARY,
-    CANON,
-    CBFS_EDGES,
-    CPATH,
-    EMB,
-    EMBEDDINGS,
-    FACE,
-    MACROS,
-    ROTATION,
-    TRAIL,
+from dynfo.programs.planar import (
+    embedding,
+    isomorphism,
+    new_edge,
+    old_edge,
+    relations,
+    state,
+    trees,
 )
+from dynfo.programs.planar.precomputing import estimate, precompute
+from dynfo.programs.planar.relations import CANON, CBFS_EDGES, CPATH, EMB, FACE, STORED
 from dynfo.programs.states import IS_STALE, enforce, withdraw
 
 SCRATCH = (state.SITE, trees.PASSING, trees.SEEN, trees.REVISED, old_edge.CROSSING)
@@ -27,14 +25,14 @@ WIDE = (EMB, FACE, CBFS_EDGES, CANON, CPATH)
 WITHDRAW_WIDE = withdraw("planar", *(wide.relation for wide in WIDE))
 
 
-def _judged(verdict: Step, changed: str, *updates: Step) -> tuple[Step, ...]:
-    narrow = withdraw("planar", ROTATION, BOUNDARY, TRAIL)
-    return (verdict, enforce("planar", changed), *updates, *narrow)
+def _with_state(verdict: Step, changed: str, *updates: Step) -> tuple[Step, ...]:
+    """Decide the state first, and empty the tables afterwards if the graph has left the class."""
+    return (verdict, enforce("planar", changed), *updates, *withdraw("planar", *STORED))
 
 
 def _one_edge(verdict: Step, *updates: Step) -> tuple[Step, ...]:
-    """Every update starts from the site, and outside the class there is none."""
-    return (state.FIND_SITE, *_judged(verdict, "{link}", embedding.DROP_FACES, *updates))
+    """The updates start from the faces in `site`, so they do nothing outside the class."""
+    return (state.FIND_SITE, *_with_state(verdict, "{link}", embedding.DROP_FACES, *updates))
 
 
 _REWRITE_WIDE = (
@@ -49,31 +47,20 @@ _REWRITE_WIDE = (
 PROGRAM: Program = Program(
     name="planar",
     needs=("distances",),
-    relations=(ROTATION, BOUNDARY, TRAIL, *SCRATCH),
-    macros=MACROS,
+    relations=(*STORED, *SCRATCH),
+    macros=relations.MACROS,
     wide=WIDE,
     wide_rows=lambda n: 12 * n**3 * (1 + sqrt(n)),
-    readers=(*EMBEDDINGS, *isomorphism.READERS),
+    readers=(*relations.EMBEDDINGS, *isomorphism.READERS),
     max_vertices=2_000,
     empty_status=("violated", state.TOO_SMALL),
     steps={
-        Event.VERTEX_INSERT: _judged(state.JUDGE_ARRIVAL, "{member}"),
-        # By then its edges are gone, and the relations with them.
+        Event.VERTEX_INSERT: _with_state(state.JUDGE_ARRIVAL, "{member}"),
+        # The vertex's edges are deleted first, which has already emptied the tables.
         Event.VERTEX_DELETE: (state.JUDGE_DEPARTURE, enforce("planar", "{member}")),
-        Event.EDGE_INSERT: _one_edge(
-            state.JUDGE_INSERT,
-            embedding.SPLIT_FACE,
-            embedding.WIDEN_ROTATIONS,
-            *new_edge.STEPS,
-        ),
-        Event.EDGE_DELETE: _one_edge(
-            state.JUDGE_DELETE,
-            embedding.MERGE_FACES,
-            *old_edge.STEPS,
-            embedding.NARROW_ROTATIONS,
-            old_edge.RETRACE,
-        ),
-        Event.EDGE_UPDATE: _judged(state.JUDGE_UPDATE, "{link}"),
+        Event.EDGE_INSERT: _one_edge(state.JUDGE_INSERT, *new_edge.STEPS),
+        Event.EDGE_DELETE: _one_edge(state.JUDGE_DELETE, *old_edge.STEPS),
+        Event.EDGE_UPDATE: _with_state(state.JUDGE_UPDATE, "{link}"),
     },
     table_steps={
         Event.VERTEX_INSERT: WITHDRAW_WIDE,
@@ -83,7 +70,7 @@ PROGRAM: Program = Program(
     },
     variant=only_plain(lambda: PROGRAM),
     due=IS_STALE,
-    estimate=loading.estimate,
-    precompute=loading.precompute,
+    estimate=estimate,
+    precompute=precompute,
     seconds_per_row={"level": 4.5e-6},
 )

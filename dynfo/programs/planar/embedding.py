@@ -1,4 +1,4 @@
-"""The embedding under one edge: a face splits, or two merge.
+"""How one edge changes the embedding: an insert splits a face, and a delete merges two.
 
 A face's walk enters x from p and leaves by the neighbour that follows p around x.
 """

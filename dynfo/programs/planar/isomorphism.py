@@ -1,4 +1,4 @@
-"""Isomorphism as a first-order query over two graphs' canons. `{other.x}` is the other's x."""
+"""Isomorphism as a first-order query over `canon`. `{other.x}` is x in the other graph."""
 
 from dynfo.logic import Macro, View, fill
 from dynfo.programs.planar.relations import canon_for
@@ -24,9 +24,9 @@ LEAST_CANON = View(
     canon_for("(SELECT v AS x, ve AS y FROM {_first_start}) AS arc"),
 )
 
-# Another such set, which is quicker to find and mostly smaller: few vertices have the greatest
-# degree, and only their rows of `level` are read.
-_WIDEST_STARTS = """
+# An isomorphism also maps these first edges onto each other. They are quicker to find: few
+# vertices have the greatest degree, and only their rows of `level` are read.
+_HIGHEST_DEGREE_STARTS = """
     WITH dart AS (
         SELECT own.v, far.v AS ve, [length(own.word), length(far.word)] AS mark
         FROM {arc}
@@ -108,8 +108,8 @@ def _quick_matchings() -> str:
             {matchings}
         ) AS matchings
         """,
-        mine=_WIDEST_STARTS,
-        theirs=fill(_WIDEST_STARTS, **aliased),
+        mine=_HIGHEST_DEGREE_STARTS,
+        theirs=fill(_HIGHEST_DEGREE_STARTS, **aliased),
         matchings=_matchings("my_start", fill("(\n    {canon}\n)", canon=canon)),
     )
 
@@ -121,7 +121,7 @@ MATCHINGS = Macro(
     _matchings("{_first_start}", "{other._least_canon}"),
 )
 
-# Whether both graphs are in the class. It is an error if that leaves the answer open.
+# Whether both graphs are in the class. It raises if one is stale, or if both are outside.
 _COMPARABLE = """
     (
         SELECT CASE

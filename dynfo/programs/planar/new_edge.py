@@ -1,24 +1,17 @@
-"""The trails after an insert: each stays, or loses to the least way over the new edge."""
+"""The steps of an insert. Each trail stays, or is replaced by a better one over the new edge."""
 
 from dynfo.logic import Action, Step, fill
+from dynfo.programs.planar import embedding, trees
 from dynfo.programs.planar.relations import TRAIL
-from dynfo.programs.planar.trees import (
-    APPROACHES,
-    DROP_TRAILS,
-    READ_TRAILS,
-    REVISED,
-    THROUGH,
-    find_passing,
-)
 
-# A trail that would be shifted where it could enter the edge loses to the way over it.
-FIND_PASSING = find_passing("WHEN onto IS NOT NULL THEN [a + b - onto]")
+# A trail through the end where it could enter the new edge is replaced, so that end is left out.
+FIND_PASSING = trees.find_passing("WHEN onto IS NOT NULL THEN [a + b - onto]")
 
 REVISE = Step(
     name="revise_trails",
     means="An approach, the edge, and on as in the tree [b, a] wins if it is shorter or less.",
     action=Action.INSERT,
-    target=REVISED,
+    target=trees.REVISED,
     select=fill(
         """
         WITH {approaches},
@@ -53,8 +46,8 @@ REVISE = Step(
             prefix || [turns[i] + 1] || turns[i + 1:], true
         FROM {through}
         """,
-        approaches=APPROACHES,
-        through=THROUGH,
+        approaches=trees.APPROACHES,
+        through=trees.THROUGH,
     ),
 )
 
@@ -71,4 +64,5 @@ ADD_TRAILS = Step(
     """,
 )
 
-STEPS = (FIND_PASSING, READ_TRAILS, REVISE, DROP_TRAILS, ADD_TRAILS)
+_TRAIL_STEPS = (FIND_PASSING, trees.READ_TRAILS, REVISE, trees.DROP_TRAILS, ADD_TRAILS)
+STEPS = (embedding.SPLIT_FACE, embedding.WIDEN_ROTATIONS, *_TRAIL_STEPS)

@@ -1,17 +1,9 @@
-"""The trails after a delete: one that used the edge becomes the least way over another."""
+"""The steps of a delete. A trail that used the edge is replaced by the best one without it."""
 
 from dynfo.logic import Action, Relation, Step, fill
 from dynfo.programs.crossings import CROSSINGS, HALVES
+from dynfo.programs.planar import embedding, trees
 from dynfo.programs.planar.relations import TRAIL
-from dynfo.programs.planar.trees import (
-    APPROACHES,
-    DROP_TRAILS,
-    PASSING,
-    READ_TRAILS,
-    REVISED,
-    THROUGH,
-    find_passing,
-)
 
 CROSSING = Relation(
     "_crossing",
@@ -47,7 +39,7 @@ FIND_PARTS = Step(
     name="find_parts",
     means="They are made of the trails from v to s and from t to x, which are read with no pole.",
     action=Action.INSERT,
-    target=PASSING,
+    target=trees.PASSING,
     select="""
         SELECT DISTINCT unnest([v, t]) AS v, unnest([s, x]) AS x, NULL, NULL, NULL
         FROM {_crossing}
@@ -58,7 +50,7 @@ REVISE = Step(
     name="revise_trails",
     means="A trail is lost if it used the edge, and shifted if a turn passed over it.",
     action=Action.INSERT,
-    target=REVISED,
+    target=trees.REVISED,
     select=fill(
         """
         WITH {approaches}
@@ -71,8 +63,8 @@ REVISE = Step(
         FROM {_seen}, {latest}
         WHERE v = pole AND u = a + b - v
         """,
-        approaches=APPROACHES,
-        through=THROUGH,
+        approaches=trees.APPROACHES,
+        through=trees.THROUGH,
     ),
 )
 
@@ -122,5 +114,6 @@ RETRACE = Step(
     """,
 )
 
-# RETRACE follows these, once the rotations have lost the edge.
-STEPS = (find_passing(), FIND_CROSSINGS, FIND_PARTS, READ_TRAILS, REVISE, DROP_TRAILS)
+_FIND = (trees.find_passing(), FIND_CROSSINGS, FIND_PARTS, trees.READ_TRAILS, REVISE)
+# REVISE needs the rotations with the edge, and RETRACE needs them without it.
+STEPS = (embedding.MERGE_FACES, *_FIND, trees.DROP_TRAILS, embedding.NARROW_ROTATIONS, RETRACE)

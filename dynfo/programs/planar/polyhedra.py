@@ -20,7 +20,7 @@ class Embedding:
 
 
 def embed(graph: nx.Graph, suspects: Collection[int] = ()) -> Embedding | Obstacle:
-    """`suspects` is an earlier witness. Cheap proofs come first, to spare the planarity test."""
+    """`suspects` once separated the graph. Cheap tests come first, to spare the planarity test."""
     if obstacle := _cheap_obstacle(graph, suspects):
         return obstacle
     is_planar, embedding = nx.check_planarity(graph)
@@ -36,9 +36,9 @@ def embed(graph: nx.Graph, suspects: Collection[int] = ()) -> Embedding | Obstac
 def _cheap_obstacle(graph: nx.Graph, suspects: Collection[int]) -> Obstacle | None:
     if len(graph) < 4:
         return Obstacle(state.TOO_SMALL)
-    weakest = min(graph, key=graph.degree)
-    if graph.degree(weakest) < 3:
-        return Obstacle(state.LOW_DEGREE, tuple(graph[weakest]))
+    least_connected = min(graph, key=graph.degree)
+    if graph.degree(least_connected) < 3:
+        return Obstacle(state.LOW_DEGREE, tuple(graph[least_connected]))
     if graph.number_of_edges() > 3 * len(graph) - 6:
         return Obstacle(f"{state.NOT_PLANAR}: it has more than 3n - 6 edges")
     for cut in ((), tuple(vertex for vertex in suspects if vertex in graph)):

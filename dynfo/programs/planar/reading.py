@@ -1,4 +1,4 @@
-"""Answers from the canons. Each caller has made sure that `planar` holds, or can be compared."""
+"""The driver's reads of `planar`. All but `require_comparable` assume that the program holds."""
 
 from collections import defaultdict
 
@@ -8,7 +8,7 @@ from dynfo.logic.tables import Tables
 
 CanonicalForm = tuple[tuple[int, int], ...]
 
-# The order of the words, by length and then by letters, is the order in which the search visits.
+# Sorted by length and then by value, the words are in the order of the breadth-first search.
 _FORM = """
     WITH visit AS (
         SELECT v, ve, mirrored, x,

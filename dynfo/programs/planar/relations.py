@@ -1,4 +1,8 @@
-"""Three narrow tables, and the paper's relations as queries over them."""
+"""Three stored tables, and the relations of Mehta's paper as queries over them.
+
+A word is a list of integers. A path's turn at a vertex is how many places the edge that leaves
+comes after the edge that enters, in the order of edges around that vertex.
+"""
 
 from dynfo.logic import Derived, Macro, Relation, View, fill
 
@@ -14,6 +18,7 @@ TRAIL = Relation(
     "The canonical path from v to x that begins with vu: its turns after u, and x's parent.",
     "v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[]",
 )
+STORED = (ROTATION, BOUNDARY, TRAIL)
 
 MACROS = (
     Macro(
@@ -65,7 +70,7 @@ FACE = Derived(
     """,
 )
 
-# Of the edges from v towards x, the tree [v, ve] takes the first from ve on.
+# The tree from v that starts along (v, ve) takes the first edge towards x, counting from ve.
 _FIRST_WAY = """
     SELECT way.v, arc.y AS ve, way.mirrored, {columns}
     FROM {ways} AS way

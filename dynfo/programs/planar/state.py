@@ -1,4 +1,4 @@
-"""Whether the graph is still 3-connected and planar, or provably still not."""
+"""The steps that decide the state: holds, violated, or stale where SQL cannot tell."""
 
 from dynfo.logic import Action, Relation, Step, fill
 from dynfo.programs.states import verdict
@@ -9,7 +9,7 @@ TOO_SMALL = f"{NOT_3_CONNECTED}: it has fewer than four vertices"
 LOW_DEGREE = f"{NOT_3_CONNECTED}: a vertex has fewer than three neighbours"
 SEPARATED = f"{NOT_3_CONNECTED}: removing the witness disconnects it"
 NO_SHARED_FACE = f"{NOT_PLANAR}: the ends of an added edge share no face"
-_CROSSED = f"reason[1:{len(NOT_PLANAR)}] = '{NOT_PLANAR}'"
+_WAS_NOT_PLANAR = f"reason[1:{len(NOT_PLANAR)}] = '{NOT_PLANAR}'"
 
 SITE = Relation(
     "site",
@@ -30,8 +30,8 @@ FIND_SITE = Step(
     """,
 )
 
-# `finding` is one row. Its `found` and `evidence` show that the graph is out of the class, or are
-# NULL. `settled` is the condition under which the state before the statement still stands.
+# `finding` is one row. If the graph is outside the class, `found` is the reason and `evidence` the
+# witness. `settled` is the condition under which an earlier violation is known to remain.
 _VERDICT = """
     SELECT name,
         CASE WHEN found IS NULL THEN 'stale' ELSE 'violated' END AS state,
@@ -73,7 +73,7 @@ JUDGE_INSERT = verdict(
             ) AS summary
         """,
         settled=f"""
-            {_CROSSED}
+            {_WAS_NOT_PLANAR}
             OR (list_contains(witness, a) OR list_contains(witness, b))
         """,
     ),
@@ -98,7 +98,7 @@ JUDGE_DELETE = verdict(
                 ) AS separating
             ) AS summary
         """,
-        settled=f"NOT {_CROSSED}",
+        settled=f"NOT {_WAS_NOT_PLANAR}",
     ),
 )
 

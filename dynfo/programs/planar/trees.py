@@ -1,8 +1,8 @@
-"""The canonical trees under one edge ab: what an insert and a delete share.
+"""The steps on `trail` that the insert and the delete of an edge ab share.
 
-The canonical path is the shortest one whose turns are least as a word, so each of its parts is a
-canonical path too. A trail changes in two ways. It is lost, to the new edge or with the old one. Or
-it goes through an end of the edge and is shifted: its turn there gets another number.
+A trail is the shortest path whose list of turns is least, so each of its parts is a trail too.
+It is lost if it used a deleted edge, or if a new edge gives a better path. It is shifted if it only
+passes through an end of the edge (its `pole`), where its turn gets another number.
 """
 
 from dynfo.logic import Action, Relation, Step, fill
@@ -31,7 +31,7 @@ REVISED = Relation(
 
 
 def find_passing(exception: str = "") -> Step:
-    """`exception` is a WHEN clause that gives some pairs fewer poles."""
+    """`exception` is a WHEN clause that leaves out an end of the edge for some pairs."""
     select = """
         WITH near AS NOT MATERIALIZED (
             -- The distances in the graph that has the edge.
@@ -83,7 +83,7 @@ READ_TRAILS = Step(
 )
 
 # A trail goes through an end if it continues its `approach`, the trail to that end. There `gap`
-# is the turn onto ab, and i its place in the word. The rotations must hold the edge at this point.
+# is the turn onto ab, and i its index in `turns`. The rotations must hold the edge at this point.
 APPROACHES = """
     ends AS (
         SELECT v AS pole, mirrored, word, a + b - v AS other
@@ -111,7 +111,7 @@ DROP_TRAILS = Step(
     select="SELECT row AS rowid FROM {_revised}",
 )
 
-# A pair that begins at a or b passes through it, so the trees that come and go are among these.
+# The keys to rewrite in the layout `tables`. They cover the trees that start at a or b too.
 CHANGED_WORDS = "SELECT DISTINCT v, x FROM {passing}"
 CHANGED_PARENTS = "SELECT DISTINCT v, x AS t FROM {passing}"
 CHANGED_PATHS = """

@@ -1,4 +1,4 @@
-"""The way back into the class: an embedding from networkx, and the trails from `level`."""
+"""The tables from scratch: an embedding from networkx, and the trails from `level`."""
 
 from dynfo.logic import Shape
 from dynfo.logic.tables import Edges, Obstacle, Tables
@@ -63,5 +63,6 @@ def precompute(store: Tables) -> Obstacle | None:
 
 
 def estimate(size: int, edges: Edges, shape: Shape) -> float:
+    """The bytes that `trail` would take."""
     pairs, hops = survey(size, edges, shape)
     return pairs * 3.5 * (25 + 4 * hops)

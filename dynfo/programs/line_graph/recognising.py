@@ -1,4 +1,4 @@
-"""The way back into the class: a root graph and its labels, or one of Beineke's graphs."""
+"""The labels from scratch, by a root graph; or else one of Beineke's forbidden subgraphs."""
 
 from typing import Any
 
