@@ -27,12 +27,12 @@ def aligned(rotations: Rotations, emb: list[Row], rotation: list[Row]) -> Rotati
         (v, x, n) for v, mirrored, word in rotation if not mirrored for n, x in enumerate(word)
     ]
     mirror = {v: around[::-1] for v, around in rotations.items()}
-    return max(
-        _best_starts(rotations, votes), _best_starts(mirror, votes), key=lambda pair: pair[0]
-    )[1]
+    candidates = _best_starts(rotations, votes), _best_starts(mirror, votes)
+    return max(candidates, key=lambda candidate: candidate[0])[1]
 
 
 def _best_starts(rotations: Rotations, votes: list[Row]) -> tuple[int, Rotations]:
+    """Each cyclic order from the start with most votes, after the number of votes that agree."""
     number = {(v, x): n for v, around in rotations.items() for n, x in enumerate(around)}
     starts: dict[int, Counter[int]] = {v: Counter() for v in rotations}
     for v, x, n in votes:

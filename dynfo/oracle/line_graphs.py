@@ -20,9 +20,8 @@ def is_line_graph(neighbours: Neighbours) -> bool:
     covered: set[int] = set()
     for u, around in neighbours.items():
         if around and u not in covered:
-            attempts = (
-                _complete_partition(neighbours, clique) for clique in _first_cliques(neighbours, u)
-            )
+            firsts = _first_cliques(neighbours, u)
+            attempts = (_complete_partition(neighbours, first) for first in firsts)
             component = next(filter(None, attempts), None)
             if component is None:
                 return False

@@ -70,7 +70,7 @@ class Reader:
             if kind in _INTEGER_TYPES:
                 parts.append(name)
             elif _LENGTH_TYPE.fullmatch(kind):
-                whole = f"CASE WHEN {name} {_WITHIN_64_BITS} THEN floor({name}) END"
+                whole = f"CASE WHEN floor({name}) {_WITHIN_64_BITS} THEN floor({name}) END"
                 # A double holds 15 digits, so the fraction is rounded back to just what it was.
                 places = f"CAST({name} - floor({name}) AS DOUBLE PRECISION) * 1e{PLACES}"
                 parts += [f"CAST({whole} AS BIGINT)", f"CAST({places} AS BIGINT)"]
