@@ -17,10 +17,16 @@ def run(args: argparse.Namespace) -> int:
         for name in database.graphs():
             try:
                 with output.progress(f"Refreshing {name!r}"):
-                    broken = common.broken_classes(database.graph(name))  # Opening does the work.
+                    graph = database.graph(name)  # Opening does the work.
+                    broken = common.broken_classes(graph)
             except DynfoError as error:
                 complain(error, f"{name!r} could not be refreshed: {common.damage(error)}")
                 code = common.ERROR
+                continue
+            if violated := [p for p in graph._store.enforced if not graph.status(p).holds]:
+                print(f"{name!r} violates {', '.join(violated)}, which is enforced.")
+                code = max(code, common.NO)
             else:
-                print(f"{name!r} is up to date.", *broken, sep="\n")
+                print(f"{name!r} is up to date.")
+            print(*broken, sep="\n", end="\n" if broken else "")
     return code

@@ -6,6 +6,7 @@ import sys
 from dynfo.backends.duck.installation import script
 from dynfo.cli import common, creating
 from dynfo.driver import options
+from dynfo.programs import PROGRAMS, fits
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,8 +30,10 @@ def run(args: argparse.Namespace) -> int:
     options.check_graph_name(args.schema)
     asked = creating.programs(name for names in args.programs for name in names)
     choice = options.programs(asked, args.enforce)
+    # A program that takes no undirected graph leaves nothing to choose.
+    directed = args.directed or not all(fits(name) for name in choice.names if name in PROGRAMS)
     blueprint = options.blueprint(
-        args.schema, choice, args.layout, args.names, weighted=args.weight, directed=args.directed
+        args.schema, choice, args.layout, args.names, weighted=args.weight, directed=directed
     )
     sys.stdout.write(script(blueprint, choice.enforced))
     return common.YES

@@ -18,8 +18,11 @@ from dynfo.programs import PROGRAMS
 
 DRIVER_CLIENTS = ("driver", "batch-step", "batch-rebuild")
 SHELL_CLIENT = "follow-shell"
-FOLLOWING_CLIENTS = ("follow", "follow-batch", SHELL_CLIENT)
-_SQL_CLIENTS = ("sql", "sql-batch", "sql-update", "sql-chained", "sql-trigger")
+FOLLOWING_CLIENTS = (
+    *("follow", "follow-batch", SHELL_CLIENT),
+    *("follow-overlap", "follow-write-back", "follow-shadowed"),
+)
+_SQL_CLIENTS = ("sql", "sql-batch", "sql-update", "sql-chained", "sql-trigger", "sql-write-back")
 CLIENTS = (*DRIVER_CLIENTS, *_SQL_CLIENTS, *FOLLOWING_CLIENTS)
 STEPWISE_CLIENTS = ("driver", "sql", "follow")
 

@@ -72,7 +72,7 @@ def _statements(case: Case, graph: nx.Graph, ops: Round) -> list[Statement]:
     match case.client:
         case "sql":
             return [writer.one(graph, ops[0])]
-        case "sql-batch" | "sql-update":
+        case "sql-batch" | "sql-update" | "sql-write-back":
             return writer.batch(graph, ops, by_update=case.client == "sql-update")
         case "sql-chained":
             return writer.chained(graph, ops)

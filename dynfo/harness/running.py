@@ -17,18 +17,19 @@ from dynfo.driver.connecting import connect
 from dynfo.driver.database import Database
 from dynfo.driver.graph import Graph
 from dynfo.errors import DynfoError, InvalidInput
-from dynfo.harness import model
+from dynfo.harness import interference, model
 from dynfo.harness.case import FOLLOWING_CLIENTS, REFRESH, SHELL_CLIENT, Case, Op
 from dynfo.harness.clients import Action, actions
 from dynfo.harness.programs import resolved
 from dynfo.harness.promises import PROMISES, must_decide
 from dynfo.harness.shell import run_in_shell
 from dynfo.harness.statements import Writer
-from dynfo.harness.untidy import TABLE, Links
+from dynfo.harness.untidy import Links
 from dynfo.programs.distances.changes import Changes
 from dynfo.programs.states import Status
 
 _CELL_SIZE = "DYNFO_CELL_SIZE"
+_FED_BY_TRIGGERS = ("sql-trigger", "sql-write-back")
 
 
 @dataclass(frozen=True)
@@ -60,23 +61,34 @@ def takes_sql(db: Database) -> bool:
 
 def create(db: Database, case: Case, name: str) -> Graph:
     """The start graph, and whatever tables of the user's its client writes to."""
-    options: dict[str, Any] = {"directed": True} if case.directed else {}
-    options |= {"layout": case.layout, "names": case.name_type}
-    options["maintain"] = [*map(resolved, case.programs)]
 
     def prepare(statements: list[str]) -> None:
         for statement in ("CREATE SCHEMA {}_user", *statements):
             db.sql(statement.replace("{}", name))
 
     if case.client in FOLLOWING_CLIENTS:
-        links = Links(case)
-        prepare(links.creation())
-        return db.follow(name, f"{name}_user.{TABLE}", **links.options(), **options)
-    options |= {"weight": "weight"} if case.weighted else {}
-    graph = db.create_graph(name, case.start(), **options)
-    if case.client == "sql-trigger":
-        prepare(Writer(case).feeding_tables())
+        prepare(Links(case).creation())
+        return _follow(db, case, name)
+    weight = "weight" if case.weighted else None
+    graph = db.create_graph(name, case.start(), weight=weight, **_options(case))
+    if case.client in _FED_BY_TRIGGERS:
+        prepare(Writer(case).feeding_tables() if case.client == "sql-trigger" else [])
     return graph
+
+
+def _options(case: Case) -> dict[str, Any]:
+    maintain = [*map(resolved, case.programs)]
+    return {
+        "directed": case.directed,
+        "layout": case.layout,
+        "names": case.name_type,
+        "maintain": maintain,
+    }
+
+
+def _follow(db: Database, case: Case, name: str) -> Graph:
+    links = Links(case)
+    return db.follow(name, links.title.replace("{}", name), **links.options(), **_options(case))
 
 
 @contextmanager
@@ -100,14 +112,14 @@ def trying(db: Database, case: Case) -> Iterator[str]:
             yield name
     finally:
         tables = f"DROP SCHEMA IF EXISTS {name}_user CASCADE"
-        if case.client == "sql-trigger":  # Its triggers need the graph.
+        if case.client in _FED_BY_TRIGGERS:  # Those need the graph.
             with suppress(DynfoError):
                 db.sql(tables)
         with suppress(DynfoError):
             db.drop_graph(name)
         if case.client in FOLLOWING_CLIENTS:
             with suppress(DynfoError):
-                db.sql(tables)
+                db.sql(f"DROP TABLE IF EXISTS {Links(case).table.replace('{}', name)}; {tables}")
 
 
 class Run:
@@ -243,6 +255,32 @@ class ShellRun(Run):
         self.graph = self.db.graph(self.graph.name)
 
 
+class InterferingRun(Run):
+    """Its statements try to slip past the triggers."""
+
+    def write(self, sql: str) -> None:
+        db, case, name = self.db, self.case, self.graph.name
+        table = f"{name}.edge"
+        if case.client in FOLLOWING_CLIENTS:
+            table = Links(case).table.replace("{}", name)
+        if case.client == "follow-shadowed":
+            with interference.shadowed(db, table) as full_name:
+                super().write(sql.replace(table, full_name))
+        elif case.client == "follow-overlap":
+            db.drop_graph(name)
+            if not interference.overlapping(db, sql, lambda: self._follow(name), len(sql)):
+                super().write(sql)
+        elif table not in sql or not interference.written_back(db, sql, table, f"{name}_user.log"):
+            super().write(sql)
+
+    def _follow(self, name: str) -> None:
+        self.graph = _follow(self.db, self.case, name)
+
+    def _compare_changes(self, action: Action, changes: Changes | None) -> None:
+        if self.case.client != "follow-overlap":  # A new graph has no last change.
+            super()._compare_changes(action, changes)
+
+
 def _scratch_query(db: Database, schema: str) -> str:
     """A scratch table is one with padding, which its other rows must not outlast. Nor may a
     guard leave a row where it should have raised.
@@ -304,6 +342,8 @@ def run_case(db: Database, case: Case) -> tuple[int, Failure | None]:
                 folder = Path(stack.enter_context(TemporaryDirectory()))
                 run: Run = ShellRun(folder / "links.duckdb", case, name)
                 stack.callback(lambda: run.db.close())
+            elif case.client.endswith(("overlap", "write-back", "shadowed")):
+                run = InterferingRun(db, case, name)
             else:
                 run = Run(db, case, name)
             run.compare_state(case.start())

@@ -13,10 +13,9 @@ from dynfo.harness import model
 from dynfo.harness.case import Case, Weight, exactly
 from dynfo.harness.statements import value, values
 
-TABLE = 'Our "links"; {all}'
+_TABLE = 'Our "links"; {all}'
 _TITLES = ("link id", "A end", "z'end", "Km", "status", "source")
 _QUOTED = [*map(identifier, _TITLES)]
-_TARGET = "{}_user." + identifier(TABLE)
 
 
 class Link(NamedTuple):
@@ -39,6 +38,10 @@ class Links:
 
     def __init__(self, case: Case) -> None:
         self._case, self._ids = case, count()
+        # Only a table of the schema `main` can be hidden by a temporary one.
+        is_in_main = case.client == "follow-shadowed"
+        schema, title = ("main", "{}_user." + _TABLE) if is_in_main else ("{}_user", _TABLE)
+        self.title, self.table = f"{schema}.{title}", f"{schema}.{identifier(title)}"
         self._rows: dict[int, Link] = {}
         start = case.start()
         self._rng = Random(repr(case.edges))
@@ -49,7 +52,8 @@ class Links:
         ends = "VARCHAR" if self._case.name_type == "text" else "BIGINT"
         types = ("INTEGER", ends, ends, "DECIMAL(19, 6)", "VARCHAR", "VARCHAR")
         columns = ", ".join(map(" ".join, zip(_QUOTED, types, strict=True)))
-        return [f"CREATE TABLE {_TARGET} ({columns})", *[_insert(self._rows)] * bool(self._rows)]
+        create = f"CREATE TABLE {self.table} ({columns})"
+        return [create, self._insert(self._rows)] if self._rows else [create]
 
     def options(self) -> dict[str, Any]:
         """For `follow`."""
@@ -76,12 +80,12 @@ class Links:
         gone: Edits = {id_: link for id_, link in edits.items() if link is None}
         changed = {id_: edits[id_] for id_ in edits if id_ not in new and id_ not in gone}
         kinds: list[tuple[Callable[[Edits], str], Edits]]
-        kinds = [(_insert, new), (_delete, gone), (self._update, changed)]
+        kinds = [(self._insert, new), (self._delete, gone), (self._update, changed)]
         for write, part in self._rng.sample(kinds, len(kinds)):
             for rows in [{id_: part[id_]} for id_ in part] if by_row else [part] * bool(part):
                 sql = write(rows)
                 self._rows = {id_: link for id_, link in (self._rows | rows).items() if link}
-                yield sql if self._rows or by_row else f"TRUNCATE {_TARGET}"
+                yield sql if self._rows or by_row else f"TRUNCATE {self.table}"
 
     def _edits(self, goal: nx.Graph) -> Edits:
         graph, rng = self.graph(), self._rng
@@ -138,16 +142,14 @@ class Links:
             ]
             if cases:
                 sets.append(f"{column} = CASE {_QUOTED[0]} {' '.join(cases)} ELSE {column} END")
-        return f"UPDATE {_TARGET} SET {', '.join(sets) or 'status = status'} {_where(rows)}"
+        return f"UPDATE {self.table} SET {', '.join(sets) or 'status = status'} {_where(rows)}"
 
+    def _insert(self, rows: Edits | dict[int, Link]) -> str:
+        listed = [(id_, *link) for id_, link in rows.items() if link]
+        return f"INSERT INTO {self.table} VALUES {values(listed)}"
 
-def _insert(rows: Edits | dict[int, Link]) -> str:
-    listed = [(id_, *link) for id_, link in rows.items() if link]
-    return f"INSERT INTO {_TARGET} VALUES {values(listed)}"
-
-
-def _delete(rows: Edits) -> str:
-    return f"DELETE FROM {_TARGET} {_where(rows)}"
+    def _delete(self, rows: Edits) -> str:
+        return f"DELETE FROM {self.table} {_where(rows)}"
 
 
 def _where(rows: Edits) -> str:

@@ -4,12 +4,13 @@ Each statement on that table compares it whole with `edge`. So nothing depends o
 DuckDB reports, which are repeated under a FOR EACH ROW trigger, missing for a CTE that feeds
 another write, and not to be had for an upsert. The difference then runs the programs' steps.
 
-`{followed}` is the table, `{source_column}` and the like are its columns, and `{counts}` is the
-condition on its rows.
+`{followed}` is the table, `{source_column}` and the like are its columns, `{exact_weight}` is
+the weight as a decimal or else NULL, and `{counts}` is the condition on its rows.
 """
 
 from dataclasses import replace
 
+from dynfo.errors import NotInClass
 from dynfo.logic import Action, Event, Kind, Plan, Relation, Shape, Step, fill
 from dynfo.programs.lengths import MAX_WEIGHT, WEIGHT_TYPE
 from dynfo.programs.universe import guards, naming
@@ -28,11 +29,11 @@ _SOURCE, _TARGET = (
 )
 HAS_ENDS = "{source_column} IS NOT NULL AND {target_column} IS NOT NULL"
 IS_LOOP = f"{_SOURCE} = {_TARGET}"
-_WEIGHT = f"TRY_CAST({{weight_column}} AS {WEIGHT_TYPE})"
+_WEIGHT = "{exact_weight}"
 _POINTER = "'the graph follows the table ' || {followed_title} || ': write to that instead'"
 
 
-def refuse_bad_rows(shape: Shape) -> Step:
+def _refuse_bad_rows(shape: Shape) -> Step:
     """It tells the whole row, which takes more than first-order logic to spell."""
     fits = f"{{weight_column}} >= 0 AND {_WEIGHT} <= {MAX_WEIGHT}" if shape.weighted else "true"
     select = f"""
@@ -49,6 +50,26 @@ def refuse_bad_rows(shape: Shape) -> Step:
     """
     means = "A row that counts must make an edge, or be a loop."
     return Step("refuse_bad_rows", means, Action.REFUSE, select=select, kind=Kind.CATALOG)
+
+
+_REFUSE_LOOPS = Step(
+    name="refuse_loops",
+    means="Where cycles are refused, so is a row from a vertex to itself.",
+    action=Action.REFUSE,
+    error=NotInClass,
+    has_witness=True,
+    select=f"""
+        SELECT 'acyclic is enforced, and a row of ' || {{followed_title}} || ' leads from '
+            || {_SOURCE} || ' to itself, which is a cycle. If roots name themselves, '
+            || 'leave those rows out with where' AS message, [{_SOURCE}] AS witness
+        FROM {{followed}}
+        WHERE {{counts}} AND {IS_LOOP}
+    """,
+)
+
+
+def guards_of_rows(shape: Shape, *, refuses_loops: bool) -> tuple[Step, ...]:
+    return (_refuse_bad_rows(shape), _REFUSE_LOOPS) if refuses_loops else (_refuse_bad_rows(shape),)
 
 
 def wanted_edges(shape: Shape) -> str:
@@ -75,20 +96,28 @@ def wanted_edges(shape: Shape) -> str:
     )
 
 
+def changed_edges(shape: Shape) -> str:
+    """Each edge in which the table and `edge` differ, with its two weights. NULL is no edge."""
+    select = """
+        SELECT source, target, min(old_weight) AS old_weight, min(weight) AS weight
+        FROM (
+            SELECT source, target, {weight} AS old_weight, NULL AS weight FROM {edge}
+            UNION ALL
+            SELECT source, target, NULL, weight
+            FROM (
+                {wanted}
+            ) AS wanted
+        ) AS both_states
+        GROUP BY source, target
+        HAVING min(old_weight) IS DISTINCT FROM min(both_states.weight)
+    """
+    return fill(select, weight="weight" if shape.weighted else "1", wanted=wanted_edges(shape))
+
+
 def compare(shape: Shape) -> Step:
     select = """
         WITH changed AS MATERIALIZED (
-            SELECT source, target, min(old_weight) AS old_weight, min(weight) AS weight
-            FROM (
-                SELECT source, target, {weight} AS old_weight, NULL AS weight FROM {edge}
-                UNION ALL
-                SELECT source, target, NULL, weight
-                FROM (
-                    {wanted}
-                ) AS wanted
-            ) AS both_states
-            GROUP BY source, target
-            HAVING min(old_weight) IS DISTINCT FROM min(both_states.weight)
+            {changed}
         )
         SELECT source, target, old_weight IS NOT NULL, weight IS NOT NULL, old_weight, weight,
             (SELECT min([source, target]) = max([source, target]) FROM changed)
@@ -96,7 +125,7 @@ def compare(shape: Shape) -> Step:
         UNION ALL
         SELECT NULL, NULL, NULL, NULL, NULL, NULL, NULL
     """
-    select = fill(select, weight="weight" if shape.weighted else "1", wanted=wanted_edges(shape))
+    select = fill(select, changed=changed_edges(shape))
     means = "The edges that come, go or get another weight. This runs the steps on _difference."
     return Step("compare", means, Action.INSERT, DIFFERENCE, select)
 
@@ -104,9 +133,34 @@ def compare(shape: Shape) -> Step:
 CLEAR = Step("clear_difference", "Scratch is left empty.", Action.CLEAR, DIFFERENCE)
 
 
-def on_table(shape: Shape) -> tuple[Step, ...]:
+def _refuse_difference(shape: Shape, name: str, means: str, message: str) -> Step:
+    select = fill(
+        "SELECT {message} AS message\nFROM (\n    {changed}\n) AS changed",
+        message=message,
+        changed=changed_edges(shape),
+    )
+    return Step(name, means, Action.REFUSE, select=select, doubts_client=True)
+
+
+def refuse_mixed_trial(shape: Shape) -> Step:
+    """It runs before a write to the table within `what_if`."""
+    message = """
+        'within what_if, a write to ' || {followed_title} || ' would undo the updates of the graph '
+            || 'before it; write to the table first, or to the table alone'
+    """
+    means = "The comparison would take the edges that what_if has changed for the table's changes."
+    return _refuse_difference(shape, "refuse_mixed_trial", means, message)
+
+
+def on_table(shape: Shape, *, refuses_loops: bool = False) -> tuple[Step, ...]:
     """What follows any statement on the user's table."""
-    return (refuse_bad_rows(shape), compare(shape), CLEAR)
+    message = """
+        'a trigger wrote back to ' || {followed_title} || ' during a statement on it, and DuckDB '
+            || 'fires no triggers for such a write: make it a statement of its own'
+    """
+    means = "The steps have seen every change of the table."
+    unseen = _refuse_difference(shape, "refuse_unseen", means, message)
+    return (*guards_of_rows(shape, refuses_loops=refuses_loops), compare(shape), CLEAR, unseen)
 
 
 def _rows(shape: Shape, condition: str, weight: str = "weight") -> str:

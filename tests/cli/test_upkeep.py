@@ -5,6 +5,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
+import dynfo
 from tests.cli.test_kinds import BUSYNESS, raw_sql
 
 
@@ -72,3 +73,30 @@ def test_upgrade_lets_an_old_file_hold_a_graph(run):
 def test_the_shell_drops_a_users_column(run, families):
     script = "ALTER TABLE g.edge ADD note TEXT; ALTER TABLE g.edge DROP note; FROM g.edge LIMIT 0;"
     assert run("shell net.db --csv", script) == (0, "source,target\n", "")
+
+
+def test_upgrade_copies_tables_that_refer_to_themselves_and_to_each_other(run):
+    with duckdb.connect("old.db") as connection:
+        connection.execute(
+            "CREATE TABLE z (id INTEGER PRIMARY KEY, twice AS (2 * id)); INSERT INTO z VALUES (7);"
+            "CREATE TABLE emp (id INTEGER PRIMARY KEY, boss INTEGER REFERENCES emp (id), "
+            "site INTEGER REFERENCES z (id)); INSERT INTO emp VALUES (3, NULL, 7);"
+            "INSERT INTO emp VALUES (2, 3, NULL); INSERT INTO emp VALUES (1, 2, 7), (0, 3, 7)"
+        )
+        rows = connection.execute("FROM emp, z ORDER BY ALL").fetchall()
+    assert run("upgrade old.db new.db").code == 0
+    with duckdb.connect("new.db") as connection:
+        assert connection.execute("FROM emp, z ORDER BY ALL").fetchall() == rows
+
+
+def test_refresh_fails_if_it_leaves_an_enforced_class_violated(run):
+    with dynfo.connect("net.db") as db:
+        db.sql("CREATE TABLE t AS SELECT 1 AS source, 2 AS target")
+        db.follow("g", "t", directed=True, enforce=["acyclic"])
+        db.sql("CREATE OR REPLACE TABLE t AS FROM t UNION SELECT 2, 1")
+    done = run("refresh net.db")
+    assert done.code == 1 and "violates acyclic" in done.out and "up to date" not in done.out
+
+
+def test_the_script_of_acyclic_is_for_a_directed_graph(run):
+    assert run("sql acyclic").out == run("sql acyclic --directed").out != ""

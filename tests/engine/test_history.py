@@ -57,7 +57,8 @@ def test_an_invariant_catches_a_matching_that_keeps_deleted_edges():
 def test_the_right_matching_passes_and_the_clients_left_out_are_named(workload, cases):
     outcome = difftest([MATCHING], updates=8, **FEW | {"workloads": [workload], "vertices": 8})
     assert outcome.ok, outcome
-    many = "sql-batch, sql-update, sql-chained, sql-trigger, follow-batch"
+    many = "sql-batch, sql-update, sql-chained, sql-trigger, sql-write-back, follow-batch, "
+    many += "follow-overlap, follow-write-back, follow-shadowed"
     assert f"left out, as matching takes no statement of many edges: {many}" in str(outcome)
     assert ("follow" in outcome.left_out, outcome.cases) == (workload == "weighted", cases)
     assert outcome.invariants == ("only_edges", "maximal")

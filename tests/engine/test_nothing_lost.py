@@ -16,12 +16,15 @@ import dynfo
 from dynfo.backends.duck import ddl
 from dynfo.backends.duck.repairing import Inspection
 from dynfo.backends.duck.session import Session
-from dynfo.logic import Action, Event, Step
+from dynfo.logic import Action, Event, Layout, Step
+from dynfo.programs import plan_for, with_needs
 from tests.engine.support import ROOT, assert_right, contents, pairs, slow, stock_shell, toggled
 from tests.engine.writer import graph_after
 
+
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
 EVERYTHING = ["paths", "planar", "line_graph"]
+DELETE_STEPS = plan_for(with_needs(EVERYTHING), Layout.TABLES).steps[Event.EDGE_DELETE]
 STATEMENTS = {
     Event.VERTEX_INSERT: "INSERT INTO g.vertex VALUES (9)",
     Event.VERTEX_DELETE: "DELETE FROM g.vertex WHERE name = 0",
@@ -200,7 +203,7 @@ def test_export_and_import_lose_the_triggers_and_opening_brings_them_back(saved,
     [
         "DROP TRIGGER dynfo_delete_001_find_links ON g.edge",
         "DROP TRIGGER dynfo_delete_001_find_links ON g.edge; "
-        "DROP TRIGGER dynfo_delete_004_refuse_unseen ON g.edge; "
+        f"DROP TRIGGER {ddl.LAST}dynfo_delete_{len(DELETE_STEPS):03}_refuse_unseen ON g.edge; "
         "DELETE FROM g.edge WHERE source = 4",
         "DROP VIEW g.distance",
         "DROP MACRO TABLE g.shortest_path",

@@ -4,14 +4,31 @@ import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+import duckdb
+
 from dynfo.backends.duck import catalog
 from dynfo.backends.duck.engine import DuckEngine
 from dynfo.backends.duck.session import Session
 from dynfo.backends.duck.store import Store
 from dynfo.errors import InvalidInput, SqlError, StorageError
 
-is_alteration = re.compile(r"(?is)\s*ALTER\s+TABLE\b.*\b(DROP|RENAME|ALTER)\b").match
 _may_retype = re.compile(r"(?i)\bTYPE\b").search
+_CONSTRAINTS = {"PRIMARY", "UNIQUE", "CONSTRAINT", "CHECK", "FOREIGN"}
+
+
+def is_alteration(statement: str) -> bool:
+    """Whether it is an ALTER TABLE that does more than add a column.
+
+    >>> is_alteration("-- tidy up\\nALTER TABLE l DROP x"), is_alteration("ALTER TABLE l ADD x INT")
+    (True, False)
+    """
+    if "alter" not in statement.lower():
+        return False
+    text = statement.encode(errors="replace")  # DuckDB counts bytes.
+    tokens = (re.match(rb"\w+", text[start:]) for start, _ in duckdb.tokenize(text.decode()))
+    words = [token[0].decode().upper() for token in tokens if token]
+    changes = {"DROP", "RENAME", "ALTER", *_CONSTRAINTS}
+    return words[:2] == ["ALTER", "TABLE"] and not changes.isdisjoint(words[2:])
 
 
 @contextmanager

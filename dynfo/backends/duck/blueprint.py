@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from hashlib import sha256
 
+from dynfo.backends.duck import shadowing
 from dynfo.logic import Layout, Plan, Relation, Shape
 from dynfo.logic.templates import render
 from dynfo.programs import Stored, custom, following, lengths, plan_for
@@ -30,19 +31,33 @@ class Followed:
     target: str
     weight: str | None
     where: str | None
+    refuses_loops: bool = False  # as cycles; otherwise a row that is a loop is skipped
 
     @property
     def title(self) -> str:
         return self.table if self.schema == "main" else f"{self.schema}.{self.table}"
 
     def placeholders(self) -> dict[str, str]:
-        table = identifier(self.table)
+        table, where = identifier(self.table), self.where or "true"
+        rows = qualified = f"{identifier(self.schema)}.{table}"
+        if self.schema == "main":
+            # A graph of format 2 may have a condition on rowid.
+            rows = shadowing.in_main(table, "*, rowid" if "rowid" in where.lower() else "*")
+            where = shadowing.without_main(where)
         columns = {"source": self.source, "target": self.target, "weight": self.weight or ""}
+        weight = f"{table}.{identifier(self.weight or '')}"
+        # A float stands for the decimal that it prints as. A direct cast makes 86.400002 of 86.4.
+        exact = (
+            f"CASE WHEN typeof({weight}) IN ('FLOAT', 'DOUBLE') "
+            f"THEN TRY_CAST(CAST({weight} AS VARCHAR) AS {lengths.WEIGHT_TYPE}) "
+            f"ELSE TRY_CAST({weight} AS {lengths.WEIGHT_TYPE}) END"
+        )
         return {f"{role}_column": f"{table}.{identifier(c)}" for role, c in columns.items()} | {
-            "followed": f"{identifier(self.schema)}.{table}",
+            "exact_weight": exact,
+            "followed": rows,
+            "followed_table": qualified,
             "followed_title": literal(self.title),
-            # It may end in a comment.
-            "counts": f"({self.where}\n)" if self.where else "true",
+            "counts": f"({where}\n)",  # It may end in a comment.
         }
 
 
@@ -111,4 +126,4 @@ class Blueprint:
                 return f"""query_table('"' || replace(other_graph, '"', '""') || '".{relation}')"""
             return special[name] if name in special else f"{identifier(self.schema)}.{name}"
 
-        return render(template, resolve)
+        return shadowing.qualify_functions(render(template, resolve))

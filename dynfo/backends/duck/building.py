@@ -11,7 +11,7 @@ import duckdb
 import numpy as np
 from numpy.typing import NDArray
 
-from dynfo.backends.duck import catalog, ddl, installation, sizing, standing, stepping
+from dynfo.backends.duck import catalog, ddl, following, installation, sizing, standing, stepping
 from dynfo.backends.duck.blueprint import NAME_TYPES, Blueprint, identifier, literal
 from dynfo.backends.duck.session import Session
 from dynfo.backends.duck.store import Store
@@ -42,6 +42,10 @@ def create(
     store, size = Store(session, blueprint), len(data.names)
     session.require_exact_names()
     store.check_settings_to_install()
+    if blueprint.followed and blueprint.directed and enforced:  # Only cycles can be refused there.
+        followed = replace(blueprint.followed, refuses_loops=True)
+        store.blueprint = blueprint = replace(blueprint, followed=followed)
+        following.refuse_bad_rows(store)
     store.blueprint = blueprint = _that_fits(session, blueprint, size, data.edges)
     store.write_all(
         [*installation.create_tables(blueprint, enforced), *installation.probe(blueprint)]

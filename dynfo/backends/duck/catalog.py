@@ -4,12 +4,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from dynfo.backends.duck.blueprint import Blueprint, identifier
+from dynfo.backends.duck.ddl import IS_OURS, LAST
 from dynfo.backends.duck.installation import SETTINGS, Part
 from dynfo.backends.duck.session import Session
 
 # `binary`, as two schemas may differ by no more than a collation ignores.
 _HERE = 'database_name = current_database() AND schema_name COLLATE "binary" = $1'
 _TRIGGERS = "(FROM duckdb_triggers() WHERE database_name = current_database())"
+_NAME = f"ltrim(trigger_name, '{LAST}')"
 
 Triggers = Mapping[Part, str]  # each with the statement that creates it
 
@@ -32,12 +34,21 @@ def objects(session: Session, schema: str, *, macros: bool) -> set[Part]:
     return {Part(*row) for row in session.rows(query, [schema])}
 
 
+def is_temporary(session: Session, name: str) -> bool:
+    lists = (
+        f"SELECT 1 FROM duckdb_{kind}s() WHERE database_name = 'temp' "
+        f"AND lower({kind}_name) = lower($1)"
+        for kind in ("table", "view")
+    )
+    return bool(session.rows(" UNION ALL ".join(lists), [name]))
+
+
 def own_triggers(session: Session, blueprint: Blueprint) -> set[Part]:
     """Those of users have other names, and so have those of a graph that follows this one."""
     found = session.rows(
         f"SELECT 'trigger', trigger_name, schema_name, table_name FROM {_TRIGGERS} "
-        f"WHERE starts_with(trigger_name, $2) OR {_HERE} AND starts_with(trigger_name, 'dynfo_') "
-        "AND NOT starts_with(trigger_name, 'dynfo_for_')",
+        f"WHERE starts_with({_NAME}, $2) OR {_HERE} AND {IS_OURS} "
+        f"AND NOT starts_with({_NAME}, 'dynfo_for_')",
         [blueprint.schema, blueprint.follower],
     )
     return {Part(*row) for row in found}
@@ -60,13 +71,13 @@ def dependent_triggers(session: Session, schema: str, *, of_sources: bool = Fals
 
 
 def all_of_dynfo(session: Session) -> Triggers:
-    return _triggers(session, "starts_with(trigger_name, $1)", "dynfo_")
+    return _triggers(session, IS_OURS)
 
 
-def _triggers(session: Session, condition: str, parameter: str) -> Triggers:
+def _triggers(session: Session, condition: str, *parameters: str) -> Triggers:
     found = session.rows(
         f"SELECT trigger_name, schema_name, table_name, sql FROM {_TRIGGERS} WHERE {condition}",
-        [parameter],
+        parameters,
     )
     return {Part("trigger", *row[:3]): row[3] for row in sorted(found)}
 

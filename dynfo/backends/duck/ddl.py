@@ -7,6 +7,7 @@ from dynfo.backends.duck.blueprint import REFUSAL
 from dynfo.backends.duck.blueprint import Blueprint as Blueprint
 from dynfo.backends.duck.blueprint import identifier as identifier
 from dynfo.backends.duck.blueprint import literal as literal
+from dynfo.backends.duck.shadowing import IS_OPERATOR_REPLACED
 from dynfo.logic import Action, Event, Kind, Macro, Plan, Relation, Step, View, fill
 from dynfo.logic.model import EDGE_EVENTS
 from dynfo.programs import following
@@ -18,7 +19,14 @@ from dynfo.programs.universe.edges import remove_edges
 ROUTINE, ROUTINE_GRAPH = "dynfo_routine", "dynfo_graph"
 NOT_BY_DRIVER = f"getvariable('{ROUTINE_GRAPH}') IS DISTINCT FROM {{graph}}"
 NOT_ROUTINE = f"(getvariable('{ROUTINE}') IS NULL OR {NOT_BY_DRIVER})"
+# The driver sets this one to the graph's name too, unless a user's trigger could write back.
+TRUSTED = "dynfo_trusted"
+NOT_TRUSTED = f"getvariable('{TRUSTED}') IS DISTINCT FROM {{graph}}"
+# Triggers fire in order of name, and no character sorts after this one.
+LAST = "\U0010ffff"
+IS_OURS = f"starts_with(ltrim(trigger_name, '{LAST}'), 'dynfo_')"
 WITNESS_MARK = "; witness: "
+FOLLOWED = "followed"
 
 
 def session_guard(event: Event) -> Step:
@@ -29,6 +37,9 @@ def session_guard(event: Event) -> Step:
         UNION ALL
         SELECT 'names are compared exactly; run RESET default_collation first'
         WHERE current_setting('default_collation') <> ''
+        UNION ALL
+        SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+        WHERE {IS_OPERATOR_REPLACED}
     """
     if event is Event.VERTEX_INSERT:
         select += f"""    UNION ALL
@@ -38,6 +49,31 @@ def session_guard(event: Event) -> Step:
         """
     means = "Steps are left out only in the driver's own update, and names compare as they are."
     return Step("refuse_session", means, Action.REFUSE, select=select)
+
+
+_REFUSE_EARLY_READERS = Step(
+    name="refuse_early_readers",
+    means="The steps write to edge first, so a trigger there would read the old answers.",
+    action=Action.REFUSE,
+    kind=Kind.CATALOG,
+    select=f"""
+        SELECT 'the trigger ' || trigger_name || ' on edge would read the answers from before this '
+            || 'statement. Create it on the table ' || {{followed_title}}
+            || ' instead, with a name that sorts after dynfo_' AS message
+        FROM duckdb_triggers() AS theirs
+        JOIN duckdb_dependencies() ON refobjid = trigger_oid
+        JOIN duckdb_tables() AS used ON objid = used.table_oid
+        WHERE theirs.database_name = current_database() AND NOT {IS_OURS}
+            AND theirs.schema_name = {{graph}} AND theirs.table_name = 'edge'
+            AND used.schema_oid = theirs.schema_oid AND used.table_name IN ({{maintained}})
+    """,
+)
+
+
+def _refuse_early_readers(plan: Plan) -> Step:
+    maintained = [r.name for r in plan.relations if r.name not in ("edge", "vertex")]
+    select = fill(_REFUSE_EARLY_READERS.select, maintained=", ".join(map(literal, maintained)))
+    return replace(_REFUSE_EARLY_READERS, select=select)
 
 
 def _comment(text: str) -> str:
@@ -97,7 +133,7 @@ def dml(step: Step) -> str:
         target += f" ({', '.join(relation.column_names)})"
     elif relation.scratch:
         conditions.append("NOT kept.padding")
-    conditions += [NOT_BY_DRIVER] if step.doubts_client else [] if step.routine else [NOT_ROUTINE]
+    conditions += [NOT_TRUSTED] if step.doubts_client else [] if step.routine else [NOT_ROUTINE]
     where = "\nWHERE " + " AND ".join(conditions) if conditions else ""
     changes = ", ".join(f"{column} = step.{column}" for column in step.sets)
     witness = f" || '{WITNESS_MARK}' || to_json(witness)" * step.has_witness
@@ -120,6 +156,7 @@ class Trigger:
     event: Event
     step: Step
     elsewhere: str = ""
+    timing: str = "AFTER"
 
     @property
     def table(self) -> str:
@@ -132,10 +169,11 @@ class Trigger:
             "UPDATE": "OLD TABLE AS deleted NEW TABLE AS inserted",
         }[self.event.verb]
         referencing = "" if self.elsewhere else f"REFERENCING {rows} "
+        table = "followed_table" if self.table == FOLLOWED else self.table
         kind = "" if self.step.kind is Kind.FIRST_ORDER else f" ({self.step.kind})"
         return (
             f"{_comment(self.step.means)}{kind}\n"
-            f"CREATE TRIGGER {self.name} AFTER {self.event.verb} ON {{{self.table}}}\n"
+            f"CREATE TRIGGER {self.name} {self.timing} {self.event.verb} ON {{{table}}}\n"
             f"{referencing}FOR EACH STATEMENT\n{dml(self.step)}"
         )
 
@@ -143,10 +181,13 @@ class Trigger:
 def _chain(
     event: Event, steps: Sequence[Step], elsewhere: str = "", prefix: str = "dynfo"
 ) -> Iterator[Trigger]:
-    """DuckDB's code fires triggers in order of name, and its manual in order of creation."""
-    for number, step in enumerate(steps):
+    """DuckDB's code fires triggers in order of name, and its manual in order of creation.
+
+    A guard against unseen writes runs after the user's triggers, as those may make such writes.
+    """
+    for number, step in enumerate(sorted(steps, key=lambda step: step.doubts_client)):
         name = f"{prefix}_{event.verb.lower()}_{number:03}_{step.name}"
-        yield Trigger(name, event, step, elsewhere)
+        yield Trigger(LAST + name if step.doubts_client else name, event, step, elsewhere)
 
 
 def triggers(plan: Plan) -> Iterator[Trigger]:
@@ -176,5 +217,12 @@ def triggers_of(blueprint: Blueprint, *, is_lent: bool = False) -> Iterator[Trig
             yield from _chain(event, [following.GUARD_EDGE])
     insert = Event.EDGE_INSERT
     yield from _chain(insert, (session_guard(insert), *steps), table_name(following.DIFFERENCE))
+    assert blueprint.followed is not None
+    steps = following.on_table(shape, refuses_loops=blueprint.followed.refuses_loops)
+    if not is_lent:
+        steps = (_refuse_early_readers(plan), *steps)
     for event in EDGE_EVENTS:
-        yield from _chain(event, following.on_table(shape), "followed", blueprint.follower)
+        if is_lent:
+            name = f"{blueprint.follower}_before_{event.verb.lower()}"
+            yield Trigger(name, event, following.refuse_mixed_trial(shape), FOLLOWED, "BEFORE")
+        yield from _chain(event, steps, FOLLOWED, blueprint.follower)

@@ -63,7 +63,7 @@ class DuckEngine:
     def bring_up_to_date(self, *, is_new: bool, is_read_only: bool) -> None:
         """What opening does. A file that is open read-only must be right as it is."""
         if not is_read_only:
-            self._refresh(macros=is_new)
+            self._refresh(macros=is_new, compares=is_new)
             return
         self.store.reload()
         if not repairing.Inspection(self.store, macros=is_new).is_right:
@@ -73,14 +73,15 @@ class DuckEngine:
             )
 
     def refresh(self) -> list[str]:
-        return self._refresh(macros=False)
+        return self._refresh(macros=False, compares=True)
 
-    def _refresh(self, *, macros: bool) -> list[str]:
+    def _refresh(self, *, macros: bool, compares: bool) -> list[str]:
+        """If it `compares`, it also reads a followed table for writes that the triggers missed."""
         store, notes = self.store, []
         with self._session.transaction():
             store.reload()
             found = repairing.Inspection(store, macros=macros)
-            if found.is_right:
+            if found.is_right and not (compares and following.is_behind(store)):
                 if not found.is_current:
                     repairing.upgrade(store, found.parts)
                 writing.settle(store)

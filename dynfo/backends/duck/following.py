@@ -1,17 +1,16 @@
 """A table that a graph follows: its description, its rows, and catching up with it."""
 
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from difflib import get_close_matches
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from dynfo.backends.duck import ddl
+from dynfo.backends.duck import conditions, ddl, overlap
 from dynfo.backends.duck.blueprint import Blueprint, Followed, identifier
 from dynfo.backends.duck.session import Session
 from dynfo.backends.duck.store import Store
-from dynfo.errors import InvalidInput, NotFound, SqlError, StorageError
+from dynfo.errors import InvalidInput, NotFound, NotInClass, SqlError, StorageError, warn
 from dynfo.formats import GraphData, ReadOptions, load
 from dynfo.formats.columns import choose_columns, pick
 from dynfo.programs import following
@@ -20,9 +19,6 @@ _NARROW = {f"{sign}{size}" for sign in ("", "U") for size in ("TINYINT", "SMALLI
 _NARROW |= {"BIGINT"}
 _INTEGERS = _NARROW | {"UBIGINT", "HUGEINT", "UHUGEINT", "BIGNUM"}
 _NUMBERS = _INTEGERS | {"DECIMAL", "FLOAT", "DOUBLE"}
-_CLOCKS = {"current_date", "current_time", "current_timestamp", "localtime", "localtimestamp"}
-_CLOCKS |= {"current_user", "current_role", "current_schema", "current_catalog", "session_user"}
-_OF_THE_SESSION = {"getvariable", "current_setting", "getenv", "current_localtimestamp", "age"}
 
 
 class Following(NamedTuple):
@@ -92,9 +88,23 @@ def describe(session: Session, table: object, options: ReadOptions, where: objec
         raise InvalidInput(f"where is a condition in SQL, not {where!r}")
     followed = Followed(schema, title, source, target, weight, where)
     _check_columns(followed, columns)
-    if where is not None:
-        _check_condition(session, where, columns)
+    conditions.check_stable(session, followed)
+    overlap.exclude_writers(session, schema, title)
+    warn(_foreign_key_notes(session, followed))
     return followed
+
+
+def _foreign_key_notes(session: Session, followed: Followed) -> list[str]:
+    referring = session.rows(
+        "SELECT DISTINCT table_name FROM duckdb_constraints() WHERE database_name = "
+        "current_database() AND schema_name = ? AND lower(referenced_table) = lower(?) ORDER BY 1",
+        [followed.schema, followed.table],
+    )
+    return [
+        f"A foreign key of {table} refers to {followed.title}. While a table has triggers, DuckDB "
+        "refuses every UPDATE of a row that is referred to."
+        for (table,) in referring
+    ]
 
 
 def _check_columns(followed: Followed, columns: dict[str, str], names: str = "text") -> None:
@@ -108,49 +118,6 @@ def _check_columns(followed: Followed, columns: dict[str, str], names: str = "te
             found = f"is of type {columns[title]}" if title in columns else "is gone"
             raise InvalidInput(
                 f"the column {title!r} of {followed.title} {found}, and gives no {wanted}"
-            )
-
-
-def _nodes(tree: Any, parent: Any = None) -> Iterator[tuple[dict[str, Any], Any]]:
-    if isinstance(tree, dict):
-        yield tree, parent
-    for child in (
-        tree.values() if isinstance(tree, dict) else tree if isinstance(tree, list) else ()
-    ):
-        yield from _nodes(child, tree if isinstance(tree, dict) else parent)
-
-
-def _check_condition(session: Session, where: str, columns: dict[str, str]) -> None:
-    """It is one expression, and its value changes only with the row."""
-    [(text,)] = session.rows(
-        "SELECT json_serialize_sql(CAST(? AS VARCHAR))", [f"SELECT 1 WHERE {where}"]
-    )
-    [(bare,)] = session.rows("SELECT json_serialize_sql('SELECT 1')")
-    parsed = json.loads(text)
-    if parsed["error"]:
-        raise InvalidInput(f"where is no condition in SQL: {parsed['error_message']}")
-    query, plain = parsed["statements"][0]["node"], json.loads(bare)["statements"][0]["node"]
-    rest = [key for key in plain if key not in ("where_clause", "select_list")]
-    if len(parsed["statements"]) > 1 or any(query.get(key) != plain[key] for key in rest):
-        raise InvalidInput(f"where is one condition, and {where!r} is more than that")
-    unstable = session.rows(
-        "SELECT function_name FROM duckdb_functions() "
-        "WHERE stability <> 'CONSISTENT' OR NOT internal"
-    )
-    zoned = {title.lower() for title, kind in columns.items() if "WITH TIME ZONE" in kind}
-    clocks = _CLOCKS - set(map(str.lower, columns))
-    for node, parent in _nodes(query["where_clause"]):
-        function = node.get("function_name", "").lower()
-        column = node.get("column_names", [""])[-1].lower()
-        if node.get("class") == "SUBQUERY":
-            raise InvalidInput(
-                "where cannot have a subquery: a change of its tables would be missed"
-            )
-        if (function,) in unstable or function in _OF_THE_SESSION | _CLOCKS or column in clocks:
-            raise InvalidInput(f"where cannot use {function or column}: it changes without a write")
-        if column in zoned and not (parent or {}).get("type", "").endswith("_NULL"):
-            raise InvalidInput(
-                f"where can only ask whether {column} IS NULL: all else depends on the TimeZone"
             )
 
 
@@ -168,7 +135,7 @@ def read(session: Session, blueprint: Blueprint, names: str) -> tuple[Blueprint,
             fits = kinds <= _NARROW or (kinds <= _INTEGERS and not store.rows(f"{wide} LIMIT 1"))
             names = "integer" if fits else "text"
         store.blueprint = replace(blueprint, names=names)
-        _refuse_bad_rows(store)
+        refuse_bad_rows(store)
     except SqlError as error:
         raise InvalidInput(f"where cannot be evaluated on {followed.title}: {error}") from None
     shape, query = store.shape, f"{following.wanted_edges(store.shape)} ORDER BY 1, 2"
@@ -178,15 +145,25 @@ def read(session: Session, blueprint: Blueprint, names: str) -> tuple[Blueprint,
     with session.guarded() as connection:
         data = load(connection.sql(store.blueprint.sql(query)), options)
     finer = (
-        "SELECT 1 FROM {followed} "
-        "WHERE {counts} AND abs({weight_column} - round({weight_column}, 6)) > 1e-12"
+        "SELECT 1 FROM (SELECT CAST(CAST({weight_column} AS VARCHAR) AS DOUBLE) AS weight "
+        "FROM {followed} WHERE {counts}) WHERE abs(weight - round(weight, 6)) > 1e-12"
     )
     return store.blueprint, data, shape.weighted and bool(store.rows(f"{finer} LIMIT 1"))
 
 
-def _refuse_bad_rows(store: Store) -> None:
-    for (message,) in store.rows(f"{following.refuse_bad_rows(store.shape).select} LIMIT 1"):
-        raise InvalidInput(message)
+def refuse_bad_rows(store: Store) -> None:
+    followed = store.blueprint.followed
+    assert followed is not None
+    for guard in following.guards_of_rows(store.shape, refuses_loops=followed.refuses_loops):
+        for message, *witness in store.rows(f"FROM ({guard.select}) LIMIT 1"):
+            raise guard.error(message, *witness)
+
+
+def is_behind(store: Store) -> bool:
+    """Whether the followed table gives other edges than the graph has."""
+    if not store.blueprint.followed or store.is_lent:
+        return False
+    return bool(store.rows(f"FROM ({following.changed_edges(store.shape)}) LIMIT 1"))
 
 
 def check_table(store: Store) -> None:
@@ -196,8 +173,8 @@ def check_table(store: Store) -> None:
     try:
         _find_table(store.session, f"{identifier(followed.schema)}.{identifier(followed.table)}")
         _check_columns(followed, columns, store.blueprint.names)
-        _refuse_bad_rows(store)
-    except (InvalidInput, NotFound, SqlError) as error:
+        refuse_bad_rows(store)
+    except (InvalidInput, NotFound, NotInClass, SqlError) as error:
         raise StorageError(
             f"the graph {store.name!r} cannot follow {followed.title}: {error}"
         ) from None

@@ -2,15 +2,16 @@
 
 import os
 from contextlib import closing, suppress
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import duckdb
 
-from dynfo.backends.duck.blueprint import literal
+from dynfo.backends.duck.blueprint import identifier, literal
 from dynfo.backends.duck.installation import Part
 from dynfo.backends.duck.session import Session
 from dynfo.backends.duck.store import Store
-from dynfo.errors import InvalidInput, NotFound
+from dynfo.errors import InvalidInput, NotFound, StorageError
 from dynfo.logic import View
 
 # Each revision that kept no record, with its number of triggers. The list is closed.
@@ -70,8 +71,9 @@ def copy_database(old: str | os.PathLike[str], new: str | os.PathLike[str]) -> N
                 "SET enable_progress_bar = false;"
                 f"ATTACH {literal(str(source.resolve()))} AS dynfo_old (TYPE duckdb, READ_ONLY);"
                 f"ATTACH {literal(str(pending.resolve()))} AS dynfo_new (TYPE duckdb);"
-                "COPY FROM DATABASE dynfo_old TO dynfo_new; USE dynfo_new"
+                "COPY FROM DATABASE dynfo_old TO dynfo_new (SCHEMA); USE dynfo_new"
             )
+            _copy_rows(session)
             # COPY leaves them behind.
             triggers = "SELECT sql FROM duckdb_triggers() WHERE database_name = 'dynfo_old'"
             for (statement,) in session.rows(f"{triggers} ORDER BY trigger_name"):
@@ -82,3 +84,44 @@ def copy_database(old: str | os.PathLike[str], new: str | os.PathLike[str]) -> N
         for made in (pending, Path(f"{pending}.wal")):
             with suppress(OSError):
                 made.unlink()
+
+
+def _copy_rows(session: Session) -> None:
+    """DuckDB checks a foreign key against earlier statements only, so parents are copied first."""
+    old = "WHERE database_name = 'dynfo_old'"
+    tables = session.rows(
+        "SELECT schema_name, table_name, list(column_name ORDER BY column_index) "
+        f"FROM duckdb_columns() SEMI JOIN duckdb_tables() USING (table_oid) {old} "
+        "AND NOT is_generated GROUP BY ALL"
+    )
+    columns = {(schema, table): ", ".join(map(identifier, c)) for schema, table, c in tables}
+    order: TopologicalSorter[tuple[str, str]] = TopologicalSorter(dict.fromkeys(columns, ()))
+    has_parent: dict[tuple[str, str], list[str]] = {table: [] for table in columns}
+    for schema, table, parent, own, theirs in session.rows(
+        "SELECT key.schema_name, key.table_name, parent.table_name, constraint_column_names, "
+        "referenced_column_names FROM duckdb_constraints() AS key JOIN duckdb_tables() AS parent "
+        f"USING (database_name, schema_oid) {old} "
+        "AND lower(parent.table_name) = lower(referenced_table)"
+    ):
+        if parent != table:
+            order.add((schema, table), (schema, parent))
+            continue
+        own, theirs = [f"child.{identifier(c)}" for c in own], [*map(identifier, theirs)]
+        same = " AND ".join(f"{a} = copied.{b}" for a, b in zip(own, theirs, strict=True))
+        name = f"{identifier(schema)}.{identifier(table)}"
+        tests = [*(f"{c} IS NULL" for c in own), f"EXISTS (FROM {name} AS copied WHERE {same})"]
+        has_parent[schema, table].append(f"({' OR '.join(tests)})")
+    for key in order.static_order():
+        name = ".".join(map(identifier, key))
+        rows = f"SELECT {columns[key]} FROM dynfo_old.{name} AS child"
+        copy = f"INSERT INTO {name} ({columns[key]}) {rows}"
+        if not has_parent[key]:
+            session.rows(copy)
+            continue
+        missing = f"EXCEPT ALL SELECT {columns[key]} FROM {name}"
+        while session.rows(f"{copy} WHERE {' AND '.join(has_parent[key])} {missing}") != [(0,)]:
+            pass
+        if session.rows(f"{rows} {missing} LIMIT 1"):
+            raise StorageError(
+                f"rows of {name} refer to each other in a circle; nothing was copied"
+            )

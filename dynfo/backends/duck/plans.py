@@ -39,7 +39,7 @@ _IS_ALL_OURS = """
     SELECT NOT EXISTS (
         FROM duckdb_triggers()
         WHERE database_name = current_database() AND schema_name = $1
-            AND NOT regexp_matches(trigger_name, '^dynfo_(insert|delete|update)_[0-9]{3}_')
+            AND NOT regexp_matches(trigger_name, '^.?dynfo_(insert|delete|update)_[0-9]{3}_')
     ) AND NOT EXISTS (
         FROM duckdb_tables()
         WHERE database_name = current_database() AND schema_name = $1

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from dynfo.backends.duck import building, ddl, following, installation, migrations
+from dynfo.backends.duck import building, ddl, following, installation, migrations, overlap
 from dynfo.backends.duck.installation import Part
 from dynfo.backends.duck.store import Store
 from dynfo.errors import StorageError
@@ -79,6 +79,10 @@ def repair(store: Store, before: set[Part], *, compact: bool = False) -> list[st
         following.check_table(store)
     else:
         _refuse_bad_rows(store)
+    unwatched = {(p.schema, p.table) for p in before - store.own_triggers() if p.kind == "trigger"}
+    for schema, table in unwatched:
+        if schema and table and not table.endswith("_rows"):
+            overlap.exclude_writers(store.session, schema, table)
     repeats = {table: _repeats(store, table) for table in ("edge", "vertex")}
     turn = latest(store.shape)
     store.recreate([r for r in (UNIVERSE, turn) if Part("table", r.name) not in store.present()])

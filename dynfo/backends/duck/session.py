@@ -8,9 +8,10 @@ from typing import Any
 import duckdb
 
 from dynfo import errors
-from dynfo.backends.duck.ddl import ROUTINE, ROUTINE_GRAPH, literal
+from dynfo.backends.duck.ddl import IS_OURS, ROUTINE, ROUTINE_GRAPH, TRUSTED, literal
 from dynfo.backends.duck.failures import translate
 from dynfo.backends.duck.plans import Plans, Statement
+from dynfo.backends.duck.shadowing import qualify_functions
 from dynfo.logic.tables import Columns
 
 _TRANSACTION = "SELECT txid_current()"
@@ -20,6 +21,11 @@ _SETTINGS = (
 )
 # Parsing is a good part of their time, so it is done once.
 _AROUND_EACH_UPDATE = {_SETTINGS, _TRANSACTION, "BEGIN", "COMMIT"}
+
+
+def _protected(sql: str) -> str:
+    """A query of ours calls no macro of the user's. Other statements may be the user's own text."""
+    return qualify_functions(sql) if sql.lstrip().startswith(("SELECT", "FROM", "WITH")) else sql
 
 
 class Session:
@@ -33,6 +39,7 @@ class Session:
         self._writes = 0
         self._promised = False
         self._collation = ""
+        self.own_probes: set[int] = set()  # transactions that only looked at committed rows
         self._parsed: dict[str, duckdb.Statement] = {}
 
     @contextmanager
@@ -54,8 +61,9 @@ class Session:
     def rows(self, sql: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
         with self.guarded() as connection:
             if sql in _AROUND_EACH_UPDATE and sql not in self._parsed:
-                [self._parsed[sql]] = connection.extract_statements(sql)
-            return connection.execute(self._parsed.get(sql, sql), parameters).fetchall()
+                [self._parsed[sql]] = connection.extract_statements(_protected(sql))
+            statement = self._parsed.get(sql) or _protected(sql)
+            return connection.execute(statement, parameters).fetchall()
 
     def columns(self, sql: str, parameters: Sequence[object] = ()) -> Columns:
         with self.guarded() as connection:
@@ -106,8 +114,12 @@ class Session:
                 self.write(call)
                 return
         self._promised = True
-        routine = f"; SET VARIABLE {ROUTINE} = txid_current()" * (statement.kind == "routine")
-        self.rows(f"SET VARIABLE {ROUTINE_GRAPH} = {literal(statement.graph)}{routine}")
+        graph = literal(statement.graph)
+        theirs = f"FROM duckdb_triggers() WHERE schema_name = {graph} AND NOT {IS_OURS}"
+        variables = {ROUTINE_GRAPH: graph, TRUSTED: f"(SELECT {graph} WHERE NOT EXISTS ({theirs}))"}
+        if statement.kind == "routine":
+            variables[ROUTINE] = "txid_current()"
+        self.rows("; ".join(f"SET VARIABLE {name} = {value}" for name, value in variables.items()))
         self.write(statement.sql, parameters)
         self._withdraw_promise()
 
@@ -126,7 +138,7 @@ class Session:
 
     def _withdraw_promise(self) -> None:
         if self._promised:
-            self.rows(f"RESET VARIABLE {ROUTINE}; RESET VARIABLE {ROUTINE_GRAPH}")
+            self.rows("; ".join(f"RESET VARIABLE {v}" for v in (ROUTINE, ROUTINE_GRAPH, TRUSTED)))
             self._promised = False
 
     def check_settings(self) -> int:

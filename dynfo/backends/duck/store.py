@@ -183,7 +183,14 @@ class Store:
         return {Part(*row) for row in self.rows("FROM {_parts}")}
 
     def drop_triggers(self) -> None:
-        self.write_all([catalog.drop(trigger) for trigger in sorted(self.own_triggers())])
+        triggers, followed = sorted(self.own_triggers()), self.blueprint.followed
+        tables = {(trigger.schema, trigger.table) for trigger in triggers}
+        for schema, table in tables | ({(followed.schema, followed.table)} if followed else set()):
+            if schema == "main" and table and catalog.is_temporary(self.session, table):
+                raise InvalidInput(
+                    f"a temporary table or view hides the table {table!r}; drop it first"
+                )
+        self.write_all([catalog.drop(trigger) for trigger in triggers])
 
     def check_settings_to_install(self) -> None:
         unfit = dict(installation.UNFIT_SETTINGS)

@@ -116,13 +116,15 @@ RENAMING = Step(
 
 def _unseen(table: str, rows: str, key: str) -> Step:
     """DuckDB binds a CTE where it is first read. If that is inside another write to the same table,
-    it takes the CTE for a trigger's recursion, and fires none of its triggers. Only comparing the
-    whole table can show that. `rows` has each row with the sign 1, and what the steps saw with -1.
+    it takes the CTE for a trigger's recursion, and fires none of its triggers. The same goes for a
+    user's trigger that writes back. Only comparing the whole table can show either. `rows` has
+    each row with the sign 1, and what the steps saw with -1.
     """
     select = """
         SELECT '{table} was changed without its triggers. DuckDB fires none for a CTE whose '
-            || 'RETURNING feeds another write to the same table: make them two statements. '
-            || 'If there is no such CTE, run dynfo check --repair' AS message
+            || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+            || 'back: make them two statements. If there is neither, run dynfo check --repair'
+            AS message
         FROM (
             {rows}
         ) AS both_sides
