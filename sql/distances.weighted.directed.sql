@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (2, 'a26fa893a9b36f9c', 'views', false, 'text', 0);
+    (2, '9f81531488284765', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -55,18 +55,18 @@ INSERT INTO "g".latest SELECT 0, NULL, NULL, false, NULL, NULL;
 
 -- The names that become vertices, by row and by place in the row. Line 0 is for a few.
 CREATE TABLE "g"._mention_rows (name VARCHAR, line BIGINT, place INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._mention_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g"._mention_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g"._mention AS SELECT * EXCLUDE (padding) FROM "g"._mention_rows WHERE NOT padding;
 
 -- The vertices that the statement changes.
 CREATE TABLE "g".member_rows (id INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".member_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".member_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".member AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The edges that it changes, with their lengths before and after. NULL stands for no edge.
 CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, old_w DECIMAL(34, 14), w DECIMAL(34, 14), padding BOOLEAN DEFAULT false);
-INSERT INTO "g".link_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".link_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".link AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -78,29 +78,29 @@ CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l DECIMAL(34, 14), l DECIMAL(3
 
 -- The same, while the statement runs.
 CREATE TABLE "g"._delta_rows (v INTEGER, x INTEGER, old_l DECIMAL(34, 14), l DECIMAL(34, 14), padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._delta_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g"._delta_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g"._delta AS SELECT * EXCLUDE (padding) FROM "g"._delta_rows WHERE NOT padding;
 
 -- The starts with their distance to a, and the goals with theirs from b. w is the edge's old length if it grows or goes, and else its new one.
 CREATE TABLE "g"._side_rows (x INTEGER, is_start BOOLEAN, l DECIMAL(34, 14), w DECIMAL(34, 14), grows BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._side_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g"._side_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g"._side AS SELECT * EXCLUDE (padding) FROM "g"._side_rows WHERE NOT padding;
 
 -- Whether the rule works from a's side.
 CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".choice_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".choice_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
 -- New distances from the roots that a bulk step searched.
 CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l DECIMAL(34, 14), padding BOOLEAN DEFAULT false);
-INSERT INTO "g".sweep_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false);
 
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: run RESET ' || name || ' first') FROM duckdb_settings()
+SELECT system.error('dynfo InvalidInput: run RESET ' || name || ' first') FROM system.duckdb_settings()
 WHERE (name, value) IN (('preserve_identifier_case', 'uppercase'), ('enable_view_dependencies', 'true'), ('enable_macro_dependencies', 'true'));
 
 CREATE TABLE "g"._probe (word VARCHAR);
@@ -116,7 +116,7 @@ CREATE TRIGGER dynfo_probe_c AFTER INSERT ON "g"._probe UPDATE "g"._probed SET w
 INSERT INTO "g"._probe VALUES ('');
 
 INSERT INTO "g".refusal
-SELECT error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
+SELECT system.error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
 FROM "g"._probed WHERE word <> 'abc';
 
 DROP TABLE "g"._probe;
@@ -139,13 +139,13 @@ JOIN "g".universe AS x ON x.id <= t.id;
 CREATE OR REPLACE VIEW "g".status AS
 -- A view cannot ask for its own database, so it looks for its own text in all of them.
 WITH home AS (
-    SELECT database_name FROM duckdb_views()
-    WHERE schema_name = 'g' AND view_name = 'status' AND contains(sql, 'a26fa893a9b36f9c')
+    SELECT database_name FROM system.duckdb_views()
+    WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '9f81531488284765')
 ),
 upkeep AS (
-    SELECT count(*) > 0 AS is_broken
+    SELECT system.count(*) > 0 AS is_broken
     FROM (SELECT * FROM "g"._parts, home WHERE kind = 'trigger') AS part
-    ANTI JOIN duckdb_triggers() AS there
+    ANTI JOIN system.duckdb_triggers() AS there
         ON there.database_name = part.database_name AND trigger_name = part.name
         AND there.schema_name = part.schema_name AND there.table_name = part.table_name
 )
@@ -156,9 +156,9 @@ SELECT name AS program, CASE WHEN is_broken THEN 'stale' ELSE state END AS state
         ELSE reason
     END AS reason,
     CASE WHEN NOT is_broken THEN (
-        SELECT list(universe.name ORDER BY id ASC)
+        SELECT system.list(universe.name ORDER BY id ASC)
         FROM "g".universe
-        WHERE state = 'violated' AND list_contains(program.witness, id)
+        WHERE state = 'violated' AND system.list_contains(program.witness, id)
     ) END AS witness
 FROM "g".program, upkeep;
 
@@ -172,17 +172,17 @@ FROM "g".edge AS one JOIN "g".edge AS two ON one.target COLLATE "binary" = two.s
 CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
 coalesce(
     (
-        SELECT min(dynfo_id)
+        SELECT system.min(dynfo_id)
         FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
             AS dynfo_known(dynfo_id, dynfo_name)
         WHERE dynfo_name COLLATE "binary" = CAST(vertex_name AS VARCHAR)
     ),
-    error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
+    system.error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
 );
 
 -- x is y's parent in the tree of v: its least neighbour on a shortest path from v.
 CREATE OR REPLACE VIEW "g".bfs_edge AS
-SELECT child.v, min(parent.x) AS x, child.x AS y
+SELECT child.v, system.min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN "g".arc ON arc.y = child.x
 JOIN "g".level AS parent ON parent.v = child.v AND parent.x = arc.x
@@ -210,7 +210,7 @@ WHERE CAST(old_l AS DECIMAL(26, 6)) IS DISTINCT FROM CAST(l AS DECIMAL(26, 6));
 -- Each vertex with the first of those that it reaches and that reach it.
 CREATE OR REPLACE VIEW "g".strong_component AS
 SELECT own.name, leader.name AS component
-FROM (SELECT v, min(x) AS x FROM (
+FROM (SELECT v, system.min(x) AS x FROM (
     SELECT level.v, level.x
     FROM "g".level
     SEMI JOIN (SELECT * FROM "g".level WHERE v <= x) AS back
@@ -223,18 +223,18 @@ JOIN "g".universe AS leader ON leader.id = x;
 -- The greatest distance from each vertex to one that it reaches.
 CREATE OR REPLACE VIEW "g".eccentricity AS
 SELECT name, CAST(l AS DECIMAL(26, 6)) AS eccentricity
-FROM (SELECT v, max(l) AS l FROM "g".level GROUP BY v)
+FROM (SELECT v, system.max(l) AS l FROM "g".level GROUP BY v)
 JOIN "g".universe ON id = v;
 
 -- Closeness centrality, scaled by the share of the graph that reaches the vertex.
 CREATE OR REPLACE VIEW "g".closeness AS
 SELECT name, CASE
     WHEN total = 0 THEN 0
-    ELSE others / total * others / (SELECT count(*) - 1 FROM "g".vertex)
+    ELSE others / total * others / (SELECT system.count(*) - 1 FROM "g".vertex)
 END AS closeness
 FROM (
-    SELECT x AS id, CAST(count(*) - 1 AS DOUBLE) AS others,
-        CAST(sum(CAST(l AS DECIMAL(26, 6))) AS DOUBLE) AS total
+    SELECT x AS id, CAST(system.count(*) - 1 AS DOUBLE) AS others,
+        CAST(system.sum(CAST(l AS DECIMAL(26, 6))) AS DOUBLE) AS total
     FROM "g".level
     GROUP BY x
 )
@@ -243,9 +243,9 @@ JOIN "g".universe USING (id);
 -- The edges, as stored, whose loss would leave some pair without a path.
 CREATE OR REPLACE VIEW "g".bridge AS
 WITH RECURSIVE
-reaching AS MATERIALIZED (SELECT v, count(*) AS vertices FROM "g".level GROUP BY v),
+reaching AS MATERIALIZED (SELECT v, system.count(*) AS vertices FROM "g".level GROUP BY v),
 led AS MATERIALIZED (
-    SELECT level.v, arg_max(x, vertices * 4294967296 - x) AS leader
+    SELECT level.v, system.arg_max(x, vertices * 4294967296 - x) AS leader
     FROM "g".level JOIN reaching ON reaching.v = level.x
     GROUP BY level.v
 ),
@@ -254,7 +254,7 @@ spanning AS MATERIALIZED (
     FROM "g".arc JOIN led AS own ON own.v = x JOIN led AS far ON far.v = y
 ),
 outward AS MATERIALIZED (
-    SELECT start, goal, min(x) AS x, min(y) AS y, count(*) AS arcs
+    SELECT start, goal, system.min(x) AS x, system.min(y) AS y, system.count(*) AS arcs
     FROM spanning
     WHERE start <> goal
     GROUP BY start, goal
@@ -281,7 +281,7 @@ entry AS MATERIALIZED (
     JOIN remote USING (back, x)
 ),
 nearest AS MATERIALIZED (
-    SELECT entry.back, y AS head, arg_min(entry.x, entry.l) AS tail, remote.l AS bound
+    SELECT entry.back, y AS head, system.arg_min(entry.x, entry.l) AS tail, remote.l AS bound
     FROM entry JOIN remote ON remote.back = entry.back AND remote.x = entry.y
     WHERE entry.l < remote.l
     GROUP BY entry.back, y, remote.l
@@ -301,7 +301,7 @@ lone(x, y) AS (
     SELECT CASE WHEN back THEN head ELSE tail END, CASE WHEN back THEN tail ELSE head END
     FROM search
     GROUP BY back, head, tail
-    HAVING NOT max(is_out)
+    HAVING NOT system.max(is_out)
 )
 SELECT edge.source, edge.target
 FROM lone
@@ -317,21 +317,21 @@ CREATE OR REPLACE MACRO "g".distance_between(start_name, end_name) AS
         SELECT
             CASE WHEN start_name IS NOT NULL THEN coalesce(
                 (
-                    SELECT min(dynfo_id)
+                    SELECT system.min(dynfo_id)
                     FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                         AS dynfo_known(dynfo_id, dynfo_name)
                     WHERE dynfo_name COLLATE "binary" = CAST(start_name AS VARCHAR)
                 ),
-                error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+                system.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
             ) END,
             CASE WHEN end_name IS NOT NULL THEN coalesce(
                 (
-                    SELECT min(dynfo_id)
+                    SELECT system.min(dynfo_id)
                     FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                         AS dynfo_known(dynfo_id, dynfo_name)
                     WHERE dynfo_name COLLATE "binary" = CAST(end_name AS VARCHAR)
                 ),
-                error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+                system.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
             ) END
     ) AS dynfo_ends(v, x)
     JOIN "g".level USING (v, x)
@@ -345,21 +345,21 @@ ends AS (
     FROM (
         SELECT coalesce(
             (
-                SELECT min(dynfo_id)
+                SELECT system.min(dynfo_id)
                 FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                     AS dynfo_known(dynfo_id, dynfo_name)
                 WHERE dynfo_name COLLATE "binary" = CAST(start_name AS VARCHAR)
             ),
-            error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+            system.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
         ),
         coalesce(
             (
-                SELECT min(dynfo_id)
+                SELECT system.min(dynfo_id)
                 FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                     AS dynfo_known(dynfo_id, dynfo_name)
                 WHERE dynfo_name COLLATE "binary" = CAST(end_name AS VARCHAR)
             ),
-            error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+            system.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
         )
     ) AS dynfo_ends(v, x)
 ),
@@ -367,7 +367,7 @@ tree AS MATERIALIZED (
     SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)
 ),
 parent AS MATERIALIZED (
-    SELECT child.x AS child, min(above.x) AS x
+    SELECT child.x AS child, system.min(above.x) AS x
     FROM tree AS child
     JOIN "g".arc ON arc.y = child.x
     JOIN tree AS above ON above.x = arc.x AND above.l + arc.w = child.l
@@ -384,12 +384,15 @@ SELECT hop, name FROM walk JOIN "g".universe ON id = x ORDER BY hop ASC;
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
     UNION ALL
     SELECT 'a trigger on edge cannot add vertices during an update by the driver'
     FROM inserted
@@ -400,18 +403,18 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
 CREATE TRIGGER dynfo_insert_001_refuse_bad_vertices AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN name IS NULL THEN 'a vertex name cannot be NULL'
         ELSE 'a vertex name is longer than 1000 characters'
     END AS message
     FROM inserted
-    WHERE name IS NULL OR length(CAST(name AS VARCHAR)) > 1000
+    WHERE name IS NULL OR system.length(CAST(name AS VARCHAR)) > 1000
     UNION ALL
     SELECT 'the vertex ' || name || ' would be there twice'
     FROM "g".vertex SEMI JOIN inserted USING (name)
     GROUP BY name
-    HAVING min(rowid) < max(rowid)
+    HAVING system.min(rowid) < system.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -433,7 +436,7 @@ FROM (
         FROM (SELECT name, 0 AS place FROM inserted) AS mention ANTI JOIN "g"._mention USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT min(name) = max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
     WHERE alone
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
@@ -460,8 +463,8 @@ FROM (
     WITH fresh AS (
         SELECT name, place FROM "g"._mention ANTI JOIN "g".universe USING (name) WHERE line = 0
     )
-    SELECT DISTINCT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
-    FROM fresh, (SELECT arg_min(name, place) AS earliest FROM fresh) AS summary
+    SELECT DISTINCT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
+    FROM fresh, (SELECT system.arg_min(name, place) AS earliest FROM fresh) AS summary
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -470,7 +473,7 @@ CREATE TRIGGER dynfo_insert_006_number_many_names AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe (id, name)
 FROM (
-    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place]) ASC) - 1 AS id, name
+    SELECT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY system.min([line, place]) ASC) - 1 AS id, name
     FROM "g"._mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
@@ -494,29 +497,11 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
-CREATE TRIGGER dynfo_insert_009_refuse_unseen AFTER INSERT ON "g".vertex
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
-        UNION ALL
-        SELECT id, -1 FROM "g"._live
-    ) AS both_sides
-    GROUP BY id
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- The universe has a stated limit.
-CREATE TRIGGER dynfo_insert_010_refuse_size AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_009_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo TooLarge: ' || message) FROM (
+SELECT system.error('dynfo TooLarge: ' || message) FROM (
     SELECT 'the graph is too large: the program universe takes 10,000,000 vertices; leave it out, or split the graph'
         || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
     FROM "g".member
@@ -525,13 +510,13 @@ SELECT error('dynfo TooLarge: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The change before this one is over.
-CREATE TRIGGER dynfo_insert_011_forget_shift AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_010_forget_shift AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- A new vertex is no way from itself.
-CREATE TRIGGER dynfo_insert_012_add_roots AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_011_add_roots AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 FROM (
@@ -540,27 +525,49 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_013_clear__mention AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_012_clear__mention AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_014_clear_member AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_013_clear_member AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The steps have seen every change of vertex. (bulk)
+CREATE TRIGGER 􏿿dynfo_insert_014_refuse_unseen AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        UNION ALL
+        SELECT id, -1 FROM "g"._live
+    ) AS both_sides
+    GROUP BY id
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A vertex takes its edges with it, which runs the steps for edges first.
@@ -590,26 +597,8 @@ DELETE FROM "g"._live AS kept USING (
 ) AS step
 WHERE kept.id = step.id AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
-CREATE TRIGGER dynfo_delete_004_refuse_unseen AFTER DELETE ON "g".vertex
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
-        UNION ALL
-        SELECT id, -1 FROM "g"._live
-    ) AS both_sides
-    GROUP BY id
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- Its edges are gone by now, so one row is left of a removed vertex.
-CREATE TRIGGER dynfo_delete_005_remove_roots AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_004_remove_roots AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT id AS v, id AS x FROM "g".member
@@ -617,28 +606,50 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_006_clear_member AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_005_clear_member AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The steps have seen every change of vertex. (bulk)
+CREATE TRIGGER 􏿿dynfo_delete_006_refuse_unseen AFTER DELETE ON "g".vertex
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        UNION ALL
+        SELECT id, -1 FROM "g"._live
+    ) AS both_sides
+    GROUP BY id
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A name is what a vertex is known by, so it stays.
 CREATE TRIGGER dynfo_update_001_refuse_renaming AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'a vertex cannot be renamed; update its edges to the new name, then delete it'
         AS message
     FROM deleted ANTI JOIN inserted USING (name)
@@ -646,40 +657,44 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The steps have seen every change of vertex. (bulk)
-CREATE TRIGGER dynfo_update_002_refuse_unseen AFTER UPDATE ON "g".vertex
+CREATE TRIGGER 􏿿dynfo_update_002_refuse_unseen AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
     FROM (
         SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
         UNION ALL
         SELECT id, -1 FROM "g"._live
     ) AS both_sides
     GROUP BY id
-    HAVING sum(sign) <> 0
+    HAVING system.sum(sign) <> 0
 ) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_insert_001_refuse_bad_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -692,7 +707,7 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
     GROUP BY source, target
-    HAVING min(rowid) < max(rowid)
+    HAVING system.min(rowid) < system.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -700,7 +715,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_insert_002_refuse_bad_weights AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'the weight of the edge ' || source || ' - ' || target || CASE
         WHEN weight IS NULL THEN ' is missing (NULL)'
         WHEN weight < 0 THEN ' is negative (' || weight || ')'
@@ -721,9 +736,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT min(name) = max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
+    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -770,7 +785,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many, span.old_w, span.w
     FROM "g".latest, (
-        SELECT min([a, b]) AS lowest, max([a, b]) AS highest, min(old_w) AS old_w, min(w) AS w FROM "g".link
+        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest, system.min(old_w) AS old_w, system.min(w) AS w FROM "g".link
     ) AS span
 ) AS step;
 
@@ -780,42 +795,21 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y, w)
 SELECT a AS x, b AS y, w FROM "g".link;
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER dynfo_insert_009_refuse_unseen AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT a.id AS x, b.id AS y, CAST(edge.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
-        UNION ALL
-        SELECT x, y, arc.w, -1 FROM "g".arc
-    ) AS both_sides
-    GROUP BY x, y, w
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- The change before this one is over.
-CREATE TRIGGER dynfo_insert_010_forget_shift AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_009_forget_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
 -- Two searches show whether there would be more pairs than the graph may have. (bulk)
-CREATE TRIGGER dynfo_insert_011_refuse_many_pairs AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_010_refuse_many_pairs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo TooLarge: ' || message) FROM (
+SELECT system.error('dynfo TooLarge: ' || message) FROM (
     WITH RECURSIVE
     sample AS (
-        SELECT unnest([min(a), max(a)]) AS v, count(DISTINCT a) AS ends
+        SELECT unnest([system.min(a), system.max(a)]) AS v, system.count(DISTINCT a) AS ends
         FROM "g".link
-        HAVING count(*) > 25000
+        HAVING system.count(*) > 25000
     ),
     reached(v, x, ends) AS (
         SELECT v, v, ends FROM sample
@@ -823,13 +817,13 @@ SELECT error('dynfo TooLarge: ' || message) FROM (
         SELECT v, y, ends FROM reached JOIN "g".arc USING (x)
     )
     SELECT 'the graph would be too large: the program distances takes 50,000 connected vertices, or as many pairs with a path in all; use the layout cells, or split the graph' AS message
-    FROM (SELECT count(*) * min(ends) AS pairs FROM reached GROUP BY v) AS guess
-    HAVING min(pairs) > 2500000000
+    FROM (SELECT system.count(*) * system.min(ends) AS pairs FROM reached GROUP BY v) AS guess
+    HAVING system.min(pairs) > 2500000000
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The vertices that the edge now brings closer to b, and those closer from a.
-CREATE TRIGGER dynfo_insert_012_sides AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_011_sides AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._side_rows (x, is_start, l, w, grows)
 WITH edge AS (SELECT a, b, w FROM "g".latest WHERE old_w IS NULL OR w < old_w),
@@ -841,9 +835,9 @@ probe AS (
 SELECT x, is_start, own AS l, w, false AS grows
 FROM (
     SELECT x, is_start, w,
-        min(CASE WHEN part = 0 THEN l END) AS own,
-        min(CASE WHEN part = 1 THEN l END) AS across,
-        min(CASE WHEN part = 2 THEN l + step END) AS beside
+        system.min(CASE WHEN part = 0 THEN l END) AS own,
+        system.min(CASE WHEN part = 1 THEN l END) AS across,
+        system.min(CASE WHEN part = 2 THEN l + step END) AS beside
     FROM (
         SELECT v AS x, l, probe.* FROM "g".level JOIN probe ON x = u WHERE is_start
         UNION ALL
@@ -854,19 +848,19 @@ FROM (
 WHERE across IS NULL OR own + w < across;
 
 -- One edge can join more pairs than the graph may have. (hint)
-CREATE TRIGGER dynfo_insert_013_refuse_pairs AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_012_refuse_pairs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo TooLarge: ' || message) FROM (
+SELECT system.error('dynfo TooLarge: ' || message) FROM (
     SELECT 'the graph would be too large: the program distances takes 50,000 connected vertices, or as many pairs with a path in all; use the layout cells, or split the graph' AS message
     FROM "g"._side
     WHERE NOT grows
-    HAVING least(count(CASE WHEN is_start THEN x END), count(CASE WHEN NOT is_start THEN x END))
+    HAVING system.least(system.count(CASE WHEN is_start THEN x END), system.count(CASE WHEN NOT is_start THEN x END))
         > 50000
 ) AS step;
 
 -- Pairs that the edge brings closer, or joins for the first time.
-CREATE TRIGGER dynfo_insert_014_shortcuts AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_013_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH
@@ -881,7 +875,7 @@ FROM start CROSS JOIN goal LEFT JOIN known ON known.v = start.v AND known.x = go
 WHERE known.l IS NULL OR up + down < known.l;
 
 -- New distances from the vertices that moved for the head of a changed edge. (bulk)
-CREATE TRIGGER dynfo_insert_015_search_from_moved AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_014_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -903,7 +897,7 @@ FROM (
                         UNION ALL
                         SELECT v, x, CAST(offer.l AS DECIMAL(34, 14))
                         FROM (
-                            SELECT v, arc.y AS x, min(l + arc.w) AS l FROM wave JOIN (SELECT y AS x, x AS y, w FROM "g".arc) AS arc USING (x)
+                            SELECT v, arc.y AS x, system.min(l + arc.w) AS l FROM wave JOIN (SELECT y AS x, x AS y, w FROM "g".arc) AS arc USING (x)
                             GROUP BY v, arc.y
                         ) AS offer
                         LEFT JOIN recurring.wave AS known USING (v, x)
@@ -913,12 +907,12 @@ FROM (
                 ) AS backwards
             ) AS both_states
             GROUP BY v, x
-            HAVING min(old_l) IS DISTINCT FROM min(l)
+            HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
         ) AS roots
         UNION ALL
         SELECT v, x, CAST(offer.l AS DECIMAL(34, 14))
         FROM (
-            SELECT v, arc.y AS x, min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
+            SELECT v, arc.y AS x, system.min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
             GROUP BY v, arc.y
         ) AS offer
         LEFT JOIN recurring.wave AS known USING (v, x)
@@ -929,27 +923,27 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_insert_016_compare_searches AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_015_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
-        SELECT v, x, min(old_l) AS old_l, min(l) AS l
+        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
         FROM (
             SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
             UNION ALL
             SELECT v, x, NULL, l FROM "g".sweep
         ) AS both_states
         GROUP BY v, x
-        HAVING min(old_l) IS DISTINCT FROM min(l)
+        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
     )
     SELECT v, x, old_l, l FROM moved
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_insert_017_move_forward AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_016_move_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -965,57 +959,82 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_insert_018_join_components AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_insert_019_keep_shift AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_018_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_020_clear__mention AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_019_clear__mention AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_021_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_022_clear__side AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_clear__side AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._side_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_023_clear__delta AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_clear__delta AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_024_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The steps have seen every change of edge. (bulk)
+CREATE TRIGGER 􏿿dynfo_insert_024_refuse_unseen AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT a.id AS x, b.id AS y, CAST(edge.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS w, 1 AS sign
+        FROM "g".edge
+        LEFT JOIN "g".universe AS a ON a.name = edge.source
+        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        UNION ALL
+        SELECT x, y, arc.w, -1 FROM "g".arc
+    ) AS both_sides
+    GROUP BY x, y, w
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The statement's edges over ids.
@@ -1037,7 +1056,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many, span.old_w, span.w
     FROM "g".latest, (
-        SELECT min([a, b]) AS lowest, max([a, b]) AS highest, min(old_w) AS old_w, min(w) AS w FROM "g".link
+        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest, system.min(old_w) AS old_w, system.min(w) AS w FROM "g".link
     ) AS span
 ) AS step;
 
@@ -1049,34 +1068,13 @@ DELETE FROM "g".arc AS kept USING (
 ) AS step
 WHERE kept.x = step.x AND kept.y = step.y;
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER dynfo_delete_004_refuse_unseen AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT a.id AS x, b.id AS y, CAST(edge.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
-        UNION ALL
-        SELECT x, y, arc.w, -1 FROM "g".arc
-    ) AS both_sides
-    GROUP BY x, y, w
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- The change before this one is over.
-CREATE TRIGGER dynfo_delete_005_forget_shift AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_004_forget_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
 -- The vertices for which no other edge into b, or none out of a, is as good.
-CREATE TRIGGER dynfo_delete_006_sides AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_005_sides AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._side_rows (x, is_start, l, w, grows)
 WITH edge AS (SELECT a, b, old_w AS w FROM "g".latest WHERE latest.w IS NULL OR latest.w > old_w),
@@ -1092,9 +1090,9 @@ probe AS (
 SELECT x, is_start, own AS l, w, true AS grows
 FROM (
     SELECT x, is_start, w,
-        min(CASE WHEN part = 0 THEN l END) AS own,
-        min(CASE WHEN part = 1 THEN l END) AS across,
-        min(CASE WHEN part = 2 THEN l + step END) AS beside
+        system.min(CASE WHEN part = 0 THEN l END) AS own,
+        system.min(CASE WHEN part = 1 THEN l END) AS across,
+        system.min(CASE WHEN part = 2 THEN l + step END) AS beside
     FROM (
         SELECT v AS x, l, probe.* FROM "g".level JOIN probe ON x = u WHERE is_start
         UNION ALL
@@ -1105,18 +1103,18 @@ FROM (
 WHERE own + w = across AND beside IS DISTINCT FROM across;
 
 -- Either side will do. Fewer edges cross the rim of the smaller one. (hint)
-CREATE TRIGGER dynfo_delete_007_choose_side AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
-SELECT count(CASE WHEN is_start THEN x END) <= count(CASE WHEN NOT is_start THEN x END) AS from_a
+SELECT system.count(CASE WHEN is_start THEN x END) <= system.count(CASE WHEN NOT is_start THEN x END) AS from_a
 FROM "g"._side;
 
 -- On a cycle: search among the pairs that had a shortest path over the edge. (bulk)
-CREATE TRIGGER dynfo_delete_008_search_suspects AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_007_search_suspects AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH RECURSIVE
-start AS (SELECT x AS v, l + w AS up FROM "g"._side WHERE is_start AND EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING min(is_start) < max(is_start))),
+start AS (SELECT x AS v, l + w AS up FROM "g"._side WHERE is_start AND EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING system.min(is_start) < system.max(is_start))),
 goal AS (SELECT x, l AS down FROM "g"._side WHERE NOT is_start),
 suspect AS MATERIALIZED (
     SELECT level.v, level.x, l
@@ -1131,13 +1129,13 @@ entry AS MATERIALIZED (
     ANTI JOIN suspect AS before ON before.v = suspect.v AND before.x = arc.x
 ),
 wave(v, x, l) USING KEY (v, x) AS (
-    SELECT v, y, CAST(min(l + w) AS DECIMAL(34, 14))
+    SELECT v, y, CAST(system.min(l + w) AS DECIMAL(34, 14))
     FROM "g".level JOIN entry USING (v, x)
     GROUP BY v, y
     UNION ALL
     SELECT v, x, CAST(offer.l AS DECIMAL(34, 14))
     FROM (
-        SELECT v, arc.y AS x, min(l + arc.w) AS l FROM wave JOIN "g".arc USING (x)
+        SELECT v, arc.y AS x, system.min(l + arc.w) AS l FROM wave JOIN "g".arc USING (x)
         GROUP BY v, arc.y
     ) AS offer
     SEMI JOIN suspect USING (v, x)
@@ -1149,13 +1147,13 @@ FROM suspect LEFT JOIN wave USING (v, x)
 WHERE wave.l IS DISTINCT FROM suspect.l;
 
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
-CREATE TRIGGER dynfo_delete_009_detours_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_008_detours_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH
 near AS (
     SELECT x, l AS up FROM "g"._side, "g".choice
-    WHERE grows AND from_a AND is_start AND NOT EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING min(is_start) < max(is_start))
+    WHERE grows AND from_a AND is_start AND NOT EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING system.min(is_start) < system.max(is_start))
 ),
 far AS (SELECT x, w + l AS down FROM "g"._side, "g".choice WHERE grows AND from_a AND NOT is_start),
 gate AS (
@@ -1163,7 +1161,7 @@ gate AS (
     FROM "g".arc AS arc JOIN near USING (x) ANTI JOIN near AS inside ON inside.x = arc.y
 ),
 head AS (
-    SELECT near.x AS v, t, min(l + w) AS l
+    SELECT near.x AS v, t, system.min(l + w) AS l
     FROM (SELECT x AS v, v AS x, l FROM "g".level) AS level JOIN gate ON level.v = s JOIN near USING (x)
     GROUP BY near.x, t
 ),
@@ -1180,20 +1178,20 @@ over_edge AS (
     WHERE level.v IN (SELECT x FROM near) AND level.x IN (SELECT x FROM far)
         AND l = coalesce(up + down, 0)
 )
-SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, min(head.l + tail.l) AS l
+SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, system.min(head.l + tail.l) AS l
 -- The second join is probed most, and `head`, of the near side, is the smaller table.
 FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY over_edge.v, over_edge.x, over_edge.l
-HAVING min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
+HAVING system.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
-CREATE TRIGGER dynfo_delete_010_detours_backward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_009_detours_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH
 near AS (
     SELECT x, l AS up FROM "g"._side, "g".choice
-    WHERE grows AND NOT from_a AND NOT is_start AND NOT EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING min(is_start) < max(is_start))
+    WHERE grows AND NOT from_a AND NOT is_start AND NOT EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING system.min(is_start) < system.max(is_start))
 ),
 far AS (SELECT x, w + l AS down FROM "g"._side, "g".choice WHERE grows AND NOT from_a AND is_start),
 gate AS (
@@ -1201,7 +1199,7 @@ gate AS (
     FROM (SELECT y AS x, x AS y, w FROM "g".arc) AS arc JOIN near USING (x) ANTI JOIN near AS inside ON inside.x = arc.y
 ),
 head AS (
-    SELECT near.x AS v, t, min(l + w) AS l
+    SELECT near.x AS v, t, system.min(l + w) AS l
     FROM "g".level AS level JOIN gate ON level.v = s JOIN near USING (x)
     GROUP BY near.x, t
 ),
@@ -1218,14 +1216,14 @@ over_edge AS (
     WHERE level.v IN (SELECT x FROM near) AND level.x IN (SELECT x FROM far)
         AND l = coalesce(up + down, 0)
 )
-SELECT over_edge.x AS v, over_edge.v AS x, over_edge.l AS old_l, min(head.l + tail.l) AS l
+SELECT over_edge.x AS v, over_edge.v AS x, over_edge.l AS old_l, system.min(head.l + tail.l) AS l
 -- The second join is probed most, and `head`, of the near side, is the smaller table.
 FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY over_edge.v, over_edge.x, over_edge.l
-HAVING min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
+HAVING system.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 
 -- New distances from the vertices that moved for the head of a changed edge. (bulk)
-CREATE TRIGGER dynfo_delete_011_search_from_moved AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_010_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -1247,7 +1245,7 @@ FROM (
                         UNION ALL
                         SELECT v, x, CAST(offer.l AS DECIMAL(34, 14))
                         FROM (
-                            SELECT v, arc.y AS x, min(l + arc.w) AS l FROM wave JOIN (SELECT y AS x, x AS y, w FROM "g".arc) AS arc USING (x)
+                            SELECT v, arc.y AS x, system.min(l + arc.w) AS l FROM wave JOIN (SELECT y AS x, x AS y, w FROM "g".arc) AS arc USING (x)
                             GROUP BY v, arc.y
                         ) AS offer
                         LEFT JOIN recurring.wave AS known USING (v, x)
@@ -1257,12 +1255,12 @@ FROM (
                 ) AS backwards
             ) AS both_states
             GROUP BY v, x
-            HAVING min(old_l) IS DISTINCT FROM min(l)
+            HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
         ) AS roots
         UNION ALL
         SELECT v, x, CAST(offer.l AS DECIMAL(34, 14))
         FROM (
-            SELECT v, arc.y AS x, min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
+            SELECT v, arc.y AS x, system.min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
             GROUP BY v, arc.y
         ) AS offer
         LEFT JOIN recurring.wave AS known USING (v, x)
@@ -1273,27 +1271,27 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_delete_012_compare_searches AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_011_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
-        SELECT v, x, min(old_l) AS old_l, min(l) AS l
+        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
         FROM (
             SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
             UNION ALL
             SELECT v, x, NULL, l FROM "g".sweep
         ) AS both_states
         GROUP BY v, x
-        HAVING min(old_l) IS DISTINCT FROM min(l)
+        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
     )
     SELECT v, x, old_l, l FROM moved
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_delete_013_move_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_012_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1309,7 +1307,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_delete_014_split_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -1325,58 +1323,83 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_014_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_016_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_015_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_017_clear__side AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_016_clear__side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._side_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_018_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_017_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_019_clear__delta AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_018_clear__delta AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_020_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The steps have seen every change of edge. (bulk)
+CREATE TRIGGER 􏿿dynfo_delete_020_refuse_unseen AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT a.id AS x, b.id AS y, CAST(edge.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS w, 1 AS sign
+        FROM "g".edge
+        LEFT JOIN "g".universe AS a ON a.name = edge.source
+        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        UNION ALL
+        SELECT x, y, arc.w, -1 FROM "g".arc
+    ) AS both_sides
+    GROUP BY x, y, w
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_update_001_refuse_bad_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -1389,7 +1412,7 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
     GROUP BY source, target
-    HAVING min(rowid) < max(rowid)
+    HAVING system.min(rowid) < system.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1397,7 +1420,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_002_refuse_bad_weights AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'the weight of the edge ' || source || ' - ' || target || CASE
         WHEN weight IS NULL THEN ' is missing (NULL)'
         WHEN weight < 0 THEN ' is negative (' || weight || ')'
@@ -1412,7 +1435,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_003_refuse_ambiguous_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
         AS message
     FROM inserted ANTI JOIN "g".edge USING (source, target, weight)
@@ -1429,9 +1452,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT min(name) = max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
+    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1463,7 +1486,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_007_find_links AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b, old_w, w)
-SELECT a, b, min(old_w) AS old_w, min(w) AS w
+SELECT a, b, system.min(old_w) AS old_w, system.min(w) AS w
 FROM (
     SELECT a.id AS a, b.id AS b, CAST(changed.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS old_w, NULL AS w
     FROM deleted AS changed
@@ -1476,7 +1499,7 @@ FROM (
     JOIN "g".universe AS b ON b.name = changed.target
 ) AS states
 GROUP BY 1, 2
-HAVING min(old_w) IS DISTINCT FROM min(w);
+HAVING system.min(old_w) IS DISTINCT FROM system.min(w);
 
 -- Note whether one edge changes or many. One transaction at a time writes this row.
 CREATE TRIGGER dynfo_update_008_describe AFTER UPDATE ON "g".edge
@@ -1488,7 +1511,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many, span.old_w, span.w
     FROM "g".latest, (
-        SELECT min([a, b]) AS lowest, max([a, b]) AS highest, min(old_w) AS old_w, min(w) AS w FROM "g".link
+        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest, system.min(old_w) AS old_w, system.min(w) AS w FROM "g".link
     ) AS span
 ) AS step;
 
@@ -1506,42 +1529,21 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y, w)
 SELECT a AS x, b AS y, w FROM "g".link WHERE w IS NOT NULL;
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER dynfo_update_011_refuse_unseen AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT a.id AS x, b.id AS y, CAST(edge.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
-        UNION ALL
-        SELECT x, y, arc.w, -1 FROM "g".arc
-    ) AS both_sides
-    GROUP BY x, y, w
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- The change before this one is over.
-CREATE TRIGGER dynfo_update_012_forget_shift AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_011_forget_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
 -- Two searches show whether there would be more pairs than the graph may have. (bulk)
-CREATE TRIGGER dynfo_update_013_refuse_many_pairs AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_012_refuse_many_pairs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo TooLarge: ' || message) FROM (
+SELECT system.error('dynfo TooLarge: ' || message) FROM (
     WITH RECURSIVE
     sample AS (
-        SELECT unnest([min(a), max(a)]) AS v, count(DISTINCT a) AS ends
+        SELECT unnest([system.min(a), system.max(a)]) AS v, system.count(DISTINCT a) AS ends
         FROM "g".link
-        HAVING count(*) > 25000
+        HAVING system.count(*) > 25000
     ),
     reached(v, x, ends) AS (
         SELECT v, v, ends FROM sample
@@ -1549,13 +1551,13 @@ SELECT error('dynfo TooLarge: ' || message) FROM (
         SELECT v, y, ends FROM reached JOIN "g".arc USING (x)
     )
     SELECT 'the graph would be too large: the program distances takes 50,000 connected vertices, or as many pairs with a path in all; use the layout cells, or split the graph' AS message
-    FROM (SELECT count(*) * min(ends) AS pairs FROM reached GROUP BY v) AS guess
-    HAVING min(pairs) > 2500000000
+    FROM (SELECT system.count(*) * system.min(ends) AS pairs FROM reached GROUP BY v) AS guess
+    HAVING system.min(pairs) > 2500000000
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The vertices that the edge now brings closer to b, and those closer from a.
-CREATE TRIGGER dynfo_update_014_sides AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_013_sides AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._side_rows (x, is_start, l, w, grows)
 WITH edge AS (SELECT a, b, w FROM "g".latest WHERE old_w IS NULL OR w < old_w),
@@ -1567,9 +1569,9 @@ probe AS (
 SELECT x, is_start, own AS l, w, false AS grows
 FROM (
     SELECT x, is_start, w,
-        min(CASE WHEN part = 0 THEN l END) AS own,
-        min(CASE WHEN part = 1 THEN l END) AS across,
-        min(CASE WHEN part = 2 THEN l + step END) AS beside
+        system.min(CASE WHEN part = 0 THEN l END) AS own,
+        system.min(CASE WHEN part = 1 THEN l END) AS across,
+        system.min(CASE WHEN part = 2 THEN l + step END) AS beside
     FROM (
         SELECT v AS x, l, probe.* FROM "g".level JOIN probe ON x = u WHERE is_start
         UNION ALL
@@ -1580,19 +1582,19 @@ FROM (
 WHERE across IS NULL OR own + w < across;
 
 -- One edge can join more pairs than the graph may have. (hint)
-CREATE TRIGGER dynfo_update_015_refuse_pairs AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_014_refuse_pairs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo TooLarge: ' || message) FROM (
+SELECT system.error('dynfo TooLarge: ' || message) FROM (
     SELECT 'the graph would be too large: the program distances takes 50,000 connected vertices, or as many pairs with a path in all; use the layout cells, or split the graph' AS message
     FROM "g"._side
     WHERE NOT grows
-    HAVING least(count(CASE WHEN is_start THEN x END), count(CASE WHEN NOT is_start THEN x END))
+    HAVING system.least(system.count(CASE WHEN is_start THEN x END), system.count(CASE WHEN NOT is_start THEN x END))
         > 50000
 ) AS step;
 
 -- Pairs that the edge brings closer, or joins for the first time.
-CREATE TRIGGER dynfo_update_016_shortcuts AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_015_shortcuts AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH
@@ -1607,7 +1609,7 @@ FROM start CROSS JOIN goal LEFT JOIN known ON known.v = start.v AND known.x = go
 WHERE known.l IS NULL OR up + down < known.l;
 
 -- The vertices for which no other edge into b, or none out of a, is as good.
-CREATE TRIGGER dynfo_update_017_sides AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_016_sides AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._side_rows (x, is_start, l, w, grows)
 WITH edge AS (SELECT a, b, old_w AS w FROM "g".latest WHERE latest.w IS NULL OR latest.w > old_w),
@@ -1623,9 +1625,9 @@ probe AS (
 SELECT x, is_start, own AS l, w, true AS grows
 FROM (
     SELECT x, is_start, w,
-        min(CASE WHEN part = 0 THEN l END) AS own,
-        min(CASE WHEN part = 1 THEN l END) AS across,
-        min(CASE WHEN part = 2 THEN l + step END) AS beside
+        system.min(CASE WHEN part = 0 THEN l END) AS own,
+        system.min(CASE WHEN part = 1 THEN l END) AS across,
+        system.min(CASE WHEN part = 2 THEN l + step END) AS beside
     FROM (
         SELECT v AS x, l, probe.* FROM "g".level JOIN probe ON x = u WHERE is_start
         UNION ALL
@@ -1636,18 +1638,18 @@ FROM (
 WHERE own + w = across AND beside IS DISTINCT FROM across;
 
 -- Either side will do. Fewer edges cross the rim of the smaller one. (hint)
-CREATE TRIGGER dynfo_update_018_choose_side AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_017_choose_side AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
-SELECT count(CASE WHEN is_start THEN x END) <= count(CASE WHEN NOT is_start THEN x END) AS from_a
+SELECT system.count(CASE WHEN is_start THEN x END) <= system.count(CASE WHEN NOT is_start THEN x END) AS from_a
 FROM "g"._side;
 
 -- On a cycle: search among the pairs that had a shortest path over the edge. (bulk)
-CREATE TRIGGER dynfo_update_019_search_suspects AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_018_search_suspects AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH RECURSIVE
-start AS (SELECT x AS v, l + w AS up FROM "g"._side WHERE is_start AND EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING min(is_start) < max(is_start))),
+start AS (SELECT x AS v, l + w AS up FROM "g"._side WHERE is_start AND EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING system.min(is_start) < system.max(is_start))),
 goal AS (SELECT x, l AS down FROM "g"._side WHERE NOT is_start),
 suspect AS MATERIALIZED (
     SELECT level.v, level.x, l
@@ -1662,13 +1664,13 @@ entry AS MATERIALIZED (
     ANTI JOIN suspect AS before ON before.v = suspect.v AND before.x = arc.x
 ),
 wave(v, x, l) USING KEY (v, x) AS (
-    SELECT v, y, CAST(min(l + w) AS DECIMAL(34, 14))
+    SELECT v, y, CAST(system.min(l + w) AS DECIMAL(34, 14))
     FROM "g".level JOIN entry USING (v, x)
     GROUP BY v, y
     UNION ALL
     SELECT v, x, CAST(offer.l AS DECIMAL(34, 14))
     FROM (
-        SELECT v, arc.y AS x, min(l + arc.w) AS l FROM wave JOIN "g".arc USING (x)
+        SELECT v, arc.y AS x, system.min(l + arc.w) AS l FROM wave JOIN "g".arc USING (x)
         GROUP BY v, arc.y
     ) AS offer
     SEMI JOIN suspect USING (v, x)
@@ -1680,13 +1682,13 @@ FROM suspect LEFT JOIN wave USING (v, x)
 WHERE wave.l IS DISTINCT FROM suspect.l;
 
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
-CREATE TRIGGER dynfo_update_020_detours_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_019_detours_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH
 near AS (
     SELECT x, l AS up FROM "g"._side, "g".choice
-    WHERE grows AND from_a AND is_start AND NOT EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING min(is_start) < max(is_start))
+    WHERE grows AND from_a AND is_start AND NOT EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING system.min(is_start) < system.max(is_start))
 ),
 far AS (SELECT x, w + l AS down FROM "g"._side, "g".choice WHERE grows AND from_a AND NOT is_start),
 gate AS (
@@ -1694,7 +1696,7 @@ gate AS (
     FROM "g".arc AS arc JOIN near USING (x) ANTI JOIN near AS inside ON inside.x = arc.y
 ),
 head AS (
-    SELECT near.x AS v, t, min(l + w) AS l
+    SELECT near.x AS v, t, system.min(l + w) AS l
     FROM (SELECT x AS v, v AS x, l FROM "g".level) AS level JOIN gate ON level.v = s JOIN near USING (x)
     GROUP BY near.x, t
 ),
@@ -1711,20 +1713,20 @@ over_edge AS (
     WHERE level.v IN (SELECT x FROM near) AND level.x IN (SELECT x FROM far)
         AND l = coalesce(up + down, 0)
 )
-SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, min(head.l + tail.l) AS l
+SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, system.min(head.l + tail.l) AS l
 -- The second join is probed most, and `head`, of the near side, is the smaller table.
 FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY over_edge.v, over_edge.x, over_edge.l
-HAVING min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
+HAVING system.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
-CREATE TRIGGER dynfo_update_021_detours_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_detours_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH
 near AS (
     SELECT x, l AS up FROM "g"._side, "g".choice
-    WHERE grows AND NOT from_a AND NOT is_start AND NOT EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING min(is_start) < max(is_start))
+    WHERE grows AND NOT from_a AND NOT is_start AND NOT EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING system.min(is_start) < system.max(is_start))
 ),
 far AS (SELECT x, w + l AS down FROM "g"._side, "g".choice WHERE grows AND NOT from_a AND is_start),
 gate AS (
@@ -1732,7 +1734,7 @@ gate AS (
     FROM (SELECT y AS x, x AS y, w FROM "g".arc) AS arc JOIN near USING (x) ANTI JOIN near AS inside ON inside.x = arc.y
 ),
 head AS (
-    SELECT near.x AS v, t, min(l + w) AS l
+    SELECT near.x AS v, t, system.min(l + w) AS l
     FROM "g".level AS level JOIN gate ON level.v = s JOIN near USING (x)
     GROUP BY near.x, t
 ),
@@ -1749,14 +1751,14 @@ over_edge AS (
     WHERE level.v IN (SELECT x FROM near) AND level.x IN (SELECT x FROM far)
         AND l = coalesce(up + down, 0)
 )
-SELECT over_edge.x AS v, over_edge.v AS x, over_edge.l AS old_l, min(head.l + tail.l) AS l
+SELECT over_edge.x AS v, over_edge.v AS x, over_edge.l AS old_l, system.min(head.l + tail.l) AS l
 -- The second join is probed most, and `head`, of the near side, is the smaller table.
 FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY over_edge.v, over_edge.x, over_edge.l
-HAVING min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
+HAVING system.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 
 -- New distances from the vertices that moved for the head of a changed edge. (bulk)
-CREATE TRIGGER dynfo_update_022_search_from_moved AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -1778,7 +1780,7 @@ FROM (
                         UNION ALL
                         SELECT v, x, CAST(offer.l AS DECIMAL(34, 14))
                         FROM (
-                            SELECT v, arc.y AS x, min(l + arc.w) AS l FROM wave JOIN (SELECT y AS x, x AS y, w FROM "g".arc) AS arc USING (x)
+                            SELECT v, arc.y AS x, system.min(l + arc.w) AS l FROM wave JOIN (SELECT y AS x, x AS y, w FROM "g".arc) AS arc USING (x)
                             GROUP BY v, arc.y
                         ) AS offer
                         LEFT JOIN recurring.wave AS known USING (v, x)
@@ -1788,12 +1790,12 @@ FROM (
                 ) AS backwards
             ) AS both_states
             GROUP BY v, x
-            HAVING min(old_l) IS DISTINCT FROM min(l)
+            HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
         ) AS roots
         UNION ALL
         SELECT v, x, CAST(offer.l AS DECIMAL(34, 14))
         FROM (
-            SELECT v, arc.y AS x, min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
+            SELECT v, arc.y AS x, system.min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
             GROUP BY v, arc.y
         ) AS offer
         LEFT JOIN recurring.wave AS known USING (v, x)
@@ -1804,27 +1806,27 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_update_023_compare_searches AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
-        SELECT v, x, min(old_l) AS old_l, min(l) AS l
+        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
         FROM (
             SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
             UNION ALL
             SELECT v, x, NULL, l FROM "g".sweep
         ) AS both_states
         GROUP BY v, x
-        HAVING min(old_l) IS DISTINCT FROM min(l)
+        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
     )
     SELECT v, x, old_l, l FROM moved
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_024_move_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1840,7 +1842,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_025_split_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -1856,55 +1858,77 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_update_026_join_components AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_update_027_keep_shift AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_028_clear__mention AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_027_clear__mention AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_029_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_028_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_030_clear__side AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_029_clear__side AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._side_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_031_clear__delta AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_030_clear__delta AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_032_clear_choice AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_031_clear_choice AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_033_clear_sweep AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_032_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- The steps have seen every change of edge. (bulk)
+CREATE TRIGGER 􏿿dynfo_update_033_refuse_unseen AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT a.id AS x, b.id AS y, CAST(edge.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS w, 1 AS sign
+        FROM "g".edge
+        LEFT JOIN "g".universe AS a ON a.name = edge.source
+        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        UNION ALL
+        SELECT x, y, arc.w, -1 FROM "g".arc
+    ) AS both_sides
+    GROUP BY x, y, w
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
+
 INSERT INTO "g"._parts VALUES
-    ('revision', 'a26fa893a9b36f9c', NULL, NULL),
+    ('revision', '9f81531488284765', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),
@@ -1954,22 +1978,22 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_006_number_many_names', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_007_find_members', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_008_add_live', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_009_refuse_unseen', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_010_refuse_size', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_011_forget_shift', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_012_add_roots', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_013_clear__mention', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_014_clear_member', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_009_refuse_size', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_010_forget_shift', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_011_add_roots', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_012_clear__mention', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_013_clear_member', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_insert_014_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_001_remove_edges', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_002_find_members', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_003_remove_live', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_004_refuse_unseen', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_005_remove_roots', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_006_clear_member', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_004_remove_roots', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_005_clear_member', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_delete_006_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_update_001_refuse_renaming', 'g', 'vertex'),
-    ('trigger', 'dynfo_update_002_refuse_unseen', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_update_002_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_insert_001_refuse_bad_edges', 'g', 'edge'),
     ('trigger', 'dynfo_insert_002_refuse_bad_weights', 'g', 'edge'),
@@ -1979,43 +2003,43 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_006_find_links', 'g', 'edge'),
     ('trigger', 'dynfo_insert_007_describe', 'g', 'edge'),
     ('trigger', 'dynfo_insert_008_add_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_009_refuse_unseen', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_010_forget_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_011_refuse_many_pairs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_012_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_013_refuse_pairs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_014_shortcuts', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_015_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_016_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_017_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_018_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_019_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_020_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_021_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_022_clear__side', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_023_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_024_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_009_forget_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_010_refuse_many_pairs', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_011_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_012_refuse_pairs', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_013_shortcuts', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_014_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_015_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_016_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_017_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_018_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_019_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_020_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_021_clear__side', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_022_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_023_clear_sweep', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_insert_024_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_delete_001_find_links', 'g', 'edge'),
     ('trigger', 'dynfo_delete_002_describe', 'g', 'edge'),
     ('trigger', 'dynfo_delete_003_remove_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_004_refuse_unseen', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_005_forget_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_006_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_007_choose_side', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_008_search_suspects', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_009_detours_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_010_detours_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_011_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_012_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_013_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_014_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_015_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_016_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_017_clear__side', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_018_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_019_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_020_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_004_forget_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_005_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_006_choose_side', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_007_search_suspects', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_008_detours_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_009_detours_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_010_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_011_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_012_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_013_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_014_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_015_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_016_clear__side', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_017_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_018_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_019_clear_sweep', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_delete_020_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_update_001_refuse_bad_edges', 'g', 'edge'),
     ('trigger', 'dynfo_update_002_refuse_bad_weights', 'g', 'edge'),
@@ -2027,28 +2051,28 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_update_008_describe', 'g', 'edge'),
     ('trigger', 'dynfo_update_009_remove_arcs', 'g', 'edge'),
     ('trigger', 'dynfo_update_010_add_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_011_refuse_unseen', 'g', 'edge'),
-    ('trigger', 'dynfo_update_012_forget_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_update_013_refuse_many_pairs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_014_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_update_015_refuse_pairs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_016_shortcuts', 'g', 'edge'),
-    ('trigger', 'dynfo_update_017_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_update_018_choose_side', 'g', 'edge'),
-    ('trigger', 'dynfo_update_019_search_suspects', 'g', 'edge'),
-    ('trigger', 'dynfo_update_020_detours_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_021_detours_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_022_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_update_023_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_update_024_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_025_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_026_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_update_027_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_update_028_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_update_029_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_update_030_clear__side', 'g', 'edge'),
-    ('trigger', 'dynfo_update_031_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_update_032_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_update_033_clear_sweep', 'g', 'edge');
+    ('trigger', 'dynfo_update_011_forget_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_update_012_refuse_many_pairs', 'g', 'edge'),
+    ('trigger', 'dynfo_update_013_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_update_014_refuse_pairs', 'g', 'edge'),
+    ('trigger', 'dynfo_update_015_shortcuts', 'g', 'edge'),
+    ('trigger', 'dynfo_update_016_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_update_017_choose_side', 'g', 'edge'),
+    ('trigger', 'dynfo_update_018_search_suspects', 'g', 'edge'),
+    ('trigger', 'dynfo_update_019_detours_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_020_detours_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_021_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_update_022_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_update_023_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_024_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_025_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_update_026_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_update_027_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_update_028_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_update_029_clear__side', 'g', 'edge'),
+    ('trigger', 'dynfo_update_030_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_update_031_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_update_032_clear_sweep', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_update_033_refuse_unseen', 'g', 'edge');
 
 COMMIT;

@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (2, '8475e1b091ba48a3', 'views', false, 'text', 0);
+    (2, '55b8d0b3906c144e', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -55,18 +55,18 @@ INSERT INTO "g".latest SELECT 0, NULL, NULL, false, NULL, NULL;
 
 -- The names that become vertices, by row and by place in the row. Line 0 is for a few.
 CREATE TABLE "g"._mention_rows (name VARCHAR, line BIGINT, place INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._mention_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g"._mention_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g"._mention AS SELECT * EXCLUDE (padding) FROM "g"._mention_rows WHERE NOT padding;
 
 -- The vertices that the statement changes.
 CREATE TABLE "g".member_rows (id INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".member_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".member_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".member AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The edges that it changes, with their lengths before and after. NULL stands for no edge.
 CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, old_w DECIMAL(34, 14), w DECIMAL(34, 14), padding BOOLEAN DEFAULT false);
-INSERT INTO "g".link_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".link_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".link AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -78,29 +78,29 @@ CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l DECIMAL(34, 14), l DECIMAL(3
 
 -- The same, while the statement runs.
 CREATE TABLE "g"._delta_rows (v INTEGER, x INTEGER, old_l DECIMAL(34, 14), l DECIMAL(34, 14), padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._delta_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g"._delta_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g"._delta AS SELECT * EXCLUDE (padding) FROM "g"._delta_rows WHERE NOT padding;
 
 -- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes. w is the edge's old length if it grows or goes, and else its new one.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a DECIMAL(34, 14), to_b DECIMAL(34, 14), pole INTEGER, moved BOOLEAN, w DECIMAL(34, 14), grows BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".reach_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".reach_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".reach AS SELECT * EXCLUDE (padding) FROM "g".reach_rows WHERE NOT padding;
 
 -- Whether the rule works from a's side.
 CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".choice_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".choice_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
 -- New distances from the roots that a bulk step searched.
 CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l DECIMAL(34, 14), padding BOOLEAN DEFAULT false);
-INSERT INTO "g".sweep_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false);
 
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: run RESET ' || name || ' first') FROM duckdb_settings()
+SELECT system.error('dynfo InvalidInput: run RESET ' || name || ' first') FROM system.duckdb_settings()
 WHERE (name, value) IN (('preserve_identifier_case', 'uppercase'), ('enable_view_dependencies', 'true'), ('enable_macro_dependencies', 'true'));
 
 CREATE TABLE "g"._probe (word VARCHAR);
@@ -116,7 +116,7 @@ CREATE TRIGGER dynfo_probe_c AFTER INSERT ON "g"._probe UPDATE "g"._probed SET w
 INSERT INTO "g"._probe VALUES ('');
 
 INSERT INTO "g".refusal
-SELECT error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
+SELECT system.error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
 FROM "g"._probed WHERE word <> 'abc';
 
 DROP TABLE "g"._probe;
@@ -139,13 +139,13 @@ JOIN "g".universe AS x ON x.id <= t.id;
 CREATE OR REPLACE VIEW "g".status AS
 -- A view cannot ask for its own database, so it looks for its own text in all of them.
 WITH home AS (
-    SELECT database_name FROM duckdb_views()
-    WHERE schema_name = 'g' AND view_name = 'status' AND contains(sql, '8475e1b091ba48a3')
+    SELECT database_name FROM system.duckdb_views()
+    WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '55b8d0b3906c144e')
 ),
 upkeep AS (
-    SELECT count(*) > 0 AS is_broken
+    SELECT system.count(*) > 0 AS is_broken
     FROM (SELECT * FROM "g"._parts, home WHERE kind = 'trigger') AS part
-    ANTI JOIN duckdb_triggers() AS there
+    ANTI JOIN system.duckdb_triggers() AS there
         ON there.database_name = part.database_name AND trigger_name = part.name
         AND there.schema_name = part.schema_name AND there.table_name = part.table_name
 )
@@ -156,9 +156,9 @@ SELECT name AS program, CASE WHEN is_broken THEN 'stale' ELSE state END AS state
         ELSE reason
     END AS reason,
     CASE WHEN NOT is_broken THEN (
-        SELECT list(universe.name ORDER BY id ASC)
+        SELECT system.list(universe.name ORDER BY id ASC)
         FROM "g".universe
-        WHERE state = 'violated' AND list_contains(program.witness, id)
+        WHERE state = 'violated' AND system.list_contains(program.witness, id)
     ) END AS witness
 FROM "g".program, upkeep;
 
@@ -176,17 +176,17 @@ WHERE one.source COLLATE "binary" < two.source
 CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
 coalesce(
     (
-        SELECT min(dynfo_id)
+        SELECT system.min(dynfo_id)
         FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
             AS dynfo_known(dynfo_id, dynfo_name)
         WHERE dynfo_name COLLATE "binary" = CAST(vertex_name AS VARCHAR)
     ),
-    error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
+    system.error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
 );
 
 -- x is y's parent in the tree of v: its least neighbour on a shortest path from v.
 CREATE OR REPLACE VIEW "g".bfs_edge AS
-SELECT child.v, min(parent.x) AS x, child.x AS y
+SELECT child.v, system.min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN "g".arc ON arc.y = child.x
 JOIN "g".level AS parent ON parent.v = child.v AND parent.x = arc.x
@@ -214,25 +214,25 @@ WHERE CAST(old_l AS DECIMAL(26, 6)) IS DISTINCT FROM CAST(l AS DECIMAL(26, 6));
 -- Each vertex with the first vertex of its component.
 CREATE OR REPLACE VIEW "g".component AS
 SELECT own.name, leader.name AS component
-FROM (SELECT v, min(x) AS x FROM "g".level GROUP BY v)
+FROM (SELECT v, system.min(x) AS x FROM "g".level GROUP BY v)
 JOIN "g".universe AS own ON own.id = v
 JOIN "g".universe AS leader ON leader.id = x;
 
 -- The greatest distance from each vertex to one that it reaches.
 CREATE OR REPLACE VIEW "g".eccentricity AS
 SELECT name, CAST(l AS DECIMAL(26, 6)) AS eccentricity
-FROM (SELECT v, max(l) AS l FROM "g".level GROUP BY v)
+FROM (SELECT v, system.max(l) AS l FROM "g".level GROUP BY v)
 JOIN "g".universe ON id = v;
 
 -- Closeness centrality, scaled by the share of the graph that reaches the vertex.
 CREATE OR REPLACE VIEW "g".closeness AS
 SELECT name, CASE
     WHEN total = 0 THEN 0
-    ELSE others / total * others / (SELECT count(*) - 1 FROM "g".vertex)
+    ELSE others / total * others / (SELECT system.count(*) - 1 FROM "g".vertex)
 END AS closeness
 FROM (
-    SELECT v AS id, CAST(count(*) - 1 AS DOUBLE) AS others,
-        CAST(sum(CAST(l AS DECIMAL(26, 6))) AS DOUBLE) AS total
+    SELECT v AS id, CAST(system.count(*) - 1 AS DOUBLE) AS others,
+        CAST(system.sum(CAST(l AS DECIMAL(26, 6))) AS DOUBLE) AS total
     FROM "g".level
     GROUP BY v
 )
@@ -244,17 +244,17 @@ WITH RECURSIVE
 wave(x, parent, depth, front) AS (
     SELECT DISTINCT x, x, 0, 0
     FROM (
-        SELECT min(x) FROM "g".level GROUP BY v
+        SELECT system.min(x) FROM "g".level GROUP BY v
     ) AS roots(x)
     UNION ALL
-    SELECT x, arg_min(parent, depth), min(depth), front + 1
+    SELECT x, system.arg_min(parent, depth), system.min(depth), front + 1
     FROM (
         SELECT x, parent, depth, front FROM wave
         UNION ALL
         SELECT arc.y, x, depth + 1, front FROM wave JOIN "g".arc USING (x) WHERE depth = front
     ) AS seen
     GROUP BY x, front
-    HAVING min(depth) >= front
+    HAVING system.min(depth) >= front
 ),
 tree AS MATERIALIZED (SELECT x, parent, depth FROM wave WHERE depth = front),
 other AS MATERIALIZED (
@@ -270,7 +270,7 @@ other AS MATERIALIZED (
 climb(x, y) AS (
     SELECT even, y FROM other
     UNION
-    SELECT least(one.parent, two.parent), greatest(one.parent, two.parent)
+    SELECT system.least(one.parent, two.parent), system.greatest(one.parent, two.parent)
     FROM climb
     JOIN tree AS one ON one.x = climb.x
     JOIN tree AS two ON two.x = climb.y
@@ -294,21 +294,21 @@ CREATE OR REPLACE MACRO "g".distance_between(start_name, end_name) AS
         SELECT
             CASE WHEN start_name IS NOT NULL THEN coalesce(
                 (
-                    SELECT min(dynfo_id)
+                    SELECT system.min(dynfo_id)
                     FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                         AS dynfo_known(dynfo_id, dynfo_name)
                     WHERE dynfo_name COLLATE "binary" = CAST(start_name AS VARCHAR)
                 ),
-                error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+                system.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
             ) END,
             CASE WHEN end_name IS NOT NULL THEN coalesce(
                 (
-                    SELECT min(dynfo_id)
+                    SELECT system.min(dynfo_id)
                     FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                         AS dynfo_known(dynfo_id, dynfo_name)
                     WHERE dynfo_name COLLATE "binary" = CAST(end_name AS VARCHAR)
                 ),
-                error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+                system.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
             ) END
     ) AS dynfo_ends(v, x)
     JOIN "g".level USING (v, x)
@@ -322,21 +322,21 @@ ends AS (
     FROM (
         SELECT coalesce(
             (
-                SELECT min(dynfo_id)
+                SELECT system.min(dynfo_id)
                 FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                     AS dynfo_known(dynfo_id, dynfo_name)
                 WHERE dynfo_name COLLATE "binary" = CAST(start_name AS VARCHAR)
             ),
-            error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+            system.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
         ),
         coalesce(
             (
-                SELECT min(dynfo_id)
+                SELECT system.min(dynfo_id)
                 FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                     AS dynfo_known(dynfo_id, dynfo_name)
                 WHERE dynfo_name COLLATE "binary" = CAST(end_name AS VARCHAR)
             ),
-            error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+            system.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
         )
     ) AS dynfo_ends(v, x)
 ),
@@ -344,7 +344,7 @@ tree AS MATERIALIZED (
     SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)
 ),
 parent AS MATERIALIZED (
-    SELECT child.x AS child, min(above.x) AS x
+    SELECT child.x AS child, system.min(above.x) AS x
     FROM tree AS child
     JOIN "g".arc ON arc.y = child.x
     JOIN tree AS above ON above.x = arc.x AND above.l + arc.w = child.l
@@ -361,12 +361,15 @@ SELECT hop, name FROM walk JOIN "g".universe ON id = x ORDER BY hop ASC;
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
     UNION ALL
     SELECT 'a trigger on edge cannot add vertices during an update by the driver'
     FROM inserted
@@ -377,18 +380,18 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
 CREATE TRIGGER dynfo_insert_001_refuse_bad_vertices AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN name IS NULL THEN 'a vertex name cannot be NULL'
         ELSE 'a vertex name is longer than 1000 characters'
     END AS message
     FROM inserted
-    WHERE name IS NULL OR length(CAST(name AS VARCHAR)) > 1000
+    WHERE name IS NULL OR system.length(CAST(name AS VARCHAR)) > 1000
     UNION ALL
     SELECT 'the vertex ' || name || ' would be there twice'
     FROM "g".vertex SEMI JOIN inserted USING (name)
     GROUP BY name
-    HAVING min(rowid) < max(rowid)
+    HAVING system.min(rowid) < system.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -410,7 +413,7 @@ FROM (
         FROM (SELECT name, 0 AS place FROM inserted) AS mention ANTI JOIN "g"._mention USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT min(name) = max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
     WHERE alone
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
@@ -437,8 +440,8 @@ FROM (
     WITH fresh AS (
         SELECT name, place FROM "g"._mention ANTI JOIN "g".universe USING (name) WHERE line = 0
     )
-    SELECT DISTINCT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
-    FROM fresh, (SELECT arg_min(name, place) AS earliest FROM fresh) AS summary
+    SELECT DISTINCT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
+    FROM fresh, (SELECT system.arg_min(name, place) AS earliest FROM fresh) AS summary
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -447,7 +450,7 @@ CREATE TRIGGER dynfo_insert_006_number_many_names AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe (id, name)
 FROM (
-    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place]) ASC) - 1 AS id, name
+    SELECT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY system.min([line, place]) ASC) - 1 AS id, name
     FROM "g"._mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
@@ -471,29 +474,11 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
-CREATE TRIGGER dynfo_insert_009_refuse_unseen AFTER INSERT ON "g".vertex
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
-        UNION ALL
-        SELECT id, -1 FROM "g"._live
-    ) AS both_sides
-    GROUP BY id
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- The universe has a stated limit.
-CREATE TRIGGER dynfo_insert_010_refuse_size AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_009_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo TooLarge: ' || message) FROM (
+SELECT system.error('dynfo TooLarge: ' || message) FROM (
     SELECT 'the graph is too large: the program universe takes 10,000,000 vertices; leave it out, or split the graph'
         || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
     FROM "g".member
@@ -502,13 +487,13 @@ SELECT error('dynfo TooLarge: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The change before this one is over.
-CREATE TRIGGER dynfo_insert_011_forget_shift AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_010_forget_shift AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- A new vertex is no way from itself.
-CREATE TRIGGER dynfo_insert_012_add_roots AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_011_add_roots AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 FROM (
@@ -517,27 +502,49 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_013_clear__mention AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_012_clear__mention AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_014_clear_member AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_013_clear_member AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The steps have seen every change of vertex. (bulk)
+CREATE TRIGGER 􏿿dynfo_insert_014_refuse_unseen AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        UNION ALL
+        SELECT id, -1 FROM "g"._live
+    ) AS both_sides
+    GROUP BY id
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A vertex takes its edges with it, which runs the steps for edges first.
@@ -567,26 +574,8 @@ DELETE FROM "g"._live AS kept USING (
 ) AS step
 WHERE kept.id = step.id AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
-CREATE TRIGGER dynfo_delete_004_refuse_unseen AFTER DELETE ON "g".vertex
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
-        UNION ALL
-        SELECT id, -1 FROM "g"._live
-    ) AS both_sides
-    GROUP BY id
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- Its edges are gone by now, so one row is left of a removed vertex.
-CREATE TRIGGER dynfo_delete_005_remove_roots AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_004_remove_roots AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT id AS v, id AS x FROM "g".member
@@ -594,28 +583,50 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_006_clear_member AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_005_clear_member AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The steps have seen every change of vertex. (bulk)
+CREATE TRIGGER 􏿿dynfo_delete_006_refuse_unseen AFTER DELETE ON "g".vertex
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        UNION ALL
+        SELECT id, -1 FROM "g"._live
+    ) AS both_sides
+    GROUP BY id
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A name is what a vertex is known by, so it stays.
 CREATE TRIGGER dynfo_update_001_refuse_renaming AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'a vertex cannot be renamed; update its edges to the new name, then delete it'
         AS message
     FROM deleted ANTI JOIN inserted USING (name)
@@ -623,40 +634,44 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The steps have seen every change of vertex. (bulk)
-CREATE TRIGGER dynfo_update_002_refuse_unseen AFTER UPDATE ON "g".vertex
+CREATE TRIGGER 􏿿dynfo_update_002_refuse_unseen AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
     FROM (
         SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
         UNION ALL
         SELECT id, -1 FROM "g"._live
     ) AS both_sides
     GROUP BY id
-    HAVING sum(sign) <> 0
+    HAVING system.sum(sign) <> 0
 ) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_insert_001_refuse_bad_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -664,12 +679,12 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     FROM inserted
     WHERE source IS NULL OR target IS NULL OR source = target
     UNION ALL
-    SELECT 'the edge ' || least(source, target) || ' - ' || greatest(source, target)
+    SELECT 'the edge ' || system.least(source, target) || ' - ' || system.greatest(source, target)
         || ' would be there twice; give each edge once, either way round'
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
-    GROUP BY least(source, target), greatest(source, target)
-    HAVING min(rowid) < max(rowid)
+    GROUP BY system.least(source, target), system.greatest(source, target)
+    HAVING system.min(rowid) < system.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -677,7 +692,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_insert_002_refuse_bad_weights AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'the weight of the edge ' || source || ' - ' || target || CASE
         WHEN weight IS NULL THEN ' is missing (NULL)'
         WHEN weight < 0 THEN ' is negative (' || weight || ')'
@@ -698,9 +713,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT min(name) = max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
+    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -747,7 +762,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many, span.old_w, span.w
     FROM "g".latest, (
-        SELECT min([a, b]) AS lowest, max([a, b]) AS highest, min(old_w) AS old_w, min(w) AS w FROM "g".link
+        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest, system.min(old_w) AS old_w, system.min(w) AS w FROM "g".link
     ) AS span
 ) AS step;
 
@@ -757,42 +772,21 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y, w)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y, w FROM "g".link;
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER dynfo_insert_009_refuse_unseen AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT least(a.id, b.id) AS x, greatest(a.id, b.id) AS y, CAST(edge.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
-        UNION ALL
-        SELECT x, y, arc.w, -1 FROM "g".arc WHERE x < y
-    ) AS both_sides
-    GROUP BY x, y, w
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- The change before this one is over.
-CREATE TRIGGER dynfo_insert_010_forget_shift AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_009_forget_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
 -- Two searches show whether there would be more pairs than the graph may have. (bulk)
-CREATE TRIGGER dynfo_insert_011_refuse_many_pairs AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_010_refuse_many_pairs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo TooLarge: ' || message) FROM (
+SELECT system.error('dynfo TooLarge: ' || message) FROM (
     WITH RECURSIVE
     sample AS (
-        SELECT unnest([min(a), max(a)]) AS v, count(DISTINCT a) AS ends
+        SELECT unnest([system.min(a), system.max(a)]) AS v, system.count(DISTINCT a) AS ends
         FROM "g".link
-        HAVING count(*) > 25000
+        HAVING system.count(*) > 25000
     ),
     reached(v, x, ends) AS (
         SELECT v, v, ends FROM sample
@@ -800,13 +794,13 @@ SELECT error('dynfo TooLarge: ' || message) FROM (
         SELECT v, y, ends FROM reached JOIN "g".arc USING (x)
     )
     SELECT 'the graph would be too large: the program distances takes 50,000 connected vertices, or as many pairs with a path in all; use the layout cells, or split the graph' AS message
-    FROM (SELECT count(*) * count(*) AS pairs FROM reached GROUP BY v) AS guess
-    HAVING min(pairs) > 2500000000
+    FROM (SELECT system.count(*) * system.count(*) AS pairs FROM reached GROUP BY v) AS guess
+    HAVING system.min(pairs) > 2500000000
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- A vertex is on the side of one end if the edge now brings it closer to the other.
-CREATE TRIGGER dynfo_insert_012_sides AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_011_sides AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
 SELECT x, to_a, to_b,
@@ -815,28 +809,28 @@ SELECT x, to_a, to_b,
     coalesce(to_a + w < to_b OR to_b + w < to_a, true) AS moved, w, false AS grows
 FROM (
     SELECT x, a, b, w,
-        min(CASE WHEN v = a THEN l END) AS to_a,
-        min(CASE WHEN v = b THEN l END) AS to_b
+        system.min(CASE WHEN v = a THEN l END) AS to_a,
+        system.min(CASE WHEN v = b THEN l END) AS to_b
     FROM "g".level
     JOIN (SELECT a, b, w, unnest([a, b]) AS v FROM (SELECT a, b, w FROM "g".latest WHERE old_w IS NULL OR w < old_w) AS edge) AS ends USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
 -- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
-CREATE TRIGGER dynfo_insert_013_choose_side AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_012_choose_side AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
-SELECT count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
-    <= count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
+SELECT system.count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
+    <= system.count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
 FROM "g".reach
 WHERE moved;
 
 -- Pairs that the edge brings closer, or joins for the first time.
-CREATE TRIGGER dynfo_insert_014_shortcuts AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_013_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
-    SELECT x, least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
+    SELECT x, system.least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
     WHERE moved AND NOT grows
@@ -851,7 +845,7 @@ UNION ALL
 SELECT near.x, far.x, NULL, up + down FROM near, far WHERE apart;
 
 -- New distances from the changed edges' ends. (bulk)
-CREATE TRIGGER dynfo_insert_015_search_from_ends AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_014_search_from_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -864,7 +858,7 @@ FROM (
         UNION ALL
         SELECT v, x, CAST(offer.l AS DECIMAL(34, 14))
         FROM (
-            SELECT v, arc.y AS x, min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
+            SELECT v, arc.y AS x, system.min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
             GROUP BY v, arc.y
         ) AS offer
         LEFT JOIN recurring.wave AS known USING (v, x)
@@ -875,7 +869,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
-CREATE TRIGGER dynfo_insert_016_search_from_moved AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_015_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -884,16 +878,16 @@ FROM (
         FROM (
             WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
             moved AS (
-                SELECT v, x, min(old_l) AS old_l, min(l) AS l
+                SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
                 FROM (
                     SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
                     UNION ALL
                     SELECT v, x, NULL, l FROM "g".sweep
                 ) AS both_states
                 GROUP BY v, x
-                HAVING min(old_l) IS DISTINCT FROM min(l)
+                HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
             ),
-            load AS (SELECT v, count(*) AS vertices FROM moved GROUP BY v),
+            load AS (SELECT v, system.count(*) AS vertices FROM moved GROUP BY v),
             quieter AS (
                 SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
                 FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
@@ -903,7 +897,7 @@ FROM (
         UNION ALL
         SELECT v, x, CAST(offer.l AS DECIMAL(34, 14))
         FROM (
-            SELECT v, arc.y AS x, min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
+            SELECT v, arc.y AS x, system.min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
             GROUP BY v, arc.y
         ) AS offer
         LEFT JOIN recurring.wave AS known USING (v, x)
@@ -914,27 +908,27 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_insert_017_compare_searches AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_016_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
-        SELECT v, x, min(old_l) AS old_l, min(l) AS l
+        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
         FROM (
             SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
             UNION ALL
             SELECT v, x, NULL, l FROM "g".sweep
         ) AS both_states
         GROUP BY v, x
-        HAVING min(old_l) IS DISTINCT FROM min(l)
+        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
     )
     SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that one new edge changed.
-CREATE TRIGGER dynfo_insert_018_shorten_forward AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_017_shorten_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = start.to_a + goal.w + goal.to_b
 FROM "g".reach AS start, "g".reach AS goal
@@ -943,7 +937,7 @@ WHERE start.x = kept.v AND start.to_a + start.w < start.to_b
     AND goal.to_b + goal.w < kept.l - start.to_a;
 
 -- Write the distances that one new edge changed.
-CREATE TRIGGER dynfo_insert_019_shorten_backward AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_018_shorten_backward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = start.to_b + goal.w + goal.to_a
 FROM "g".reach AS start, "g".reach AS goal
@@ -952,7 +946,7 @@ WHERE start.x = kept.v AND start.to_b + start.w < start.to_a
     AND goal.to_a + goal.w < kept.l - start.to_b;
 
 -- Write the distances that many new edges changed.
-CREATE TRIGGER dynfo_insert_020_move_forward_many AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_019_move_forward_many AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -971,7 +965,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 ) AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that many new edges changed.
-CREATE TRIGGER dynfo_insert_021_move_backward_many AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_move_backward_many AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -990,63 +984,88 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 ) AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_insert_022_join_components AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_insert_023_keep_shift AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_024_clear__mention AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_clear__mention AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_025_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_026_clear_reach AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_027_clear_choice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_028_clear__delta AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_027_clear__delta AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_029_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_028_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The steps have seen every change of edge. (bulk)
+CREATE TRIGGER 􏿿dynfo_insert_029_refuse_unseen AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, CAST(edge.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS w, 1 AS sign
+        FROM "g".edge
+        LEFT JOIN "g".universe AS a ON a.name = edge.source
+        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        UNION ALL
+        SELECT x, y, arc.w, -1 FROM "g".arc WHERE x < y
+    ) AS both_sides
+    GROUP BY x, y, w
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The statement's edges over ids.
@@ -1068,7 +1087,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many, span.old_w, span.w
     FROM "g".latest, (
-        SELECT min([a, b]) AS lowest, max([a, b]) AS highest, min(old_w) AS old_w, min(w) AS w FROM "g".link
+        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest, system.min(old_w) AS old_w, system.min(w) AS w FROM "g".link
     ) AS span
 ) AS step;
 
@@ -1080,34 +1099,13 @@ DELETE FROM "g".arc AS kept USING (
 ) AS step
 WHERE kept.x = step.x AND kept.y = step.y;
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER dynfo_delete_004_refuse_unseen AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT least(a.id, b.id) AS x, greatest(a.id, b.id) AS y, CAST(edge.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
-        UNION ALL
-        SELECT x, y, arc.w, -1 FROM "g".arc WHERE x < y
-    ) AS both_sides
-    GROUP BY x, y, w
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- The change before this one is over.
-CREATE TRIGGER dynfo_delete_005_forget_shift AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_004_forget_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
 -- A vertex is on the side of one end if no other edge of the other end is as good.
-CREATE TRIGGER dynfo_delete_006_sides AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_005_sides AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
 WITH probe AS (
@@ -1124,29 +1122,29 @@ SELECT x, to_a, to_b, CASE WHEN to_a < to_b THEN a WHEN to_b < to_a THEN b END A
     w, true AS grows
 FROM (
     SELECT x, a, b, w,
-        min(CASE WHEN v = a THEN l END) AS to_a,
-        min(CASE WHEN v = b THEN l END) AS to_b,
-        min(CASE WHEN beside = a THEN l + step END) AS beside_a,
-        min(CASE WHEN beside = b THEN l + step END) AS beside_b
+        system.min(CASE WHEN v = a THEN l END) AS to_a,
+        system.min(CASE WHEN v = b THEN l END) AS to_b,
+        system.min(CASE WHEN beside = a THEN l + step END) AS beside_a,
+        system.min(CASE WHEN beside = b THEN l + step END) AS beside_b
     FROM "g".level JOIN probe USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
 -- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
-CREATE TRIGGER dynfo_delete_007_choose_side AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
-SELECT count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
-    <= count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
+SELECT system.count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
+    <= system.count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
 FROM "g".reach
 WHERE moved;
 
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
-CREATE TRIGGER dynfo_delete_008_detours AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
-    SELECT x, least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
+    SELECT x, system.least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
     WHERE moved AND grows
@@ -1158,7 +1156,7 @@ gate AS (
     FROM "g".arc AS arc JOIN near USING (x) ANTI JOIN near AS inside ON inside.x = arc.y
 ),
 head AS (
-    SELECT near.x AS v, t, min(l + w) AS l
+    SELECT near.x AS v, t, system.min(l + w) AS l
     FROM "g".level AS level JOIN gate ON level.v = s JOIN near USING (x)
     GROUP BY near.x, t
 ),
@@ -1175,14 +1173,14 @@ over_edge AS (
     WHERE level.v IN (SELECT x FROM near) AND level.x IN (SELECT x FROM far)
         AND l = coalesce(up + down, 0)
 )
-SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, min(head.l + tail.l) AS l
+SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, system.min(head.l + tail.l) AS l
 -- The second join is probed most, and `head`, of the near side, is the smaller table.
 FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY over_edge.v, over_edge.x, over_edge.l
-HAVING min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
+HAVING system.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 
 -- New distances from the changed edges' ends. (bulk)
-CREATE TRIGGER dynfo_delete_009_search_from_ends AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_008_search_from_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -1195,7 +1193,7 @@ FROM (
         UNION ALL
         SELECT v, x, CAST(offer.l AS DECIMAL(34, 14))
         FROM (
-            SELECT v, arc.y AS x, min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
+            SELECT v, arc.y AS x, system.min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
             GROUP BY v, arc.y
         ) AS offer
         LEFT JOIN recurring.wave AS known USING (v, x)
@@ -1206,7 +1204,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
-CREATE TRIGGER dynfo_delete_010_search_from_moved AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_009_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -1215,16 +1213,16 @@ FROM (
         FROM (
             WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
             moved AS (
-                SELECT v, x, min(old_l) AS old_l, min(l) AS l
+                SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
                 FROM (
                     SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
                     UNION ALL
                     SELECT v, x, NULL, l FROM "g".sweep
                 ) AS both_states
                 GROUP BY v, x
-                HAVING min(old_l) IS DISTINCT FROM min(l)
+                HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
             ),
-            load AS (SELECT v, count(*) AS vertices FROM moved GROUP BY v),
+            load AS (SELECT v, system.count(*) AS vertices FROM moved GROUP BY v),
             quieter AS (
                 SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
                 FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
@@ -1234,7 +1232,7 @@ FROM (
         UNION ALL
         SELECT v, x, CAST(offer.l AS DECIMAL(34, 14))
         FROM (
-            SELECT v, arc.y AS x, min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
+            SELECT v, arc.y AS x, system.min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
             GROUP BY v, arc.y
         ) AS offer
         LEFT JOIN recurring.wave AS known USING (v, x)
@@ -1245,27 +1243,27 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_delete_011_compare_searches AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
-        SELECT v, x, min(old_l) AS old_l, min(l) AS l
+        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
         FROM (
             SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
             UNION ALL
             SELECT v, x, NULL, l FROM "g".sweep
         ) AS both_states
         GROUP BY v, x
-        HAVING min(old_l) IS DISTINCT FROM min(l)
+        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
     )
     SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_delete_012_move_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1281,7 +1279,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_delete_013_move_backward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1297,7 +1295,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_delete_014_split_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -1313,7 +1311,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_delete_015_split_backward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
@@ -1329,58 +1327,83 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_delete_016_keep_shift AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_017_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_016_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_018_clear_reach AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_017_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_019_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_018_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_020_clear__delta AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_clear__delta AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_021_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_020_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The steps have seen every change of edge. (bulk)
+CREATE TRIGGER 􏿿dynfo_delete_021_refuse_unseen AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, CAST(edge.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS w, 1 AS sign
+        FROM "g".edge
+        LEFT JOIN "g".universe AS a ON a.name = edge.source
+        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        UNION ALL
+        SELECT x, y, arc.w, -1 FROM "g".arc WHERE x < y
+    ) AS both_sides
+    GROUP BY x, y, w
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_update_001_refuse_bad_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -1388,12 +1411,12 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     FROM inserted
     WHERE source IS NULL OR target IS NULL OR source = target
     UNION ALL
-    SELECT 'the edge ' || least(source, target) || ' - ' || greatest(source, target)
+    SELECT 'the edge ' || system.least(source, target) || ' - ' || system.greatest(source, target)
         || ' would be there twice; give each edge once, either way round'
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
-    GROUP BY least(source, target), greatest(source, target)
-    HAVING min(rowid) < max(rowid)
+    GROUP BY system.least(source, target), system.greatest(source, target)
+    HAVING system.min(rowid) < system.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1401,7 +1424,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_002_refuse_bad_weights AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'the weight of the edge ' || source || ' - ' || target || CASE
         WHEN weight IS NULL THEN ' is missing (NULL)'
         WHEN weight < 0 THEN ' is negative (' || weight || ')'
@@ -1416,7 +1439,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_003_refuse_ambiguous_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
         AS message
     FROM inserted ANTI JOIN "g".edge USING (source, target, weight)
@@ -1433,9 +1456,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT min(name) = max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
+    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1467,7 +1490,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_007_find_links AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b, old_w, w)
-SELECT least(a, b) AS a, greatest(a, b) AS b, min(old_w) AS old_w, min(w) AS w
+SELECT system.least(a, b) AS a, system.greatest(a, b) AS b, system.min(old_w) AS old_w, system.min(w) AS w
 FROM (
     SELECT a.id AS a, b.id AS b, CAST(changed.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS old_w, NULL AS w
     FROM deleted AS changed
@@ -1480,7 +1503,7 @@ FROM (
     JOIN "g".universe AS b ON b.name = changed.target
 ) AS states
 GROUP BY 1, 2
-HAVING min(old_w) IS DISTINCT FROM min(w);
+HAVING system.min(old_w) IS DISTINCT FROM system.min(w);
 
 -- Note whether one edge changes or many. One transaction at a time writes this row.
 CREATE TRIGGER dynfo_update_008_describe AFTER UPDATE ON "g".edge
@@ -1492,7 +1515,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many, span.old_w, span.w
     FROM "g".latest, (
-        SELECT min([a, b]) AS lowest, max([a, b]) AS highest, min(old_w) AS old_w, min(w) AS w FROM "g".link
+        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest, system.min(old_w) AS old_w, system.min(w) AS w FROM "g".link
     ) AS span
 ) AS step;
 
@@ -1510,42 +1533,21 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y, w)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y, w FROM "g".link WHERE w IS NOT NULL;
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER dynfo_update_011_refuse_unseen AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT least(a.id, b.id) AS x, greatest(a.id, b.id) AS y, CAST(edge.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
-        UNION ALL
-        SELECT x, y, arc.w, -1 FROM "g".arc WHERE x < y
-    ) AS both_sides
-    GROUP BY x, y, w
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- The change before this one is over.
-CREATE TRIGGER dynfo_update_012_forget_shift AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_011_forget_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
 -- Two searches show whether there would be more pairs than the graph may have. (bulk)
-CREATE TRIGGER dynfo_update_013_refuse_many_pairs AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_012_refuse_many_pairs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo TooLarge: ' || message) FROM (
+SELECT system.error('dynfo TooLarge: ' || message) FROM (
     WITH RECURSIVE
     sample AS (
-        SELECT unnest([min(a), max(a)]) AS v, count(DISTINCT a) AS ends
+        SELECT unnest([system.min(a), system.max(a)]) AS v, system.count(DISTINCT a) AS ends
         FROM "g".link
-        HAVING count(*) > 25000
+        HAVING system.count(*) > 25000
     ),
     reached(v, x, ends) AS (
         SELECT v, v, ends FROM sample
@@ -1553,13 +1555,13 @@ SELECT error('dynfo TooLarge: ' || message) FROM (
         SELECT v, y, ends FROM reached JOIN "g".arc USING (x)
     )
     SELECT 'the graph would be too large: the program distances takes 50,000 connected vertices, or as many pairs with a path in all; use the layout cells, or split the graph' AS message
-    FROM (SELECT count(*) * count(*) AS pairs FROM reached GROUP BY v) AS guess
-    HAVING min(pairs) > 2500000000
+    FROM (SELECT system.count(*) * system.count(*) AS pairs FROM reached GROUP BY v) AS guess
+    HAVING system.min(pairs) > 2500000000
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- A vertex is on the side of one end if the edge now brings it closer to the other.
-CREATE TRIGGER dynfo_update_014_sides AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_013_sides AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
 SELECT x, to_a, to_b,
@@ -1568,15 +1570,15 @@ SELECT x, to_a, to_b,
     coalesce(to_a + w < to_b OR to_b + w < to_a, true) AS moved, w, false AS grows
 FROM (
     SELECT x, a, b, w,
-        min(CASE WHEN v = a THEN l END) AS to_a,
-        min(CASE WHEN v = b THEN l END) AS to_b
+        system.min(CASE WHEN v = a THEN l END) AS to_a,
+        system.min(CASE WHEN v = b THEN l END) AS to_b
     FROM "g".level
     JOIN (SELECT a, b, w, unnest([a, b]) AS v FROM (SELECT a, b, w FROM "g".latest WHERE old_w IS NULL OR w < old_w) AS edge) AS ends USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
 -- A vertex is on the side of one end if no other edge of the other end is as good.
-CREATE TRIGGER dynfo_update_015_sides AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_014_sides AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
 WITH probe AS (
@@ -1593,29 +1595,29 @@ SELECT x, to_a, to_b, CASE WHEN to_a < to_b THEN a WHEN to_b < to_a THEN b END A
     w, true AS grows
 FROM (
     SELECT x, a, b, w,
-        min(CASE WHEN v = a THEN l END) AS to_a,
-        min(CASE WHEN v = b THEN l END) AS to_b,
-        min(CASE WHEN beside = a THEN l + step END) AS beside_a,
-        min(CASE WHEN beside = b THEN l + step END) AS beside_b
+        system.min(CASE WHEN v = a THEN l END) AS to_a,
+        system.min(CASE WHEN v = b THEN l END) AS to_b,
+        system.min(CASE WHEN beside = a THEN l + step END) AS beside_a,
+        system.min(CASE WHEN beside = b THEN l + step END) AS beside_b
     FROM "g".level JOIN probe USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
 -- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
-CREATE TRIGGER dynfo_update_016_choose_side AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_015_choose_side AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
-SELECT count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
-    <= count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
+SELECT system.count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
+    <= system.count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
 FROM "g".reach
 WHERE moved;
 
 -- Pairs that the edge brings closer, or joins for the first time.
-CREATE TRIGGER dynfo_update_017_shortcuts AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_016_shortcuts AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
-    SELECT x, least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
+    SELECT x, system.least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
     WHERE moved AND NOT grows
@@ -1630,11 +1632,11 @@ UNION ALL
 SELECT near.x, far.x, NULL, up + down FROM near, far WHERE apart;
 
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
-CREATE TRIGGER dynfo_update_018_detours AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_017_detours AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
-    SELECT x, least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
+    SELECT x, system.least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
     WHERE moved AND grows
@@ -1646,7 +1648,7 @@ gate AS (
     FROM "g".arc AS arc JOIN near USING (x) ANTI JOIN near AS inside ON inside.x = arc.y
 ),
 head AS (
-    SELECT near.x AS v, t, min(l + w) AS l
+    SELECT near.x AS v, t, system.min(l + w) AS l
     FROM "g".level AS level JOIN gate ON level.v = s JOIN near USING (x)
     GROUP BY near.x, t
 ),
@@ -1663,14 +1665,14 @@ over_edge AS (
     WHERE level.v IN (SELECT x FROM near) AND level.x IN (SELECT x FROM far)
         AND l = coalesce(up + down, 0)
 )
-SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, min(head.l + tail.l) AS l
+SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, system.min(head.l + tail.l) AS l
 -- The second join is probed most, and `head`, of the near side, is the smaller table.
 FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY over_edge.v, over_edge.x, over_edge.l
-HAVING min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
+HAVING system.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 
 -- New distances from the changed edges' ends. (bulk)
-CREATE TRIGGER dynfo_update_019_search_from_ends AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_018_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -1683,7 +1685,7 @@ FROM (
         UNION ALL
         SELECT v, x, CAST(offer.l AS DECIMAL(34, 14))
         FROM (
-            SELECT v, arc.y AS x, min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
+            SELECT v, arc.y AS x, system.min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
             GROUP BY v, arc.y
         ) AS offer
         LEFT JOIN recurring.wave AS known USING (v, x)
@@ -1694,7 +1696,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
-CREATE TRIGGER dynfo_update_020_search_from_moved AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_019_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -1703,16 +1705,16 @@ FROM (
         FROM (
             WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
             moved AS (
-                SELECT v, x, min(old_l) AS old_l, min(l) AS l
+                SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
                 FROM (
                     SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
                     UNION ALL
                     SELECT v, x, NULL, l FROM "g".sweep
                 ) AS both_states
                 GROUP BY v, x
-                HAVING min(old_l) IS DISTINCT FROM min(l)
+                HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
             ),
-            load AS (SELECT v, count(*) AS vertices FROM moved GROUP BY v),
+            load AS (SELECT v, system.count(*) AS vertices FROM moved GROUP BY v),
             quieter AS (
                 SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
                 FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
@@ -1722,7 +1724,7 @@ FROM (
         UNION ALL
         SELECT v, x, CAST(offer.l AS DECIMAL(34, 14))
         FROM (
-            SELECT v, arc.y AS x, min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
+            SELECT v, arc.y AS x, system.min(l + arc.w) AS l FROM wave JOIN "g".arc AS arc USING (x)
             GROUP BY v, arc.y
         ) AS offer
         LEFT JOIN recurring.wave AS known USING (v, x)
@@ -1733,27 +1735,27 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_update_021_compare_searches AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
-        SELECT v, x, min(old_l) AS old_l, min(l) AS l
+        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
         FROM (
             SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
             UNION ALL
             SELECT v, x, NULL, l FROM "g".sweep
         ) AS both_states
         GROUP BY v, x
-        HAVING min(old_l) IS DISTINCT FROM min(l)
+        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
     )
     SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_022_move_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1769,7 +1771,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_023_move_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1785,7 +1787,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_024_split_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -1801,7 +1803,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_025_split_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
@@ -1817,55 +1819,77 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_update_026_join_components AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_update_027_keep_shift AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_028_clear__mention AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_027_clear__mention AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_029_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_028_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_030_clear_reach AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_029_clear_reach AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_031_clear_choice AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_030_clear_choice AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_032_clear__delta AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_031_clear__delta AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_033_clear_sweep AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_032_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- The steps have seen every change of edge. (bulk)
+CREATE TRIGGER 􏿿dynfo_update_033_refuse_unseen AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, CAST(edge.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS w, 1 AS sign
+        FROM "g".edge
+        LEFT JOIN "g".universe AS a ON a.name = edge.source
+        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        UNION ALL
+        SELECT x, y, arc.w, -1 FROM "g".arc WHERE x < y
+    ) AS both_sides
+    GROUP BY x, y, w
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
+
 INSERT INTO "g"._parts VALUES
-    ('revision', '8475e1b091ba48a3', NULL, NULL),
+    ('revision', '55b8d0b3906c144e', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),
@@ -1915,22 +1939,22 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_006_number_many_names', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_007_find_members', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_008_add_live', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_009_refuse_unseen', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_010_refuse_size', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_011_forget_shift', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_012_add_roots', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_013_clear__mention', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_014_clear_member', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_009_refuse_size', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_010_forget_shift', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_011_add_roots', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_012_clear__mention', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_013_clear_member', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_insert_014_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_001_remove_edges', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_002_find_members', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_003_remove_live', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_004_refuse_unseen', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_005_remove_roots', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_006_clear_member', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_004_remove_roots', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_005_clear_member', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_delete_006_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_update_001_refuse_renaming', 'g', 'vertex'),
-    ('trigger', 'dynfo_update_002_refuse_unseen', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_update_002_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_insert_001_refuse_bad_edges', 'g', 'edge'),
     ('trigger', 'dynfo_insert_002_refuse_bad_weights', 'g', 'edge'),
@@ -1940,49 +1964,49 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_006_find_links', 'g', 'edge'),
     ('trigger', 'dynfo_insert_007_describe', 'g', 'edge'),
     ('trigger', 'dynfo_insert_008_add_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_009_refuse_unseen', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_010_forget_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_011_refuse_many_pairs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_012_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_013_choose_side', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_014_shortcuts', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_015_search_from_ends', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_016_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_017_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_018_shorten_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_019_shorten_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_020_move_forward_many', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_021_move_backward_many', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_022_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_023_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_024_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_025_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_026_clear_reach', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_027_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_028_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_029_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_009_forget_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_010_refuse_many_pairs', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_011_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_012_choose_side', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_013_shortcuts', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_014_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_015_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_016_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_017_shorten_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_018_shorten_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_019_move_forward_many', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_020_move_backward_many', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_021_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_022_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_023_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_024_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_025_clear_reach', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_026_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_027_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_028_clear_sweep', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_insert_029_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_delete_001_find_links', 'g', 'edge'),
     ('trigger', 'dynfo_delete_002_describe', 'g', 'edge'),
     ('trigger', 'dynfo_delete_003_remove_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_004_refuse_unseen', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_005_forget_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_006_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_007_choose_side', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_008_detours', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_009_search_from_ends', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_010_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_011_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_012_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_013_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_014_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_015_split_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_016_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_017_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_018_clear_reach', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_019_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_020_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_021_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_004_forget_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_005_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_006_choose_side', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_007_detours', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_008_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_009_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_010_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_011_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_012_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_013_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_014_split_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_015_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_016_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_017_clear_reach', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_018_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_019_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_020_clear_sweep', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_delete_021_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_update_001_refuse_bad_edges', 'g', 'edge'),
     ('trigger', 'dynfo_update_002_refuse_bad_weights', 'g', 'edge'),
@@ -1994,28 +2018,28 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_update_008_describe', 'g', 'edge'),
     ('trigger', 'dynfo_update_009_remove_arcs', 'g', 'edge'),
     ('trigger', 'dynfo_update_010_add_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_011_refuse_unseen', 'g', 'edge'),
-    ('trigger', 'dynfo_update_012_forget_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_update_013_refuse_many_pairs', 'g', 'edge'),
+    ('trigger', 'dynfo_update_011_forget_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_update_012_refuse_many_pairs', 'g', 'edge'),
+    ('trigger', 'dynfo_update_013_sides', 'g', 'edge'),
     ('trigger', 'dynfo_update_014_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_update_015_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_update_016_choose_side', 'g', 'edge'),
-    ('trigger', 'dynfo_update_017_shortcuts', 'g', 'edge'),
-    ('trigger', 'dynfo_update_018_detours', 'g', 'edge'),
-    ('trigger', 'dynfo_update_019_search_from_ends', 'g', 'edge'),
-    ('trigger', 'dynfo_update_020_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_update_021_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_update_022_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_023_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_024_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_025_split_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_026_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_update_027_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_update_028_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_update_029_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_update_030_clear_reach', 'g', 'edge'),
-    ('trigger', 'dynfo_update_031_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_update_032_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_update_033_clear_sweep', 'g', 'edge');
+    ('trigger', 'dynfo_update_015_choose_side', 'g', 'edge'),
+    ('trigger', 'dynfo_update_016_shortcuts', 'g', 'edge'),
+    ('trigger', 'dynfo_update_017_detours', 'g', 'edge'),
+    ('trigger', 'dynfo_update_018_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_update_019_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_update_020_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_update_021_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_022_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_023_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_024_split_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_025_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_update_026_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_update_027_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_update_028_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_update_029_clear_reach', 'g', 'edge'),
+    ('trigger', 'dynfo_update_030_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_update_031_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_update_032_clear_sweep', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_update_033_refuse_unseen', 'g', 'edge');
 
 COMMIT;

@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, '160740ecfa83e2a0', 'tables', false, 'text', 0);
+    (1, '17fabcfedd8537a4', 'tables', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -43,18 +43,18 @@ INSERT INTO "g".latest SELECT 0, NULL, NULL, false;
 
 -- The names that become vertices, by row and by place in the row. Line 0 is for a few.
 CREATE TABLE "g"._mention_rows (name VARCHAR, line BIGINT, place INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._mention_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g"._mention_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g"._mention AS SELECT * EXCLUDE (padding) FROM "g"._mention_rows WHERE NOT padding;
 
 -- The vertices that the statement changes.
 CREATE TABLE "g".member_rows (id INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".member_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".member_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".member AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The edges that it changes, with their lengths before and after. NULL stands for no edge.
 CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, old_w INTEGER, w INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".link_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".link_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".link AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -72,34 +72,34 @@ CREATE TABLE "g".spare (core BOOLEAN, number INTEGER);
 
 -- The old label of the centre, and four free core numbers.
 CREATE TABLE "g".centre_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER, free INTEGER[], padding BOOLEAN DEFAULT false);
-INSERT INTO "g".centre_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".centre_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".centre AS SELECT * EXCLUDE (padding) FROM "g".centre_rows WHERE NOT padding;
 
 -- The old labels of its new neighbours.
 CREATE TABLE "g".beside_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".beside_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".beside_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".beside AS SELECT * EXCLUDE (padding) FROM "g".beside_rows WHERE NOT padding;
 
 -- The vertices of each core component of three or four that it will touch.
 CREATE TABLE "g".family_rows (word INTEGER[], padding BOOLEAN DEFAULT false);
-INSERT INTO "g".family_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".family_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".family AS SELECT * EXCLUDE (padding) FROM "g".family_rows WHERE NOT padding;
 
 -- The labels that may change, without the centre. alt is an edge in its family's other core.
 CREATE TABLE "g".draft_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER, old INTEGER[], adjacent BOOLEAN, family INTEGER, alt INTEGER[], padding BOOLEAN DEFAULT false);
-INSERT INTO "g".draft_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".draft_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".draft AS SELECT * EXCLUDE (padding) FROM "g".draft_rows WHERE NOT padding;
 
 -- The centre's new ends c0 and c1, and the families low and high that change core (or -1).
 CREATE TABLE "g".place_rows (low INTEGER, high INTEGER, c0 INTEGER, c1 INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".place_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".place_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".place AS SELECT * EXCLUDE (padding) FROM "g".place_rows WHERE NOT padding;
 
 INSERT INTO "g".program VALUES
     ('line_graph', 'holds', NULL, NULL, false);
 
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: run RESET ' || name || ' first') FROM duckdb_settings()
+SELECT system.error('dynfo InvalidInput: run RESET ' || name || ' first') FROM system.duckdb_settings()
 WHERE (name, value) IN (('preserve_identifier_case', 'uppercase'), ('enable_view_dependencies', 'true'), ('enable_macro_dependencies', 'true'));
 
 CREATE TABLE "g"._probe (word VARCHAR);
@@ -115,7 +115,7 @@ CREATE TRIGGER dynfo_probe_c AFTER INSERT ON "g"._probe UPDATE "g"._probed SET w
 INSERT INTO "g"._probe VALUES ('');
 
 INSERT INTO "g".refusal
-SELECT error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
+SELECT system.error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
 FROM "g"._probed WHERE word <> 'abc';
 
 DROP TABLE "g"._probe;
@@ -126,13 +126,13 @@ DROP TABLE "g"._probed;
 CREATE OR REPLACE VIEW "g".status AS
 -- A view cannot ask for its own database, so it looks for its own text in all of them.
 WITH home AS (
-    SELECT database_name FROM duckdb_views()
-    WHERE schema_name = 'g' AND view_name = 'status' AND contains(sql, '160740ecfa83e2a0')
+    SELECT database_name FROM system.duckdb_views()
+    WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '17fabcfedd8537a4')
 ),
 upkeep AS (
-    SELECT count(*) > 0 AS is_broken
+    SELECT system.count(*) > 0 AS is_broken
     FROM (SELECT * FROM "g"._parts, home WHERE kind = 'trigger') AS part
-    ANTI JOIN duckdb_triggers() AS there
+    ANTI JOIN system.duckdb_triggers() AS there
         ON there.database_name = part.database_name AND trigger_name = part.name
         AND there.schema_name = part.schema_name AND there.table_name = part.table_name
 )
@@ -143,9 +143,9 @@ SELECT name AS program, CASE WHEN is_broken THEN 'stale' ELSE state END AS state
         ELSE reason
     END AS reason,
     CASE WHEN NOT is_broken THEN (
-        SELECT list(universe.name ORDER BY id ASC)
+        SELECT system.list(universe.name ORDER BY id ASC)
         FROM "g".universe
-        WHERE state = 'violated' AND list_contains(program.witness, id)
+        WHERE state = 'violated' AND system.list_contains(program.witness, id)
     ) END AS witness
 FROM "g".program, upkeep;
 
@@ -163,12 +163,12 @@ WHERE one.source COLLATE "binary" < two.source
 CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
 coalesce(
     (
-        SELECT min(dynfo_id)
+        SELECT system.min(dynfo_id)
         FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
             AS dynfo_known(dynfo_id, dynfo_name)
         WHERE dynfo_name COLLATE "binary" = CAST(vertex_name AS VARCHAR)
     ),
-    error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
+    system.error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
 );
 
 -- Each label, seen from each end c of its core edge.
@@ -203,14 +203,14 @@ CREATE OR REPLACE MACRO "g".adjacent(one_name, other_name) AS
             SELECT CASE dynfo_state
                 WHEN 'holds' THEN coalesce(
                     (
-                        SELECT min(dynfo_id)
+                        SELECT system.min(dynfo_id)
                         FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                             AS dynfo_known(dynfo_id, dynfo_name)
                         WHERE dynfo_name COLLATE "binary" = CAST(one_name AS VARCHAR)
                     ),
-                    error('dynfo NotFound: no vertex is named ' || coalesce('' || one_name, 'NULL'))
+                    system.error('dynfo NotFound: no vertex is named ' || coalesce('' || one_name, 'NULL'))
                 )
-                ELSE error('dynfo NotInClass: there are no labels: ' || dynfo_reason)
+                ELSE system.error('dynfo NotInClass: there are no labels: ' || dynfo_reason)
             END
             FROM (SELECT state, reason FROM "g".program WHERE name = 'line_graph')
                 AS dynfo_status(dynfo_state, dynfo_reason)
@@ -219,14 +219,14 @@ CREATE OR REPLACE MACRO "g".adjacent(one_name, other_name) AS
             SELECT CASE dynfo_state
                 WHEN 'holds' THEN coalesce(
                     (
-                        SELECT min(dynfo_id)
+                        SELECT system.min(dynfo_id)
                         FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                             AS dynfo_known(dynfo_id, dynfo_name)
                         WHERE dynfo_name COLLATE "binary" = CAST(other_name AS VARCHAR)
                     ),
-                    error('dynfo NotFound: no vertex is named ' || coalesce('' || other_name, 'NULL'))
+                    system.error('dynfo NotFound: no vertex is named ' || coalesce('' || other_name, 'NULL'))
                 )
-                ELSE error('dynfo NotInClass: there are no labels: ' || dynfo_reason)
+                ELSE system.error('dynfo NotInClass: there are no labels: ' || dynfo_reason)
             END
             FROM (SELECT state, reason FROM "g".program WHERE name = 'line_graph')
                 AS dynfo_status(dynfo_state, dynfo_reason)
@@ -251,14 +251,14 @@ own AS MATERIALIZED (
             SELECT CASE dynfo_state
                 WHEN 'holds' THEN coalesce(
                     (
-                        SELECT min(dynfo_id)
+                        SELECT system.min(dynfo_id)
                         FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                             AS dynfo_known(dynfo_id, dynfo_name)
                         WHERE dynfo_name COLLATE "binary" = CAST(vertex_name AS VARCHAR)
                     ),
-                    error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
+                    system.error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
                 )
-                ELSE error('dynfo NotInClass: there are no labels: ' || dynfo_reason)
+                ELSE system.error('dynfo NotInClass: there are no labels: ' || dynfo_reason)
             END
             FROM (SELECT state, reason FROM "g".program WHERE name = 'line_graph')
                 AS dynfo_status(dynfo_state, dynfo_reason)
@@ -280,12 +280,15 @@ SELECT name FROM walk JOIN "g".universe USING (id) ORDER BY id ASC;
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
     UNION ALL
     SELECT 'a trigger on edge cannot add vertices during an update by the driver'
     FROM inserted
@@ -296,18 +299,18 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
 CREATE TRIGGER dynfo_insert_001_refuse_bad_vertices AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN name IS NULL THEN 'a vertex name cannot be NULL'
         ELSE 'a vertex name is longer than 1000 characters'
     END AS message
     FROM inserted
-    WHERE name IS NULL OR length(CAST(name AS VARCHAR)) > 1000
+    WHERE name IS NULL OR system.length(CAST(name AS VARCHAR)) > 1000
     UNION ALL
     SELECT 'the vertex ' || name || ' would be there twice'
     FROM "g".vertex SEMI JOIN inserted USING (name)
     GROUP BY name
-    HAVING min(rowid) < max(rowid)
+    HAVING system.min(rowid) < system.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -329,7 +332,7 @@ FROM (
         FROM (SELECT name, 0 AS place FROM inserted) AS mention ANTI JOIN "g"._mention USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT min(name) = max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
     WHERE alone
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
@@ -356,8 +359,8 @@ FROM (
     WITH fresh AS (
         SELECT name, place FROM "g"._mention ANTI JOIN "g".universe USING (name) WHERE line = 0
     )
-    SELECT DISTINCT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
-    FROM fresh, (SELECT arg_min(name, place) AS earliest FROM fresh) AS summary
+    SELECT DISTINCT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
+    FROM fresh, (SELECT system.arg_min(name, place) AS earliest FROM fresh) AS summary
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -366,7 +369,7 @@ CREATE TRIGGER dynfo_insert_006_number_many_names AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe (id, name)
 FROM (
-    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place]) ASC) - 1 AS id, name
+    SELECT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY system.min([line, place]) ASC) - 1 AS id, name
     FROM "g"._mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
@@ -390,29 +393,11 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
-CREATE TRIGGER dynfo_insert_009_refuse_unseen AFTER INSERT ON "g".vertex
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
-        UNION ALL
-        SELECT id, -1 FROM "g"._live
-    ) AS both_sides
-    GROUP BY id
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- The universe has a stated limit.
-CREATE TRIGGER dynfo_insert_010_refuse_size AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_009_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo TooLarge: ' || message) FROM (
+SELECT system.error('dynfo TooLarge: ' || message) FROM (
     SELECT 'the graph is too large: the layout tables takes 7,070 vertices with these programs; use the layout views'
         || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
     FROM "g".member
@@ -421,7 +406,7 @@ SELECT error('dynfo TooLarge: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Rows of order whose key the update touched.
-CREATE TRIGGER dynfo_insert_011_retract_order AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_010_retract_order AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"."order" AS kept USING (
     SELECT id AS y FROM "g".member
@@ -429,7 +414,7 @@ DELETE FROM "g"."order" AS kept USING (
 WHERE kept.y = step.y AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The definition of order, for those keys alone.
-CREATE TRIGGER dynfo_insert_012_derive_order AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_011_derive_order AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"."order" (x, y)
 FROM (
@@ -443,7 +428,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Rows of sum whose key the update touched.
-CREATE TRIGGER dynfo_insert_013_retract_sum AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_012_retract_sum AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sum AS kept USING (
     SELECT id AS t FROM "g".member
@@ -451,7 +436,7 @@ DELETE FROM "g".sum AS kept USING (
 WHERE kept.t = step.t AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The definition of sum, for those keys alone.
-CREATE TRIGGER dynfo_insert_014_derive_sum AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_013_derive_sum AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sum (t, x, y)
 FROM (
@@ -465,20 +450,20 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- More than two new vertices at once would need counting.
-CREATE TRIGGER dynfo_insert_015_judge_arrival AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_014_judge_arrival AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name, 'stale' AS state, 'precomputation is due: open the database with the driver, or run dynfo refresh' AS reason, witness
     FROM "g".program
-    WHERE name = 'line_graph' AND state = 'holds' AND (SELECT length(min(id, 3)) FROM "g".member) > 2
+    WHERE name = 'line_graph' AND state = 'holds' AND (SELECT system.length(system.min(id, 3)) FROM "g".member) > 2
 ) AS step
 WHERE kept.name = step.name AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Where line_graph is enforced, it must still hold.
-CREATE TRIGGER dynfo_insert_016_enforce_line_graph AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_015_enforce_line_graph AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo NotInClass: ' || message) FROM (
+SELECT system.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'line_graph is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -490,19 +475,19 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Each of at most two new vertices is a core edge by itself.
-CREATE TRIGGER dynfo_insert_017_label_lone_vertices AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_016_label_lone_vertices AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".line_label (id, pre, ep0, ep1, nn0, nn1, nx0, nx1)
 FROM (
     SELECT id, pres[k], cores[k + k - 1], cores[k + k], 1, 1, pres[k], pres[k]
     FROM (
-        SELECT id, list_position((SELECT min(id, 2) FROM "g".member), id) AS k,
+        SELECT id, system.list_position((SELECT system.min(id, 2) FROM "g".member), id) AS k,
             (
-                SELECT min(number, 4)
+                SELECT system.min(number, 4)
                 FROM (
                     SELECT number FROM "g".spare WHERE NOT core
                     UNION ALL
-                    SELECT unnest([1, 2, 3, 4]) + coalesce(max(number), -1)
+                    SELECT unnest([1, 2, 3, 4]) + coalesce(system.max(number), -1)
                     FROM (
                         SELECT number FROM "g".spare WHERE NOT core
                         UNION ALL
@@ -511,15 +496,15 @@ FROM (
                 ) AS free
             ) AS pres,
             (
-                SELECT min(number, 4)
+                SELECT system.min(number, 4)
                 FROM (
                     SELECT number FROM "g".spare WHERE core
                     UNION ALL
-                    SELECT unnest([1, 2, 3, 4]) + coalesce(max(number), -1)
+                    SELECT unnest([1, 2, 3, 4]) + coalesce(system.max(number), -1)
                     FROM (
                         SELECT number FROM "g".spare WHERE core
                         UNION ALL
-                        SELECT greatest(ep0, ep1) FROM "g".line_label
+                        SELECT system.greatest(ep0, ep1) FROM "g".line_label
                     ) AS known
                 ) AS free
             ) AS cores
@@ -529,7 +514,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Their numbers are no longer free.
-CREATE TRIGGER dynfo_insert_018_take_numbers AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_017_take_numbers AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
     SELECT unnest([false, true, true]) AS core, unnest([pre, ep0, ep1]) AS number
@@ -538,7 +523,7 @@ DELETE FROM "g".spare AS kept USING (
 WHERE kept.core = step.core AND kept.number = step.number AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_019_withdraw_line_label AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_018_withdraw_line_label AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".line_label AS kept USING (
     SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
@@ -546,7 +531,7 @@ DELETE FROM "g".line_label AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_020_withdraw_spare AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_019_withdraw_spare AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
     SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
@@ -554,27 +539,49 @@ DELETE FROM "g".spare AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_021_clear__mention AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_020_clear__mention AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_022_clear_member AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_021_clear_member AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The steps have seen every change of vertex. (bulk)
+CREATE TRIGGER 􏿿dynfo_insert_022_refuse_unseen AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        UNION ALL
+        SELECT id, -1 FROM "g"._live
+    ) AS both_sides
+    GROUP BY id
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A vertex takes its edges with it, which runs the steps for edges first.
@@ -604,26 +611,8 @@ DELETE FROM "g"._live AS kept USING (
 ) AS step
 WHERE kept.id = step.id AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
-CREATE TRIGGER dynfo_delete_004_refuse_unseen AFTER DELETE ON "g".vertex
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
-        UNION ALL
-        SELECT id, -1 FROM "g"._live
-    ) AS both_sides
-    GROUP BY id
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- A removed vertex is alone by now, so all its numbers come free.
-CREATE TRIGGER dynfo_delete_005_free_numbers AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_004_free_numbers AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".spare (core, number)
 FROM (
@@ -633,7 +622,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Its label goes.
-CREATE TRIGGER dynfo_delete_006_drop_labels AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_005_drop_labels AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".line_label AS kept USING (
     SELECT id FROM "g".member
@@ -641,28 +630,50 @@ DELETE FROM "g".line_label AS kept USING (
 WHERE kept.id = step.id AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_007_clear_member AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_006_clear_member AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The steps have seen every change of vertex. (bulk)
+CREATE TRIGGER 􏿿dynfo_delete_007_refuse_unseen AFTER DELETE ON "g".vertex
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        UNION ALL
+        SELECT id, -1 FROM "g"._live
+    ) AS both_sides
+    GROUP BY id
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A name is what a vertex is known by, so it stays.
 CREATE TRIGGER dynfo_update_001_refuse_renaming AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'a vertex cannot be renamed; update its edges to the new name, then delete it'
         AS message
     FROM deleted ANTI JOIN inserted USING (name)
@@ -670,40 +681,44 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The steps have seen every change of vertex. (bulk)
-CREATE TRIGGER dynfo_update_002_refuse_unseen AFTER UPDATE ON "g".vertex
+CREATE TRIGGER 􏿿dynfo_update_002_refuse_unseen AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
     FROM (
         SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
         UNION ALL
         SELECT id, -1 FROM "g"._live
     ) AS both_sides
     GROUP BY id
-    HAVING sum(sign) <> 0
+    HAVING system.sum(sign) <> 0
 ) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_insert_001_refuse_bad_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -711,12 +726,12 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     FROM inserted
     WHERE source IS NULL OR target IS NULL OR source = target
     UNION ALL
-    SELECT 'the edge ' || least(source, target) || ' - ' || greatest(source, target)
+    SELECT 'the edge ' || system.least(source, target) || ' - ' || system.greatest(source, target)
         || ' would be there twice; give each edge once, either way round'
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
-    GROUP BY least(source, target), greatest(source, target)
-    HAVING min(rowid) < max(rowid)
+    GROUP BY system.least(source, target), system.greatest(source, target)
+    HAVING system.min(rowid) < system.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -730,9 +745,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT min(name) = max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
+    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -779,7 +794,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT min([a, b]) AS lowest, max([a, b]) AS highest FROM "g".link
+        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -789,66 +804,45 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link;
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER dynfo_insert_008_refuse_unseen AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT least(a.id, b.id) AS x, greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
-        UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
-    ) AS both_sides
-    GROUP BY x, y, w
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- A vertex that every changed edge has.
-CREATE TRIGGER dynfo_insert_009_find_centre AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_008_find_centre AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".centre_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, free)
 SELECT line_label.*,
     (
-        SELECT min(number, 4)
+        SELECT system.min(number, 4)
         FROM (
             SELECT number FROM "g".spare WHERE core
             UNION ALL
-            SELECT unnest([1, 2, 3, 4]) + coalesce(max(number), -1)
+            SELECT unnest([1, 2, 3, 4]) + coalesce(system.max(number), -1)
             FROM (
                 SELECT number FROM "g".spare WHERE core
                 UNION ALL
-                SELECT greatest(ep0, ep1) FROM "g".line_label
+                SELECT system.greatest(ep0, ep1) FROM "g".line_label
             ) AS known
         ) AS free
     ) AS free
 FROM "g".line_label
 JOIN (
     SELECT CASE
-        WHEN min(ends[1] IN (a, b)) THEN min(ends[1])
-        WHEN min(ends[2] IN (a, b)) THEN min(ends[2])
+        WHEN system.min(ends[1] IN (a, b)) THEN system.min(ends[1])
+        WHEN system.min(ends[2] IN (a, b)) THEN system.min(ends[2])
     END AS id
-    FROM "g".link, (SELECT min([a, b]) AS ends FROM "g".link) AS any_link
+    FROM "g".link, (SELECT system.min([a, b]) AS ends FROM "g".link) AS any_link
 ) AS shared USING (id);
 
 -- The neighbours that it has now.
-CREATE TRIGGER dynfo_insert_010_find_beside AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_009_find_beside AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".beside_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1)
 SELECT line_label.*
 FROM "g".centre JOIN "g".arc ON arc.x = centre.id JOIN "g".line_label ON line_label.id = arc.y;
 
 -- A component has at most four vertices if walks of three edges reach no fifth.
-CREATE TRIGGER dynfo_insert_011_find_families AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_010_find_families AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".family_rows (word)
-SELECT DISTINCT min(DISTINCT three.far, 5) AS word
+SELECT DISTINCT system.min(DISTINCT three.far, 5) AS word
 FROM (
     SELECT beside.id, centre.id AS gone, unnest([beside.ep0, beside.ep1]) AS c
     FROM "g".beside, "g".centre
@@ -859,10 +853,10 @@ LEFT JOIN "g"._incidence AS one ON one.c = seed.c AND one.id <> gone AND one.nn 
 LEFT JOIN "g"._incidence AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
 LEFT JOIN "g"._incidence AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
 GROUP BY seed.id
-HAVING max(three.far_nn) <= 4 AND length(min(DISTINCT three.far, 5)) IN (3, 4);
+HAVING system.max(three.far_nn) <= 4 AND system.length(system.min(DISTINCT three.far, 5)) IN (3, 4);
 
 -- Draft the labels at those core vertices, with the centre out of their lists.
-CREATE TRIGGER dynfo_insert_012_take_out AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_011_take_out AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".draft_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, old, adjacent, family, alt)
 WITH near AS (
@@ -902,14 +896,14 @@ LEFT JOIN (SELECT word, unnest(word) AS c FROM "g".family) AS kin ON kin.c = nea
 WHERE near.id <> centre.id;
 
 -- Morgan's valid set: two core vertices whose edges are the neighbours, each once.
-CREATE TRIGGER dynfo_insert_013_find_place AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_012_find_place AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".place_rows (low, high, c0, c1)
 WITH
 world AS (
     SELECT unnest([0, 1, 2, 3]) AS w,
-        unnest([-1, min(family), -1, min(family)]) AS low,
-        unnest([-1, -1, max(family), max(family)]) AS high
+        unnest([-1, system.min(family), -1, system.min(family)]) AS low,
+        unnest([-1, -1, system.max(family), system.max(family)]) AS high
     FROM "g".draft
 ),
 seen AS (
@@ -921,11 +915,11 @@ seen AS (
     WHERE low IS NOT NULL AND high IS NOT NULL
 ),
 -- One end lies on any one neighbour, and the other on any neighbour that is left.
-one_end AS (SELECT w, unnest(min(ends)) AS c0 FROM seen WHERE adjacent GROUP BY w),
+one_end AS (SELECT w, unnest(system.min(ends)) AS c0 FROM seen WHERE adjacent GROUP BY w),
 both_ends AS (
     SELECT w, c0, unnest(coalesce(
-        min(CASE WHEN adjacent AND c0 NOT IN (ends[1], ends[2]) THEN ends END),
-        [min(free[1])]
+        system.min(CASE WHEN adjacent AND c0 NOT IN (ends[1], ends[2]) THEN ends END),
+        [system.min(free[1])]
     )) AS c1
     FROM one_end JOIN seen USING (w)
     GROUP BY w, c0
@@ -934,8 +928,8 @@ valid AS (
     SELECT w, low, high, c0, c1
     FROM both_ends JOIN seen USING (w)
     GROUP BY w, low, high, c0, c1
-    HAVING min(
-        CAST(list_contains(ends, c0) AS INTEGER) + CAST(list_contains(ends, c1) AS INTEGER)
+    HAVING system.min(
+        CAST(system.list_contains(ends, c0) AS INTEGER) + CAST(system.list_contains(ends, c1) AS INTEGER)
             = CAST(adjacent AS INTEGER)
     )
     UNION ALL
@@ -945,7 +939,7 @@ valid AS (
 -- Prefer the core as it is, and the ends that the centre had.
 SELECT best[3] AS low, best[4] AS high, best[5] AS c0, best[6] AS c1
 FROM (
-    SELECT min([
+    SELECT system.min([
         w,
         CAST(c0 NOT IN (ep0, ep1) AS INTEGER) + CAST(c1 NOT IN (ep0, ep1) AS INTEGER),
         low, high, c0, c1
@@ -955,7 +949,7 @@ FROM (
 WHERE best IS NOT NULL;
 
 -- Without a valid set it is no line graph. It stays none while its witness keeps its edges.
-CREATE TRIGGER dynfo_insert_014_judge_edges AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_013_judge_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
@@ -969,7 +963,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
         SELECT
             EXISTS (SELECT 1 FROM "g".centre) AS centred, EXISTS (SELECT 1 FROM "g".place) AS placed
     ) AS search, (
-        SELECT max(list_contains(witness, a) AND list_contains(witness, b) OR witness IS NULL)
+        SELECT system.max(system.list_contains(witness, a) AND system.list_contains(witness, b) OR witness IS NULL)
             AS unsure
         FROM "g".link, "g".program
         WHERE name = 'line_graph'
@@ -979,10 +973,10 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where line_graph is enforced, it must still hold.
-CREATE TRIGGER dynfo_insert_015_enforce_line_graph AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_014_enforce_line_graph AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo NotInClass: ' || message) FROM (
+SELECT system.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'line_graph is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -993,7 +987,7 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- In a family that changes its core, each edge becomes its complement within the four.
-CREATE TRIGGER dynfo_insert_016_change_core AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_015_change_core AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
     WITH
@@ -1003,33 +997,33 @@ UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
         WHERE family IN (low, high)
     ),
     ring AS (
-        SELECT c, min(pre, 3) AS pres
+        SELECT c, system.min(pre, 3) AS pres
         FROM (SELECT pre, unnest(ends) AS c FROM turned) AS half
         GROUP BY c
     )
     SELECT id,
-        ring0.c AS ep0, length(ring0.pres) AS nn0,
-        coalesce(ring0.pres[list_position(ring0.pres, pre) + 1], ring0.pres[1]) AS nx0,
-        ring1.c AS ep1, length(ring1.pres) AS nn1,
-        coalesce(ring1.pres[list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
+        ring0.c AS ep0, system.length(ring0.pres) AS nn0,
+        coalesce(ring0.pres[system.list_position(ring0.pres, pre) + 1], ring0.pres[1]) AS nx0,
+        ring1.c AS ep1, system.length(ring1.pres) AS nn1,
+        coalesce(ring1.pres[system.list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
     FROM turned JOIN ring AS ring0 ON ring0.c = ends[1] JOIN ring AS ring1 ON ring1.c = ends[2]
 ) AS step
 WHERE kept.id = step.id AND NOT kept.padding;
 
 -- The centre enters the lists of its ends. Only the labels that differ are written.
-CREATE TRIGGER dynfo_insert_017_put_back AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_016_put_back AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
     -- At each end it follows the greatest prelabel below its own, or else the greatest.
     WITH spot AS (
         SELECT
-            max(CASE c0
+            system.max(CASE c0
                 WHEN draft.ep0
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
                 WHEN draft.ep1
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn1, draft.nx1]
             END) AS before0,
-            max(CASE c1
+            system.max(CASE c1
                 WHEN draft.ep0
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
                 WHEN draft.ep1
@@ -1066,7 +1060,7 @@ UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
 WHERE kept.id = step.id;
 
 -- The core numbers that may have come into use or out of it.
-CREATE TRIGGER dynfo_insert_018_take_numbers AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_017_take_numbers AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
     SELECT true AS core, unnest(free || [ep0, ep1]) AS number FROM "g".centre
@@ -1076,7 +1070,7 @@ DELETE FROM "g".spare AS kept USING (
 WHERE kept.core = step.core AND kept.number = step.number;
 
 -- Those of them that no edge has now.
-CREATE TRIGGER dynfo_insert_019_free_numbers AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_018_free_numbers AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".spare (core, number)
 (
@@ -1092,71 +1086,96 @@ EXCEPT
 );
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_020_withdraw_line_label AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_019_withdraw_line_label AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".line_label AS kept USING (
     SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_021_withdraw_spare AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_withdraw_spare AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
     SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
 ) AS step;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_022_clear__mention AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_clear__mention AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_023_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_024_clear_centre AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_clear_centre AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".centre_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_025_clear_beside AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_clear_beside AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".beside_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_026_clear_family AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_clear_family AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".family_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_027_clear_draft AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_clear_draft AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".draft_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_028_clear_place AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_027_clear_place AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".place_rows AS kept
 WHERE NOT kept.padding;
+
+-- The steps have seen every change of edge. (bulk)
+CREATE TRIGGER 􏿿dynfo_insert_028_refuse_unseen AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        FROM "g".edge
+        LEFT JOIN "g".universe AS a ON a.name = edge.source
+        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        UNION ALL
+        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+    ) AS both_sides
+    GROUP BY x, y, w
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The statement's edges over ids.
@@ -1178,7 +1197,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT min([a, b]) AS lowest, max([a, b]) AS highest FROM "g".link
+        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -1190,66 +1209,45 @@ DELETE FROM "g".arc AS kept USING (
 ) AS step
 WHERE kept.x = step.x AND kept.y = step.y;
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER dynfo_delete_004_refuse_unseen AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT least(a.id, b.id) AS x, greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
-        UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
-    ) AS both_sides
-    GROUP BY x, y, w
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- A vertex that every changed edge has.
-CREATE TRIGGER dynfo_delete_005_find_centre AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_004_find_centre AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".centre_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, free)
 SELECT line_label.*,
     (
-        SELECT min(number, 4)
+        SELECT system.min(number, 4)
         FROM (
             SELECT number FROM "g".spare WHERE core
             UNION ALL
-            SELECT unnest([1, 2, 3, 4]) + coalesce(max(number), -1)
+            SELECT unnest([1, 2, 3, 4]) + coalesce(system.max(number), -1)
             FROM (
                 SELECT number FROM "g".spare WHERE core
                 UNION ALL
-                SELECT greatest(ep0, ep1) FROM "g".line_label
+                SELECT system.greatest(ep0, ep1) FROM "g".line_label
             ) AS known
         ) AS free
     ) AS free
 FROM "g".line_label
 JOIN (
     SELECT CASE
-        WHEN min(ends[1] IN (a, b)) THEN min(ends[1])
-        WHEN min(ends[2] IN (a, b)) THEN min(ends[2])
+        WHEN system.min(ends[1] IN (a, b)) THEN system.min(ends[1])
+        WHEN system.min(ends[2] IN (a, b)) THEN system.min(ends[2])
     END AS id
-    FROM "g".link, (SELECT min([a, b]) AS ends FROM "g".link) AS any_link
+    FROM "g".link, (SELECT system.min([a, b]) AS ends FROM "g".link) AS any_link
 ) AS shared USING (id);
 
 -- The neighbours that it has now.
-CREATE TRIGGER dynfo_delete_006_find_beside AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_005_find_beside AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".beside_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1)
 SELECT line_label.*
 FROM "g".centre JOIN "g".arc ON arc.x = centre.id JOIN "g".line_label ON line_label.id = arc.y;
 
 -- A component has at most four vertices if walks of three edges reach no fifth.
-CREATE TRIGGER dynfo_delete_007_find_families AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_006_find_families AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".family_rows (word)
-SELECT DISTINCT min(DISTINCT three.far, 5) AS word
+SELECT DISTINCT system.min(DISTINCT three.far, 5) AS word
 FROM (
     SELECT beside.id, centre.id AS gone, unnest([beside.ep0, beside.ep1]) AS c
     FROM "g".beside, "g".centre
@@ -1260,10 +1258,10 @@ LEFT JOIN "g"._incidence AS one ON one.c = seed.c AND one.id <> gone AND one.nn 
 LEFT JOIN "g"._incidence AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
 LEFT JOIN "g"._incidence AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
 GROUP BY seed.id
-HAVING max(three.far_nn) <= 4 AND length(min(DISTINCT three.far, 5)) IN (3, 4);
+HAVING system.max(three.far_nn) <= 4 AND system.length(system.min(DISTINCT three.far, 5)) IN (3, 4);
 
 -- Draft the labels at those core vertices, with the centre out of their lists.
-CREATE TRIGGER dynfo_delete_008_take_out AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_007_take_out AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".draft_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, old, adjacent, family, alt)
 WITH near AS (
@@ -1303,14 +1301,14 @@ LEFT JOIN (SELECT word, unnest(word) AS c FROM "g".family) AS kin ON kin.c = nea
 WHERE near.id <> centre.id;
 
 -- Morgan's valid set: two core vertices whose edges are the neighbours, each once.
-CREATE TRIGGER dynfo_delete_009_find_place AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_008_find_place AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".place_rows (low, high, c0, c1)
 WITH
 world AS (
     SELECT unnest([0, 1, 2, 3]) AS w,
-        unnest([-1, min(family), -1, min(family)]) AS low,
-        unnest([-1, -1, max(family), max(family)]) AS high
+        unnest([-1, system.min(family), -1, system.min(family)]) AS low,
+        unnest([-1, -1, system.max(family), system.max(family)]) AS high
     FROM "g".draft
 ),
 seen AS (
@@ -1322,11 +1320,11 @@ seen AS (
     WHERE low IS NOT NULL AND high IS NOT NULL
 ),
 -- One end lies on any one neighbour, and the other on any neighbour that is left.
-one_end AS (SELECT w, unnest(min(ends)) AS c0 FROM seen WHERE adjacent GROUP BY w),
+one_end AS (SELECT w, unnest(system.min(ends)) AS c0 FROM seen WHERE adjacent GROUP BY w),
 both_ends AS (
     SELECT w, c0, unnest(coalesce(
-        min(CASE WHEN adjacent AND c0 NOT IN (ends[1], ends[2]) THEN ends END),
-        [min(free[1])]
+        system.min(CASE WHEN adjacent AND c0 NOT IN (ends[1], ends[2]) THEN ends END),
+        [system.min(free[1])]
     )) AS c1
     FROM one_end JOIN seen USING (w)
     GROUP BY w, c0
@@ -1335,8 +1333,8 @@ valid AS (
     SELECT w, low, high, c0, c1
     FROM both_ends JOIN seen USING (w)
     GROUP BY w, low, high, c0, c1
-    HAVING min(
-        CAST(list_contains(ends, c0) AS INTEGER) + CAST(list_contains(ends, c1) AS INTEGER)
+    HAVING system.min(
+        CAST(system.list_contains(ends, c0) AS INTEGER) + CAST(system.list_contains(ends, c1) AS INTEGER)
             = CAST(adjacent AS INTEGER)
     )
     UNION ALL
@@ -1346,7 +1344,7 @@ valid AS (
 -- Prefer the core as it is, and the ends that the centre had.
 SELECT best[3] AS low, best[4] AS high, best[5] AS c0, best[6] AS c1
 FROM (
-    SELECT min([
+    SELECT system.min([
         w,
         CAST(c0 NOT IN (ep0, ep1) AS INTEGER) + CAST(c1 NOT IN (ep0, ep1) AS INTEGER),
         low, high, c0, c1
@@ -1356,7 +1354,7 @@ FROM (
 WHERE best IS NOT NULL;
 
 -- Without a valid set it is no line graph. It stays none while its witness keeps its edges.
-CREATE TRIGGER dynfo_delete_010_judge_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_009_judge_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
@@ -1370,7 +1368,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
         SELECT
             EXISTS (SELECT 1 FROM "g".centre) AS centred, EXISTS (SELECT 1 FROM "g".place) AS placed
     ) AS search, (
-        SELECT max(list_contains(witness, a) AND list_contains(witness, b) OR witness IS NULL)
+        SELECT system.max(system.list_contains(witness, a) AND system.list_contains(witness, b) OR witness IS NULL)
             AS unsure
         FROM "g".link, "g".program
         WHERE name = 'line_graph'
@@ -1380,10 +1378,10 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where line_graph is enforced, it must still hold.
-CREATE TRIGGER dynfo_delete_011_enforce_line_graph AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_010_enforce_line_graph AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo NotInClass: ' || message) FROM (
+SELECT system.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'line_graph is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -1394,7 +1392,7 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- In a family that changes its core, each edge becomes its complement within the four.
-CREATE TRIGGER dynfo_delete_012_change_core AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_011_change_core AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
     WITH
@@ -1404,33 +1402,33 @@ UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
         WHERE family IN (low, high)
     ),
     ring AS (
-        SELECT c, min(pre, 3) AS pres
+        SELECT c, system.min(pre, 3) AS pres
         FROM (SELECT pre, unnest(ends) AS c FROM turned) AS half
         GROUP BY c
     )
     SELECT id,
-        ring0.c AS ep0, length(ring0.pres) AS nn0,
-        coalesce(ring0.pres[list_position(ring0.pres, pre) + 1], ring0.pres[1]) AS nx0,
-        ring1.c AS ep1, length(ring1.pres) AS nn1,
-        coalesce(ring1.pres[list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
+        ring0.c AS ep0, system.length(ring0.pres) AS nn0,
+        coalesce(ring0.pres[system.list_position(ring0.pres, pre) + 1], ring0.pres[1]) AS nx0,
+        ring1.c AS ep1, system.length(ring1.pres) AS nn1,
+        coalesce(ring1.pres[system.list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
     FROM turned JOIN ring AS ring0 ON ring0.c = ends[1] JOIN ring AS ring1 ON ring1.c = ends[2]
 ) AS step
 WHERE kept.id = step.id AND NOT kept.padding;
 
 -- The centre enters the lists of its ends. Only the labels that differ are written.
-CREATE TRIGGER dynfo_delete_013_put_back AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_012_put_back AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
     -- At each end it follows the greatest prelabel below its own, or else the greatest.
     WITH spot AS (
         SELECT
-            max(CASE c0
+            system.max(CASE c0
                 WHEN draft.ep0
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
                 WHEN draft.ep1
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn1, draft.nx1]
             END) AS before0,
-            max(CASE c1
+            system.max(CASE c1
                 WHEN draft.ep0
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
                 WHEN draft.ep1
@@ -1467,7 +1465,7 @@ UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
 WHERE kept.id = step.id;
 
 -- The core numbers that may have come into use or out of it.
-CREATE TRIGGER dynfo_delete_014_take_numbers AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_013_take_numbers AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
     SELECT true AS core, unnest(free || [ep0, ep1]) AS number FROM "g".centre
@@ -1477,7 +1475,7 @@ DELETE FROM "g".spare AS kept USING (
 WHERE kept.core = step.core AND kept.number = step.number;
 
 -- Those of them that no edge has now.
-CREATE TRIGGER dynfo_delete_015_free_numbers AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_014_free_numbers AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".spare (core, number)
 (
@@ -1493,72 +1491,97 @@ EXCEPT
 );
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_016_withdraw_line_label AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_015_withdraw_line_label AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".line_label AS kept USING (
     SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_017_withdraw_spare AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_016_withdraw_spare AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
     SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
 ) AS step;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_018_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_017_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_019_clear_centre AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_018_clear_centre AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".centre_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_020_clear_beside AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_clear_beside AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".beside_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_021_clear_family AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_020_clear_family AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".family_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_022_clear_draft AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_021_clear_draft AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".draft_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_023_clear_place AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_022_clear_place AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".place_rows AS kept
 WHERE NOT kept.padding;
+
+-- The steps have seen every change of edge. (bulk)
+CREATE TRIGGER 􏿿dynfo_delete_023_refuse_unseen AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        FROM "g".edge
+        LEFT JOIN "g".universe AS a ON a.name = edge.source
+        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        UNION ALL
+        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+    ) AS both_sides
+    GROUP BY x, y, w
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_update_001_refuse_bad_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -1566,12 +1589,12 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     FROM inserted
     WHERE source IS NULL OR target IS NULL OR source = target
     UNION ALL
-    SELECT 'the edge ' || least(source, target) || ' - ' || greatest(source, target)
+    SELECT 'the edge ' || system.least(source, target) || ' - ' || system.greatest(source, target)
         || ' would be there twice; give each edge once, either way round'
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
-    GROUP BY least(source, target), greatest(source, target)
-    HAVING min(rowid) < max(rowid)
+    GROUP BY system.least(source, target), system.greatest(source, target)
+    HAVING system.min(rowid) < system.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1579,7 +1602,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_002_refuse_ambiguous_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
         AS message
     FROM inserted ANTI JOIN "g".edge USING (source, target)
@@ -1596,9 +1619,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT min(name) = max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
+    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1630,7 +1653,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_006_find_links AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b, old_w, w)
-SELECT least(a, b) AS a, greatest(a, b) AS b, min(old_w) AS old_w, min(w) AS w
+SELECT system.least(a, b) AS a, system.greatest(a, b) AS b, system.min(old_w) AS old_w, system.min(w) AS w
 FROM (
     SELECT a.id AS a, b.id AS b, 1 AS old_w, NULL AS w
     FROM deleted AS changed
@@ -1643,7 +1666,7 @@ FROM (
     JOIN "g".universe AS b ON b.name = changed.target
 ) AS states
 GROUP BY 1, 2
-HAVING min(old_w) IS DISTINCT FROM min(w);
+HAVING system.min(old_w) IS DISTINCT FROM system.min(w);
 
 -- Note whether one edge changes or many. One transaction at a time writes this row.
 CREATE TRIGGER dynfo_update_007_describe AFTER UPDATE ON "g".edge
@@ -1655,7 +1678,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT min([a, b]) AS lowest, max([a, b]) AS highest FROM "g".link
+        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -1673,66 +1696,45 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link WHERE w IS NOT NULL;
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER dynfo_update_010_refuse_unseen AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT least(a.id, b.id) AS x, greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
-        UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
-    ) AS both_sides
-    GROUP BY x, y, w
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- A vertex that every changed edge has.
-CREATE TRIGGER dynfo_update_011_find_centre AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_010_find_centre AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".centre_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, free)
 SELECT line_label.*,
     (
-        SELECT min(number, 4)
+        SELECT system.min(number, 4)
         FROM (
             SELECT number FROM "g".spare WHERE core
             UNION ALL
-            SELECT unnest([1, 2, 3, 4]) + coalesce(max(number), -1)
+            SELECT unnest([1, 2, 3, 4]) + coalesce(system.max(number), -1)
             FROM (
                 SELECT number FROM "g".spare WHERE core
                 UNION ALL
-                SELECT greatest(ep0, ep1) FROM "g".line_label
+                SELECT system.greatest(ep0, ep1) FROM "g".line_label
             ) AS known
         ) AS free
     ) AS free
 FROM "g".line_label
 JOIN (
     SELECT CASE
-        WHEN min(ends[1] IN (a, b)) THEN min(ends[1])
-        WHEN min(ends[2] IN (a, b)) THEN min(ends[2])
+        WHEN system.min(ends[1] IN (a, b)) THEN system.min(ends[1])
+        WHEN system.min(ends[2] IN (a, b)) THEN system.min(ends[2])
     END AS id
-    FROM "g".link, (SELECT min([a, b]) AS ends FROM "g".link) AS any_link
+    FROM "g".link, (SELECT system.min([a, b]) AS ends FROM "g".link) AS any_link
 ) AS shared USING (id);
 
 -- The neighbours that it has now.
-CREATE TRIGGER dynfo_update_012_find_beside AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_011_find_beside AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".beside_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1)
 SELECT line_label.*
 FROM "g".centre JOIN "g".arc ON arc.x = centre.id JOIN "g".line_label ON line_label.id = arc.y;
 
 -- A component has at most four vertices if walks of three edges reach no fifth.
-CREATE TRIGGER dynfo_update_013_find_families AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_012_find_families AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".family_rows (word)
-SELECT DISTINCT min(DISTINCT three.far, 5) AS word
+SELECT DISTINCT system.min(DISTINCT three.far, 5) AS word
 FROM (
     SELECT beside.id, centre.id AS gone, unnest([beside.ep0, beside.ep1]) AS c
     FROM "g".beside, "g".centre
@@ -1743,10 +1745,10 @@ LEFT JOIN "g"._incidence AS one ON one.c = seed.c AND one.id <> gone AND one.nn 
 LEFT JOIN "g"._incidence AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
 LEFT JOIN "g"._incidence AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
 GROUP BY seed.id
-HAVING max(three.far_nn) <= 4 AND length(min(DISTINCT three.far, 5)) IN (3, 4);
+HAVING system.max(three.far_nn) <= 4 AND system.length(system.min(DISTINCT three.far, 5)) IN (3, 4);
 
 -- Draft the labels at those core vertices, with the centre out of their lists.
-CREATE TRIGGER dynfo_update_014_take_out AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_013_take_out AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".draft_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, old, adjacent, family, alt)
 WITH near AS (
@@ -1786,14 +1788,14 @@ LEFT JOIN (SELECT word, unnest(word) AS c FROM "g".family) AS kin ON kin.c = nea
 WHERE near.id <> centre.id;
 
 -- Morgan's valid set: two core vertices whose edges are the neighbours, each once.
-CREATE TRIGGER dynfo_update_015_find_place AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_014_find_place AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".place_rows (low, high, c0, c1)
 WITH
 world AS (
     SELECT unnest([0, 1, 2, 3]) AS w,
-        unnest([-1, min(family), -1, min(family)]) AS low,
-        unnest([-1, -1, max(family), max(family)]) AS high
+        unnest([-1, system.min(family), -1, system.min(family)]) AS low,
+        unnest([-1, -1, system.max(family), system.max(family)]) AS high
     FROM "g".draft
 ),
 seen AS (
@@ -1805,11 +1807,11 @@ seen AS (
     WHERE low IS NOT NULL AND high IS NOT NULL
 ),
 -- One end lies on any one neighbour, and the other on any neighbour that is left.
-one_end AS (SELECT w, unnest(min(ends)) AS c0 FROM seen WHERE adjacent GROUP BY w),
+one_end AS (SELECT w, unnest(system.min(ends)) AS c0 FROM seen WHERE adjacent GROUP BY w),
 both_ends AS (
     SELECT w, c0, unnest(coalesce(
-        min(CASE WHEN adjacent AND c0 NOT IN (ends[1], ends[2]) THEN ends END),
-        [min(free[1])]
+        system.min(CASE WHEN adjacent AND c0 NOT IN (ends[1], ends[2]) THEN ends END),
+        [system.min(free[1])]
     )) AS c1
     FROM one_end JOIN seen USING (w)
     GROUP BY w, c0
@@ -1818,8 +1820,8 @@ valid AS (
     SELECT w, low, high, c0, c1
     FROM both_ends JOIN seen USING (w)
     GROUP BY w, low, high, c0, c1
-    HAVING min(
-        CAST(list_contains(ends, c0) AS INTEGER) + CAST(list_contains(ends, c1) AS INTEGER)
+    HAVING system.min(
+        CAST(system.list_contains(ends, c0) AS INTEGER) + CAST(system.list_contains(ends, c1) AS INTEGER)
             = CAST(adjacent AS INTEGER)
     )
     UNION ALL
@@ -1829,7 +1831,7 @@ valid AS (
 -- Prefer the core as it is, and the ends that the centre had.
 SELECT best[3] AS low, best[4] AS high, best[5] AS c0, best[6] AS c1
 FROM (
-    SELECT min([
+    SELECT system.min([
         w,
         CAST(c0 NOT IN (ep0, ep1) AS INTEGER) + CAST(c1 NOT IN (ep0, ep1) AS INTEGER),
         low, high, c0, c1
@@ -1839,7 +1841,7 @@ FROM (
 WHERE best IS NOT NULL;
 
 -- Without a valid set it is no line graph. It stays none while its witness keeps its edges.
-CREATE TRIGGER dynfo_update_016_judge_edges AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_015_judge_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
@@ -1853,7 +1855,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
         SELECT
             EXISTS (SELECT 1 FROM "g".centre) AS centred, EXISTS (SELECT 1 FROM "g".place) AS placed
     ) AS search, (
-        SELECT max(list_contains(witness, a) AND list_contains(witness, b) OR witness IS NULL)
+        SELECT system.max(system.list_contains(witness, a) AND system.list_contains(witness, b) OR witness IS NULL)
             AS unsure
         FROM "g".link, "g".program
         WHERE name = 'line_graph'
@@ -1863,10 +1865,10 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where line_graph is enforced, it must still hold.
-CREATE TRIGGER dynfo_update_017_enforce_line_graph AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_016_enforce_line_graph AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo NotInClass: ' || message) FROM (
+SELECT system.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'line_graph is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -1877,7 +1879,7 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- In a family that changes its core, each edge becomes its complement within the four.
-CREATE TRIGGER dynfo_update_018_change_core AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_017_change_core AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
     WITH
@@ -1887,33 +1889,33 @@ UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
         WHERE family IN (low, high)
     ),
     ring AS (
-        SELECT c, min(pre, 3) AS pres
+        SELECT c, system.min(pre, 3) AS pres
         FROM (SELECT pre, unnest(ends) AS c FROM turned) AS half
         GROUP BY c
     )
     SELECT id,
-        ring0.c AS ep0, length(ring0.pres) AS nn0,
-        coalesce(ring0.pres[list_position(ring0.pres, pre) + 1], ring0.pres[1]) AS nx0,
-        ring1.c AS ep1, length(ring1.pres) AS nn1,
-        coalesce(ring1.pres[list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
+        ring0.c AS ep0, system.length(ring0.pres) AS nn0,
+        coalesce(ring0.pres[system.list_position(ring0.pres, pre) + 1], ring0.pres[1]) AS nx0,
+        ring1.c AS ep1, system.length(ring1.pres) AS nn1,
+        coalesce(ring1.pres[system.list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
     FROM turned JOIN ring AS ring0 ON ring0.c = ends[1] JOIN ring AS ring1 ON ring1.c = ends[2]
 ) AS step
 WHERE kept.id = step.id AND NOT kept.padding;
 
 -- The centre enters the lists of its ends. Only the labels that differ are written.
-CREATE TRIGGER dynfo_update_019_put_back AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_018_put_back AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
     -- At each end it follows the greatest prelabel below its own, or else the greatest.
     WITH spot AS (
         SELECT
-            max(CASE c0
+            system.max(CASE c0
                 WHEN draft.ep0
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
                 WHEN draft.ep1
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn1, draft.nx1]
             END) AS before0,
-            max(CASE c1
+            system.max(CASE c1
                 WHEN draft.ep0
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
                 WHEN draft.ep1
@@ -1950,7 +1952,7 @@ UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
 WHERE kept.id = step.id;
 
 -- The core numbers that may have come into use or out of it.
-CREATE TRIGGER dynfo_update_020_take_numbers AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_019_take_numbers AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
     SELECT true AS core, unnest(free || [ep0, ep1]) AS number FROM "g".centre
@@ -1960,7 +1962,7 @@ DELETE FROM "g".spare AS kept USING (
 WHERE kept.core = step.core AND kept.number = step.number;
 
 -- Those of them that no edge has now.
-CREATE TRIGGER dynfo_update_021_free_numbers AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_free_numbers AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".spare (core, number)
 (
@@ -1976,63 +1978,85 @@ EXCEPT
 );
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_022_withdraw_line_label AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_withdraw_line_label AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".line_label AS kept USING (
     SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_023_withdraw_spare AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_withdraw_spare AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
     SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
 ) AS step;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_024_clear__mention AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_clear__mention AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_025_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_026_clear_centre AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_clear_centre AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".centre_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_027_clear_beside AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_clear_beside AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".beside_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_028_clear_family AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_027_clear_family AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".family_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_029_clear_draft AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_028_clear_draft AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".draft_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_030_clear_place AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_029_clear_place AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".place_rows AS kept
 WHERE NOT kept.padding;
 
+-- The steps have seen every change of edge. (bulk)
+CREATE TRIGGER 􏿿dynfo_update_030_refuse_unseen AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        FROM "g".edge
+        LEFT JOIN "g".universe AS a ON a.name = edge.source
+        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        UNION ALL
+        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+    ) AS both_sides
+    GROUP BY x, y, w
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
+
 INSERT INTO "g"._parts VALUES
-    ('revision', '160740ecfa83e2a0', NULL, NULL),
+    ('revision', '17fabcfedd8537a4', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'line_graph 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),
@@ -2081,31 +2105,31 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_006_number_many_names', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_007_find_members', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_008_add_live', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_009_refuse_unseen', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_010_refuse_size', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_011_retract_order', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_012_derive_order', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_013_retract_sum', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_014_derive_sum', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_015_judge_arrival', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_016_enforce_line_graph', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_017_label_lone_vertices', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_018_take_numbers', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_019_withdraw_line_label', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_020_withdraw_spare', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_021_clear__mention', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_022_clear_member', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_009_refuse_size', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_010_retract_order', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_011_derive_order', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_012_retract_sum', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_013_derive_sum', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_014_judge_arrival', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_015_enforce_line_graph', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_016_label_lone_vertices', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_017_take_numbers', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_018_withdraw_line_label', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_019_withdraw_spare', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_020_clear__mention', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_021_clear_member', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_insert_022_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_001_remove_edges', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_002_find_members', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_003_remove_live', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_004_refuse_unseen', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_005_free_numbers', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_006_drop_labels', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_007_clear_member', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_004_free_numbers', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_005_drop_labels', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_006_clear_member', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_delete_007_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_update_001_refuse_renaming', 'g', 'vertex'),
-    ('trigger', 'dynfo_update_002_refuse_unseen', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_update_002_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_insert_001_refuse_bad_edges', 'g', 'edge'),
     ('trigger', 'dynfo_insert_002_mention_names', 'g', 'edge'),
@@ -2114,51 +2138,51 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_005_find_links', 'g', 'edge'),
     ('trigger', 'dynfo_insert_006_describe', 'g', 'edge'),
     ('trigger', 'dynfo_insert_007_add_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_008_refuse_unseen', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_009_find_centre', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_010_find_beside', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_011_find_families', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_012_take_out', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_013_find_place', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_014_judge_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_015_enforce_line_graph', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_016_change_core', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_017_put_back', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_018_take_numbers', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_019_free_numbers', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_020_withdraw_line_label', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_021_withdraw_spare', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_022_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_023_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_024_clear_centre', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_025_clear_beside', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_026_clear_family', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_027_clear_draft', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_028_clear_place', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_008_find_centre', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_009_find_beside', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_010_find_families', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_011_take_out', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_012_find_place', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_013_judge_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_014_enforce_line_graph', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_015_change_core', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_016_put_back', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_017_take_numbers', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_018_free_numbers', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_019_withdraw_line_label', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_020_withdraw_spare', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_021_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_022_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_023_clear_centre', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_024_clear_beside', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_025_clear_family', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_026_clear_draft', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_027_clear_place', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_insert_028_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_delete_001_find_links', 'g', 'edge'),
     ('trigger', 'dynfo_delete_002_describe', 'g', 'edge'),
     ('trigger', 'dynfo_delete_003_remove_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_004_refuse_unseen', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_005_find_centre', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_006_find_beside', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_007_find_families', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_008_take_out', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_009_find_place', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_010_judge_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_011_enforce_line_graph', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_012_change_core', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_013_put_back', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_014_take_numbers', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_015_free_numbers', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_016_withdraw_line_label', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_017_withdraw_spare', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_018_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_019_clear_centre', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_020_clear_beside', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_021_clear_family', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_022_clear_draft', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_023_clear_place', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_004_find_centre', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_005_find_beside', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_006_find_families', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_007_take_out', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_008_find_place', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_009_judge_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_010_enforce_line_graph', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_011_change_core', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_012_put_back', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_013_take_numbers', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_014_free_numbers', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_015_withdraw_line_label', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_016_withdraw_spare', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_017_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_018_clear_centre', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_019_clear_beside', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_020_clear_family', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_021_clear_draft', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_022_clear_place', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_delete_023_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_update_001_refuse_bad_edges', 'g', 'edge'),
     ('trigger', 'dynfo_update_002_refuse_ambiguous_update', 'g', 'edge'),
@@ -2169,26 +2193,26 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_update_007_describe', 'g', 'edge'),
     ('trigger', 'dynfo_update_008_remove_arcs', 'g', 'edge'),
     ('trigger', 'dynfo_update_009_add_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_010_refuse_unseen', 'g', 'edge'),
-    ('trigger', 'dynfo_update_011_find_centre', 'g', 'edge'),
-    ('trigger', 'dynfo_update_012_find_beside', 'g', 'edge'),
-    ('trigger', 'dynfo_update_013_find_families', 'g', 'edge'),
-    ('trigger', 'dynfo_update_014_take_out', 'g', 'edge'),
-    ('trigger', 'dynfo_update_015_find_place', 'g', 'edge'),
-    ('trigger', 'dynfo_update_016_judge_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_update_017_enforce_line_graph', 'g', 'edge'),
-    ('trigger', 'dynfo_update_018_change_core', 'g', 'edge'),
-    ('trigger', 'dynfo_update_019_put_back', 'g', 'edge'),
-    ('trigger', 'dynfo_update_020_take_numbers', 'g', 'edge'),
-    ('trigger', 'dynfo_update_021_free_numbers', 'g', 'edge'),
-    ('trigger', 'dynfo_update_022_withdraw_line_label', 'g', 'edge'),
-    ('trigger', 'dynfo_update_023_withdraw_spare', 'g', 'edge'),
-    ('trigger', 'dynfo_update_024_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_update_025_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_update_026_clear_centre', 'g', 'edge'),
-    ('trigger', 'dynfo_update_027_clear_beside', 'g', 'edge'),
-    ('trigger', 'dynfo_update_028_clear_family', 'g', 'edge'),
-    ('trigger', 'dynfo_update_029_clear_draft', 'g', 'edge'),
-    ('trigger', 'dynfo_update_030_clear_place', 'g', 'edge');
+    ('trigger', 'dynfo_update_010_find_centre', 'g', 'edge'),
+    ('trigger', 'dynfo_update_011_find_beside', 'g', 'edge'),
+    ('trigger', 'dynfo_update_012_find_families', 'g', 'edge'),
+    ('trigger', 'dynfo_update_013_take_out', 'g', 'edge'),
+    ('trigger', 'dynfo_update_014_find_place', 'g', 'edge'),
+    ('trigger', 'dynfo_update_015_judge_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_update_016_enforce_line_graph', 'g', 'edge'),
+    ('trigger', 'dynfo_update_017_change_core', 'g', 'edge'),
+    ('trigger', 'dynfo_update_018_put_back', 'g', 'edge'),
+    ('trigger', 'dynfo_update_019_take_numbers', 'g', 'edge'),
+    ('trigger', 'dynfo_update_020_free_numbers', 'g', 'edge'),
+    ('trigger', 'dynfo_update_021_withdraw_line_label', 'g', 'edge'),
+    ('trigger', 'dynfo_update_022_withdraw_spare', 'g', 'edge'),
+    ('trigger', 'dynfo_update_023_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_update_024_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_update_025_clear_centre', 'g', 'edge'),
+    ('trigger', 'dynfo_update_026_clear_beside', 'g', 'edge'),
+    ('trigger', 'dynfo_update_027_clear_family', 'g', 'edge'),
+    ('trigger', 'dynfo_update_028_clear_draft', 'g', 'edge'),
+    ('trigger', 'dynfo_update_029_clear_place', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_update_030_refuse_unseen', 'g', 'edge');
 
 COMMIT;

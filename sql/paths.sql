@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, '7ba9c3bb8ccc7212', 'views', false, 'text', 0);
+    (1, '21e58b5fa536b8b0', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -43,18 +43,18 @@ INSERT INTO "g".latest SELECT 0, NULL, NULL, false;
 
 -- The names that become vertices, by row and by place in the row. Line 0 is for a few.
 CREATE TABLE "g"._mention_rows (name VARCHAR, line BIGINT, place INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._mention_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g"._mention_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g"._mention AS SELECT * EXCLUDE (padding) FROM "g"._mention_rows WHERE NOT padding;
 
 -- The vertices that the statement changes.
 CREATE TABLE "g".member_rows (id INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".member_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".member_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".member AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The edges that it changes, with their lengths before and after. NULL stands for no edge.
 CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, old_w INTEGER, w INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".link_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".link_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".link AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -66,22 +66,22 @@ CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
 -- The same, while the statement runs.
 CREATE TABLE "g"._delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._delta_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g"._delta_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g"._delta AS SELECT * EXCLUDE (padding) FROM "g"._delta_rows WHERE NOT padding;
 
 -- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes. w is the edge's old length if it grows or goes, and else its new one.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, w INTEGER, grows BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".reach_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".reach_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".reach AS SELECT * EXCLUDE (padding) FROM "g".reach_rows WHERE NOT padding;
 
 -- Whether the rule works from a's side.
 CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".choice_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".choice_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
 -- New distances from the roots that a bulk step searched.
 CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".sweep_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
 -- The vertices from x up to the root v.
@@ -89,7 +89,7 @@ CREATE TABLE "g".route (v INTEGER, x INTEGER, word INTEGER[]);
 
 -- The words that change; NULL for no path.
 CREATE TABLE "g".reroute_rows (v INTEGER, x INTEGER, word INTEGER[], padding BOOLEAN DEFAULT false);
-INSERT INTO "g".reroute_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".reroute_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".reroute AS SELECT * EXCLUDE (padding) FROM "g".reroute_rows WHERE NOT padding;
 
 INSERT INTO "g".program VALUES
@@ -97,7 +97,7 @@ INSERT INTO "g".program VALUES
     ('paths', 'holds', NULL, NULL, false);
 
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: run RESET ' || name || ' first') FROM duckdb_settings()
+SELECT system.error('dynfo InvalidInput: run RESET ' || name || ' first') FROM system.duckdb_settings()
 WHERE (name, value) IN (('preserve_identifier_case', 'uppercase'), ('enable_view_dependencies', 'true'), ('enable_macro_dependencies', 'true'));
 
 CREATE TABLE "g"._probe (word VARCHAR);
@@ -113,7 +113,7 @@ CREATE TRIGGER dynfo_probe_c AFTER INSERT ON "g"._probe UPDATE "g"._probed SET w
 INSERT INTO "g"._probe VALUES ('');
 
 INSERT INTO "g".refusal
-SELECT error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
+SELECT system.error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
 FROM "g"._probed WHERE word <> 'abc';
 
 DROP TABLE "g"._probe;
@@ -136,13 +136,13 @@ JOIN "g".universe AS x ON x.id <= t.id;
 CREATE OR REPLACE VIEW "g".status AS
 -- A view cannot ask for its own database, so it looks for its own text in all of them.
 WITH home AS (
-    SELECT database_name FROM duckdb_views()
-    WHERE schema_name = 'g' AND view_name = 'status' AND contains(sql, '7ba9c3bb8ccc7212')
+    SELECT database_name FROM system.duckdb_views()
+    WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '21e58b5fa536b8b0')
 ),
 upkeep AS (
-    SELECT count(*) > 0 AS is_broken
+    SELECT system.count(*) > 0 AS is_broken
     FROM (SELECT * FROM "g"._parts, home WHERE kind = 'trigger') AS part
-    ANTI JOIN duckdb_triggers() AS there
+    ANTI JOIN system.duckdb_triggers() AS there
         ON there.database_name = part.database_name AND trigger_name = part.name
         AND there.schema_name = part.schema_name AND there.table_name = part.table_name
 )
@@ -153,9 +153,9 @@ SELECT name AS program, CASE WHEN is_broken THEN 'stale' ELSE state END AS state
         ELSE reason
     END AS reason,
     CASE WHEN NOT is_broken THEN (
-        SELECT list(universe.name ORDER BY id ASC)
+        SELECT system.list(universe.name ORDER BY id ASC)
         FROM "g".universe
-        WHERE state = 'violated' AND list_contains(program.witness, id)
+        WHERE state = 'violated' AND system.list_contains(program.witness, id)
     ) END AS witness
 FROM "g".program, upkeep;
 
@@ -173,17 +173,17 @@ WHERE one.source COLLATE "binary" < two.source
 CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
 coalesce(
     (
-        SELECT min(dynfo_id)
+        SELECT system.min(dynfo_id)
         FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
             AS dynfo_known(dynfo_id, dynfo_name)
         WHERE dynfo_name COLLATE "binary" = CAST(vertex_name AS VARCHAR)
     ),
-    error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
+    system.error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
 );
 
 -- x is y's parent in the tree of v: its least neighbour on a shortest path from v.
 CREATE OR REPLACE VIEW "g".bfs_edge AS
-SELECT child.v, min(parent.x) AS x, child.x AS y
+SELECT child.v, system.min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN "g".arc ON arc.y = child.x
 JOIN "g".level AS parent ON parent.v = child.v AND parent.x = arc.x
@@ -209,25 +209,25 @@ JOIN "g".universe AS target ON target.id = x;
 -- Each vertex with the first vertex of its component.
 CREATE OR REPLACE VIEW "g".component AS
 SELECT own.name, leader.name AS component
-FROM (SELECT v, min(x) AS x FROM "g".level GROUP BY v)
+FROM (SELECT v, system.min(x) AS x FROM "g".level GROUP BY v)
 JOIN "g".universe AS own ON own.id = v
 JOIN "g".universe AS leader ON leader.id = x;
 
 -- The greatest distance from each vertex to one that it reaches.
 CREATE OR REPLACE VIEW "g".eccentricity AS
 SELECT name, l AS eccentricity
-FROM (SELECT v, max(l) AS l FROM "g".level GROUP BY v)
+FROM (SELECT v, system.max(l) AS l FROM "g".level GROUP BY v)
 JOIN "g".universe ON id = v;
 
 -- Closeness centrality, scaled by the share of the graph that reaches the vertex.
 CREATE OR REPLACE VIEW "g".closeness AS
 SELECT name, CASE
     WHEN total = 0 THEN 0
-    ELSE others / total * others / (SELECT count(*) - 1 FROM "g".vertex)
+    ELSE others / total * others / (SELECT system.count(*) - 1 FROM "g".vertex)
 END AS closeness
 FROM (
-    SELECT v AS id, CAST(count(*) - 1 AS DOUBLE) AS others,
-        CAST(sum(l) AS DOUBLE) AS total
+    SELECT v AS id, CAST(system.count(*) - 1 AS DOUBLE) AS others,
+        CAST(system.sum(l) AS DOUBLE) AS total
     FROM "g".level
     GROUP BY v
 )
@@ -239,17 +239,17 @@ WITH RECURSIVE
 wave(x, parent, depth, front) AS (
     SELECT DISTINCT x, x, 0, 0
     FROM (
-        SELECT min(x) FROM "g".level GROUP BY v
+        SELECT system.min(x) FROM "g".level GROUP BY v
     ) AS roots(x)
     UNION ALL
-    SELECT x, arg_min(parent, depth), min(depth), front + 1
+    SELECT x, system.arg_min(parent, depth), system.min(depth), front + 1
     FROM (
         SELECT x, parent, depth, front FROM wave
         UNION ALL
         SELECT arc.y, x, depth + 1, front FROM wave JOIN "g".arc USING (x) WHERE depth = front
     ) AS seen
     GROUP BY x, front
-    HAVING min(depth) >= front
+    HAVING system.min(depth) >= front
 ),
 tree AS MATERIALIZED (SELECT x, parent, depth FROM wave WHERE depth = front),
 other AS MATERIALIZED (
@@ -265,7 +265,7 @@ other AS MATERIALIZED (
 climb(x, y) AS (
     SELECT even, y FROM other
     UNION
-    SELECT least(one.parent, two.parent), greatest(one.parent, two.parent)
+    SELECT system.least(one.parent, two.parent), system.greatest(one.parent, two.parent)
     FROM climb
     JOIN tree AS one ON one.x = climb.x
     JOIN tree AS two ON two.x = climb.y
@@ -289,21 +289,21 @@ CREATE OR REPLACE MACRO "g".distance_between(start_name, end_name) AS
         SELECT
             CASE WHEN start_name IS NOT NULL THEN coalesce(
                 (
-                    SELECT min(dynfo_id)
+                    SELECT system.min(dynfo_id)
                     FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                         AS dynfo_known(dynfo_id, dynfo_name)
                     WHERE dynfo_name COLLATE "binary" = CAST(start_name AS VARCHAR)
                 ),
-                error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+                system.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
             ) END,
             CASE WHEN end_name IS NOT NULL THEN coalesce(
                 (
-                    SELECT min(dynfo_id)
+                    SELECT system.min(dynfo_id)
                     FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                         AS dynfo_known(dynfo_id, dynfo_name)
                     WHERE dynfo_name COLLATE "binary" = CAST(end_name AS VARCHAR)
                 ),
-                error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+                system.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
             ) END
     ) AS dynfo_ends(v, x)
     JOIN "g".level USING (v, x)
@@ -313,27 +313,27 @@ CREATE OR REPLACE MACRO "g".distance_between(start_name, end_name) AS
 CREATE OR REPLACE MACRO "g".shortest_path(start_name, end_name) AS TABLE
 SELECT hop, name
 FROM (
-    SELECT unnest(word) AS id, length(word) - generate_subscripts(word, 1) AS hop
+    SELECT unnest(word) AS id, system.length(word) - system.generate_subscripts(word, 1) AS hop
     FROM (
         SELECT *
         FROM (
             SELECT coalesce(
                 (
-                    SELECT min(dynfo_id)
+                    SELECT system.min(dynfo_id)
                     FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                         AS dynfo_known(dynfo_id, dynfo_name)
                     WHERE dynfo_name COLLATE "binary" = CAST(start_name AS VARCHAR)
                 ),
-                error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+                system.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
             ),
             coalesce(
                 (
-                    SELECT min(dynfo_id)
+                    SELECT system.min(dynfo_id)
                     FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                         AS dynfo_known(dynfo_id, dynfo_name)
                     WHERE dynfo_name COLLATE "binary" = CAST(end_name AS VARCHAR)
                 ),
-                error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+                system.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
             )
         ) AS dynfo_ends(v, x)
     )
@@ -349,25 +349,28 @@ SELECT v, x, y, z
 FROM (
     SELECT up.v, up.x, down.x AS y, up.word AS up, down.word AS down,
         unnest(up.word || down.word) AS z,
-        generate_subscripts(up.word || down.word, 1) AS i
+        system.generate_subscripts(up.word || down.word, 1) AS i
     FROM "g".route AS up
     JOIN "g".route AS down ON down.v = up.v
 ) AS letter
 WHERE CASE
-    WHEN i > length(up) THEN NOT list_contains(up, z)
-    ELSE i = 1 OR NOT list_contains(down, up[i - 1])
+    WHEN i > system.length(up) THEN NOT system.list_contains(up, z)
+    ELSE i = 1 OR NOT system.list_contains(down, up[i - 1])
 END;
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
     UNION ALL
     SELECT 'a trigger on edge cannot add vertices during an update by the driver'
     FROM inserted
@@ -378,18 +381,18 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
 CREATE TRIGGER dynfo_insert_001_refuse_bad_vertices AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN name IS NULL THEN 'a vertex name cannot be NULL'
         ELSE 'a vertex name is longer than 1000 characters'
     END AS message
     FROM inserted
-    WHERE name IS NULL OR length(CAST(name AS VARCHAR)) > 1000
+    WHERE name IS NULL OR system.length(CAST(name AS VARCHAR)) > 1000
     UNION ALL
     SELECT 'the vertex ' || name || ' would be there twice'
     FROM "g".vertex SEMI JOIN inserted USING (name)
     GROUP BY name
-    HAVING min(rowid) < max(rowid)
+    HAVING system.min(rowid) < system.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -411,7 +414,7 @@ FROM (
         FROM (SELECT name, 0 AS place FROM inserted) AS mention ANTI JOIN "g"._mention USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT min(name) = max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
     WHERE alone
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
@@ -438,8 +441,8 @@ FROM (
     WITH fresh AS (
         SELECT name, place FROM "g"._mention ANTI JOIN "g".universe USING (name) WHERE line = 0
     )
-    SELECT DISTINCT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
-    FROM fresh, (SELECT arg_min(name, place) AS earliest FROM fresh) AS summary
+    SELECT DISTINCT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
+    FROM fresh, (SELECT system.arg_min(name, place) AS earliest FROM fresh) AS summary
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -448,7 +451,7 @@ CREATE TRIGGER dynfo_insert_006_number_many_names AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe (id, name)
 FROM (
-    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place]) ASC) - 1 AS id, name
+    SELECT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY system.min([line, place]) ASC) - 1 AS id, name
     FROM "g"._mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
@@ -472,29 +475,11 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
-CREATE TRIGGER dynfo_insert_009_refuse_unseen AFTER INSERT ON "g".vertex
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
-        UNION ALL
-        SELECT id, -1 FROM "g"._live
-    ) AS both_sides
-    GROUP BY id
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- The universe has a stated limit.
-CREATE TRIGGER dynfo_insert_010_refuse_size AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_009_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo TooLarge: ' || message) FROM (
+SELECT system.error('dynfo TooLarge: ' || message) FROM (
     SELECT 'the graph is too large: the program paths takes 5,000 vertices; leave it out, or split the graph'
         || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
     FROM "g".member
@@ -503,13 +488,13 @@ SELECT error('dynfo TooLarge: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The change before this one is over.
-CREATE TRIGGER dynfo_insert_011_forget_shift AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_010_forget_shift AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- A new vertex is no way from itself.
-CREATE TRIGGER dynfo_insert_012_add_roots AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_011_add_roots AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 FROM (
@@ -518,7 +503,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- A new vertex is a tree.
-CREATE TRIGGER dynfo_insert_013_add_root_routes AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_012_add_root_routes AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".route (v, x, word)
 FROM (
@@ -527,27 +512,49 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_014_clear__mention AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_013_clear__mention AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_015_clear_member AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_014_clear_member AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The steps have seen every change of vertex. (bulk)
+CREATE TRIGGER 􏿿dynfo_insert_015_refuse_unseen AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        UNION ALL
+        SELECT id, -1 FROM "g"._live
+    ) AS both_sides
+    GROUP BY id
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A vertex takes its edges with it, which runs the steps for edges first.
@@ -577,26 +584,8 @@ DELETE FROM "g"._live AS kept USING (
 ) AS step
 WHERE kept.id = step.id AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
-CREATE TRIGGER dynfo_delete_004_refuse_unseen AFTER DELETE ON "g".vertex
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
-        UNION ALL
-        SELECT id, -1 FROM "g"._live
-    ) AS both_sides
-    GROUP BY id
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- Its edges are gone by now, so one row is left of a removed vertex.
-CREATE TRIGGER dynfo_delete_005_remove_roots AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_004_remove_roots AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT id AS v, id AS x FROM "g".member
@@ -604,7 +593,7 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The tree of a removed vertex.
-CREATE TRIGGER dynfo_delete_006_remove_root_routes AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_005_remove_root_routes AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".route AS kept USING (
     SELECT id AS v FROM "g".member
@@ -612,28 +601,50 @@ DELETE FROM "g".route AS kept USING (
 WHERE kept.v = step.v AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_007_clear_member AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_006_clear_member AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The steps have seen every change of vertex. (bulk)
+CREATE TRIGGER 􏿿dynfo_delete_007_refuse_unseen AFTER DELETE ON "g".vertex
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        UNION ALL
+        SELECT id, -1 FROM "g"._live
+    ) AS both_sides
+    GROUP BY id
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A name is what a vertex is known by, so it stays.
 CREATE TRIGGER dynfo_update_001_refuse_renaming AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'a vertex cannot be renamed; update its edges to the new name, then delete it'
         AS message
     FROM deleted ANTI JOIN inserted USING (name)
@@ -641,40 +652,44 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The steps have seen every change of vertex. (bulk)
-CREATE TRIGGER dynfo_update_002_refuse_unseen AFTER UPDATE ON "g".vertex
+CREATE TRIGGER 􏿿dynfo_update_002_refuse_unseen AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
     FROM (
         SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
         UNION ALL
         SELECT id, -1 FROM "g"._live
     ) AS both_sides
     GROUP BY id
-    HAVING sum(sign) <> 0
+    HAVING system.sum(sign) <> 0
 ) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_insert_001_refuse_bad_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -682,12 +697,12 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     FROM inserted
     WHERE source IS NULL OR target IS NULL OR source = target
     UNION ALL
-    SELECT 'the edge ' || least(source, target) || ' - ' || greatest(source, target)
+    SELECT 'the edge ' || system.least(source, target) || ' - ' || system.greatest(source, target)
         || ' would be there twice; give each edge once, either way round'
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
-    GROUP BY least(source, target), greatest(source, target)
-    HAVING min(rowid) < max(rowid)
+    GROUP BY system.least(source, target), system.greatest(source, target)
+    HAVING system.min(rowid) < system.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -701,9 +716,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT min(name) = max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
+    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -750,7 +765,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT min([a, b]) AS lowest, max([a, b]) AS highest FROM "g".link
+        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -760,42 +775,21 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link;
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER dynfo_insert_008_refuse_unseen AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT least(a.id, b.id) AS x, greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
-        UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
-    ) AS both_sides
-    GROUP BY x, y, w
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- The change before this one is over.
-CREATE TRIGGER dynfo_insert_009_forget_shift AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_008_forget_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
 -- Two searches show whether there would be more pairs than the graph may have. (bulk)
-CREATE TRIGGER dynfo_insert_010_refuse_many_pairs AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_009_refuse_many_pairs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo TooLarge: ' || message) FROM (
+SELECT system.error('dynfo TooLarge: ' || message) FROM (
     WITH RECURSIVE
     sample AS (
-        SELECT unnest([min(a), max(a)]) AS v, count(DISTINCT a) AS ends
+        SELECT unnest([system.min(a), system.max(a)]) AS v, system.count(DISTINCT a) AS ends
         FROM "g".link
-        HAVING count(*) > 25000
+        HAVING system.count(*) > 25000
     ),
     reached(v, x, ends) AS (
         SELECT v, v, ends FROM sample
@@ -803,13 +797,13 @@ SELECT error('dynfo TooLarge: ' || message) FROM (
         SELECT v, y, ends FROM reached JOIN "g".arc USING (x)
     )
     SELECT 'the graph would be too large: the program distances takes 50,000 connected vertices, or as many pairs with a path in all; use the layout cells, or split the graph' AS message
-    FROM (SELECT count(*) * count(*) AS pairs FROM reached GROUP BY v) AS guess
-    HAVING min(pairs) > 2500000000
+    FROM (SELECT system.count(*) * system.count(*) AS pairs FROM reached GROUP BY v) AS guess
+    HAVING system.min(pairs) > 2500000000
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- A vertex is on the side of one end if the edge now brings it closer to the other.
-CREATE TRIGGER dynfo_insert_011_sides AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_010_sides AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
 SELECT x, to_a, to_b,
@@ -818,28 +812,28 @@ SELECT x, to_a, to_b,
     coalesce(to_a + w < to_b OR to_b + w < to_a, true) AS moved, w, false AS grows
 FROM (
     SELECT x, a, b, w,
-        min(CASE WHEN v = a THEN l END) AS to_a,
-        min(CASE WHEN v = b THEN l END) AS to_b
+        system.min(CASE WHEN v = a THEN l END) AS to_a,
+        system.min(CASE WHEN v = b THEN l END) AS to_b
     FROM "g".level
     JOIN (SELECT a, b, w, unnest([a, b]) AS v FROM (SELECT a, b, 1 AS w FROM "g".latest) AS edge) AS ends USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
 -- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
-CREATE TRIGGER dynfo_insert_012_choose_side AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_011_choose_side AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
-SELECT count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
-    <= count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
+SELECT system.count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
+    <= system.count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
 FROM "g".reach
 WHERE moved;
 
 -- Pairs that the edge brings closer, or joins for the first time.
-CREATE TRIGGER dynfo_insert_013_shortcuts AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_012_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
-    SELECT x, least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
+    SELECT x, system.least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
     WHERE moved
@@ -854,7 +848,7 @@ UNION ALL
 SELECT near.x, far.x, NULL, up + down FROM near, far WHERE apart;
 
 -- New distances from the changed edges' ends. (bulk)
-CREATE TRIGGER dynfo_insert_014_search_from_ends AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_013_search_from_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -865,21 +859,21 @@ FROM (
             FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
         ) AS roots
         UNION ALL
-        SELECT v, x, min(l), front + 1
+        SELECT v, x, system.min(l), front + 1
         FROM (
             SELECT v, x, l, front FROM wave
             UNION ALL
             SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
         ) AS seen
         GROUP BY v, x, front
-        HAVING min(l) >= front
+        HAVING system.min(l) >= front
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
-CREATE TRIGGER dynfo_insert_015_search_from_moved AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_014_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -888,16 +882,16 @@ FROM (
         FROM (
             WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
             moved AS (
-                SELECT v, x, min(old_l) AS old_l, min(l) AS l
+                SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
                 FROM (
                     SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
                     UNION ALL
                     SELECT v, x, NULL, l FROM "g".sweep
                 ) AS both_states
                 GROUP BY v, x
-                HAVING min(old_l) IS DISTINCT FROM min(l)
+                HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
             ),
-            load AS (SELECT v, count(*) AS vertices FROM moved GROUP BY v),
+            load AS (SELECT v, system.count(*) AS vertices FROM moved GROUP BY v),
             quieter AS (
                 SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
                 FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
@@ -905,41 +899,41 @@ FROM (
             SELECT x AS v FROM moved SEMI JOIN quieter USING (v) EXCEPT SELECT v FROM roots
         ) AS roots
         UNION ALL
-        SELECT v, x, min(l), front + 1
+        SELECT v, x, system.min(l), front + 1
         FROM (
             SELECT v, x, l, front FROM wave
             UNION ALL
             SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
         ) AS seen
         GROUP BY v, x, front
-        HAVING min(l) >= front
+        HAVING system.min(l) >= front
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_insert_016_compare_searches AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_015_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
-        SELECT v, x, min(old_l) AS old_l, min(l) AS l
+        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
         FROM (
             SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
             UNION ALL
             SELECT v, x, NULL, l FROM "g".sweep
         ) AS both_states
         GROUP BY v, x
-        HAVING min(old_l) IS DISTINCT FROM min(l)
+        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
     )
     SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that one new edge changed.
-CREATE TRIGGER dynfo_insert_017_shorten_forward AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_016_shorten_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = start.to_a + goal.w + goal.to_b
 FROM "g".reach AS start, "g".reach AS goal
@@ -948,7 +942,7 @@ WHERE start.x = kept.v AND start.to_a + start.w < start.to_b
     AND goal.to_b + goal.w < kept.l - start.to_a;
 
 -- Write the distances that one new edge changed.
-CREATE TRIGGER dynfo_insert_018_shorten_backward AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_017_shorten_backward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = start.to_b + goal.w + goal.to_a
 FROM "g".reach AS start, "g".reach AS goal
@@ -957,7 +951,7 @@ WHERE start.x = kept.v AND start.to_b + start.w < start.to_a
     AND goal.to_a + goal.w < kept.l - start.to_b;
 
 -- Write the distances that many new edges changed.
-CREATE TRIGGER dynfo_insert_019_move_forward_many AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_018_move_forward_many AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -976,7 +970,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 ) AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that many new edges changed.
-CREATE TRIGGER dynfo_insert_020_move_backward_many AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_019_move_backward_many AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -995,23 +989,23 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 ) AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_insert_021_join_components AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_insert_022_keep_shift AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- The way over the new edge wins where it is shorter, or as short and less as a word.
-CREATE TRIGGER dynfo_insert_023_routes_over_edge AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_routes_over_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
 WITH half AS NOT MATERIALIZED (
-    SELECT x, least(to_a, to_b) AS hops, pole, moved FROM "g".reach WHERE pole IS NOT NULL
+    SELECT x, system.least(to_a, to_b) AS hops, pole, moved FROM "g".reach WHERE pole IS NOT NULL
 ),
 pair AS (
     SELECT level.v, level.x, start.pole AS s, root.pole AS t
@@ -1031,10 +1025,10 @@ offer AS (
 )
 SELECT v, x, offer.word
 FROM offer LEFT JOIN (SELECT * FROM "g".route SEMI JOIN pair USING (v, x)) AS old USING (v, x)
-WHERE old.word IS NULL OR length(offer.word) < length(old.word) OR offer.word < old.word;
+WHERE old.word IS NULL OR system.length(offer.word) < system.length(old.word) OR offer.word < old.word;
 
 -- After many edges, grow the trees in which a parent changed, and keep what differs. (bulk)
-CREATE TRIGGER dynfo_insert_024_regrow_trees AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_regrow_trees AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
 FROM (
@@ -1052,7 +1046,7 @@ FROM (
         WHERE many
     ),
     parent AS (
-        SELECT child.v, min(parent.x) AS x, child.x AS y
+        SELECT child.v, system.min(parent.x) AS x, child.x AS y
         FROM "g".level AS child
         JOIN unsure ON unsure.v = child.v AND unsure.y = child.x
         JOIN "g".arc ON arc.y = child.x
@@ -1068,7 +1062,7 @@ FROM (
         WHERE parent.x IS DISTINCT FROM word[2]
     ),
     tree AS MATERIALIZED (
-        SELECT child.v, min(parent.x) AS x, child.x AS y
+        SELECT child.v, system.min(parent.x) AS x, child.x AS y
         FROM "g".level AS child
         JOIN roots ON roots.v = child.v
         JOIN "g".arc ON arc.y = child.x
@@ -1088,7 +1082,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The old words of those pairs.
-CREATE TRIGGER dynfo_insert_025_drop_routes AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_drop_routes AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".route AS kept USING (
     SELECT v, x FROM "g".reroute
@@ -1096,63 +1090,88 @@ DELETE FROM "g".route AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Their new words.
-CREATE TRIGGER dynfo_insert_026_add_routes AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_add_routes AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".route (v, x, word)
 SELECT v, x, word FROM "g".reroute WHERE word IS NOT NULL;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_027_clear__mention AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_clear__mention AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_028_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_027_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_029_clear_reach AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_028_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_030_clear_choice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_029_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_031_clear__delta AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_030_clear__delta AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_032_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_031_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_033_clear_reroute AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_032_clear_reroute AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
 WHERE NOT kept.padding;
+
+-- The steps have seen every change of edge. (bulk)
+CREATE TRIGGER 􏿿dynfo_insert_033_refuse_unseen AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        FROM "g".edge
+        LEFT JOIN "g".universe AS a ON a.name = edge.source
+        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        UNION ALL
+        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+    ) AS both_sides
+    GROUP BY x, y, w
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The statement's edges over ids.
@@ -1174,7 +1193,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT min([a, b]) AS lowest, max([a, b]) AS highest FROM "g".link
+        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -1186,34 +1205,13 @@ DELETE FROM "g".arc AS kept USING (
 ) AS step
 WHERE kept.x = step.x AND kept.y = step.y;
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER dynfo_delete_004_refuse_unseen AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT least(a.id, b.id) AS x, greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
-        UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
-    ) AS both_sides
-    GROUP BY x, y, w
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- The change before this one is over.
-CREATE TRIGGER dynfo_delete_005_forget_shift AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_004_forget_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
 -- A vertex is on the side of one end if no other edge of the other end is as good.
-CREATE TRIGGER dynfo_delete_006_sides AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_005_sides AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
 WITH probe AS (
@@ -1230,29 +1228,29 @@ SELECT x, to_a, to_b, CASE WHEN to_a < to_b THEN a WHEN to_b < to_a THEN b END A
     w, true AS grows
 FROM (
     SELECT x, a, b, w,
-        min(CASE WHEN v = a THEN l END) AS to_a,
-        min(CASE WHEN v = b THEN l END) AS to_b,
-        min(CASE WHEN beside = a THEN l + step END) AS beside_a,
-        min(CASE WHEN beside = b THEN l + step END) AS beside_b
+        system.min(CASE WHEN v = a THEN l END) AS to_a,
+        system.min(CASE WHEN v = b THEN l END) AS to_b,
+        system.min(CASE WHEN beside = a THEN l + step END) AS beside_a,
+        system.min(CASE WHEN beside = b THEN l + step END) AS beside_b
     FROM "g".level JOIN probe USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
 -- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
-CREATE TRIGGER dynfo_delete_007_choose_side AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
-SELECT count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
-    <= count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
+SELECT system.count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
+    <= system.count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
 FROM "g".reach
 WHERE moved;
 
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
-CREATE TRIGGER dynfo_delete_008_detours AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
-    SELECT x, least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
+    SELECT x, system.least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
     WHERE moved
@@ -1264,7 +1262,7 @@ gate AS (
     FROM "g".arc AS arc JOIN near USING (x) ANTI JOIN near AS inside ON inside.x = arc.y
 ),
 head AS (
-    SELECT near.x AS v, t, min(l + w) AS l
+    SELECT near.x AS v, t, system.min(l + w) AS l
     FROM "g".level AS level JOIN gate ON level.v = s JOIN near USING (x)
     GROUP BY near.x, t
 ),
@@ -1281,14 +1279,14 @@ over_edge AS (
     WHERE level.v IN (SELECT x FROM near) AND level.x IN (SELECT x FROM far)
         AND l = coalesce(up + down, 0)
 )
-SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, min(head.l + tail.l) AS l
+SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, system.min(head.l + tail.l) AS l
 -- The second join is probed most, and `head`, of the near side, is the smaller table.
 FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY over_edge.v, over_edge.x, over_edge.l
-HAVING min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
+HAVING system.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 
 -- New distances from the changed edges' ends. (bulk)
-CREATE TRIGGER dynfo_delete_009_search_from_ends AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_008_search_from_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -1299,21 +1297,21 @@ FROM (
             FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
         ) AS roots
         UNION ALL
-        SELECT v, x, min(l), front + 1
+        SELECT v, x, system.min(l), front + 1
         FROM (
             SELECT v, x, l, front FROM wave
             UNION ALL
             SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
         ) AS seen
         GROUP BY v, x, front
-        HAVING min(l) >= front
+        HAVING system.min(l) >= front
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
-CREATE TRIGGER dynfo_delete_010_search_from_moved AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_009_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -1322,16 +1320,16 @@ FROM (
         FROM (
             WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
             moved AS (
-                SELECT v, x, min(old_l) AS old_l, min(l) AS l
+                SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
                 FROM (
                     SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
                     UNION ALL
                     SELECT v, x, NULL, l FROM "g".sweep
                 ) AS both_states
                 GROUP BY v, x
-                HAVING min(old_l) IS DISTINCT FROM min(l)
+                HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
             ),
-            load AS (SELECT v, count(*) AS vertices FROM moved GROUP BY v),
+            load AS (SELECT v, system.count(*) AS vertices FROM moved GROUP BY v),
             quieter AS (
                 SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
                 FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
@@ -1339,41 +1337,41 @@ FROM (
             SELECT x AS v FROM moved SEMI JOIN quieter USING (v) EXCEPT SELECT v FROM roots
         ) AS roots
         UNION ALL
-        SELECT v, x, min(l), front + 1
+        SELECT v, x, system.min(l), front + 1
         FROM (
             SELECT v, x, l, front FROM wave
             UNION ALL
             SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
         ) AS seen
         GROUP BY v, x, front
-        HAVING min(l) >= front
+        HAVING system.min(l) >= front
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_delete_011_compare_searches AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
-        SELECT v, x, min(old_l) AS old_l, min(l) AS l
+        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
         FROM (
             SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
             UNION ALL
             SELECT v, x, NULL, l FROM "g".sweep
         ) AS both_states
         GROUP BY v, x
-        HAVING min(old_l) IS DISTINCT FROM min(l)
+        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
     )
     SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_delete_012_move_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1389,7 +1387,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_delete_013_move_backward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1405,7 +1403,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_delete_014_split_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -1421,7 +1419,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_delete_015_split_backward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
@@ -1437,17 +1435,17 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_delete_016_keep_shift AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- A word that used the old edge becomes the least one over another edge of the cut.
-CREATE TRIGGER dynfo_delete_017_routes_around_edge AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_016_routes_around_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
 WITH half AS NOT MATERIALIZED (
-    SELECT x, least(to_a, to_b) AS hops, pole, moved FROM "g".reach WHERE pole IS NOT NULL
+    SELECT x, system.least(to_a, to_b) AS hops, pole, moved FROM "g".reach WHERE pole IS NOT NULL
 ),
 broken AS (
     SELECT route.x AS v, route.v AS x, root.moved
@@ -1481,7 +1479,7 @@ crossing AS (
     FROM "g".level JOIN attempt ON level.v = t AND level.x = attempt.x AND level.l = rest
 ),
 offer AS (
-    SELECT crossing.v, crossing.x, min(head.word || tail.word) AS word
+    SELECT crossing.v, crossing.x, system.min(head.word || tail.word) AS word
     FROM crossing
     JOIN (SELECT * FROM "g".route SEMI JOIN gate ON v = s) AS head
         ON head.v = s AND head.x = crossing.v
@@ -1492,7 +1490,7 @@ offer AS (
 SELECT x AS v, v AS x, word FROM broken LEFT JOIN offer USING (v, x);
 
 -- After many edges, grow the trees in which a parent changed, and keep what differs. (bulk)
-CREATE TRIGGER dynfo_delete_018_regrow_trees AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_017_regrow_trees AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
 FROM (
@@ -1510,7 +1508,7 @@ FROM (
         WHERE many
     ),
     parent AS (
-        SELECT child.v, min(parent.x) AS x, child.x AS y
+        SELECT child.v, system.min(parent.x) AS x, child.x AS y
         FROM "g".level AS child
         JOIN unsure ON unsure.v = child.v AND unsure.y = child.x
         JOIN "g".arc ON arc.y = child.x
@@ -1526,7 +1524,7 @@ FROM (
         WHERE parent.x IS DISTINCT FROM word[2]
     ),
     tree AS MATERIALIZED (
-        SELECT child.v, min(parent.x) AS x, child.x AS y
+        SELECT child.v, system.min(parent.x) AS x, child.x AS y
         FROM "g".level AS child
         JOIN roots ON roots.v = child.v
         JOIN "g".arc ON arc.y = child.x
@@ -1546,7 +1544,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The old words of those pairs.
-CREATE TRIGGER dynfo_delete_019_drop_routes AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_018_drop_routes AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".route AS kept USING (
     SELECT v, x FROM "g".reroute
@@ -1554,64 +1552,89 @@ DELETE FROM "g".route AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Their new words.
-CREATE TRIGGER dynfo_delete_020_add_routes AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_add_routes AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".route (v, x, word)
 SELECT v, x, word FROM "g".reroute WHERE word IS NOT NULL;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_021_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_020_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_022_clear_reach AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_021_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_023_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_022_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_024_clear__delta AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_023_clear__delta AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_025_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_024_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_026_clear_reroute AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_025_clear_reroute AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
 WHERE NOT kept.padding;
+
+-- The steps have seen every change of edge. (bulk)
+CREATE TRIGGER 􏿿dynfo_delete_026_refuse_unseen AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        FROM "g".edge
+        LEFT JOIN "g".universe AS a ON a.name = edge.source
+        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        UNION ALL
+        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+    ) AS both_sides
+    GROUP BY x, y, w
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_update_001_refuse_bad_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -1619,12 +1642,12 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     FROM inserted
     WHERE source IS NULL OR target IS NULL OR source = target
     UNION ALL
-    SELECT 'the edge ' || least(source, target) || ' - ' || greatest(source, target)
+    SELECT 'the edge ' || system.least(source, target) || ' - ' || system.greatest(source, target)
         || ' would be there twice; give each edge once, either way round'
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
-    GROUP BY least(source, target), greatest(source, target)
-    HAVING min(rowid) < max(rowid)
+    GROUP BY system.least(source, target), system.greatest(source, target)
+    HAVING system.min(rowid) < system.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1632,7 +1655,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_002_refuse_ambiguous_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
         AS message
     FROM inserted ANTI JOIN "g".edge USING (source, target)
@@ -1649,9 +1672,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT min(name) = max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
+    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1683,7 +1706,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_006_find_links AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b, old_w, w)
-SELECT least(a, b) AS a, greatest(a, b) AS b, min(old_w) AS old_w, min(w) AS w
+SELECT system.least(a, b) AS a, system.greatest(a, b) AS b, system.min(old_w) AS old_w, system.min(w) AS w
 FROM (
     SELECT a.id AS a, b.id AS b, 1 AS old_w, NULL AS w
     FROM deleted AS changed
@@ -1696,7 +1719,7 @@ FROM (
     JOIN "g".universe AS b ON b.name = changed.target
 ) AS states
 GROUP BY 1, 2
-HAVING min(old_w) IS DISTINCT FROM min(w);
+HAVING system.min(old_w) IS DISTINCT FROM system.min(w);
 
 -- Note whether one edge changes or many. One transaction at a time writes this row.
 CREATE TRIGGER dynfo_update_007_describe AFTER UPDATE ON "g".edge
@@ -1708,7 +1731,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT min([a, b]) AS lowest, max([a, b]) AS highest FROM "g".link
+        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -1726,34 +1749,13 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link WHERE w IS NOT NULL;
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER dynfo_update_010_refuse_unseen AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT least(a.id, b.id) AS x, greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
-        UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
-    ) AS both_sides
-    GROUP BY x, y, w
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- The change before this one is over.
-CREATE TRIGGER dynfo_update_011_forget_shift AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_010_forget_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
 -- New distances from the changed edges' ends. (bulk)
-CREATE TRIGGER dynfo_update_012_search_from_ends AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_011_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -1764,21 +1766,21 @@ FROM (
             FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
         ) AS roots
         UNION ALL
-        SELECT v, x, min(l), front + 1
+        SELECT v, x, system.min(l), front + 1
         FROM (
             SELECT v, x, l, front FROM wave
             UNION ALL
             SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
         ) AS seen
         GROUP BY v, x, front
-        HAVING min(l) >= front
+        HAVING system.min(l) >= front
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
-CREATE TRIGGER dynfo_update_013_search_from_moved AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_012_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -1787,16 +1789,16 @@ FROM (
         FROM (
             WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
             moved AS (
-                SELECT v, x, min(old_l) AS old_l, min(l) AS l
+                SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
                 FROM (
                     SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
                     UNION ALL
                     SELECT v, x, NULL, l FROM "g".sweep
                 ) AS both_states
                 GROUP BY v, x
-                HAVING min(old_l) IS DISTINCT FROM min(l)
+                HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
             ),
-            load AS (SELECT v, count(*) AS vertices FROM moved GROUP BY v),
+            load AS (SELECT v, system.count(*) AS vertices FROM moved GROUP BY v),
             quieter AS (
                 SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
                 FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
@@ -1804,41 +1806,41 @@ FROM (
             SELECT x AS v FROM moved SEMI JOIN quieter USING (v) EXCEPT SELECT v FROM roots
         ) AS roots
         UNION ALL
-        SELECT v, x, min(l), front + 1
+        SELECT v, x, system.min(l), front + 1
         FROM (
             SELECT v, x, l, front FROM wave
             UNION ALL
             SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
         ) AS seen
         GROUP BY v, x, front
-        HAVING min(l) >= front
+        HAVING system.min(l) >= front
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_update_014_compare_searches AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_013_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
-        SELECT v, x, min(old_l) AS old_l, min(l) AS l
+        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
         FROM (
             SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
             UNION ALL
             SELECT v, x, NULL, l FROM "g".sweep
         ) AS both_states
         GROUP BY v, x
-        HAVING min(old_l) IS DISTINCT FROM min(l)
+        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
     )
     SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_015_move_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_014_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1854,7 +1856,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_016_move_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1870,7 +1872,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_017_split_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -1886,7 +1888,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_018_split_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
@@ -1902,19 +1904,19 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_update_019_join_components AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_update_020_keep_shift AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_019_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- After many edges, grow the trees in which a parent changed, and keep what differs. (bulk)
-CREATE TRIGGER dynfo_update_021_regrow_trees AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_regrow_trees AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
 FROM (
@@ -1932,7 +1934,7 @@ FROM (
         WHERE many
     ),
     parent AS (
-        SELECT child.v, min(parent.x) AS x, child.x AS y
+        SELECT child.v, system.min(parent.x) AS x, child.x AS y
         FROM "g".level AS child
         JOIN unsure ON unsure.v = child.v AND unsure.y = child.x
         JOIN "g".arc ON arc.y = child.x
@@ -1948,7 +1950,7 @@ FROM (
         WHERE parent.x IS DISTINCT FROM word[2]
     ),
     tree AS MATERIALIZED (
-        SELECT child.v, min(parent.x) AS x, child.x AS y
+        SELECT child.v, system.min(parent.x) AS x, child.x AS y
         FROM "g".level AS child
         JOIN roots ON roots.v = child.v
         JOIN "g".arc ON arc.y = child.x
@@ -1968,7 +1970,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The old words of those pairs.
-CREATE TRIGGER dynfo_update_022_drop_routes AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_drop_routes AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".route AS kept USING (
     SELECT v, x FROM "g".reroute
@@ -1976,43 +1978,65 @@ DELETE FROM "g".route AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Their new words.
-CREATE TRIGGER dynfo_update_023_add_routes AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_add_routes AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".route (v, x, word)
 SELECT v, x, word FROM "g".reroute WHERE word IS NOT NULL;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_024_clear__mention AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_clear__mention AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_025_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_026_clear_sweep AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_027_clear__delta AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_clear__delta AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_028_clear_reroute AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_027_clear_reroute AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- The steps have seen every change of edge. (bulk)
+CREATE TRIGGER 􏿿dynfo_update_028_refuse_unseen AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        FROM "g".edge
+        LEFT JOIN "g".universe AS a ON a.name = edge.source
+        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        UNION ALL
+        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+    ) AS both_sides
+    GROUP BY x, y, w
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
+
 INSERT INTO "g"._parts VALUES
-    ('revision', '7ba9c3bb8ccc7212', NULL, NULL),
+    ('revision', '21e58b5fa536b8b0', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'paths 1', NULL, NULL),
@@ -2067,24 +2091,24 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_006_number_many_names', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_007_find_members', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_008_add_live', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_009_refuse_unseen', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_010_refuse_size', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_011_forget_shift', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_012_add_roots', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_013_add_root_routes', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_014_clear__mention', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_015_clear_member', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_009_refuse_size', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_010_forget_shift', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_011_add_roots', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_012_add_root_routes', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_013_clear__mention', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_014_clear_member', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_insert_015_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_001_remove_edges', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_002_find_members', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_003_remove_live', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_004_refuse_unseen', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_005_remove_roots', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_006_remove_root_routes', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_007_clear_member', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_004_remove_roots', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_005_remove_root_routes', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_006_clear_member', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_delete_007_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_update_001_refuse_renaming', 'g', 'vertex'),
-    ('trigger', 'dynfo_update_002_refuse_unseen', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_update_002_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_insert_001_refuse_bad_edges', 'g', 'edge'),
     ('trigger', 'dynfo_insert_002_mention_names', 'g', 'edge'),
@@ -2093,59 +2117,59 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_005_find_links', 'g', 'edge'),
     ('trigger', 'dynfo_insert_006_describe', 'g', 'edge'),
     ('trigger', 'dynfo_insert_007_add_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_008_refuse_unseen', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_009_forget_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_010_refuse_many_pairs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_011_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_012_choose_side', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_013_shortcuts', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_014_search_from_ends', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_015_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_016_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_017_shorten_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_018_shorten_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_019_move_forward_many', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_020_move_backward_many', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_021_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_022_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_023_routes_over_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_024_regrow_trees', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_025_drop_routes', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_026_add_routes', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_027_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_028_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_029_clear_reach', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_030_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_031_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_032_clear_sweep', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_033_clear_reroute', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_008_forget_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_009_refuse_many_pairs', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_010_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_011_choose_side', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_012_shortcuts', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_013_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_014_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_015_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_016_shorten_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_017_shorten_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_018_move_forward_many', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_019_move_backward_many', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_020_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_021_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_022_routes_over_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_023_regrow_trees', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_024_drop_routes', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_025_add_routes', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_026_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_027_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_028_clear_reach', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_029_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_030_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_031_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_032_clear_reroute', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_insert_033_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_delete_001_find_links', 'g', 'edge'),
     ('trigger', 'dynfo_delete_002_describe', 'g', 'edge'),
     ('trigger', 'dynfo_delete_003_remove_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_004_refuse_unseen', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_005_forget_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_006_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_007_choose_side', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_008_detours', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_009_search_from_ends', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_010_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_011_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_012_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_013_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_014_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_015_split_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_016_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_017_routes_around_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_018_regrow_trees', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_019_drop_routes', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_020_add_routes', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_021_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_022_clear_reach', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_023_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_024_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_025_clear_sweep', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_026_clear_reroute', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_004_forget_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_005_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_006_choose_side', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_007_detours', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_008_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_009_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_010_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_011_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_012_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_013_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_014_split_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_015_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_016_routes_around_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_017_regrow_trees', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_018_drop_routes', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_019_add_routes', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_020_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_021_clear_reach', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_022_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_023_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_024_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_025_clear_reroute', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_delete_026_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_update_001_refuse_bad_edges', 'g', 'edge'),
     ('trigger', 'dynfo_update_002_refuse_ambiguous_update', 'g', 'edge'),
@@ -2156,24 +2180,24 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_update_007_describe', 'g', 'edge'),
     ('trigger', 'dynfo_update_008_remove_arcs', 'g', 'edge'),
     ('trigger', 'dynfo_update_009_add_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_010_refuse_unseen', 'g', 'edge'),
-    ('trigger', 'dynfo_update_011_forget_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_update_012_search_from_ends', 'g', 'edge'),
-    ('trigger', 'dynfo_update_013_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_update_014_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_update_015_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_016_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_017_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_018_split_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_019_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_update_020_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_update_021_regrow_trees', 'g', 'edge'),
-    ('trigger', 'dynfo_update_022_drop_routes', 'g', 'edge'),
-    ('trigger', 'dynfo_update_023_add_routes', 'g', 'edge'),
-    ('trigger', 'dynfo_update_024_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_update_025_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_update_026_clear_sweep', 'g', 'edge'),
-    ('trigger', 'dynfo_update_027_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_update_028_clear_reroute', 'g', 'edge');
+    ('trigger', 'dynfo_update_010_forget_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_update_011_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_update_012_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_update_013_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_update_014_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_015_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_016_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_017_split_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_018_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_update_019_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_update_020_regrow_trees', 'g', 'edge'),
+    ('trigger', 'dynfo_update_021_drop_routes', 'g', 'edge'),
+    ('trigger', 'dynfo_update_022_add_routes', 'g', 'edge'),
+    ('trigger', 'dynfo_update_023_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_update_024_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_update_025_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_update_026_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_update_027_clear_reroute', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_update_028_refuse_unseen', 'g', 'edge');
 
 COMMIT;

@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, 'eb78ea6407f6966c', 'tables', false, 'text', 0);
+    (1, '8a742c570c6d5c5c', 'tables', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -43,18 +43,18 @@ INSERT INTO "g".latest SELECT 0, NULL, NULL, false;
 
 -- The names that become vertices, by row and by place in the row. Line 0 is for a few.
 CREATE TABLE "g"._mention_rows (name VARCHAR, line BIGINT, place INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._mention_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g"._mention_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g"._mention AS SELECT * EXCLUDE (padding) FROM "g"._mention_rows WHERE NOT padding;
 
 -- The vertices that the statement changes.
 CREATE TABLE "g".member_rows (id INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".member_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".member_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".member AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The edges that it changes, with their lengths before and after. NULL stands for no edge.
 CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, old_w INTEGER, w INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".link_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".link_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".link AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -72,22 +72,22 @@ CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
 -- The same, while the statement runs.
 CREATE TABLE "g"._delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._delta_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g"._delta_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g"._delta AS SELECT * EXCLUDE (padding) FROM "g"._delta_rows WHERE NOT padding;
 
 -- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes. w is the edge's old length if it grows or goes, and else its new one.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, w INTEGER, grows BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".reach_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".reach_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".reach AS SELECT * EXCLUDE (padding) FROM "g".reach_rows WHERE NOT padding;
 
 -- Whether the rule works from a's side.
 CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".choice_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".choice_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
 -- New distances from the roots that a bulk step searched.
 CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".sweep_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
 -- x is y's parent in the tree of v: its least neighbour on a shortest path from v.
@@ -104,27 +104,27 @@ CREATE TABLE "g".trail (v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, paren
 
 -- The faces that hold both a and b, read from a.
 CREATE TABLE "g".site_rows (f INTEGER, word INTEGER[], a INTEGER, b INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".site_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".site_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".site AS SELECT * EXCLUDE (padding) FROM "g".site_rows WHERE NOT padding;
 
 -- The pairs whose trails the update reads. One has a shortest path through pole, an end of ab. If it has one over ab, that enters the edge at onto. l is the new distance.
 CREATE TABLE "g".passing_rows (v INTEGER, x INTEGER, l INTEGER, pole INTEGER, onto INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".passing_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g".passing_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".passing AS SELECT * EXCLUDE (padding) FROM "g".passing_rows WHERE NOT padding;
 
 -- Their rows of trail, each with its row of passing.
 CREATE TABLE "g"._seen_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[], l INTEGER, pole INTEGER, onto INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._seen_rows (padding) SELECT true FROM range(100);
+INSERT INTO "g"._seen_rows (padding) SELECT true FROM system.range(100);
 CREATE OR REPLACE VIEW "g"._seen AS SELECT * EXCLUDE (padding) FROM "g"._seen_rows WHERE NOT padding;
 
 -- Rows of trail that are lost or shifted, and what takes their place where that is known.
 CREATE TABLE "g"._revised_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[], shifted BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._revised_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g"._revised_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g"._revised AS SELECT * EXCLUDE (padding) FROM "g"._revised_rows WHERE NOT padding;
 
 -- A new shortest path from v to x has the edge st. grown says that the old ones were shorter.
 CREATE TABLE "g"._crossing_rows (v INTEGER, x INTEGER, s INTEGER, t INTEGER, grown BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._crossing_rows (padding) SELECT true FROM range(1);
+INSERT INTO "g"._crossing_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g"._crossing AS SELECT * EXCLUDE (padding) FROM "g"._crossing_rows WHERE NOT padding;
 
 -- x is neighbour number n around v.
@@ -147,7 +147,7 @@ INSERT INTO "g".program VALUES
     ('planar', 'violated', 'not 3-connected: it has fewer than four vertices', NULL, false);
 
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: run RESET ' || name || ' first') FROM duckdb_settings()
+SELECT system.error('dynfo InvalidInput: run RESET ' || name || ' first') FROM system.duckdb_settings()
 WHERE (name, value) IN (('preserve_identifier_case', 'uppercase'), ('enable_view_dependencies', 'true'), ('enable_macro_dependencies', 'true'));
 
 CREATE TABLE "g"._probe (word VARCHAR);
@@ -163,7 +163,7 @@ CREATE TRIGGER dynfo_probe_c AFTER INSERT ON "g"._probe UPDATE "g"._probed SET w
 INSERT INTO "g"._probe VALUES ('');
 
 INSERT INTO "g".refusal
-SELECT error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
+SELECT system.error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
 FROM "g"._probed WHERE word <> 'abc';
 
 DROP TABLE "g"._probe;
@@ -174,13 +174,13 @@ DROP TABLE "g"._probed;
 CREATE OR REPLACE VIEW "g".status AS
 -- A view cannot ask for its own database, so it looks for its own text in all of them.
 WITH home AS (
-    SELECT database_name FROM duckdb_views()
-    WHERE schema_name = 'g' AND view_name = 'status' AND contains(sql, 'eb78ea6407f6966c')
+    SELECT database_name FROM system.duckdb_views()
+    WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '8a742c570c6d5c5c')
 ),
 upkeep AS (
-    SELECT count(*) > 0 AS is_broken
+    SELECT system.count(*) > 0 AS is_broken
     FROM (SELECT * FROM "g"._parts, home WHERE kind = 'trigger') AS part
-    ANTI JOIN duckdb_triggers() AS there
+    ANTI JOIN system.duckdb_triggers() AS there
         ON there.database_name = part.database_name AND trigger_name = part.name
         AND there.schema_name = part.schema_name AND there.table_name = part.table_name
 )
@@ -191,9 +191,9 @@ SELECT name AS program, CASE WHEN is_broken THEN 'stale' ELSE state END AS state
         ELSE reason
     END AS reason,
     CASE WHEN NOT is_broken THEN (
-        SELECT list(universe.name ORDER BY id ASC)
+        SELECT system.list(universe.name ORDER BY id ASC)
         FROM "g".universe
-        WHERE state = 'violated' AND list_contains(program.witness, id)
+        WHERE state = 'violated' AND system.list_contains(program.witness, id)
     ) END AS witness
 FROM "g".program, upkeep;
 
@@ -211,12 +211,12 @@ WHERE one.source COLLATE "binary" < two.source
 CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
 coalesce(
     (
-        SELECT min(dynfo_id)
+        SELECT system.min(dynfo_id)
         FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
             AS dynfo_known(dynfo_id, dynfo_name)
         WHERE dynfo_name COLLATE "binary" = CAST(vertex_name AS VARCHAR)
     ),
-    error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
+    system.error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
 );
 
 -- How far it is from one vertex to another, for each pair with a path.
@@ -238,25 +238,25 @@ JOIN "g".universe AS target ON target.id = x;
 -- Each vertex with the first vertex of its component.
 CREATE OR REPLACE VIEW "g".component AS
 SELECT own.name, leader.name AS component
-FROM (SELECT v, min(x) AS x FROM "g".level GROUP BY v)
+FROM (SELECT v, system.min(x) AS x FROM "g".level GROUP BY v)
 JOIN "g".universe AS own ON own.id = v
 JOIN "g".universe AS leader ON leader.id = x;
 
 -- The greatest distance from each vertex to one that it reaches.
 CREATE OR REPLACE VIEW "g".eccentricity AS
 SELECT name, l AS eccentricity
-FROM (SELECT v, max(l) AS l FROM "g".level GROUP BY v)
+FROM (SELECT v, system.max(l) AS l FROM "g".level GROUP BY v)
 JOIN "g".universe ON id = v;
 
 -- Closeness centrality, scaled by the share of the graph that reaches the vertex.
 CREATE OR REPLACE VIEW "g".closeness AS
 SELECT name, CASE
     WHEN total = 0 THEN 0
-    ELSE others / total * others / (SELECT count(*) - 1 FROM "g".vertex)
+    ELSE others / total * others / (SELECT system.count(*) - 1 FROM "g".vertex)
 END AS closeness
 FROM (
-    SELECT v AS id, CAST(count(*) - 1 AS DOUBLE) AS others,
-        CAST(sum(l) AS DOUBLE) AS total
+    SELECT v AS id, CAST(system.count(*) - 1 AS DOUBLE) AS others,
+        CAST(system.sum(l) AS DOUBLE) AS total
     FROM "g".level
     GROUP BY v
 )
@@ -268,17 +268,17 @@ WITH RECURSIVE
 wave(x, parent, depth, front) AS (
     SELECT DISTINCT x, x, 0, 0
     FROM (
-        SELECT min(x) FROM "g".level GROUP BY v
+        SELECT system.min(x) FROM "g".level GROUP BY v
     ) AS roots(x)
     UNION ALL
-    SELECT x, arg_min(parent, depth), min(depth), front + 1
+    SELECT x, system.arg_min(parent, depth), system.min(depth), front + 1
     FROM (
         SELECT x, parent, depth, front FROM wave
         UNION ALL
         SELECT arc.y, x, depth + 1, front FROM wave JOIN "g".arc USING (x) WHERE depth = front
     ) AS seen
     GROUP BY x, front
-    HAVING min(depth) >= front
+    HAVING system.min(depth) >= front
 ),
 tree AS MATERIALIZED (SELECT x, parent, depth FROM wave WHERE depth = front),
 other AS MATERIALIZED (
@@ -294,7 +294,7 @@ other AS MATERIALIZED (
 climb(x, y) AS (
     SELECT even, y FROM other
     UNION
-    SELECT least(one.parent, two.parent), greatest(one.parent, two.parent)
+    SELECT system.least(one.parent, two.parent), system.greatest(one.parent, two.parent)
     FROM climb
     JOIN tree AS one ON one.x = climb.x
     JOIN tree AS two ON two.x = climb.y
@@ -318,21 +318,21 @@ CREATE OR REPLACE MACRO "g".distance_between(start_name, end_name) AS
         SELECT
             CASE WHEN start_name IS NOT NULL THEN coalesce(
                 (
-                    SELECT min(dynfo_id)
+                    SELECT system.min(dynfo_id)
                     FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                         AS dynfo_known(dynfo_id, dynfo_name)
                     WHERE dynfo_name COLLATE "binary" = CAST(start_name AS VARCHAR)
                 ),
-                error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+                system.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
             ) END,
             CASE WHEN end_name IS NOT NULL THEN coalesce(
                 (
-                    SELECT min(dynfo_id)
+                    SELECT system.min(dynfo_id)
                     FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                         AS dynfo_known(dynfo_id, dynfo_name)
                     WHERE dynfo_name COLLATE "binary" = CAST(end_name AS VARCHAR)
                 ),
-                error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+                system.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
             ) END
     ) AS dynfo_ends(v, x)
     JOIN "g".level USING (v, x)
@@ -346,21 +346,21 @@ ends AS (
     FROM (
         SELECT coalesce(
             (
-                SELECT min(dynfo_id)
+                SELECT system.min(dynfo_id)
                 FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                     AS dynfo_known(dynfo_id, dynfo_name)
                 WHERE dynfo_name COLLATE "binary" = CAST(start_name AS VARCHAR)
             ),
-            error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+            system.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
         ),
         coalesce(
             (
-                SELECT min(dynfo_id)
+                SELECT system.min(dynfo_id)
                 FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                     AS dynfo_known(dynfo_id, dynfo_name)
                 WHERE dynfo_name COLLATE "binary" = CAST(end_name AS VARCHAR)
             ),
-            error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+            system.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
         )
     ) AS dynfo_ends(v, x)
 ),
@@ -368,7 +368,7 @@ tree AS MATERIALIZED (
     SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)
 ),
 parent AS MATERIALIZED (
-    SELECT child.x AS child, min(above.x) AS x
+    SELECT child.x AS child, system.min(above.x) AS x
     FROM tree AS child
     JOIN "g".arc ON arc.y = child.x
     JOIN tree AS above ON above.x = arc.x AND above.l + 1 = child.l
@@ -383,24 +383,24 @@ SELECT hop, name FROM walk JOIN "g".universe ON id = x ORDER BY hop ASC;
 
 -- How many places after one letter another comes, in a cyclic word.
 CREATE OR REPLACE MACRO "g".turn(cycle, came, goes) AS
-CAST(list_position(cycle, goes) - list_position(cycle, came) + CASE
-    WHEN list_position(cycle, goes) < list_position(cycle, came) THEN length(cycle) ELSE 0
+CAST(system.list_position(cycle, goes) - system.list_position(cycle, came) + CASE
+    WHEN system.list_position(cycle, goes) < system.list_position(cycle, came) THEN system.length(cycle) ELSE 0
 END AS INTEGER);
 
 -- A cyclic word, read from one of its letters.
 CREATE OR REPLACE MACRO "g".starting_at(cycle, letter) AS
-cycle[list_position(cycle, letter):] || cycle[1:list_position(cycle, letter) - 1];
+cycle[system.list_position(cycle, letter):] || cycle[1:system.list_position(cycle, letter) - 1];
 
 -- The mirror image of emb.
 CREATE OR REPLACE VIEW "g".emb_flipped AS
-SELECT v, unnest(word) AS x, length(word) - generate_subscripts(word, 1) AS n
+SELECT v, unnest(word) AS x, system.length(word) - system.generate_subscripts(word, 1) AS n
 FROM "g".rotation
 WHERE NOT mirrored;
 
 -- x is neighbour number n around t, counted from t's parent, or at the root from ve.
 CREATE OR REPLACE VIEW "g".emb_normalised AS
 SELECT tree.v, ve, tree.mirrored, t,
-    unnest("g".starting_at(word, s)) AS x, generate_subscripts(word, 1) - 1 AS n
+    unnest("g".starting_at(word, s)) AS x, system.generate_subscripts(word, 1) - 1 AS n
 FROM (
     SELECT v, ve, mirrored, s, t FROM "g".cbfs_edges
     UNION ALL
@@ -411,18 +411,18 @@ JOIN "g".rotation ON rotation.v = t AND rotation.mirrored = tree.mirrored;
 -- The edges (v, ve) that are least by an invariant. An isomorphism maps these onto each other.
 CREATE OR REPLACE VIEW "g"._first_start AS
 WITH dart AS (
-    SELECT own.v, far.v AS ve, [eccentricity, length(own.word), length(far.word)] AS mark
+    SELECT own.v, far.v AS ve, [eccentricity, system.length(own.word), system.length(far.word)] AS mark
     FROM "g".arc
     JOIN "g".rotation AS own ON own.v = arc.x AND NOT own.mirrored
     JOIN "g".rotation AS far ON far.v = arc.y AND NOT far.mirrored
-    JOIN (SELECT v AS x, max(l) AS eccentricity FROM "g".level GROUP BY v) AS reach USING (x)
+    JOIN (SELECT v AS x, system.max(l) AS eccentricity FROM "g".level GROUP BY v) AS reach USING (x)
 )
-SELECT v, ve FROM dart WHERE mark = (SELECT min(mark) FROM dart);
+SELECT v, ve FROM dart WHERE mark = (SELECT system.min(mark) FROM dart);
 
 -- The rows of canon for those starts.
 CREATE OR REPLACE VIEW "g"._least_canon AS
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
-    coalesce(min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+    coalesce(system.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
 FROM (
     SELECT v, u, mirrored, x, turns FROM "g".trail
     UNION ALL
@@ -437,7 +437,7 @@ CREATE OR REPLACE MACRO "g"._matchings(other_graph) AS TABLE
 WITH
 mine AS (
     SELECT way.v, arc.y AS ve, way.mirrored, way.x,
-        coalesce(min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+        coalesce(system.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
     FROM (
         SELECT v, u, mirrored, x, turns FROM "g".trail
         UNION ALL
@@ -446,13 +446,13 @@ mine AS (
     JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
     JOIN (
         SELECT start[1] AS x, start[2] AS y
-        FROM (SELECT min([v, ve]) AS start FROM "g"._first_start) AS least_start
+        FROM (SELECT system.min([v, ve]) AS start FROM "g"._first_start) AS least_start
     ) AS arc ON arc.x = way.v
     GROUP BY way.v, arc.y, way.mirrored, way.x
 ),
 alike AS MATERIALIZED (
     SELECT theirs.v, theirs.ve, theirs.mirrored, mine.x, theirs.x AS y
-    FROM query_table('"' || replace(other_graph, '"', '""') || '"._least_canon') AS theirs
+    FROM system.query_table('"' || system.replace(other_graph, '"', '""') || '"._least_canon') AS theirs
     LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
 ),
 -- Most trees have a word that ours lacks, and are spared the test of their edges.
@@ -466,14 +466,14 @@ misfit AS (
     FROM (
         SELECT v, ve, mirrored, one.x AS p, two.x AS q, 0 AS list
         FROM image AS one
-        JOIN query_table('"' || replace(other_graph, '"', '""') || '".arc') AS link ON link.x = one.y
+        JOIN system.query_table('"' || system.replace(other_graph, '"', '""') || '".arc') AS link ON link.x = one.y
         JOIN image AS two USING (v, ve, mirrored)
         WHERE two.y = link.y
         UNION ALL
         SELECT v, ve, mirrored, arc.x, arc.y, 1 FROM image, "g".arc WHERE image.y = v
     ) AS edges
     GROUP BY v, ve, mirrored, p, q
-    HAVING min(list) = max(list)
+    HAVING system.min(list) = system.max(list)
 )
 SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored);
 
@@ -481,51 +481,51 @@ SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored)
 CREATE OR REPLACE MACRO "g".is_isomorphic(other_graph) AS
 CASE WHEN (
     SELECT CASE
-        WHEN mine.state = 'stale' OR theirs.state = 'stale' THEN error(
+        WHEN mine.state = 'stale' OR theirs.state = 'stale' THEN system.error(
             'dynfo NotInClass: cannot compare, as a graph is stale: '
             || CASE mine.state WHEN 'stale' THEN mine.reason ELSE theirs.reason END)
-        WHEN mine.state = 'violated' AND theirs.state = 'violated' THEN error(
+        WHEN mine.state = 'violated' AND theirs.state = 'violated' THEN system.error(
             'dynfo NotInClass: cannot compare, as neither graph is 3-connected and planar: '
             || 'one is ' || mine.reason || '; the other is ' || theirs.reason)
         ELSE mine.state = theirs.state
     END
-    FROM "g".program AS mine, query_table('"' || replace(other_graph, '"', '""') || '".program') AS theirs
+    FROM "g".program AS mine, system.query_table('"' || system.replace(other_graph, '"', '""') || '".program') AS theirs
     WHERE mine.name = 'planar' AND theirs.name = 'planar'
 ) THEN EXISTS (
     WITH my_start AS (
         WITH dart AS (
-            SELECT own.v, far.v AS ve, [length(own.word), length(far.word)] AS mark
+            SELECT own.v, far.v AS ve, [system.length(own.word), system.length(far.word)] AS mark
             FROM "g".arc
             JOIN "g".rotation AS own ON own.v = arc.x AND NOT own.mirrored
             JOIN "g".rotation AS far ON far.v = arc.y AND NOT far.mirrored
         ),
-        widest AS MATERIALIZED (SELECT v, ve FROM dart WHERE mark = (SELECT max(mark) FROM dart)),
+        widest AS MATERIALIZED (SELECT v, ve FROM dart WHERE mark = (SELECT system.max(mark) FROM dart)),
         central AS MATERIALIZED (
-            SELECT v, max(l) AS eccentricity FROM "g".level SEMI JOIN widest USING (v) GROUP BY v
+            SELECT v, system.max(l) AS eccentricity FROM "g".level SEMI JOIN widest USING (v) GROUP BY v
         )
         SELECT v, ve FROM widest JOIN central USING (v)
-        WHERE eccentricity = (SELECT min(eccentricity) FROM central)
+        WHERE eccentricity = (SELECT system.min(eccentricity) FROM central)
     ),
     their_start AS MATERIALIZED (
         WITH dart AS (
-            SELECT own.v, far.v AS ve, [length(own.word), length(far.word)] AS mark
-            FROM query_table('"' || replace(other_graph, '"', '""') || '".arc') AS arc
-            JOIN query_table('"' || replace(other_graph, '"', '""') || '".rotation') AS own ON own.v = arc.x AND NOT own.mirrored
-            JOIN query_table('"' || replace(other_graph, '"', '""') || '".rotation') AS far ON far.v = arc.y AND NOT far.mirrored
+            SELECT own.v, far.v AS ve, [system.length(own.word), system.length(far.word)] AS mark
+            FROM system.query_table('"' || system.replace(other_graph, '"', '""') || '".arc') AS arc
+            JOIN system.query_table('"' || system.replace(other_graph, '"', '""') || '".rotation') AS own ON own.v = arc.x AND NOT own.mirrored
+            JOIN system.query_table('"' || system.replace(other_graph, '"', '""') || '".rotation') AS far ON far.v = arc.y AND NOT far.mirrored
         ),
-        widest AS MATERIALIZED (SELECT v, ve FROM dart WHERE mark = (SELECT max(mark) FROM dart)),
+        widest AS MATERIALIZED (SELECT v, ve FROM dart WHERE mark = (SELECT system.max(mark) FROM dart)),
         central AS MATERIALIZED (
-            SELECT v, max(l) AS eccentricity FROM query_table('"' || replace(other_graph, '"', '""') || '".level') AS level SEMI JOIN widest USING (v) GROUP BY v
+            SELECT v, system.max(l) AS eccentricity FROM system.query_table('"' || system.replace(other_graph, '"', '""') || '".level') AS level SEMI JOIN widest USING (v) GROUP BY v
         )
         SELECT v, ve FROM widest JOIN central USING (v)
-        WHERE eccentricity = (SELECT min(eccentricity) FROM central)
+        WHERE eccentricity = (SELECT system.min(eccentricity) FROM central)
     ),
-    their_rotation AS (SELECT * FROM query_table('"' || replace(other_graph, '"', '""') || '".rotation'))
+    their_rotation AS (SELECT * FROM system.query_table('"' || system.replace(other_graph, '"', '""') || '".rotation'))
     SELECT * FROM (
         WITH
         mine AS (
             SELECT way.v, arc.y AS ve, way.mirrored, way.x,
-                coalesce(min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+                coalesce(system.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
             FROM (
                 SELECT v, u, mirrored, x, turns FROM "g".trail
                 UNION ALL
@@ -534,7 +534,7 @@ CASE WHEN (
             JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
             JOIN (
                 SELECT start[1] AS x, start[2] AS y
-                FROM (SELECT min([v, ve]) AS start FROM my_start) AS least_start
+                FROM (SELECT system.min([v, ve]) AS start FROM my_start) AS least_start
             ) AS arc ON arc.x = way.v
             GROUP BY way.v, arc.y, way.mirrored, way.x
         ),
@@ -542,9 +542,9 @@ CASE WHEN (
             SELECT theirs.v, theirs.ve, theirs.mirrored, mine.x, theirs.x AS y
             FROM (
                 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
-                    coalesce(min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+                    coalesce(system.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
                 FROM (
-                    SELECT v, u, mirrored, x, turns FROM query_table('"' || replace(other_graph, '"', '""') || '".trail')
+                    SELECT v, u, mirrored, x, turns FROM system.query_table('"' || system.replace(other_graph, '"', '""') || '".trail')
                     UNION ALL
                     SELECT v, NULL, mirrored, v, NULL FROM their_rotation AS rotation
                 ) AS way
@@ -565,14 +565,14 @@ CASE WHEN (
             FROM (
                 SELECT v, ve, mirrored, one.x AS p, two.x AS q, 0 AS list
                 FROM image AS one
-                JOIN query_table('"' || replace(other_graph, '"', '""') || '".arc') AS link ON link.x = one.y
+                JOIN system.query_table('"' || system.replace(other_graph, '"', '""') || '".arc') AS link ON link.x = one.y
                 JOIN image AS two USING (v, ve, mirrored)
                 WHERE two.y = link.y
                 UNION ALL
                 SELECT v, ve, mirrored, arc.x, arc.y, 1 FROM image, "g".arc WHERE image.y = v
             ) AS edges
             GROUP BY v, ve, mirrored, p, q
-            HAVING min(list) = max(list)
+            HAVING system.min(list) = system.max(list)
         )
         SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored)
     ) AS matchings
@@ -586,7 +586,7 @@ WITH found AS (
         WITH
         mine AS (
             SELECT way.v, arc.y AS ve, way.mirrored, way.x,
-                coalesce(min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+                coalesce(system.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
             FROM (
                 SELECT v, u, mirrored, x, turns FROM "g".trail
                 UNION ALL
@@ -595,13 +595,13 @@ WITH found AS (
             JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
             JOIN (
                 SELECT start[1] AS x, start[2] AS y
-                FROM (SELECT min([v, ve]) AS start FROM "g"._first_start) AS least_start
+                FROM (SELECT system.min([v, ve]) AS start FROM "g"._first_start) AS least_start
             ) AS arc ON arc.x = way.v
             GROUP BY way.v, arc.y, way.mirrored, way.x
         ),
         alike AS MATERIALIZED (
             SELECT theirs.v, theirs.ve, theirs.mirrored, mine.x, theirs.x AS y
-            FROM query_table('"' || replace(other_graph, '"', '""') || '"._least_canon') AS theirs
+            FROM system.query_table('"' || system.replace(other_graph, '"', '""') || '"._least_canon') AS theirs
             LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
         ),
         -- Most trees have a word that ours lacks, and are spared the test of their edges.
@@ -615,14 +615,14 @@ WITH found AS (
             FROM (
                 SELECT v, ve, mirrored, one.x AS p, two.x AS q, 0 AS list
                 FROM image AS one
-                JOIN query_table('"' || replace(other_graph, '"', '""') || '".arc') AS link ON link.x = one.y
+                JOIN system.query_table('"' || system.replace(other_graph, '"', '""') || '".arc') AS link ON link.x = one.y
                 JOIN image AS two USING (v, ve, mirrored)
                 WHERE two.y = link.y
                 UNION ALL
                 SELECT v, ve, mirrored, arc.x, arc.y, 1 FROM image, "g".arc WHERE image.y = v
             ) AS edges
             GROUP BY v, ve, mirrored, p, q
-            HAVING min(list) = max(list)
+            HAVING system.min(list) = system.max(list)
         )
         SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored)
     ) AS matchings
@@ -630,21 +630,21 @@ WITH found AS (
 SELECT mine.name, theirs.name AS image
 FROM found
 JOIN "g".universe AS mine ON mine.id = x
-JOIN query_table('"' || replace(other_graph, '"', '""') || '".universe') AS theirs ON theirs.id = y
-WHERE tree = (SELECT min(tree) FROM found)
+JOIN system.query_table('"' || system.replace(other_graph, '"', '""') || '".universe') AS theirs ON theirs.id = y
+WHERE tree = (SELECT system.min(tree) FROM found)
 UNION ALL
 -- Never a row: this raises where no answer is known.
 SELECT NULL, NULL WHERE (
     SELECT CASE
-        WHEN mine.state = 'stale' OR theirs.state = 'stale' THEN error(
+        WHEN mine.state = 'stale' OR theirs.state = 'stale' THEN system.error(
             'dynfo NotInClass: cannot compare, as a graph is stale: '
             || CASE mine.state WHEN 'stale' THEN mine.reason ELSE theirs.reason END)
-        WHEN mine.state = 'violated' AND theirs.state = 'violated' THEN error(
+        WHEN mine.state = 'violated' AND theirs.state = 'violated' THEN system.error(
             'dynfo NotInClass: cannot compare, as neither graph is 3-connected and planar: '
             || 'one is ' || mine.reason || '; the other is ' || theirs.reason)
         ELSE mine.state = theirs.state
     END
-    FROM "g".program AS mine, query_table('"' || replace(other_graph, '"', '""') || '".program') AS theirs
+    FROM "g".program AS mine, system.query_table('"' || system.replace(other_graph, '"', '""') || '".program') AS theirs
     WHERE mine.name = 'planar' AND theirs.name = 'planar'
 ) IS NULL;
 
@@ -652,12 +652,15 @@ SELECT NULL, NULL WHERE (
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
     UNION ALL
     SELECT 'a trigger on edge cannot add vertices during an update by the driver'
     FROM inserted
@@ -668,18 +671,18 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
 CREATE TRIGGER dynfo_insert_001_refuse_bad_vertices AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN name IS NULL THEN 'a vertex name cannot be NULL'
         ELSE 'a vertex name is longer than 1000 characters'
     END AS message
     FROM inserted
-    WHERE name IS NULL OR length(CAST(name AS VARCHAR)) > 1000
+    WHERE name IS NULL OR system.length(CAST(name AS VARCHAR)) > 1000
     UNION ALL
     SELECT 'the vertex ' || name || ' would be there twice'
     FROM "g".vertex SEMI JOIN inserted USING (name)
     GROUP BY name
-    HAVING min(rowid) < max(rowid)
+    HAVING system.min(rowid) < system.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -701,7 +704,7 @@ FROM (
         FROM (SELECT name, 0 AS place FROM inserted) AS mention ANTI JOIN "g"._mention USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT min(name) = max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
     WHERE alone
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
@@ -728,8 +731,8 @@ FROM (
     WITH fresh AS (
         SELECT name, place FROM "g"._mention ANTI JOIN "g".universe USING (name) WHERE line = 0
     )
-    SELECT DISTINCT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
-    FROM fresh, (SELECT arg_min(name, place) AS earliest FROM fresh) AS summary
+    SELECT DISTINCT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
+    FROM fresh, (SELECT system.arg_min(name, place) AS earliest FROM fresh) AS summary
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -738,7 +741,7 @@ CREATE TRIGGER dynfo_insert_006_number_many_names AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe (id, name)
 FROM (
-    SELECT (SELECT coalesce(max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY min([line, place]) ASC) - 1 AS id, name
+    SELECT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY system.min([line, place]) ASC) - 1 AS id, name
     FROM "g"._mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
@@ -762,29 +765,11 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
-CREATE TRIGGER dynfo_insert_009_refuse_unseen AFTER INSERT ON "g".vertex
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
-        UNION ALL
-        SELECT id, -1 FROM "g"._live
-    ) AS both_sides
-    GROUP BY id
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- The universe has a stated limit.
-CREATE TRIGGER dynfo_insert_010_refuse_size AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_009_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo TooLarge: ' || message) FROM (
+SELECT system.error('dynfo TooLarge: ' || message) FROM (
     SELECT 'the graph is too large: the layout tables takes 75 vertices with these programs; use the layout views'
         || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
     FROM "g".member
@@ -793,7 +778,7 @@ SELECT error('dynfo TooLarge: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Rows of order whose key the update touched.
-CREATE TRIGGER dynfo_insert_011_retract_order AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_010_retract_order AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"."order" AS kept USING (
     SELECT id AS y FROM "g".member
@@ -801,7 +786,7 @@ DELETE FROM "g"."order" AS kept USING (
 WHERE kept.y = step.y AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The definition of order, for those keys alone.
-CREATE TRIGGER dynfo_insert_012_derive_order AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_011_derive_order AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"."order" (x, y)
 FROM (
@@ -815,7 +800,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Rows of sum whose key the update touched.
-CREATE TRIGGER dynfo_insert_013_retract_sum AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_012_retract_sum AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sum AS kept USING (
     SELECT id AS t FROM "g".member
@@ -823,7 +808,7 @@ DELETE FROM "g".sum AS kept USING (
 WHERE kept.t = step.t AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The definition of sum, for those keys alone.
-CREATE TRIGGER dynfo_insert_014_derive_sum AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_013_derive_sum AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sum (t, x, y)
 FROM (
@@ -837,13 +822,13 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The change before this one is over.
-CREATE TRIGGER dynfo_insert_015_forget_shift AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_014_forget_shift AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- A new vertex is no way from itself.
-CREATE TRIGGER dynfo_insert_016_add_roots AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_015_add_roots AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 FROM (
@@ -852,7 +837,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- A vertex without edges is cut off by the empty set.
-CREATE TRIGGER dynfo_insert_017_judge_arrival AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_016_judge_arrival AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name, 'violated' AS state, 'not 3-connected: a vertex has fewer than three neighbours' AS reason, [] AS witness
@@ -862,10 +847,10 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_insert_018_enforce_planar AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_017_enforce_planar AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo NotInClass: ' || message) FROM (
+SELECT system.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'planar is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -877,7 +862,7 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_019_withdraw_rotation AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_018_withdraw_rotation AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
@@ -885,7 +870,7 @@ DELETE FROM "g".rotation AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_020_withdraw_boundary AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_019_withdraw_boundary AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
@@ -893,7 +878,7 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_021_withdraw_trail AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_020_withdraw_trail AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
@@ -901,7 +886,7 @@ DELETE FROM "g".trail AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_022_withdraw_emb AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_021_withdraw_emb AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
@@ -909,7 +894,7 @@ DELETE FROM "g".emb AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_023_withdraw_face AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_022_withdraw_face AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
@@ -917,7 +902,7 @@ DELETE FROM "g".face AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_024_withdraw_cbfs_edges AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_023_withdraw_cbfs_edges AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
@@ -925,7 +910,7 @@ DELETE FROM "g".cbfs_edges AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_025_withdraw_canon AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_024_withdraw_canon AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
@@ -933,7 +918,7 @@ DELETE FROM "g".canon AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_026_withdraw_cpath AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_025_withdraw_cpath AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
@@ -941,27 +926,49 @@ DELETE FROM "g".cpath AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_027_clear__mention AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_026_clear__mention AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_028_clear_member AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_027_clear_member AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The steps have seen every change of vertex. (bulk)
+CREATE TRIGGER 􏿿dynfo_insert_028_refuse_unseen AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        UNION ALL
+        SELECT id, -1 FROM "g"._live
+    ) AS both_sides
+    GROUP BY id
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A vertex takes its edges with it, which runs the steps for edges first.
@@ -991,26 +998,8 @@ DELETE FROM "g"._live AS kept USING (
 ) AS step
 WHERE kept.id = step.id AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
-CREATE TRIGGER dynfo_delete_004_refuse_unseen AFTER DELETE ON "g".vertex
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
-        UNION ALL
-        SELECT id, -1 FROM "g"._live
-    ) AS both_sides
-    GROUP BY id
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- Its edges are gone by now, so one row is left of a removed vertex.
-CREATE TRIGGER dynfo_delete_005_remove_roots AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_004_remove_roots AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT id AS v, id AS x FROM "g".member
@@ -1018,7 +1007,7 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Without the vertex, the graph may be back in the class.
-CREATE TRIGGER dynfo_delete_006_judge_departure AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_005_judge_departure AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name, 'stale' AS state, 'precomputation is due: open the database with the driver, or run dynfo refresh' AS reason, [] AS witness
@@ -1028,10 +1017,10 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_delete_007_enforce_planar AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_006_enforce_planar AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo NotInClass: ' || message) FROM (
+SELECT system.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'planar is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -1043,28 +1032,50 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_008_clear_member AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_007_clear_member AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The steps have seen every change of vertex. (bulk)
+CREATE TRIGGER 􏿿dynfo_delete_008_refuse_unseen AFTER DELETE ON "g".vertex
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        UNION ALL
+        SELECT id, -1 FROM "g"._live
+    ) AS both_sides
+    GROUP BY id
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A name is what a vertex is known by, so it stays.
 CREATE TRIGGER dynfo_update_001_refuse_renaming AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'a vertex cannot be renamed; update its edges to the new name, then delete it'
         AS message
     FROM deleted ANTI JOIN inserted USING (name)
@@ -1072,40 +1083,44 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The steps have seen every change of vertex. (bulk)
-CREATE TRIGGER dynfo_update_002_refuse_unseen AFTER UPDATE ON "g".vertex
+CREATE TRIGGER 􏿿dynfo_update_002_refuse_unseen AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
     FROM (
         SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
         UNION ALL
         SELECT id, -1 FROM "g"._live
     ) AS both_sides
     GROUP BY id
-    HAVING sum(sign) <> 0
+    HAVING system.sum(sign) <> 0
 ) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_insert_001_refuse_bad_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -1113,12 +1128,12 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     FROM inserted
     WHERE source IS NULL OR target IS NULL OR source = target
     UNION ALL
-    SELECT 'the edge ' || least(source, target) || ' - ' || greatest(source, target)
+    SELECT 'the edge ' || system.least(source, target) || ' - ' || system.greatest(source, target)
         || ' would be there twice; give each edge once, either way round'
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
-    GROUP BY least(source, target), greatest(source, target)
-    HAVING min(rowid) < max(rowid)
+    GROUP BY system.least(source, target), system.greatest(source, target)
+    HAVING system.min(rowid) < system.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1132,9 +1147,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT min(name) = max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
+    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1181,7 +1196,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT min([a, b]) AS lowest, max([a, b]) AS highest FROM "g".link
+        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -1191,34 +1206,13 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link;
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER dynfo_insert_008_refuse_unseen AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT least(a.id, b.id) AS x, greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
-        UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
-    ) AS both_sides
-    GROUP BY x, y, w
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- The change before this one is over.
-CREATE TRIGGER dynfo_insert_009_forget_shift AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_008_forget_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
 -- A vertex is on the side of one end if the edge now brings it closer to the other.
-CREATE TRIGGER dynfo_insert_010_sides AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_009_sides AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
 SELECT x, to_a, to_b,
@@ -1227,28 +1221,28 @@ SELECT x, to_a, to_b,
     coalesce(to_a + w < to_b OR to_b + w < to_a, true) AS moved, w, false AS grows
 FROM (
     SELECT x, a, b, w,
-        min(CASE WHEN v = a THEN l END) AS to_a,
-        min(CASE WHEN v = b THEN l END) AS to_b
+        system.min(CASE WHEN v = a THEN l END) AS to_a,
+        system.min(CASE WHEN v = b THEN l END) AS to_b
     FROM "g".level
     JOIN (SELECT a, b, w, unnest([a, b]) AS v FROM (SELECT a, b, 1 AS w FROM "g".latest) AS edge) AS ends USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
 -- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
-CREATE TRIGGER dynfo_insert_011_choose_side AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_010_choose_side AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
-SELECT count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
-    <= count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
+SELECT system.count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
+    <= system.count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
 FROM "g".reach
 WHERE moved;
 
 -- Pairs that the edge brings closer, or joins for the first time.
-CREATE TRIGGER dynfo_insert_012_shortcuts AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_011_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
-    SELECT x, least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
+    SELECT x, system.least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
     WHERE moved
@@ -1263,7 +1257,7 @@ UNION ALL
 SELECT near.x, far.x, NULL, up + down FROM near, far WHERE apart;
 
 -- New distances from the changed edges' ends. (bulk)
-CREATE TRIGGER dynfo_insert_013_search_from_ends AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_012_search_from_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -1274,21 +1268,21 @@ FROM (
             FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
         ) AS roots
         UNION ALL
-        SELECT v, x, min(l), front + 1
+        SELECT v, x, system.min(l), front + 1
         FROM (
             SELECT v, x, l, front FROM wave
             UNION ALL
             SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
         ) AS seen
         GROUP BY v, x, front
-        HAVING min(l) >= front
+        HAVING system.min(l) >= front
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
-CREATE TRIGGER dynfo_insert_014_search_from_moved AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_013_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -1297,16 +1291,16 @@ FROM (
         FROM (
             WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
             moved AS (
-                SELECT v, x, min(old_l) AS old_l, min(l) AS l
+                SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
                 FROM (
                     SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
                     UNION ALL
                     SELECT v, x, NULL, l FROM "g".sweep
                 ) AS both_states
                 GROUP BY v, x
-                HAVING min(old_l) IS DISTINCT FROM min(l)
+                HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
             ),
-            load AS (SELECT v, count(*) AS vertices FROM moved GROUP BY v),
+            load AS (SELECT v, system.count(*) AS vertices FROM moved GROUP BY v),
             quieter AS (
                 SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
                 FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
@@ -1314,41 +1308,41 @@ FROM (
             SELECT x AS v FROM moved SEMI JOIN quieter USING (v) EXCEPT SELECT v FROM roots
         ) AS roots
         UNION ALL
-        SELECT v, x, min(l), front + 1
+        SELECT v, x, system.min(l), front + 1
         FROM (
             SELECT v, x, l, front FROM wave
             UNION ALL
             SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
         ) AS seen
         GROUP BY v, x, front
-        HAVING min(l) >= front
+        HAVING system.min(l) >= front
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_insert_015_compare_searches AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_014_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
-        SELECT v, x, min(old_l) AS old_l, min(l) AS l
+        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
         FROM (
             SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
             UNION ALL
             SELECT v, x, NULL, l FROM "g".sweep
         ) AS both_states
         GROUP BY v, x
-        HAVING min(old_l) IS DISTINCT FROM min(l)
+        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
     )
     SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_insert_016_move_forward AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_015_move_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1356,7 +1350,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_insert_017_move_backward AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_016_move_backward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1364,19 +1358,19 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_insert_018_join_components AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_insert_019_keep_shift AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_018_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_insert_020_retract_bfs_edge AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_019_retract_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
     WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
@@ -1389,10 +1383,10 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- The definition of bfs_edge, for those keys alone.
-CREATE TRIGGER dynfo_insert_021_derive_bfs_edge AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_derive_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
-SELECT child.v, min(parent.x) AS x, child.x AS y
+SELECT child.v, system.min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
     WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
@@ -1408,15 +1402,15 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- A new edge lies in at most one face, and an old edge lies between two.
-CREATE TRIGGER dynfo_insert_022_find_site AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_find_site AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".site_rows (f, word, a, b)
 SELECT f, "g".starting_at(word, a) AS word, a, b
 FROM "g".boundary, "g".latest
-WHERE list_contains(word, a) AND list_contains(word, b);
+WHERE system.list_contains(word, a) AND system.list_contains(word, b);
 
 -- An insert keeps the graph planar exactly when its ends share a face.
-CREATE TRIGGER dynfo_insert_023_judge_insert AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_judge_insert AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
@@ -1427,15 +1421,15 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
         SELECT *, state = 'holds' AND NOT many AND f IS NULL AS is_crossed,
             CASE
                 WHEN is_crossed THEN 'not planar: the ends of an added edge share no face'
-                WHEN least(length(at_a), length(at_b)) < 3 THEN 'not 3-connected: a vertex has fewer than three neighbours'
+                WHEN system.least(system.length(at_a), system.length(at_b)) < 3 THEN 'not 3-connected: a vertex has fewer than three neighbours'
             END AS found,
             CASE
                 WHEN is_crossed THEN [a, b]
-                WHEN length(at_a) < 3 THEN at_a
-                WHEN length(at_b) < 3 THEN at_b
+                WHEN system.length(at_a) < 3 THEN at_a
+                WHEN system.length(at_b) < 3 THEN at_b
             END AS evidence
         FROM "g".program, "g".latest, (
-            SELECT min(f) AS f, min(at_a, 3) AS at_a, min(at_b, 3) AS at_b
+            SELECT system.min(f) AS f, system.min(at_a, 3) AS at_a, system.min(at_b, 3) AS at_b
             FROM (
                 SELECT f, NULL AS at_a, NULL AS at_b FROM "g".site
                 UNION ALL
@@ -1447,16 +1441,16 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
     WHERE name = 'planar' AND (many OR a IS NOT NULL) AND (found IS NOT NULL OR (
         state = 'holds' AND NOT many
         OR reason[1:10] = 'not planar'
-        OR (list_contains(witness, a) OR list_contains(witness, b))
+        OR (system.list_contains(witness, a) OR system.list_contains(witness, b))
     ) IS NOT TRUE)
 ) AS step
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_insert_024_enforce_planar AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_enforce_planar AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo NotInClass: ' || message) FROM (
+SELECT system.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'planar is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -1467,7 +1461,7 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- The faces at the edge are replaced.
-CREATE TRIGGER dynfo_insert_025_drop_faces AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_drop_faces AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -1475,22 +1469,22 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- The walk from a to b keeps the number, and the walk from b to a takes a new one.
-CREATE TRIGGER dynfo_insert_026_split_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_split_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".boundary (f, word)
 SELECT
-    unnest([f, greatest(f, (SELECT max(f) FROM "g".boundary)) + 1]) AS f,
-    unnest([word[1:list_position(word, b)], word[list_position(word, b):] || [a]]) AS word
+    unnest([f, system.greatest(f, (SELECT system.max(f) FROM "g".boundary)) + 1]) AS f,
+    unnest([word[1:system.list_position(word, b)], word[system.list_position(word, b):] || [a]]) AS word
 FROM "g".site;
 
 -- At each end, the new edge goes between the two edges of the face.
-CREATE TRIGGER dynfo_insert_027_widen_rotations AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_widen_rotations AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored, word[1:gap] || [other] || word[gap + 1:] AS word
     FROM (
         SELECT v, mirrored, word, other,
-            list_position(word, CASE WHEN mirrored THEN walk[2] ELSE walk[-1] END) AS gap
+            system.list_position(word, CASE WHEN mirrored THEN walk[2] ELSE walk[-1] END) AS gap
         FROM "g".rotation
         JOIN (
             SELECT unnest([a, b]) AS v, unnest([b, a]) AS other,
@@ -1502,19 +1496,19 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
 -- Only the trails of these pairs can change.
-CREATE TRIGGER dynfo_insert_028_find_passing AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_027_find_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 WITH near AS NOT MATERIALIZED (
     -- The distances in the graph that has the edge.
-    SELECT x, least(to_a, to_b + 1) AS to_a, least(to_b, to_a + 1) AS to_b, pole
+    SELECT x, system.least(to_a, to_b + 1) AS to_a, system.least(to_b, to_a + 1) AS to_b, pole
     FROM "g".reach
 ),
 pair AS (
     SELECT level.v, level.x, l, start.pole AS first, goal.pole AS last,
         l >= start.to_a + goal.to_a AS via_a,
         l >= start.to_b + goal.to_b AS via_b,
-        l > least(start.to_a + goal.to_b, start.to_b + goal.to_a) AS crosses
+        l > system.least(start.to_a + goal.to_b, start.to_b + goal.to_a) AS crosses
     FROM "g".level
     JOIN (SELECT * FROM near WHERE EXISTS (SELECT 1 FROM "g".site)) AS start
         ON start.x = level.v
@@ -1535,14 +1529,14 @@ FROM (
 ) AS both_ways, "g".latest;
 
 -- An update reads the words of trail just once, as that takes a scan of them all.
-CREATE TRIGGER dynfo_insert_029_read_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_028_read_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
 SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
 FROM "g".trail JOIN "g".passing USING (v, x);
 
 -- An approach, the edge, and on as in the tree [b, a] wins if it is shorter or less.
-CREATE TRIGGER dynfo_insert_030_revise_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_029_revise_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
 WITH ends AS (
@@ -1551,7 +1545,7 @@ WITH ends AS (
     WHERE v = a OR v = b
 ),
 approach AS (
-    SELECT v, u, mirrored, pole, turns AS prefix, length(turns) + 1 AS i,
+    SELECT v, u, mirrored, pole, turns AS prefix, system.length(turns) + 1 AS i,
         "g".turn(word, parent, other) AS gap
     FROM "g"._seen JOIN ends USING (pole, mirrored)
     WHERE x = pole AND parent <> other
@@ -1559,7 +1553,7 @@ approach AS (
 -- The parent rides along as a last letter, which never decides a comparison.
 onward AS (
     SELECT other AS onto, mirrored, x,
-        min(["g".turn(word, other, u)] || turns || [parent]) AS word
+        system.min(["g".turn(word, other, u)] || turns || [parent]) AS word
     FROM "g"._seen JOIN ends USING (pole, mirrored)
     WHERE v = pole
     GROUP BY other, mirrored, x
@@ -1577,10 +1571,10 @@ won AS (
     SELECT row, v, u, mirrored, x, offer.onto, head
     FROM (SELECT * FROM "g"._seen WHERE onto IS NOT NULL) AS old
     FULL JOIN offer USING (v, u, mirrored, x)
-    WHERE row IS NULL OR length(turns) >= l OR turns >= head
+    WHERE row IS NULL OR system.length(turns) >= l OR turns >= head
 )
 SELECT row, v, u, mirrored, x, coalesce(word[-1], onto) AS parent,
-    head || coalesce(word[1:length(word) - 1], []) AS turns, false AS shifted
+    head || coalesce(word[1:system.length(word) - 1], []) AS turns, false AS shifted
 FROM won LEFT JOIN onward USING (onto, mirrored, x)
 UNION ALL
 SELECT row, v, u, mirrored, x, parent,
@@ -1589,7 +1583,7 @@ FROM "g"._seen JOIN approach USING (v, u, mirrored, pole)
 WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix END;
 
 -- The trails that are lost or shifted.
-CREATE TRIGGER dynfo_insert_031_drop_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_030_drop_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT row AS rowid FROM "g"._revised
@@ -1597,7 +1591,7 @@ DELETE FROM "g".trail AS kept USING (
 WHERE kept.rowid = step.rowid;
 
 -- What takes their place. A trail that is lost is not shifted as well.
-CREATE TRIGGER dynfo_insert_032_add_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_031_add_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".trail (v, u, mirrored, x, parent, turns)
 SELECT v, u, mirrored, x, parent, turns
@@ -1606,63 +1600,63 @@ ANTI JOIN "g"._revised AS lost ON lost.row = own.row AND lost.shifted < own.shif
 WHERE turns IS NOT NULL;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_033_withdraw_rotation AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_032_withdraw_rotation AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_034_withdraw_boundary AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_033_withdraw_boundary AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_035_withdraw_trail AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_034_withdraw_trail AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_036_withdraw_emb AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_035_withdraw_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_037_withdraw_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_036_withdraw_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_038_withdraw_cbfs_edges AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_037_withdraw_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_039_withdraw_canon AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_038_withdraw_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_040_withdraw_cpath AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_039_withdraw_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Rows of emb whose key the update touched.
-CREATE TRIGGER dynfo_insert_041_retract_emb AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_040_retract_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT DISTINCT unnest([a, b]) AS v FROM "g".site
@@ -1670,10 +1664,10 @@ DELETE FROM "g".emb AS kept USING (
 WHERE kept.v = step.v;
 
 -- The definition of emb, for those keys alone.
-CREATE TRIGGER dynfo_insert_042_derive_emb AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_041_derive_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".emb (v, x, n)
-SELECT rotation.v, unnest(word) AS x, generate_subscripts(word, 1) - 1 AS n
+SELECT rotation.v, unnest(word) AS x, system.generate_subscripts(word, 1) - 1 AS n
 FROM "g".rotation
 JOIN (
     SELECT DISTINCT unnest([a, b]) AS v FROM "g".site
@@ -1681,20 +1675,20 @@ JOIN (
 WHERE NOT mirrored;
 
 -- Rows of face whose key the update touched.
-CREATE TRIGGER dynfo_insert_043_retract_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_042_retract_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT f FROM "g".site
     UNION
-    SELECT f FROM "g".boundary, "g".latest WHERE list_contains(word, a) AND list_contains(word, b)
+    SELECT f FROM "g".boundary, "g".latest WHERE system.list_contains(word, a) AND system.list_contains(word, b)
 ) AS step
 WHERE kept.f = step.f;
 
 -- The definition of face, for those keys alone.
-CREATE TRIGGER dynfo_insert_044_derive_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_043_derive_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".face (f, x, y, z)
-SELECT f, x, y, unnest(word[1:list_position(word, y)]) AS z
+SELECT f, x, y, unnest(word[1:system.list_position(word, y)]) AS z
 FROM (
     SELECT f, x, "g".starting_at(word, x) AS word, unnest(word) AS y
     FROM (
@@ -1703,13 +1697,13 @@ FROM (
         JOIN (
             SELECT f FROM "g".site
             UNION
-            SELECT f FROM "g".boundary, "g".latest WHERE list_contains(word, a) AND list_contains(word, b)
+            SELECT f FROM "g".boundary, "g".latest WHERE system.list_contains(word, a) AND system.list_contains(word, b)
         ) AS touched ON touched.f = boundary.f
     ) AS corner
 ) AS walk;
 
 -- Rows of cbfs_edges whose key the update touched.
-CREATE TRIGGER dynfo_insert_045_retract_cbfs_edges AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_044_retract_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT DISTINCT v, x AS t FROM "g".passing
@@ -1717,10 +1711,10 @@ DELETE FROM "g".cbfs_edges AS kept USING (
 WHERE kept.v = step.v AND kept.t = step.t;
 
 -- The definition of cbfs_edges, for those keys alone.
-CREATE TRIGGER dynfo_insert_046_derive_cbfs_edges AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_045_derive_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".cbfs_edges (v, ve, mirrored, s, t)
-SELECT way.v, arc.y AS ve, way.mirrored, arg_min(parent, "g".turn(rotation.word, arc.y, u)) AS s, way.x AS t
+SELECT way.v, arc.y AS ve, way.mirrored, system.arg_min(parent, "g".turn(rotation.word, arc.y, u)) AS s, way.x AS t
 FROM "g".trail AS way
 JOIN (
     SELECT DISTINCT v, x AS t FROM "g".passing
@@ -1730,7 +1724,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of canon whose key the update touched.
-CREATE TRIGGER dynfo_insert_047_retract_canon AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_046_retract_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT DISTINCT v, x FROM "g".passing
@@ -1738,11 +1732,11 @@ DELETE FROM "g".canon AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- The definition of canon, for those keys alone.
-CREATE TRIGGER dynfo_insert_048_derive_canon AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_047_derive_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".canon (v, ve, mirrored, x, word)
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
-    coalesce(min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+    coalesce(system.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
 FROM (
     SELECT v, u, mirrored, x, turns FROM "g".trail
     UNION ALL
@@ -1756,7 +1750,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of cpath whose key the update touched.
-CREATE TRIGGER dynfo_insert_049_retract_cpath AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_048_retract_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT v, x, id AS y FROM "g".passing, "g".universe
@@ -1766,20 +1760,20 @@ DELETE FROM "g".cpath AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
 -- The definition of cpath, for those keys alone.
-CREATE TRIGGER dynfo_insert_050_derive_cpath AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_049_derive_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".cpath (v, ve, mirrored, x, y, z)
 -- An ancestor's word is a prefix. Of those that x and y share, only the longest counts.
 SELECT v, ve, mirrored, prefix.x, y, canon.x AS z
 FROM (
     SELECT v, ve, mirrored, x, y, CASE
-        WHEN i <= length(down) THEN down[1:i]
-        ELSE up[1:i - length(down) - 1]
+        WHEN i <= system.length(down) THEN down[1:i]
+        ELSE up[1:i - system.length(down) - 1]
     END AS word
     FROM (
         SELECT up.v, up.ve, up.mirrored, up.x, down.x AS y,
             up.word AS up, down.word AS down,
-            generate_subscripts(down.word || [0] || up.word, 1) AS i
+            system.generate_subscripts(down.word || [0] || up.word, 1) AS i
         FROM "g".canon AS up
         JOIN "g".canon AS down USING (v, ve, mirrored)
         JOIN (
@@ -1789,83 +1783,108 @@ FROM (
         ) AS touched ON touched.v = up.v AND touched.x = up.x AND touched.y = down.x
     ) AS place
     WHERE CASE
-        WHEN i <= length(down) THEN down[1:i] <> up[1:i]
-        WHEN i > length(down) + length(up) THEN true
-        ELSE up[1:i - length(down)] <> down[1:i - length(down)]
+        WHEN i <= system.length(down) THEN down[1:i] <> up[1:i]
+        WHEN i > system.length(down) + system.length(up) THEN true
+        ELSE up[1:i - system.length(down)] <> down[1:i - system.length(down)]
     END
 ) AS prefix
 JOIN "g".canon USING (v, ve, mirrored, word);
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_051_clear__mention AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_050_clear__mention AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_052_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_051_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_053_clear_reach AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_052_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_054_clear_choice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_053_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_055_clear__delta AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_054_clear__delta AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_056_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_055_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_057_clear_site AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_056_clear_site AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_058_clear_passing AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_057_clear_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_059_clear__seen AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_058_clear__seen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._seen_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_060_clear__revised AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_059_clear__revised AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._revised_rows AS kept
 WHERE NOT kept.padding;
+
+-- The steps have seen every change of edge. (bulk)
+CREATE TRIGGER 􏿿dynfo_insert_060_refuse_unseen AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        FROM "g".edge
+        LEFT JOIN "g".universe AS a ON a.name = edge.source
+        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        UNION ALL
+        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+    ) AS both_sides
+    GROUP BY x, y, w
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The statement's edges over ids.
@@ -1887,7 +1906,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT min([a, b]) AS lowest, max([a, b]) AS highest FROM "g".link
+        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -1899,34 +1918,13 @@ DELETE FROM "g".arc AS kept USING (
 ) AS step
 WHERE kept.x = step.x AND kept.y = step.y;
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER dynfo_delete_004_refuse_unseen AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT least(a.id, b.id) AS x, greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
-        UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
-    ) AS both_sides
-    GROUP BY x, y, w
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- The change before this one is over.
-CREATE TRIGGER dynfo_delete_005_forget_shift AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_004_forget_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
 -- A vertex is on the side of one end if no other edge of the other end is as good.
-CREATE TRIGGER dynfo_delete_006_sides AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_005_sides AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
 WITH probe AS (
@@ -1943,29 +1941,29 @@ SELECT x, to_a, to_b, CASE WHEN to_a < to_b THEN a WHEN to_b < to_a THEN b END A
     w, true AS grows
 FROM (
     SELECT x, a, b, w,
-        min(CASE WHEN v = a THEN l END) AS to_a,
-        min(CASE WHEN v = b THEN l END) AS to_b,
-        min(CASE WHEN beside = a THEN l + step END) AS beside_a,
-        min(CASE WHEN beside = b THEN l + step END) AS beside_b
+        system.min(CASE WHEN v = a THEN l END) AS to_a,
+        system.min(CASE WHEN v = b THEN l END) AS to_b,
+        system.min(CASE WHEN beside = a THEN l + step END) AS beside_a,
+        system.min(CASE WHEN beside = b THEN l + step END) AS beside_b
     FROM "g".level JOIN probe USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
 -- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
-CREATE TRIGGER dynfo_delete_007_choose_side AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
-SELECT count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
-    <= count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
+SELECT system.count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
+    <= system.count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
 FROM "g".reach
 WHERE moved;
 
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
-CREATE TRIGGER dynfo_delete_008_detours AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
-    SELECT x, least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
+    SELECT x, system.least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
     WHERE moved
@@ -1977,7 +1975,7 @@ gate AS (
     FROM "g".arc AS arc JOIN near USING (x) ANTI JOIN near AS inside ON inside.x = arc.y
 ),
 head AS (
-    SELECT near.x AS v, t, min(l + w) AS l
+    SELECT near.x AS v, t, system.min(l + w) AS l
     FROM "g".level AS level JOIN gate ON level.v = s JOIN near USING (x)
     GROUP BY near.x, t
 ),
@@ -1994,14 +1992,14 @@ over_edge AS (
     WHERE level.v IN (SELECT x FROM near) AND level.x IN (SELECT x FROM far)
         AND l = coalesce(up + down, 0)
 )
-SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, min(head.l + tail.l) AS l
+SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, system.min(head.l + tail.l) AS l
 -- The second join is probed most, and `head`, of the near side, is the smaller table.
 FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY over_edge.v, over_edge.x, over_edge.l
-HAVING min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
+HAVING system.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 
 -- New distances from the changed edges' ends. (bulk)
-CREATE TRIGGER dynfo_delete_009_search_from_ends AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_008_search_from_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -2012,21 +2010,21 @@ FROM (
             FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
         ) AS roots
         UNION ALL
-        SELECT v, x, min(l), front + 1
+        SELECT v, x, system.min(l), front + 1
         FROM (
             SELECT v, x, l, front FROM wave
             UNION ALL
             SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
         ) AS seen
         GROUP BY v, x, front
-        HAVING min(l) >= front
+        HAVING system.min(l) >= front
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
-CREATE TRIGGER dynfo_delete_010_search_from_moved AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_009_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -2035,16 +2033,16 @@ FROM (
         FROM (
             WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
             moved AS (
-                SELECT v, x, min(old_l) AS old_l, min(l) AS l
+                SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
                 FROM (
                     SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
                     UNION ALL
                     SELECT v, x, NULL, l FROM "g".sweep
                 ) AS both_states
                 GROUP BY v, x
-                HAVING min(old_l) IS DISTINCT FROM min(l)
+                HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
             ),
-            load AS (SELECT v, count(*) AS vertices FROM moved GROUP BY v),
+            load AS (SELECT v, system.count(*) AS vertices FROM moved GROUP BY v),
             quieter AS (
                 SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
                 FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
@@ -2052,41 +2050,41 @@ FROM (
             SELECT x AS v FROM moved SEMI JOIN quieter USING (v) EXCEPT SELECT v FROM roots
         ) AS roots
         UNION ALL
-        SELECT v, x, min(l), front + 1
+        SELECT v, x, system.min(l), front + 1
         FROM (
             SELECT v, x, l, front FROM wave
             UNION ALL
             SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
         ) AS seen
         GROUP BY v, x, front
-        HAVING min(l) >= front
+        HAVING system.min(l) >= front
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_delete_011_compare_searches AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
-        SELECT v, x, min(old_l) AS old_l, min(l) AS l
+        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
         FROM (
             SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
             UNION ALL
             SELECT v, x, NULL, l FROM "g".sweep
         ) AS both_states
         GROUP BY v, x
-        HAVING min(old_l) IS DISTINCT FROM min(l)
+        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
     )
     SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_delete_012_move_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -2094,7 +2092,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_delete_013_move_backward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -2102,7 +2100,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_delete_014_split_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -2110,7 +2108,7 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_delete_015_split_backward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
@@ -2118,13 +2116,13 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_delete_016_keep_shift AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_delete_017_retract_bfs_edge AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_016_retract_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
     WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
@@ -2137,10 +2135,10 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- The definition of bfs_edge, for those keys alone.
-CREATE TRIGGER dynfo_delete_018_derive_bfs_edge AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_017_derive_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
-SELECT child.v, min(parent.x) AS x, child.x AS y
+SELECT child.v, system.min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
     WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
@@ -2156,15 +2154,15 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- A new edge lies in at most one face, and an old edge lies between two.
-CREATE TRIGGER dynfo_delete_019_find_site AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_018_find_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".site_rows (f, word, a, b)
 SELECT f, "g".starting_at(word, a) AS word, a, b
 FROM "g".boundary, "g".latest
-WHERE list_contains(word, a) AND list_contains(word, b);
+WHERE system.list_contains(word, a) AND system.list_contains(word, b);
 
 -- It stays 3-connected exactly when no third face meets both faces of the edge elsewhere.
-CREATE TRIGGER dynfo_delete_020_judge_delete AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_judge_delete AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
@@ -2174,14 +2172,14 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
     FROM (
         SELECT *, CASE WHEN evidence IS NOT NULL THEN 'not 3-connected: removing the witness disconnects it' END AS found
         FROM "g".program, "g".latest, (
-            SELECT min(pair) AS evidence
+            SELECT system.min(pair) AS evidence
             FROM (
-                SELECT [arg_min(x, side), arg_max(x, side)] AS pair
+                SELECT [system.arg_min(x, side), system.arg_max(x, side)] AS pair
                 FROM (SELECT f, unnest(word) AS x FROM "g".boundary) AS third
                 JOIN (SELECT f AS side, unnest(word) AS x, a, b FROM "g".site) AS rim USING (x)
                 WHERE x <> a AND x <> b
                 GROUP BY f
-                HAVING min(side) < max(side)
+                HAVING system.min(side) < system.max(side)
             ) AS separating
         ) AS summary
     ) AS finding
@@ -2193,10 +2191,10 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_delete_021_enforce_planar AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_020_enforce_planar AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo NotInClass: ' || message) FROM (
+SELECT system.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'planar is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -2207,7 +2205,7 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- The faces at the edge are replaced.
-CREATE TRIGGER dynfo_delete_022_drop_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_021_drop_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -2215,27 +2213,27 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- One face leads from a to b the long way, and the other leads back.
-CREATE TRIGGER dynfo_delete_023_merge_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_022_merge_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".boundary (f, word)
-SELECT least(there.f, back.f) AS f, there.word || back.word[3:] AS word
+SELECT system.least(there.f, back.f) AS f, there.word || back.word[3:] AS word
 FROM "g".site AS there, "g".site AS back
 WHERE there.word[-1] = back.word[2];
 
 -- Only the trails of these pairs can change.
-CREATE TRIGGER dynfo_delete_024_find_passing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_023_find_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 WITH near AS NOT MATERIALIZED (
     -- The distances in the graph that has the edge.
-    SELECT x, least(to_a, to_b + 1) AS to_a, least(to_b, to_a + 1) AS to_b, pole
+    SELECT x, system.least(to_a, to_b + 1) AS to_a, system.least(to_b, to_a + 1) AS to_b, pole
     FROM "g".reach
 ),
 pair AS (
     SELECT level.v, level.x, l, start.pole AS first, goal.pole AS last,
         l >= start.to_a + goal.to_a AS via_a,
         l >= start.to_b + goal.to_b AS via_b,
-        l > least(start.to_a + goal.to_b, start.to_b + goal.to_a) AS crosses
+        l > system.least(start.to_a + goal.to_b, start.to_b + goal.to_a) AS crosses
     FROM "g".level
     JOIN (SELECT * FROM near WHERE EXISTS (SELECT 1 FROM "g".site)) AS start
         ON start.x = level.v
@@ -2255,11 +2253,11 @@ FROM (
 ) AS both_ways, "g".latest;
 
 -- The other ways for the pairs that had a shortest path over the edge.
-CREATE TRIGGER dynfo_delete_025_find_crossings AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_024_find_crossings AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._crossing_rows (v, x, s, t, grown)
 WITH half AS NOT MATERIALIZED (
-    SELECT x, least(to_a, to_b) AS hops, pole, moved FROM "g".reach WHERE pole IS NOT NULL
+    SELECT x, system.least(to_a, to_b) AS hops, pole, moved FROM "g".reach WHERE pole IS NOT NULL
 ),
 pair AS MATERIALIZED (
     SELECT v, passing.x, l, goal.moved, l > start.hops + 1 + goal.hops AS grown
@@ -2294,21 +2292,21 @@ crossing AS (
 SELECT v, x, s, t, grown FROM crossing;
 
 -- They are made of the trails from v to s and from t to x, which are read with no pole.
-CREATE TRIGGER dynfo_delete_026_find_parts AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_025_find_parts AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 SELECT DISTINCT unnest([v, t]) AS v, unnest([s, x]) AS x, NULL, NULL, NULL
 FROM "g"._crossing;
 
 -- An update reads the words of trail just once, as that takes a scan of them all.
-CREATE TRIGGER dynfo_delete_027_read_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_026_read_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
 SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
 FROM "g".trail JOIN "g".passing USING (v, x);
 
 -- A trail is lost if it used the edge, and shifted if a turn passed over it.
-CREATE TRIGGER dynfo_delete_028_revise_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_027_revise_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
 WITH ends AS (
@@ -2317,7 +2315,7 @@ WITH ends AS (
     WHERE v = a OR v = b
 ),
 approach AS (
-    SELECT v, u, mirrored, pole, turns AS prefix, length(turns) + 1 AS i,
+    SELECT v, u, mirrored, pole, turns AS prefix, system.length(turns) + 1 AS i,
         "g".turn(word, parent, other) AS gap
     FROM "g"._seen JOIN ends USING (pole, mirrored)
     WHERE x = pole AND parent <> other
@@ -2333,7 +2331,7 @@ FROM "g"._seen, "g".latest
 WHERE v = pole AND u = a + b - v;
 
 -- The trails that are lost or shifted.
-CREATE TRIGGER dynfo_delete_029_drop_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_028_drop_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT row AS rowid FROM "g"._revised
@@ -2341,18 +2339,18 @@ DELETE FROM "g".trail AS kept USING (
 WHERE kept.rowid = step.rowid;
 
 -- Each end loses the other.
-CREATE TRIGGER dynfo_delete_030_narrow_rotations AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_029_narrow_rotations AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored,
-        word[1:list_position(word, other) - 1] || word[list_position(word, other) + 1:] AS word
+        word[1:system.list_position(word, other) - 1] || word[system.list_position(word, other) + 1:] AS word
     FROM "g".rotation
     JOIN (SELECT unnest([a, b]) AS v, unnest([b, a]) AS other FROM "g".latest) AS ends USING (v)
 ) AS step
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
 -- The least of: a trail to s, the edge st, and on as in the tree [t, s].
-CREATE TRIGGER dynfo_delete_031_retrace AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_030_retrace AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".trail (v, u, mirrored, x, parent, turns)
 WITH
@@ -2366,7 +2364,7 @@ part AS (
 -- The parent rides along as a last letter, which never decides a comparison.
 tail AS (
     SELECT s, t, mirrored, x,
-        coalesce(min(["g".turn(word, s, u)] || turns || [parent]), [s]) AS word
+        coalesce(system.min(["g".turn(word, s, u)] || turns || [parent]), [s]) AS word
     FROM (SELECT DISTINCT s, t, t AS v, x FROM "g"._crossing) AS onward
     JOIN "g".rotation USING (v)
     LEFT JOIN part USING (v, mirrored, x)
@@ -2379,9 +2377,9 @@ head AS (
     JOIN "g".rotation ON rotation.v = s
     LEFT JOIN part ON part.v = outward.v AND part.mirrored = rotation.mirrored AND x = s
 )
-SELECT v, u, mirrored, x, word[-1] AS parent, word[1:length(word) - 1] AS turns
+SELECT v, u, mirrored, x, word[-1] AS parent, word[1:system.length(word) - 1] AS turns
 FROM (
-    SELECT v, u, mirrored, x, min(head.word || tail.word) AS word
+    SELECT v, u, mirrored, x, system.min(head.word || tail.word) AS word
     FROM "g"._crossing
     JOIN head USING (v, s, t)
     LEFT JOIN (SELECT * FROM "g"._revised WHERE NOT shifted) AS gone
@@ -2394,63 +2392,63 @@ UNION ALL
 SELECT v, u, mirrored, x, parent, turns FROM "g"._revised WHERE shifted;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_032_withdraw_rotation AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_031_withdraw_rotation AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_033_withdraw_boundary AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_032_withdraw_boundary AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_034_withdraw_trail AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_033_withdraw_trail AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_035_withdraw_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_034_withdraw_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_036_withdraw_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_035_withdraw_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_037_withdraw_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_036_withdraw_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_038_withdraw_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_037_withdraw_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_039_withdraw_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_038_withdraw_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Rows of emb whose key the update touched.
-CREATE TRIGGER dynfo_delete_040_retract_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_039_retract_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT DISTINCT unnest([a, b]) AS v FROM "g".site
@@ -2458,10 +2456,10 @@ DELETE FROM "g".emb AS kept USING (
 WHERE kept.v = step.v;
 
 -- The definition of emb, for those keys alone.
-CREATE TRIGGER dynfo_delete_041_derive_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_040_derive_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".emb (v, x, n)
-SELECT rotation.v, unnest(word) AS x, generate_subscripts(word, 1) - 1 AS n
+SELECT rotation.v, unnest(word) AS x, system.generate_subscripts(word, 1) - 1 AS n
 FROM "g".rotation
 JOIN (
     SELECT DISTINCT unnest([a, b]) AS v FROM "g".site
@@ -2469,20 +2467,20 @@ JOIN (
 WHERE NOT mirrored;
 
 -- Rows of face whose key the update touched.
-CREATE TRIGGER dynfo_delete_042_retract_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_041_retract_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT f FROM "g".site
     UNION
-    SELECT f FROM "g".boundary, "g".latest WHERE list_contains(word, a) AND list_contains(word, b)
+    SELECT f FROM "g".boundary, "g".latest WHERE system.list_contains(word, a) AND system.list_contains(word, b)
 ) AS step
 WHERE kept.f = step.f;
 
 -- The definition of face, for those keys alone.
-CREATE TRIGGER dynfo_delete_043_derive_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_042_derive_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".face (f, x, y, z)
-SELECT f, x, y, unnest(word[1:list_position(word, y)]) AS z
+SELECT f, x, y, unnest(word[1:system.list_position(word, y)]) AS z
 FROM (
     SELECT f, x, "g".starting_at(word, x) AS word, unnest(word) AS y
     FROM (
@@ -2491,13 +2489,13 @@ FROM (
         JOIN (
             SELECT f FROM "g".site
             UNION
-            SELECT f FROM "g".boundary, "g".latest WHERE list_contains(word, a) AND list_contains(word, b)
+            SELECT f FROM "g".boundary, "g".latest WHERE system.list_contains(word, a) AND system.list_contains(word, b)
         ) AS touched ON touched.f = boundary.f
     ) AS corner
 ) AS walk;
 
 -- Rows of cbfs_edges whose key the update touched.
-CREATE TRIGGER dynfo_delete_044_retract_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_043_retract_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT DISTINCT v, x AS t FROM "g".passing
@@ -2505,10 +2503,10 @@ DELETE FROM "g".cbfs_edges AS kept USING (
 WHERE kept.v = step.v AND kept.t = step.t;
 
 -- The definition of cbfs_edges, for those keys alone.
-CREATE TRIGGER dynfo_delete_045_derive_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_044_derive_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".cbfs_edges (v, ve, mirrored, s, t)
-SELECT way.v, arc.y AS ve, way.mirrored, arg_min(parent, "g".turn(rotation.word, arc.y, u)) AS s, way.x AS t
+SELECT way.v, arc.y AS ve, way.mirrored, system.arg_min(parent, "g".turn(rotation.word, arc.y, u)) AS s, way.x AS t
 FROM "g".trail AS way
 JOIN (
     SELECT DISTINCT v, x AS t FROM "g".passing
@@ -2518,7 +2516,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of canon whose key the update touched.
-CREATE TRIGGER dynfo_delete_046_retract_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_045_retract_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT DISTINCT v, x FROM "g".passing
@@ -2526,11 +2524,11 @@ DELETE FROM "g".canon AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- The definition of canon, for those keys alone.
-CREATE TRIGGER dynfo_delete_047_derive_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_046_derive_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".canon (v, ve, mirrored, x, word)
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
-    coalesce(min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+    coalesce(system.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
 FROM (
     SELECT v, u, mirrored, x, turns FROM "g".trail
     UNION ALL
@@ -2544,7 +2542,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of cpath whose key the update touched.
-CREATE TRIGGER dynfo_delete_048_retract_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_047_retract_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT v, x, id AS y FROM "g".passing, "g".universe
@@ -2554,20 +2552,20 @@ DELETE FROM "g".cpath AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
 -- The definition of cpath, for those keys alone.
-CREATE TRIGGER dynfo_delete_049_derive_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_048_derive_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".cpath (v, ve, mirrored, x, y, z)
 -- An ancestor's word is a prefix. Of those that x and y share, only the longest counts.
 SELECT v, ve, mirrored, prefix.x, y, canon.x AS z
 FROM (
     SELECT v, ve, mirrored, x, y, CASE
-        WHEN i <= length(down) THEN down[1:i]
-        ELSE up[1:i - length(down) - 1]
+        WHEN i <= system.length(down) THEN down[1:i]
+        ELSE up[1:i - system.length(down) - 1]
     END AS word
     FROM (
         SELECT up.v, up.ve, up.mirrored, up.x, down.x AS y,
             up.word AS up, down.word AS down,
-            generate_subscripts(down.word || [0] || up.word, 1) AS i
+            system.generate_subscripts(down.word || [0] || up.word, 1) AS i
         FROM "g".canon AS up
         JOIN "g".canon AS down USING (v, ve, mirrored)
         JOIN (
@@ -2577,90 +2575,115 @@ FROM (
         ) AS touched ON touched.v = up.v AND touched.x = up.x AND touched.y = down.x
     ) AS place
     WHERE CASE
-        WHEN i <= length(down) THEN down[1:i] <> up[1:i]
-        WHEN i > length(down) + length(up) THEN true
-        ELSE up[1:i - length(down)] <> down[1:i - length(down)]
+        WHEN i <= system.length(down) THEN down[1:i] <> up[1:i]
+        WHEN i > system.length(down) + system.length(up) THEN true
+        ELSE up[1:i - system.length(down)] <> down[1:i - system.length(down)]
     END
 ) AS prefix
 JOIN "g".canon USING (v, ve, mirrored, word);
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_050_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_049_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_051_clear_reach AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_050_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_052_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_051_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_053_clear__delta AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_052_clear__delta AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_054_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_053_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_055_clear_site AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_054_clear_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_056_clear_passing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_055_clear_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_057_clear__crossing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_056_clear__crossing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._crossing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_058_clear__seen AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_057_clear__seen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._seen_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_059_clear__revised AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_058_clear__revised AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._revised_rows AS kept
 WHERE NOT kept.padding;
+
+-- The steps have seen every change of edge. (bulk)
+CREATE TRIGGER 􏿿dynfo_delete_059_refuse_unseen AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        FROM "g".edge
+        LEFT JOIN "g".universe AS a ON a.name = edge.source
+        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        UNION ALL
+        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+    ) AS both_sides
+    GROUP BY x, y, w
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
     SELECT 'names are compared exactly; run RESET default_collation first'
     WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_update_001_refuse_bad_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -2668,12 +2691,12 @@ SELECT error('dynfo InvalidInput: ' || message) FROM (
     FROM inserted
     WHERE source IS NULL OR target IS NULL OR source = target
     UNION ALL
-    SELECT 'the edge ' || least(source, target) || ' - ' || greatest(source, target)
+    SELECT 'the edge ' || system.least(source, target) || ' - ' || system.greatest(source, target)
         || ' would be there twice; give each edge once, either way round'
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
-    GROUP BY least(source, target), greatest(source, target)
-    HAVING min(rowid) < max(rowid)
+    GROUP BY system.least(source, target), system.greatest(source, target)
+    HAVING system.min(rowid) < system.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -2681,7 +2704,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_002_refuse_ambiguous_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
         AS message
     FROM inserted ANTI JOIN "g".edge USING (source, target)
@@ -2698,9 +2721,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT min(name) = max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT min([source, target]) = max([source, target]) FROM inserted)
+    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -2732,7 +2755,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_006_find_links AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b, old_w, w)
-SELECT least(a, b) AS a, greatest(a, b) AS b, min(old_w) AS old_w, min(w) AS w
+SELECT system.least(a, b) AS a, system.greatest(a, b) AS b, system.min(old_w) AS old_w, system.min(w) AS w
 FROM (
     SELECT a.id AS a, b.id AS b, 1 AS old_w, NULL AS w
     FROM deleted AS changed
@@ -2745,7 +2768,7 @@ FROM (
     JOIN "g".universe AS b ON b.name = changed.target
 ) AS states
 GROUP BY 1, 2
-HAVING min(old_w) IS DISTINCT FROM min(w);
+HAVING system.min(old_w) IS DISTINCT FROM system.min(w);
 
 -- Note whether one edge changes or many. One transaction at a time writes this row.
 CREATE TRIGGER dynfo_update_007_describe AFTER UPDATE ON "g".edge
@@ -2757,7 +2780,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT min([a, b]) AS lowest, max([a, b]) AS highest FROM "g".link
+        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -2775,34 +2798,13 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link WHERE w IS NOT NULL;
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER dynfo_update_010_refuse_unseen AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
-        || 'RETURNING feeds another write to the same table: make them two statements. '
-        || 'If there is no such CTE, run dynfo check --repair' AS message
-    FROM (
-        SELECT least(a.id, b.id) AS x, greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
-        UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
-    ) AS both_sides
-    GROUP BY x, y, w
-    HAVING sum(sign) <> 0
-) AS step
-WHERE getvariable('dynfo_graph') IS DISTINCT FROM 'g';
-
 -- The change before this one is over.
-CREATE TRIGGER dynfo_update_011_forget_shift AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_010_forget_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
 -- New distances from the changed edges' ends. (bulk)
-CREATE TRIGGER dynfo_update_012_search_from_ends AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_011_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -2813,21 +2815,21 @@ FROM (
             FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
         ) AS roots
         UNION ALL
-        SELECT v, x, min(l), front + 1
+        SELECT v, x, system.min(l), front + 1
         FROM (
             SELECT v, x, l, front FROM wave
             UNION ALL
             SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
         ) AS seen
         GROUP BY v, x, front
-        HAVING min(l) >= front
+        HAVING system.min(l) >= front
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
-CREATE TRIGGER dynfo_update_013_search_from_moved AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_012_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
@@ -2836,16 +2838,16 @@ FROM (
         FROM (
             WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
             moved AS (
-                SELECT v, x, min(old_l) AS old_l, min(l) AS l
+                SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
                 FROM (
                     SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
                     UNION ALL
                     SELECT v, x, NULL, l FROM "g".sweep
                 ) AS both_states
                 GROUP BY v, x
-                HAVING min(old_l) IS DISTINCT FROM min(l)
+                HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
             ),
-            load AS (SELECT v, count(*) AS vertices FROM moved GROUP BY v),
+            load AS (SELECT v, system.count(*) AS vertices FROM moved GROUP BY v),
             quieter AS (
                 SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
                 FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
@@ -2853,41 +2855,41 @@ FROM (
             SELECT x AS v FROM moved SEMI JOIN quieter USING (v) EXCEPT SELECT v FROM roots
         ) AS roots
         UNION ALL
-        SELECT v, x, min(l), front + 1
+        SELECT v, x, system.min(l), front + 1
         FROM (
             SELECT v, x, l, front FROM wave
             UNION ALL
             SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
         ) AS seen
         GROUP BY v, x, front
-        HAVING min(l) >= front
+        HAVING system.min(l) >= front
     )
     SELECT v, x, l FROM wave WHERE l = front
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_update_014_compare_searches AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_013_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
     moved AS (
-        SELECT v, x, min(old_l) AS old_l, min(l) AS l
+        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
         FROM (
             SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
             UNION ALL
             SELECT v, x, NULL, l FROM "g".sweep
         ) AS both_states
         GROUP BY v, x
-        HAVING min(old_l) IS DISTINCT FROM min(l)
+        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
     )
     SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_015_move_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_014_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -2895,7 +2897,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_016_move_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -2903,7 +2905,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_017_split_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -2911,7 +2913,7 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_018_split_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
@@ -2919,19 +2921,19 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_update_019_join_components AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_update_020_keep_shift AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_019_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_update_021_retract_bfs_edge AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_retract_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
     WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
@@ -2944,10 +2946,10 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- The definition of bfs_edge, for those keys alone.
-CREATE TRIGGER dynfo_update_022_derive_bfs_edge AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_derive_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
-SELECT child.v, min(parent.x) AS x, child.x AS y
+SELECT child.v, system.min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
     WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
@@ -2963,7 +2965,7 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- Edges both come and go, so nothing is known.
-CREATE TRIGGER dynfo_update_023_judge_update AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_judge_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name, 'stale' AS state, 'precomputation is due: open the database with the driver, or run dynfo refresh' AS reason, witness
@@ -2973,10 +2975,10 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_update_024_enforce_planar AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_enforce_planar AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT error('dynfo NotInClass: ' || message) FROM (
+SELECT system.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'planar is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -2987,87 +2989,109 @@ SELECT error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_025_withdraw_rotation AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_withdraw_rotation AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_026_withdraw_boundary AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_withdraw_boundary AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_027_withdraw_trail AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_withdraw_trail AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_028_withdraw_emb AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_027_withdraw_emb AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_029_withdraw_face AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_028_withdraw_face AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_030_withdraw_cbfs_edges AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_029_withdraw_cbfs_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_031_withdraw_canon AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_030_withdraw_canon AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_032_withdraw_cpath AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_031_withdraw_cpath AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_033_clear__mention AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_032_clear__mention AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_034_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_033_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_035_clear_sweep AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_034_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_036_clear__delta AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_035_clear__delta AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- The steps have seen every change of edge. (bulk)
+CREATE TRIGGER 􏿿dynfo_update_036_refuse_unseen AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
+        || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
+        || 'back: make them two statements. If there is neither, run dynfo check --repair'
+        AS message
+    FROM (
+        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        FROM "g".edge
+        LEFT JOIN "g".universe AS a ON a.name = edge.source
+        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        UNION ALL
+        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+    ) AS both_sides
+    GROUP BY x, y, w
+    HAVING system.sum(sign) <> 0
+) AS step
+WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
+
 INSERT INTO "g"._parts VALUES
-    ('revision', 'eb78ea6407f6966c', NULL, NULL),
+    ('revision', '8a742c570c6d5c5c', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'planar 1', NULL, NULL),
@@ -3145,38 +3169,38 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_006_number_many_names', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_007_find_members', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_008_add_live', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_009_refuse_unseen', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_010_refuse_size', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_011_retract_order', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_012_derive_order', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_013_retract_sum', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_014_derive_sum', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_015_forget_shift', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_016_add_roots', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_017_judge_arrival', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_018_enforce_planar', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_019_withdraw_rotation', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_020_withdraw_boundary', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_021_withdraw_trail', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_022_withdraw_emb', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_023_withdraw_face', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_024_withdraw_cbfs_edges', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_025_withdraw_canon', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_026_withdraw_cpath', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_027_clear__mention', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_028_clear_member', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_009_refuse_size', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_010_retract_order', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_011_derive_order', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_012_retract_sum', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_013_derive_sum', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_014_forget_shift', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_015_add_roots', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_016_judge_arrival', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_017_enforce_planar', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_018_withdraw_rotation', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_019_withdraw_boundary', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_020_withdraw_trail', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_021_withdraw_emb', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_022_withdraw_face', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_023_withdraw_cbfs_edges', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_024_withdraw_canon', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_025_withdraw_cpath', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_026_clear__mention', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_027_clear_member', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_insert_028_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_001_remove_edges', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_002_find_members', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_003_remove_live', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_004_refuse_unseen', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_005_remove_roots', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_006_judge_departure', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_007_enforce_planar', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_008_clear_member', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_004_remove_roots', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_005_judge_departure', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_006_enforce_planar', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_007_clear_member', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_delete_008_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_update_001_refuse_renaming', 'g', 'vertex'),
-    ('trigger', 'dynfo_update_002_refuse_unseen', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_update_002_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_insert_001_refuse_bad_edges', 'g', 'edge'),
     ('trigger', 'dynfo_insert_002_mention_names', 'g', 'edge'),
@@ -3185,119 +3209,119 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_005_find_links', 'g', 'edge'),
     ('trigger', 'dynfo_insert_006_describe', 'g', 'edge'),
     ('trigger', 'dynfo_insert_007_add_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_008_refuse_unseen', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_009_forget_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_010_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_011_choose_side', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_012_shortcuts', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_013_search_from_ends', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_014_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_015_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_016_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_017_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_018_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_019_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_020_retract_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_021_derive_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_022_find_site', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_023_judge_insert', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_024_enforce_planar', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_025_drop_faces', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_026_split_face', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_027_widen_rotations', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_028_find_passing', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_029_read_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_030_revise_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_031_drop_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_032_add_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_033_withdraw_rotation', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_034_withdraw_boundary', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_035_withdraw_trail', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_036_withdraw_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_037_withdraw_face', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_038_withdraw_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_039_withdraw_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_040_withdraw_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_041_retract_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_042_derive_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_043_retract_face', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_044_derive_face', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_045_retract_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_046_derive_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_047_retract_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_048_derive_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_049_retract_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_050_derive_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_051_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_052_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_053_clear_reach', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_054_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_055_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_056_clear_sweep', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_057_clear_site', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_058_clear_passing', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_059_clear__seen', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_060_clear__revised', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_008_forget_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_009_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_010_choose_side', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_011_shortcuts', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_012_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_013_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_014_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_015_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_016_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_017_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_018_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_019_retract_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_020_derive_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_021_find_site', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_022_judge_insert', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_023_enforce_planar', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_024_drop_faces', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_025_split_face', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_026_widen_rotations', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_027_find_passing', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_028_read_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_029_revise_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_030_drop_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_031_add_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_032_withdraw_rotation', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_033_withdraw_boundary', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_034_withdraw_trail', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_035_withdraw_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_036_withdraw_face', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_037_withdraw_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_038_withdraw_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_039_withdraw_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_040_retract_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_041_derive_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_042_retract_face', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_043_derive_face', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_044_retract_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_045_derive_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_046_retract_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_047_derive_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_048_retract_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_049_derive_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_050_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_051_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_052_clear_reach', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_053_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_054_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_055_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_056_clear_site', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_057_clear_passing', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_058_clear__seen', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_059_clear__revised', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_insert_060_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_delete_001_find_links', 'g', 'edge'),
     ('trigger', 'dynfo_delete_002_describe', 'g', 'edge'),
     ('trigger', 'dynfo_delete_003_remove_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_004_refuse_unseen', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_005_forget_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_006_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_007_choose_side', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_008_detours', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_009_search_from_ends', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_010_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_011_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_012_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_013_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_014_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_015_split_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_016_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_017_retract_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_018_derive_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_019_find_site', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_020_judge_delete', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_021_enforce_planar', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_022_drop_faces', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_023_merge_faces', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_024_find_passing', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_025_find_crossings', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_026_find_parts', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_027_read_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_028_revise_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_029_drop_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_030_narrow_rotations', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_031_retrace', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_032_withdraw_rotation', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_033_withdraw_boundary', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_034_withdraw_trail', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_035_withdraw_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_036_withdraw_face', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_037_withdraw_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_038_withdraw_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_039_withdraw_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_040_retract_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_041_derive_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_042_retract_face', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_043_derive_face', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_044_retract_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_045_derive_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_046_retract_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_047_derive_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_048_retract_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_049_derive_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_050_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_051_clear_reach', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_052_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_053_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_054_clear_sweep', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_055_clear_site', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_056_clear_passing', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_057_clear__crossing', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_058_clear__seen', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_059_clear__revised', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_004_forget_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_005_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_006_choose_side', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_007_detours', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_008_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_009_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_010_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_011_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_012_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_013_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_014_split_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_015_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_016_retract_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_017_derive_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_018_find_site', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_019_judge_delete', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_020_enforce_planar', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_021_drop_faces', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_022_merge_faces', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_023_find_passing', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_024_find_crossings', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_025_find_parts', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_026_read_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_027_revise_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_028_drop_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_029_narrow_rotations', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_030_retrace', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_031_withdraw_rotation', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_032_withdraw_boundary', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_033_withdraw_trail', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_034_withdraw_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_035_withdraw_face', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_036_withdraw_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_037_withdraw_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_038_withdraw_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_039_retract_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_040_derive_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_041_retract_face', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_042_derive_face', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_043_retract_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_044_derive_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_045_retract_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_046_derive_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_047_retract_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_048_derive_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_049_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_050_clear_reach', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_051_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_052_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_053_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_054_clear_site', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_055_clear_passing', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_056_clear__crossing', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_057_clear__seen', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_058_clear__revised', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_delete_059_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_update_001_refuse_bad_edges', 'g', 'edge'),
     ('trigger', 'dynfo_update_002_refuse_ambiguous_update', 'g', 'edge'),
@@ -3308,32 +3332,32 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_update_007_describe', 'g', 'edge'),
     ('trigger', 'dynfo_update_008_remove_arcs', 'g', 'edge'),
     ('trigger', 'dynfo_update_009_add_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_010_refuse_unseen', 'g', 'edge'),
-    ('trigger', 'dynfo_update_011_forget_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_update_012_search_from_ends', 'g', 'edge'),
-    ('trigger', 'dynfo_update_013_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_update_014_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_update_015_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_016_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_017_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_018_split_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_019_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_update_020_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_update_021_retract_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_update_022_derive_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_update_023_judge_update', 'g', 'edge'),
-    ('trigger', 'dynfo_update_024_enforce_planar', 'g', 'edge'),
-    ('trigger', 'dynfo_update_025_withdraw_rotation', 'g', 'edge'),
-    ('trigger', 'dynfo_update_026_withdraw_boundary', 'g', 'edge'),
-    ('trigger', 'dynfo_update_027_withdraw_trail', 'g', 'edge'),
-    ('trigger', 'dynfo_update_028_withdraw_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_update_029_withdraw_face', 'g', 'edge'),
-    ('trigger', 'dynfo_update_030_withdraw_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_update_031_withdraw_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_update_032_withdraw_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_update_033_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_update_034_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_update_035_clear_sweep', 'g', 'edge'),
-    ('trigger', 'dynfo_update_036_clear__delta', 'g', 'edge');
+    ('trigger', 'dynfo_update_010_forget_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_update_011_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_update_012_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_update_013_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_update_014_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_015_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_016_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_017_split_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_018_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_update_019_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_update_020_retract_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_update_021_derive_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_update_022_judge_update', 'g', 'edge'),
+    ('trigger', 'dynfo_update_023_enforce_planar', 'g', 'edge'),
+    ('trigger', 'dynfo_update_024_withdraw_rotation', 'g', 'edge'),
+    ('trigger', 'dynfo_update_025_withdraw_boundary', 'g', 'edge'),
+    ('trigger', 'dynfo_update_026_withdraw_trail', 'g', 'edge'),
+    ('trigger', 'dynfo_update_027_withdraw_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_update_028_withdraw_face', 'g', 'edge'),
+    ('trigger', 'dynfo_update_029_withdraw_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_update_030_withdraw_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_update_031_withdraw_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_update_032_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_update_033_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_update_034_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_update_035_clear__delta', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_update_036_refuse_unseen', 'g', 'edge');
 
 COMMIT;
