@@ -12,11 +12,24 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.common import database, seconds
-from dynfo.logic import fill
-from dynfo.programs.distances.search import BY_WAVES
 
 _LARGEST_FOR_SLOW_PEERS = 5_300
 _BAND = 512
+_BY_WAVES = """
+    WITH RECURSIVE wave(v, x, l, front) AS (
+        SELECT id, id, 0, 0 FROM g.universe
+        UNION ALL
+        SELECT v, x, min(l), front + 1
+        FROM (
+            SELECT v, x, l, front FROM wave
+            UNION ALL
+            SELECT v, arc.y, l + 1, front FROM wave JOIN g.arc USING (x) WHERE l = front
+        ) AS seen
+        GROUP BY v, x, front
+        HAVING min(l) >= front
+    )
+    SELECT v, x, l FROM wave WHERE l = front
+"""
 
 
 def _networkit(graph: nx.Graph) -> networkit.Graph:
@@ -91,8 +104,7 @@ def recursive_query(graph: nx.Graph) -> float:
     """A search that keeps only its last two levels, so that no round reads all visited pairs."""
     with database() as (db, _):
         db.create_graph("g", graph, maintain=[], layout="views")
-        search = fill(BY_WAVES, roots="SELECT id AS v FROM g.universe", arc="g.arc")
-        return seconds(db.sql, f"CREATE TABLE level AS {search}")
+        return seconds(db.sql, f"CREATE TABLE level AS {_BY_WAVES}")
 
 
 def dynamic(graph: nx.Graph, updates: Sequence[tuple[str, int, int]]) -> dict[str, list[float]]:

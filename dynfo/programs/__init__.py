@@ -8,6 +8,7 @@ from dynfo.errors import InvalidInput
 from dynfo.logic import Event, Layout, Plan, Program, Shape
 from dynfo.logic.model import PLAIN
 from dynfo.programs import acyclic, custom, distances, line_graph, paths, planar, universe
+from dynfo.programs.budget import BUDGET, OUTGROW_TABLES
 from dynfo.programs.limits import size_guard, vertex_limit
 
 # In the order in which their steps run.
@@ -75,6 +76,8 @@ def plan_for(
         else program.fitted(shape, layout, is_keyed)
         for program in chosen
     )
-    arrival = (*base.steps[Event.VERTEX_INSERT], size_guard(programs, layout))
-    guarded = replace(base, steps={**base.steps, Event.VERTEX_INSERT: arrival})
+    outgrowing = OUTGROW_TABLES if layout is Layout.TABLES else ()
+    arrival = (*base.steps[Event.VERTEX_INSERT], *outgrowing, size_guard(programs, layout))
+    steps = {**base.steps, Event.VERTEX_INSERT: arrival}
+    guarded = replace(base, relations=(*base.relations, BUDGET), steps=steps)
     return Plan.combine((guarded, *others), layout, shape)

@@ -39,6 +39,12 @@ def auto_layout(programs: tuple[Program, ...], vertices: int) -> Layout:
     return Layout.TABLES if wide_rows(programs, vertices) <= AUTO_ROW_BUDGET else Layout.VIEWS
 
 
+def most_ids_by_steps(programs: tuple[Program, ...]) -> int:
+    """Past this many, filling the wide tables of `auto` costs more than a rebuild in views."""
+    sizes = range(1, vertex_limit(programs, Layout.TABLES)[0] + 1)
+    return bisect_right(sizes, 10 * AUTO_ROW_BUDGET, key=lambda n: int(wide_rows(programs, n)))
+
+
 def vertex_limit(programs: tuple[Program, ...], layout: Layout) -> tuple[int, str]:
     """The most vertices that the universe may hold, and a sentence that says why."""
     tightest = min(programs, key=lambda program: program.max_vertices)
@@ -55,6 +61,9 @@ def vertex_limit(programs: tuple[Program, ...], layout: Layout) -> tuple[int, st
 
 def size_guard(programs: tuple[Program, ...], layout: Layout) -> Step:
     limit, cause = vertex_limit(programs, layout)
+    advice = ""
+    if limit < vertex_limit(programs, Layout.VIEWS)[0]:
+        advice = "|| ', by running: dynfo compact FILE --layout views --graph ' || {graph}"
     return Step(
         name="refuse_size",
         means="The universe has a stated limit.",
@@ -62,7 +71,7 @@ def size_guard(programs: tuple[Program, ...], layout: Layout) -> Step:
         error=TooLarge,
         select=f"""
             SELECT 'the graph is too large: {cause}'
-                || '. {DEPARTED}' AS message
+                {advice} || '. {DEPARTED}' AS message
             FROM {{member}}
             WHERE id >= {limit}
         """,

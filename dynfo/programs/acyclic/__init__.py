@@ -3,7 +3,7 @@
 from dynfo.errors import InvalidInput, NotInClass
 from dynfo.logic import Action, Event, Kind, Layout, Program, Shape, Step, fill
 from dynfo.logic.tables import Obstacle, Tables
-from dynfo.programs import lengths
+from dynfo.programs import budget, lengths
 from dynfo.programs.states import IS_STALE, verdict
 from dynfo.programs.universe.relations import STATE
 
@@ -15,7 +15,10 @@ JUDGE = verdict(
     "A new edge may close a cycle. When the known one loses an edge, any edge may be on another.",
     f"""
     WITH
-    own AS (SELECT state, witness FROM {{program}} WHERE name = 'acyclic'),
+    own AS (
+        SELECT state, witness FROM {{program}}
+        WHERE name = 'acyclic' AND {budget.IS_KEPT}
+    ),
     doubt AS (
         SELECT 1 AS broken FROM own, {{link}}
         WHERE state = 'violated' AND w IS NULL
@@ -46,10 +49,13 @@ def _cycle(shape: Shape, condition: str) -> str:
             JOIN (SELECT * FROM {arc} WHERE {condition}) AS arc ON v = arc.y AND level.x = arc.x
         ),
         homeward AS MATERIALIZED (SELECT v, l FROM {level} JOIN closing ON x = ends[1]),
+        -- One join at a time: DuckDB would begin with homeward by homeward, which is quadratic.
+        arrival AS MATERIALIZED (
+            SELECT x, y, l + {w} AS l FROM {arc} JOIN homeward ON v = y
+        ),
         onward AS MATERIALIZED (
             SELECT x, min(y) AS y
-            FROM {arc} JOIN homeward AS here ON here.v = x JOIN homeward AS next ON next.v = y
-            WHERE next.l + {w} = here.l
+            FROM arrival JOIN homeward ON v = x AND homeward.l = arrival.l
             GROUP BY x
         ),
         walk(x, place) AS (

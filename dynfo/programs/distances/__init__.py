@@ -27,7 +27,6 @@ from dynfo.programs.distances.relations import (
     LEVEL,
     REACH,
     SHIFT,
-    SWEEP,
     bfs_edge,
     unsure_parents,
 )
@@ -69,7 +68,9 @@ def _steps(shape: Shape, is_keyed: bool) -> Steps:
         rules = one_way.rules if shape.directed else one_edge.rules
         rule = rules(shape, shrinks=shrinks, grows=grows) if shrinks or grows else ()
         guard = (many_edges.refuse_pairs(shape),) if shrinks and not is_keyed else ()
-        return (FORGET, *guard, *rule, *many_edges.steps(shape), *writes, REMEMBER)
+        # An UPDATE that has no rule for one edge may still change many, in both ways.
+        bulk = many_edges.steps(shape, shrinks=shrinks or not grows, grows=grows or not shrinks)
+        return (FORGET, *guard, *rule, *bulk, *writes, REMEMBER)
 
     either = shape.updates_one_edge
     return {
@@ -89,7 +90,7 @@ def _program(shape: Shape, layout: Layout, is_keyed: bool) -> Program:
     tree = bfs_edge(shape)
     return Program(
         name="distances",
-        relations=(LEVEL, SHIFT, DELTA, sides, CHOICE, SWEEP),
+        relations=(LEVEL, SHIFT, DELTA, sides, CHOICE, *many_edges.relations(shape)),
         wide=(tree,),
         wide_rows=lambda n: n * n,
         readers=readers(shape),

@@ -1,107 +1,248 @@
-"""The bulk rules for a statement of many edges: a search from few roots, never from all.
+"""The bulk rules for a statement of many edges: they look only at pairs that use a changed edge.
 
-If the distance between v and x changes, then some changed edge has one end whose distance to v
-changes and another whose distance to x does. (Follow the shorter of the old and the new path to
-the first vertex whose distance from v differs.) So it is enough to search from the ends of the
-changed edges, and then from the vertices that moved for one end of each.
+If the distance from v to x changes, then the shorter of its old and its new path has a changed
+edge ab such that the distance from v to b changes, and also that from a to x. (Take the first b on
+that path whose distance from v differs.) Call such v the starts of ab, and such x its goals. A
+search from the ends of the changed edges finds them.
 
-In a directed graph that end is the edge's head. So it is enough to search from the vertices whose
-distance to some head changes, which a search against the edges finds.
+- If ab comes or gets shorter, the new path is that from v to a, the edge, and that from b to x.
+- If ab goes or gets longer, the pair is a suspect, and `suspects` searches among those.
+
+Where the edges are so many that it is less work, a second search starts from the smaller side of
+each instead. A pair with an end that a search started from is read from that search.
 """
 
 from dynfo.errors import TooLarge
-from dynfo.logic import Action, Kind, Shape, Step, fill
-from dynfo.programs.distances import search
-from dynfo.programs.distances.relations import DELTA, SWEEP
+from dynfo.logic import Action, Kind, Relation, Shape, Step, fill
+from dynfo.programs import budget
+from dynfo.programs.distances import search, suspects
+from dynfo.programs.distances.relations import DELTA, LEVEL
 from dynfo.programs.distances.sizing import MOST_CONNECTED, MOST_PAIRS, TOO_MANY_PAIRS
 
-DIFFERENCE = """
-    SELECT v, x, min(old_l) AS old_l, min(l) AS l
-    FROM (
-        SELECT v, x, l AS old_l, NULL AS l FROM {level} SEMI JOIN roots USING (v)
-        UNION ALL
-        SELECT v, x, NULL, l FROM {sweep}
-    ) AS both_states
-    GROUP BY v, x
-    HAVING min(old_l) IS DISTINCT FROM min(l)
-"""
-ROOTS = "roots AS (SELECT v FROM {sweep} WHERE l = 0)"
-
-_ENDS = """
-    SELECT DISTINCT v
-    FROM (SELECT unnest([link.a, link.b]) AS v FROM {link}, {latest} WHERE many) AS ends
-"""
-
-_MOVED = fill(
-    """
-    WITH {roots},
-    moved AS (
-        {difference}
-    ),
-    load AS (SELECT v, count(*) AS vertices FROM moved GROUP BY v),
-    quieter AS (
-        SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
-        FROM {link} JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
-    )
-    SELECT x AS v FROM moved SEMI JOIN quieter USING (v) EXCEPT SELECT v FROM roots
-    """,
-    roots=ROOTS,
-    difference=DIFFERENCE,
+_FLANK = Relation(
+    "_flank",
+    "The starts of the changed edge e with their distance over it to b, and its goals with theirs "
+    "from b: the old distance if e grows or goes, and else the new one. is_near marks the smaller "
+    "side, and partners is the size of the other. x is apart if it had no path to the far end.",
+    "e INTEGER, x INTEGER, is_start BOOLEAN, l {length_type}, grows BOOLEAN, apart BOOLEAN, "
+    "is_near BOOLEAN, partners BIGINT",
+    scratch=True,
 )
 
-_MOVED_FOR_A_HEAD = """
-    WITH head AS (SELECT DISTINCT link.b AS v FROM {link}, {latest} WHERE many)
-    SELECT DISTINCT v
-    FROM (
-        SELECT v, x, l AS old_l, NULL AS l FROM {level} WHERE x IN (SELECT v FROM head)
-        UNION ALL
-        SELECT x, v, NULL, l
-        FROM (
-            {search}
-        ) AS backwards
-    ) AS both_states
-    GROUP BY v, x
-    HAVING min(old_l) IS DISTINCT FROM min(l)
-"""
+# A search takes as long for one pair as the other steps for this many of a start and a goal.
+_PAIRS_PER_SEARCHED_PAIR = 4
+
+_ROOTS = "SELECT v FROM {sweep} WHERE l = 0"
 
 
-def _sweep(shape: Shape, name: str, means: str, roots: str) -> Step:
-    select = search.from_roots(shape, roots)
-    return Step(name, means, Action.INSERT, SWEEP, select, kind=Kind.BULK)
-
-
-def _searches(shape: Shape) -> tuple[Step, ...]:
+def _sweep(shape: Shape) -> Relation:
+    means = "New distances from the roots v that a bulk step searched"
     if shape.directed:
-        turned = f"(SELECT y AS x, x AS y{', w' * shape.weighted} FROM {{arc}})"
-        backwards = search.by_lengths(shape, "SELECT v FROM head", turned)
-        means = "New distances from the vertices that moved for the head of a changed edge."
-        return (
-            _sweep(shape, "search_from_moved", means, fill(_MOVED_FOR_A_HEAD, search=backwards)),
+        columns = f"{LEVEL.columns}, back BOOLEAN"
+        return Relation("sweep", f"{means}, or with back, to them.", columns, scratch=True)
+    return Relation("sweep", f"{means}.", LEVEL.columns, scratch=True)
+
+
+def relations(shape: Shape) -> tuple[Relation, ...]:
+    return _sweep(shape), _FLANK, suspects.SUSPECT
+
+
+def _back(shape: Shape) -> str:
+    return ", back" if shape.directed else ""
+
+
+def _stored(shape: Shape) -> str:
+    """The old distances of `roots`, in the columns of `sweep`."""
+    rows = "FROM {level} WHERE v IN (SELECT v FROM roots)"
+    if not shape.directed:
+        return f"SELECT v, x, l {rows}"
+    columns = "FROM {level} WHERE x IN (SELECT v FROM roots)"
+    return f"SELECT v, x, l, false AS back {rows}\nUNION ALL\nSELECT x, v, l, true {columns}"
+
+
+def _both_states(shape: Shape) -> str:
+    select = """
+        SELECT v, x, l AS old_l, NULL AS l{back}
+        FROM (
+            {stored}
+        ) AS stored
+        UNION ALL
+        SELECT v, x, NULL, l{back} FROM {sweep}
+    """
+    return fill(select, back=_back(shape), stored=_stored(shape))
+
+
+def _ends(condition: str) -> str:
+    select = """
+        SELECT DISTINCT v
+        FROM (SELECT unnest([link.a, link.b]) AS v FROM {link}, {latest} WHERE many) AS ends
+        WHERE {condition}
+    """
+    return fill(select, condition=condition)
+
+
+def _weigh_ends(shape: Shape) -> Step:
+    cost = """
+        WITH roots AS (
+            {ends}
         )
-    moved = "For each changed edge, new distances from the vertices that moved for its quieter end."
-    return (
-        _sweep(shape, "search_from_ends", "New distances from the changed edges' ends.", _ENDS),
-        _sweep(shape, "search_from_moved", moved, _MOVED),
-    )
+        -- New edges may join all that their ends reach.
+        SELECT greatest(
+            count(*), count(DISTINCT x) * (SELECT count(*) FROM {link} WHERE old_w IS NULL)
+        ) AS pairs
+        FROM (
+            {stored}
+        ) AS stored
+    """
+    ends = _ends(budget.IS_SET)
+    return budget.spend("weigh_ends", fill(cost, ends=ends, stored=_stored(shape)))
+
+
+def _search(shape: Shape, name: str, means: str, roots: str) -> Step:
+    select = search.around_roots(shape, roots)
+    return Step(name, means, Action.INSERT, _sweep(shape), select, kind=Kind.BULK)
+
+
+def _flanks(shape: Shape) -> Step:
+    select = """
+        WITH roots AS ({roots}),
+        changed AS (
+            SELECT row_number() OVER (ORDER BY a, b) AS e, a, b,
+                CASE WHEN old_w IS NULL OR w < old_w THEN w ELSE old_w END AS w,
+                coalesce(w > old_w, w IS NULL) AS grows
+            FROM {link}
+        ),
+        probe AS (
+            SELECT e, w, grows, unnest([a, b, b, a]) AS v,
+                unnest([true, true, false, false]) AS is_start,
+                unnest([true, false, true, false]) AS is_own
+            FROM changed
+        ),
+        -- The shorter state is the old one for an edge that grows, and else the new one.
+        measured AS (
+            SELECT e, x, is_start, w, grows,
+                min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+                min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+                min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+            FROM (
+                {states}
+            ) AS states
+            JOIN probe ON probe.v = states.v{way}
+            WHERE x NOT IN (SELECT v FROM roots)
+            GROUP BY e, x, is_start, w, grows
+        ),
+        moved AS (
+            SELECT *, count(*) OVER (PARTITION BY e) AS both_sides,
+                count(CASE WHEN is_start THEN x END) OVER (PARTITION BY e) AS starts
+            FROM measured
+            WHERE own + w = shorter AND coalesce(shorter < longer, true)
+        )
+        SELECT e, x, is_start, CASE WHEN is_start THEN shorter ELSE own END AS l, grows,
+            longer IS NULL AND NOT grows AS apart, is_start = (2 * starts <= both_sides) AS is_near,
+            CASE WHEN is_start THEN both_sides - starts ELSE starts END AS partners
+        FROM moved
+        WHERE 0 < starts AND starts < both_sides
+    """
+    way = " AND back = is_start" if shape.directed else ""
+    select = fill(select, roots=_ROOTS, states=_both_states(shape), way=way)
+    means = "The starts and the goals of each changed edge, but for the roots of the search."
+    return Step("sides_of_many", means, Action.INSERT, _FLANK, select, kind=Kind.BULK)
+
+
+# The work of each of the two ways, in searched pairs.
+_WAYS = f"""
+    SELECT sum(partners) / {_PAIRS_PER_SEARCHED_PAIR} AS by_pairs,
+        count(DISTINCT x) * (SELECT count(*) / greatest(count(DISTINCT v), 1) FROM {{sweep}})
+            AS by_roots
+    FROM {{_flank}}
+    WHERE is_near
+"""
+_WEIGH_SIDES = budget.spend(
+    "weigh_sides",
+    fill("SELECT least(by_pairs, by_roots) AS pairs\nFROM (\n    {ways}\n) AS ways", ways=_WAYS),
+)
+_NEAR_SIDES = fill(
+    """
+    SELECT DISTINCT x AS v
+    FROM {_flank}, (
+        {ways}
+    ) AS ways
+    WHERE is_near AND by_roots < by_pairs AND {within_budget}
+    """,
+    ways=_WAYS,
+    within_budget=budget.IS_KEPT,
+)
+
+
+def _sides(shape: Shape, which: str) -> str:
+    """Defines `start` and `goal` for some edges, without the roots of the searches. In an
+    undirected graph the near side is taken for the starts, as its rows lie in few tiles.
+    """
+    select = """
+        side AS (SELECT * FROM {_flank} WHERE {which} AND x NOT IN ({roots}) AND {within_budget}),
+        start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE {is_first}),
+        goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT {is_first})
+    """
+    is_first = "is_start" if shape.directed else "is_near"
+    return fill(select, which=which, roots=_ROOTS, within_budget=budget.IS_KEPT, is_first=is_first)
 
 
 def _compare(shape: Shape) -> Step:
     select = """
-        WITH {roots},
-        moved AS (
-            {difference}
-        )
-        SELECT v, x, old_l, l FROM moved{once}
+        WITH roots AS ({roots})
+        SELECT {pair}, min(old_l) AS old_l, min(l) AS l
+        FROM (
+            {states}
+        ) AS states
+        WHERE {first} OR x NOT IN (SELECT v FROM roots)
+        GROUP BY v, x{back}
+        HAVING min(old_l) IS DISTINCT FROM min(l)
     """
-    once = "" if shape.directed else " WHERE v < x OR x NOT IN (SELECT v FROM roots)"
-    return Step(
-        name="compare_searches",
-        means="The pairs whose searched distance differs from the stored one, each once.",
-        action=Action.INSERT,
-        target=DELTA,
-        kind=Kind.BULK,
-        select=fill(select, once=once, roots=ROOTS, difference=DIFFERENCE),
+    turned = "CASE WHEN back THEN x ELSE v END, CASE WHEN back THEN v ELSE x END"
+    select = fill(
+        select,
+        roots=_ROOTS,
+        pair=turned if shape.directed else "v, x",
+        states=_both_states(shape),
+        first="NOT back" if shape.directed else "v < x",
+        back=_back(shape),
     )
+    means = "The pairs whose searched distance differs from the stored one, each once."
+    return Step("compare_searches", means, Action.INSERT, DELTA, select, kind=Kind.BULK)
+
+
+def _shortcuts(shape: Shape) -> Step:
+    select = """
+        WITH
+        {sides},
+        offer AS (
+            -- Outer joins keep DuckDB from multiplying the sides out before it reads level.
+            SELECT level.v, level.x, l AS old_l, up + down AS l
+            FROM {level}
+            LEFT JOIN start ON start.v = level.v
+            LEFT JOIN goal ON goal.e = start.e AND goal.x = level.x
+            WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
+                AND coalesce(up + down, l) < l
+            UNION ALL
+            SELECT start.v, goal.x, NULL, up + down
+            FROM start
+            JOIN goal ON goal.e = start.e
+            LEFT JOIN (
+                SELECT v, x FROM {level}
+                WHERE v IN (SELECT v FROM start WHERE apart)
+                    AND x IN (SELECT x FROM goal WHERE apart)
+            ) AS known ON known.v = start.v AND known.x = goal.x
+            WHERE start.apart AND goal.apart AND known.v IS NULL
+        )
+        SELECT {pair}, min(old_l) AS old_l, min(l) AS l FROM offer GROUP BY {key}
+    """
+    # Two undirected edges may offer one pair from its two ends.
+    pair, key = "min(v), max(x)", "least(v, x), greatest(v, x)"
+    if shape.directed:
+        pair = key = "v, x"
+    means = "The other pairs that some edge brings closer, or joins for the first time."
+    select = fill(select, sides=_sides(shape, "NOT grows"), pair=pair, key=key)
+    return Step("shortcuts_of_many", means, Action.INSERT, DELTA, select, kind=Kind.BULK)
 
 
 def refuse_pairs(shape: Shape) -> Step:
@@ -132,5 +273,22 @@ def refuse_pairs(shape: Shape) -> Step:
     )
 
 
-def steps(shape: Shape) -> tuple[Step, ...]:
-    return (*_searches(shape), _compare(shape))
+def steps(shape: Shape, *, shrinks: bool, grows: bool) -> tuple[Step, ...]:
+    """For edges that may come or get shorter, and those that may go or get longer."""
+    of_ends, of_sides = "New distances of the changed edges' ends.", "And of their smaller sides."
+    listed = [
+        _weigh_ends(shape),
+        _search(shape, "search_from_ends", of_ends, _ends(budget.IS_KEPT)),
+        _flanks(shape),
+        _WEIGH_SIDES,
+        _search(shape, "search_from_moved", of_sides, _NEAR_SIDES),
+        _compare(shape),
+    ]
+    if shrinks:
+        listed.append(_shortcuts(shape))
+    if grows:
+        listed += [
+            suspects.of_many_edges(shape, _sides(shape, "grows")),
+            *suspects.searching(shape),
+        ]
+    return tuple(listed)

@@ -4,13 +4,13 @@ A start is a vertex whose distance to b changes, and a goal one whose distance f
 pair of a start and a goal can change. After a delete its path leaves the starts by some edge, or
 else, read backwards, enters the goals by one: Dong and Su's rule, with distances. The part inside
 is an old distance unless some vertex is on both sides, which takes a cycle through the edge. Then
-a bulk step searches among the suspect pairs.
+the rule only lists the suspect pairs, and the bulk step of `suspects` searches among them.
 """
 
 from dynfo.errors import TooLarge
 from dynfo.logic import Action, Kind, Relation, Shape, Step, fill
 from dynfo.programs import lengths
-from dynfo.programs.distances import one_edge
+from dynfo.programs.distances import one_edge, suspects
 from dynfo.programs.distances.relations import CHOICE, DELTA
 from dynfo.programs.distances.sizing import MOST_CONNECTED, TOO_MANY_PAIRS
 
@@ -120,51 +120,15 @@ _TANGLED = """
 """
 
 
-def _search_suspects(shape: Shape) -> Step:
-    select = """
-        WITH RECURSIVE
+_FIND_SUSPECTS = suspects.of_one_edge(
+    fill(
+        """
         start AS (SELECT x AS v, l + w AS up FROM {_side} WHERE is_start AND {tangled}),
-        goal AS (SELECT x, l AS down FROM {_side} WHERE NOT is_start),
-        suspect AS MATERIALIZED (
-            SELECT level.v, level.x, l
-            FROM {level} LEFT JOIN start ON start.v = level.v LEFT JOIN goal ON goal.x = level.x
-            WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
-                AND l = coalesce(up + down, 0)
-        ),
-        -- The edges that lead to a suspect pair from one whose distance is sure.
-        entry AS MATERIALIZED (
-            SELECT suspect.v, arc.x, arc.y, {w} AS w
-            FROM suspect JOIN {arc} ON arc.y = suspect.x
-            ANTI JOIN suspect AS before ON before.v = suspect.v AND before.x = arc.x
-        ),
-        wave(v, x, l) USING KEY (v, x) AS (
-            SELECT v, y, CAST(min(l + w) AS {length_type})
-            FROM {level} JOIN entry USING (v, x)
-            GROUP BY v, y
-            UNION ALL
-            SELECT v, x, CAST(offer.l AS {length_type})
-            FROM (
-                SELECT v, arc.y AS x, min(l + {w}) AS l FROM wave JOIN {arc} USING (x)
-                GROUP BY v, arc.y
-            ) AS offer
-            SEMI JOIN suspect USING (v, x)
-            LEFT JOIN recurring.wave AS known USING (v, x)
-            WHERE known.l IS NULL OR offer.l < known.l
-        )
-        SELECT v, x, suspect.l AS old_l, wave.l
-        FROM suspect LEFT JOIN wave USING (v, x)
-        WHERE wave.l IS DISTINCT FROM suspect.l
-    """
-    kind, w = lengths.length_type(shape), lengths.of_arc(shape)
-    return Step(
-        name="search_suspects",
-        means="On a cycle: search among the pairs that had a shortest path over the edge.",
-        action=Action.INSERT,
-        target=DELTA,
-        kind=Kind.BULK,
-        for_one_edge=True,
-        select=fill(select, tangled=_TANGLED, w=w, length_type=kind),
+        goal AS (SELECT x, l AS down FROM {_side} WHERE NOT is_start)
+        """,
+        tangled=_TANGLED,
     )
+)
 
 
 def _detours(shape: Shape, *, from_a: bool) -> Step:
@@ -203,7 +167,7 @@ def rules(shape: Shape, *, shrinks: bool, grows: bool) -> tuple[Step, ...]:
     """For an edge that may come or get shorter, and one that may go or get longer."""
     insert = (_sides_of_insert(shape), _REFUSE_PAIRS, _SHORTCUTS)
     delete = (
-        *(_sides_of_delete(shape), _CHOOSE_SIDE, _search_suspects(shape)),
+        *(_sides_of_delete(shape), _CHOOSE_SIDE, _FIND_SUSPECTS),
         *(_detours(shape, from_a=True), _detours(shape, from_a=False)),
     )
     return insert * shrinks + delete * grows

@@ -22,9 +22,6 @@ REACH = Relation(
     scratch=True,
 )
 CHOICE = Relation("choice", "Whether the rule works from a's side.", "from_a BOOLEAN", scratch=True)
-SWEEP = Relation(
-    "sweep", "New distances from the roots that a bulk step searched.", LEVEL.columns, scratch=True
-)
 
 
 def bfs_edge(shape: Shape) -> Derived:

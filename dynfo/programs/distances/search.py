@@ -3,53 +3,67 @@
 from dynfo.logic import Shape, fill
 from dynfo.programs import lengths
 
-# Without weights, a wave keeps the two levels behind its front, which in an undirected graph
-# is all that it needs to tell a new vertex from a visited one.
-BY_WAVES = """
-    WITH RECURSIVE wave(v, x, l, front) AS (
-        SELECT v, v, 0, 0
-        FROM (
-            {roots}
-        ) AS roots
-        UNION ALL
-        SELECT v, x, min(l), front + 1
-        FROM (
-            SELECT v, x, l, front FROM wave
-            UNION ALL
-            SELECT v, arc.y, l + 1, front FROM wave JOIN {arc} USING (x) WHERE l = front
-        ) AS seen
-        GROUP BY v, x, front
-        HAVING min(l) >= front
+# With min(l) in the key, DuckDB looks each offer up itself. A join with the rows known so far
+# would scan all of them in every round, which makes a search twenty times slower.
+_KEYED = """
+    WITH RECURSIVE wave USING KEY ({key}, min(l)) AS (
+        {seed}
+        UNION
+        {round}
     )
-    SELECT v, x, l FROM wave WHERE l = front
-"""
-
-_BY_LENGTHS = """
-    WITH RECURSIVE wave(v, x, l) USING KEY (v, x) AS (
-        SELECT v, v, CAST(0 AS {length_type})
-        FROM (
-            {roots}
-        ) AS roots
-        UNION ALL
-        SELECT v, x, CAST(offer.l AS {length_type})
-        FROM (
-            SELECT v, arc.y AS x, min(l + {w}) AS l FROM wave JOIN {arcs} AS arc USING (x)
-            GROUP BY v, arc.y
-        ) AS offer
-        LEFT JOIN recurring.wave AS known USING (v, x)
-        WHERE known.l IS NULL OR offer.l < known.l
-    )
-    SELECT v, x, l FROM wave
+    SELECT * FROM wave
 """
 
 
-def by_lengths(shape: Shape, roots: str, arcs: str = "{arc}") -> str:
+def keyed(seed: str, round: str, key: tuple[str, ...]) -> str:
+    """A search that keeps the least `l` for each value of `key`, and gives those rows at its end.
+
+    `seed` selects the first rows, and names the columns: those of `key`, and `l`. `round` selects
+    offers from `{frontier}`, the rows that the round before it improved. An offer improves a row
+    if its key is new or its `l` is less. The search ends when a round improves none.
+    """
+    return fill(_KEYED, key=", ".join(key), seed=seed, round=fill(round, frontier="wave"))
+
+
+def arcs_both_ways(shape: Shape) -> str:
+    """Each arc of a directed graph as it is, and with `back` turned round."""
+    w = ", w" if shape.weighted else ""
+    along, against = f"x, y{w}, false AS back", f"y, x{w}, true"
+    return f"(SELECT {along} FROM {{arc}} UNION ALL SELECT {against} FROM {{arc}})"
+
+
+def _search(shape: Shape, roots: str, arcs: str, back: str = "") -> str:
     """Bellman and Ford's search, which goes on from each vertex that has got nearer."""
-    kind, w = lengths.length_type(shape), lengths.of_arc(shape)
-    return fill(_BY_LENGTHS, length_type=kind, w=w, arcs=arcs, roots=roots)
+    seed = """
+        SELECT v, v AS x, CAST(0 AS {length_type}) AS l{back}
+        FROM (
+            {roots}
+        ) AS roots
+    """
+    round = """
+        SELECT v, arc.y, CAST(l + {w} AS {length_type}){back}
+        FROM {frontier} AS frontier JOIN {arcs} AS arc USING (x{back})
+    """
+    parts = {"length_type": lengths.length_type(shape), "back": back}
+    return keyed(
+        fill(seed, **parts, roots=roots),
+        fill(round, **parts, w=lengths.of_arc(shape), arcs=arcs),
+        ("v", "x", "back") if back else ("v", "x"),
+    )
 
 
 def from_roots(shape: Shape, roots: str) -> str:
-    if shape.weighted or shape.directed:
-        return by_lengths(shape, roots)
-    return fill(BY_WAVES, roots=roots)
+    return _search(shape, roots, "{arc}")
+
+
+def around_roots(shape: Shape, roots: str) -> str:
+    """In a directed graph it also gives the distances from x to v, marked by a column `back`."""
+    if not shape.directed:
+        return from_roots(shape, roots)
+    twice = """
+        SELECT v, back
+        FROM (
+            {roots}
+        ) AS roots, (SELECT false AS back UNION ALL SELECT true) AS ways
+    """
+    return _search(shape, fill(twice, roots=roots), arcs_both_ways(shape), ", back")

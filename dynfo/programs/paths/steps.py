@@ -1,6 +1,7 @@
 """The words after an edge or a vertex has come or gone."""
 
 from dynfo.logic import Action, Kind, Step, fill
+from dynfo.programs import budget
 from dynfo.programs.crossings import CROSSINGS, HALVES
 from dynfo.programs.distances.relations import BFS_EDGE, UNSURE_PARENTS
 from dynfo.programs.paths.relations import PATH, REROUTE, ROUTE
@@ -99,7 +100,7 @@ REGROW = Step(
             FROM (
                 {unsure}
             ) AS keys, {latest}
-            WHERE many
+            WHERE many AND {within_budget}
         ),
         parent AS (
             {parents}
@@ -117,6 +118,7 @@ REGROW = Step(
         WHERE grown.word IS DISTINCT FROM old.word
         """,
         unsure=UNSURE_PARENTS,
+        within_budget=budget.IS_KEPT,
         parents=fill(
             BFS_EDGE.select, touched="JOIN unsure ON unsure.v = child.v AND unsure.y = child.x"
         ),
