@@ -3,13 +3,14 @@
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace as changed
+from functools import partial
 from types import TracebackType
 from typing import Self
 from weakref import WeakValueDictionary
 
 import duckdb
 
-from dynfo.backends.duck import following
+from dynfo.backends.duck import following, statements
 from dynfo.backends.interface import Backend, Engine
 from dynfo.driver import options
 from dynfo.driver.draft import type_of
@@ -155,20 +156,27 @@ class Database:
         self, query: str, parameters: Sequence[object] | Mapping[str, object] | None = None
     ) -> duckdb.DuckDBPyRelation:
         """Run SQL as any client would. As in DuckDB, a query runs when its rows are fetched, and
-        it sees the caller's data frames by their names.
+        it sees the caller's data frames by their names. A write whose steps would cost more than a
+        rebuild is followed by one instead, in the same transaction.
         """
         caller = sys._getframe(1)
 
-        def run(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyRelation:
+        def run(
+            text: str, values: object, connection: duckdb.DuckDBPyConnection
+        ) -> duckdb.DuckDBPyRelation:
             # DuckDB looks for those names in the frame that calls it, so that gets the caller's.
-            given = {"dynfo_connection": connection, "dynfo_query": query}
-            names = {**caller.f_locals, **given, "dynfo_parameters": parameters}
+            given = {"dynfo_connection": connection, "dynfo_query": text}
+            names = {**caller.f_locals, **given, "dynfo_parameters": values}
             relation: duckdb.DuckDBPyRelation = eval(_RUN_SQL, caller.f_globals, names)
             return relation
 
         with self._session.lock:
             self._flush()
-            return self._backend.sql(query, run)
+            takes_sql = self._backend.takes_sql
+            *earlier, last = statements.split(self._session, query) if takes_sql else [query]
+            for text in earlier:
+                self._backend.sql(text, partial(run, text, None))
+            return self._backend.sql(last, partial(run, last, parameters))
 
     def _flush(self) -> None:
         for graph in self._graphs.values():

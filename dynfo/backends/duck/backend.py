@@ -1,17 +1,19 @@
 """A DuckDB database that holds maintained graphs, one to a schema."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 
 import duckdb
 
-from dynfo.backends.duck import altering, building, catalog
+from dynfo.backends.duck import altering, budgeting, building, catalog, statements
 from dynfo.backends.duck.blueprint import Blueprint, identifier
 from dynfo.backends.duck.engine import DuckEngine
 from dynfo.backends.duck.failures import OLD_FILE, translate
 from dynfo.backends.duck.session import Session
 from dynfo.backends.duck.store import Store, Unreachable
 from dynfo.backends.interface import Query
-from dynfo.errors import InvalidInput, StorageError
+from dynfo.errors import DynfoError, InvalidInput, StorageError
 from dynfo.formats import GraphData
 from dynfo.logic import Layout
 
@@ -97,11 +99,34 @@ class DuckBackend:
             self._engines.pop(name, None)
 
     def sql(self, text: str, run: Query) -> duckdb.DuckDBPyRelation:
-        with self.session.guarded() as connection:
-            if not altering.is_alteration(text) or len(connection.extract_statements(text)) > 1:
+        def guarded() -> duckdb.DuckDBPyRelation:
+            with self.session.guarded() as connection:
                 return run(connection)
-        with altering.allowed(self.session, text), self.session.guarded() as connection:
-            return run(connection)
+
+        with self.session.guarded() as connection:
+            alters = altering.is_alteration(text) and len(connection.extract_statements(text)) == 1
+        if alters:
+            with altering.allowed(self.session, text):
+                return guarded()
+        if stores := list(self._may_rebuild(statements.written_tables(self.session, text))):
+            return budgeting.run(self.session, stores, guarded)
+        return guarded()
+
+    def _may_rebuild(self, tables: set[tuple[str, str]]) -> Iterator[Store]:
+        """The graphs that a write to these tables changes, and for which a rebuild may serve."""
+        for name in self.graphs() if tables else ():
+            # Raw SQL also works on a damaged graph, and under settings that the driver refuses.
+            with suppress(DynfoError):
+                self.session.check_settings()
+                engine = self._engines.get(name)
+                store = engine.store if engine else Store.open(self.session, name)
+                store.reload()
+                sources = [(name, "edge"), (name, "vertex")]
+                if followed := store.blueprint.followed:
+                    sources.append((followed.schema, followed.table))
+                is_written = any((s.lower(), t.lower()) in tables for s, t in sources)
+                if is_written and not self.is_read_only and budgeting.can_leave_steps(store):
+                    yield store
 
     def close(self) -> None:
         with self.session.guarded() as connection:

@@ -12,6 +12,7 @@ from dynfo.logic import Event
 _SECONDS_PER_STEP = 0.0015  # of one step of a program, on small tables
 _SECONDS_PER_TRIGGER = 0.002  # to drop and to create
 _SHARE_OF_PAIRS = 0.1  # the mean update, against computing all pairs; the median is far less
+_SECONDS_PER_SEARCHED_PAIR = 6e-7  # by the bulk steps
 _MEMORY = 8  # observations in a running mean
 
 
@@ -36,9 +37,15 @@ class Costs:
         self._step_model = _SECONDS_PER_STEP * max(steps) + _SHARE_OF_PAIRS * pairs
         self._rebuild_model = _SECONDS_PER_TRIGGER * sum(steps) + sum(seconds[:sources]) + pairs
 
-    def favour_rebuild(self, steps_left: int) -> bool:
+    @property
+    def budget(self) -> float:
+        """The pairs that the steps can search in the time of a rebuild."""
+        return self._rebuild_model / _SECONDS_PER_SEARCHED_PAIR
+
+    def favour_rebuild(self, steps_left: int, seconds_spent: float) -> bool:
+        """A few steps may each take far longer than the mean, so the time spent counts too."""
         stepping = steps_left * self._step_model * self._step_factor
-        return stepping > self._rebuild_model * self._rebuild_factor
+        return max(stepping, seconds_spent) > self._rebuild_model * self._rebuild_factor
 
     def saw_step(self, seconds: float) -> None:
         self._step_factor += (seconds / self._step_model - self._step_factor) / _MEMORY

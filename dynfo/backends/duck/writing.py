@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynfo.backends.duck import building, catalog, ddl, standing
+from dynfo.backends.duck import budgeting, building, catalog, ddl, standing
 from dynfo.backends.duck.costs import Costs
 from dynfo.backends.duck.store import Store
 from dynfo.backends.interface import Edit, Strategy
@@ -56,21 +56,39 @@ def write_batch(
 ) -> None:
     with _writing(store, edits, names):
         costs.size_up(store, edits)
+        # Of the steps for one edge, only the search on a directed cycle can outlast a rebuild.
+        has_budget = (
+            strategy == "auto" and store.shape.directed and budgeting.can_leave_steps(store)
+        )
+        if has_budget:
+            budgeting.grant(store, costs)
+        spent = 0.0
         for done, edit in enumerate(edits):
-            too_slow = strategy == "auto" and costs.favour_rebuild(len(edits) - done)
+            too_slow = strategy == "auto" and costs.favour_rebuild(len(edits) - done, spent)
             if (strategy == "rebuild" or too_slow) and not _has_watching_triggers(store):
-                start = perf_counter()
-                with store.without_triggers():
-                    write_sources(store, edits[done:])
-                    building.rebuild(store)
-                costs.saw_rebuild(perf_counter() - start)
+                _rebuild(store, edits[done:], costs)
                 return
             start = perf_counter()
             _step(store, edit)
-            costs.saw_step(perf_counter() - start)
+            costs.saw_step(seconds := perf_counter() - start)
+            spent += seconds
+            if has_budget and budgeting.is_overdrawn(store):
+                _rebuild(store, edits[done + 1 :], costs)
+                return
+        if has_budget:
+            budgeting.revoke(store)
         for step in store.blueprint.plan.steps[Event.EDGE_UPDATE]:
             if step.forgets:
                 store.write(ddl.dml(step))
+
+
+def _rebuild(store: Store, edits: Sequence[Edit], costs: Costs) -> None:
+    """With the edits that are still to be made. It empties all scratch, and so ends a budget."""
+    start = perf_counter()
+    with store.without_triggers():
+        write_sources(store, edits)
+        building.rebuild(store)
+    costs.saw_rebuild(perf_counter() - start)
 
 
 def _has_watching_triggers(store: Store) -> bool:
@@ -82,9 +100,13 @@ def _has_watching_triggers(store: Store) -> bool:
 def settle(store: Store) -> None:
     """Move a graph that has outgrown `tables`."""
     if store.blueprint.auto and building.outgrew_tables(store, universe.size_of(store)):
-        with store.without_triggers():
-            store.move_to_views()
-            store.create_readers()
+        move_to_views(store)
+
+
+def move_to_views(store: Store) -> None:
+    with store.without_triggers():
+        store.move_to_views()
+        store.create_readers()
 
 
 @contextmanager

@@ -1,0 +1,85 @@
+"""The driver's half of `programs/budget.py`: it sets the budget, and rebuilds if that runs out."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import TypeVar
+
+from dynfo.backends.duck import building, catalog, installation, standing
+from dynfo.backends.duck.costs import Costs
+from dynfo.backends.duck.session import Session
+from dynfo.backends.duck.store import Store
+from dynfo.errors import DynfoError, InvalidInput
+from dynfo.logic import Layout
+from dynfo.programs.limits import most_ids_by_steps
+
+T = TypeVar("T")
+
+
+def grant(store: Store, costs: Costs, ids: int | None = None) -> None:
+    """As much work as a rebuild. It must be revoked before the transaction ends."""
+    store.write("INSERT INTO {_budget_rows} (pairs, ids) VALUES (?, ?)", costs.budget, ids)
+
+
+def is_overdrawn(store: Store) -> bool:
+    return bool(store.rows("SELECT 1 FROM {_budget} WHERE pairs < 0"))
+
+
+def revoke(store: Store) -> None:
+    store.write("DELETE FROM {_budget_rows} WHERE NOT padding")
+
+
+def can_leave_steps(store: Store) -> bool:
+    """Whether nothing would read the wrong rows that the steps leave when they stop early, and a
+    rebuild can follow. Users' programs and triggers may read them.
+    """
+    blueprint = store.blueprint
+    if blueprint.own or store.layout is Layout.CELLS:
+        return False
+    if store.revision != installation.revision(blueprint):
+        return False
+    try:
+        store.check_settings_to_install()
+    except InvalidInput:
+        return False
+    own, recorded = store.own_triggers(), {p for p in store.recorded() if p.kind == "trigger"}
+    readers = catalog.dependent_triggers(store.session, store.name).keys()
+    return bool(recorded) and recorded <= own and readers <= own
+
+
+def run(session: Session, stores: Sequence[Store], statement: Callable[[], T]) -> T:
+    """Run a user's statement, and rebuild those of its graphs for which that is cheaper."""
+    with session.transaction():
+        for store in stores:
+            costs = Costs()
+            costs.size_up(store, ())
+            can_move = store.blueprint.auto and store.layout is Layout.TABLES
+            grant(store, costs, most_ids_by_steps(store.programs) if can_move else None)
+        try:
+            result = statement()
+        except DynfoError as error:
+            # DuckDB lets a transaction go on after an error that came before any write.
+            failure = error
+            if not _could_revoke(stores):
+                raise
+        else:
+            for store in stores:
+                _finish(store)
+            return result
+    raise failure
+
+
+def _could_revoke(stores: Sequence[Store]) -> bool:
+    with suppress(DynfoError):
+        for store in stores:
+            revoke(store)
+        return True
+    return False
+
+
+def _finish(store: Store) -> None:
+    is_due = is_overdrawn(store)
+    revoke(store)
+    if is_due:
+        with store.without_triggers():
+            building.rebuild(store)
+        standing.check_enforced(store)
