@@ -2,7 +2,10 @@
 
 import re
 
+import duckdb
+
 from dynfo.backends.duck.session import Session
+from dynfo.errors import DynfoError
 
 _PART = r'"(?:[^"]|"")+"|\w+'
 _TARGET = re.compile(
@@ -13,12 +16,20 @@ _WRITES = {"INSERT", "UPDATE", "DELETE", "COPY", "MERGE_INTO"}
 _SILENT = {*_WRITES, "TRANSACTION", "CREATE", "DROP", "ALTER", "SET", "ATTACH", "DETACH"}
 
 
+def _parsed(session: Session, text: str) -> list[duckdb.Statement]:
+    """A fault is left for the run to report, so that it ends a transaction as it otherwise does."""
+    try:
+        with session.guarded() as connection:
+            return connection.extract_statements(text)
+    except DynfoError:
+        return []
+
+
 def split(session: Session, text: str) -> list[str]:
     """The statements of a script that writes, or else the whole text."""
     if not (isinstance(text, str) and ";" in text and _TARGET.search(text)):
         return [text]
-    with session.guarded() as connection:
-        found = connection.extract_statements(text)
+    found = _parsed(session, text)
     parts = [statement.query for statement in found]
     # DuckDB turns some statements, such as PIVOT, into several that have no text of their own.
     is_faithful = all(parts) and _bare("".join(parts)) == _bare(text)
@@ -41,8 +52,7 @@ def written_tables(session: Session, text: str) -> set[tuple[str, str]]:
     targets = _TARGET.findall(text) if isinstance(text, str) else []
     if not targets:
         return set()
-    with session.guarded() as connection:
-        kinds = [statement.type.name for statement in connection.extract_statements(text)]
+    kinds = [statement.type.name for statement in _parsed(session, text)]
     if len(kinds) != 1 or kinds[0] not in _WRITES:
         return set()
     [(database, schema)] = session.rows("SELECT lower(current_database()), lower(current_schema())")
