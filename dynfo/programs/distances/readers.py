@@ -13,18 +13,24 @@ _NAMED = """
 
 
 def distance(shape: Shape) -> View:
-    length = f"{lengths.length(shape, 'l')} AS length," * shape.weighted
+    measures = {"length": lengths.length(shape, "l")} if shape.weighted else {}
+    measures["hops"] = lengths.hops(shape, "l")
+    # DuckDB reorders no joins across a computed column. With those below the names, a user's
+    # table of a few names is joined first, and narrows the scan.
     select = """
-        SELECT source.name AS source, target.name AS target,
-            {length}
-            {hops} AS hops
-        FROM {level}
+        SELECT source.name AS source, target.name AS target, {titles}
+        FROM (
+            SELECT v, x,
+                {measures}
+            FROM {level}
+        ) AS pair
         {named}
     """
+    columns = ",\n".join(f"{value} AS {title}" for title, value in measures.items())
     return View(
         "distance",
         "How far it is from one vertex to another, for each pair with a path.",
-        fill(select, length=length, hops=lengths.hops(shape, "l"), named=_NAMED),
+        fill(select, titles=", ".join(measures), measures=columns, named=_NAMED),
     )
 
 
