@@ -116,7 +116,8 @@ class DuckBackend:
         """The graphs that a write to these tables changes, and for which a rebuild may serve."""
         for name in self.graphs() if tables else ():
             # Raw SQL also works on a damaged graph, and under settings that the driver refuses.
-            with suppress(DynfoError):
+            # A macro that hides txid_current gives a ValueError.
+            with suppress(DynfoError, ValueError):
                 self.session.check_settings()
                 engine = self._engines.get(name)
                 store = engine.store if engine else Store.open(self.session, name)

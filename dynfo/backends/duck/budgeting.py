@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from dynfo.backends.duck import building, catalog, installation, standing
 from dynfo.backends.duck.costs import Costs
+from dynfo.backends.duck.installation import Part
 from dynfo.backends.duck.session import Session
 from dynfo.backends.duck.store import Store
 from dynfo.errors import DynfoError, InvalidInput
@@ -13,6 +14,10 @@ from dynfo.logic import Layout
 from dynfo.programs.limits import most_ids_by_steps
 
 T = TypeVar("T")
+_TRIGGERS = (
+    "SELECT trigger_name, schema_name, table_name FROM duckdb_triggers() "
+    "WHERE database_name = current_database()"
+)
 
 
 def grant(store: Store, costs: Costs, ids: int | None = None) -> None:
@@ -41,9 +46,11 @@ def can_leave_steps(store: Store) -> bool:
         store.check_settings_to_install()
     except InvalidInput:
         return False
-    own, recorded = store.own_triggers(), {p for p in store.recorded() if p.kind == "trigger"}
-    readers = catalog.dependent_triggers(store.session, store.name).keys()
-    return bool(recorded) and recorded <= own and readers <= own
+    session, recorded = store.session, {p for p in store.recorded() if p.kind == "trigger"}
+    present = {Part("trigger", *row) for row in session.rows(_TRIGGERS)}
+    if not recorded or not recorded <= present:
+        return False
+    return present == recorded or catalog.dependent_triggers(session, store.name).keys() <= recorded
 
 
 def run(session: Session, stores: Sequence[Store], statement: Callable[[], T]) -> T:

@@ -86,10 +86,11 @@ def _weigh_ends(shape: Shape) -> Step:
         WITH roots AS (
             {ends}
         )
-        -- New edges may join all that their ends reach.
+        -- New edges may join all that their ends reach. A row is searched and compared, and then
+        -- read again for each changed edge at its root.
         SELECT greatest(
-            count(*), count(DISTINCT x) * (SELECT count(*) FROM {link} WHERE old_w IS NULL)
-        ) AS pairs
+            count(*), count(DISTINCT x) * (SELECT 2 * count(*) FROM {link} WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT count(*) FROM {link}) / greatest(count(DISTINCT v), 1)) AS pairs
         FROM (
             {stored}
         ) AS stored
@@ -149,10 +150,10 @@ def _flanks(shape: Shape) -> Step:
     return Step("sides_of_many", means, Action.INSERT, _FLANK, select, kind=Kind.BULK)
 
 
-# The work of each of the two ways, in searched pairs.
+# The work of each of the two ways, in searched pairs. Comparing a search costs as much again.
 _WAYS = f"""
     SELECT sum(partners) / {_PAIRS_PER_SEARCHED_PAIR} AS by_pairs,
-        count(DISTINCT x) * (SELECT count(*) / greatest(count(DISTINCT v), 1) FROM {{sweep}})
+        2 * count(DISTINCT x) * (SELECT count(*) / greatest(count(DISTINCT v), 1) FROM {{sweep}})
             AS by_roots
     FROM {{_flank}}
     WHERE is_near
