@@ -133,7 +133,7 @@ def closures(folder: Path) -> Iterator[Line]:
         two_way = sorted((a, b) for a, b in edges if a < b and (b, a) in edges)
         closed = [[(a, b), (b, a)] for a, b in random.Random(1).sample(two_way, 50)]
         shell = shutil.which("duckdb", path=Path(sys.executable).parent) or "duckdb"
-        times = []
+        times: list[float] = []
         for groups in (closed, [[arc] for street in closed for arc in street]):
             copy = shutil.copy(file, file.with_stem(f"copy{len(times)}"))
             script, start = ";\n".join(map(_delete, groups)), perf_counter()

@@ -132,16 +132,18 @@ def _flanks(shape: Shape) -> Step:
             WHERE x NOT IN (SELECT v FROM roots)
             GROUP BY e, x, is_start, w, grows
         ),
-        moved AS (
-            SELECT *, count(*) OVER (PARTITION BY e) AS both_sides,
-                count(CASE WHEN is_start THEN x END) OVER (PARTITION BY e) AS starts
-            FROM measured
-            WHERE own + w = shorter AND coalesce(shorter < longer, true)
+        moved AS MATERIALIZED (
+            SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
+        ),
+        sizes AS (
+            SELECT e, count(*) AS both_sides, count(CASE WHEN is_start THEN x END) AS starts
+            FROM moved
+            GROUP BY e
         )
         SELECT e, x, is_start, CASE WHEN is_start THEN shorter ELSE own END AS l, grows,
             longer IS NULL AND NOT grows AS apart, is_start = (2 * starts <= both_sides) AS is_near,
             CASE WHEN is_start THEN both_sides - starts ELSE starts END AS partners
-        FROM moved
+        FROM moved JOIN sizes USING (e)
         WHERE 0 < starts AND starts < both_sides
     """
     way = " AND back = is_start" if shape.directed else ""
