@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (2, 'b8862f66b80468d1', 'views', false, 'text', 0);
+    (2, '22603263079bd080', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -70,6 +70,11 @@ INSERT INTO "g".link_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".link AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- How many more pairs the steps may search, and how many ids they may keep in tables.
+CREATE TABLE "g"._budget_rows (pairs DOUBLE, ids INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.range(1);
+CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding;
+
 -- The distance from v to x is l.
 CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 
@@ -91,10 +96,20 @@ CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".choice_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
--- New distances from the roots that a bulk step searched.
-CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
+-- New distances from the roots v that a bulk step searched, or with back, to them.
+CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, back BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
+
+-- The starts of the changed edge e with their distance over it to b, and its goals with theirs from b: the old distance if e grows or goes, and else the new one. is_near marks the smaller side, and partners is the size of the other. x is apart if it had no path to the far end.
+CREATE TABLE "g"._flank_rows (e INTEGER, x INTEGER, is_start BOOLEAN, l INTEGER, grows BOOLEAN, apart BOOLEAN, is_near BOOLEAN, partners BIGINT, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._flank_rows (padding) SELECT true FROM system.range(1);
+CREATE OR REPLACE VIEW "g"._flank AS SELECT * EXCLUDE (padding) FROM "g"._flank_rows WHERE NOT padding;
+
+-- The pairs whose distance may grow, with the old one. In an undirected graph a pair is listed from each of its ends that is the v of any row.
+CREATE TABLE "g"._suspect_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._suspect_rows (padding) SELECT true FROM system.range(1);
+CREATE OR REPLACE VIEW "g"._suspect AS SELECT * EXCLUDE (padding) FROM "g"._suspect_rows WHERE NOT padding;
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
@@ -141,7 +156,7 @@ CREATE OR REPLACE VIEW "g".status AS
 -- A view cannot ask for its own database, so it looks for its own text in all of them.
 WITH home AS (
     SELECT database_name FROM system.duckdb_views()
-    WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, 'b8862f66b80468d1')
+    WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '22603263079bd080')
 ),
 upkeep AS (
     SELECT system.count(*) > 0 AS is_broken
@@ -192,9 +207,12 @@ GROUP BY child.v, child.x;
 
 -- How far it is from one vertex to another, for each pair with a path.
 CREATE OR REPLACE VIEW "g".distance AS
-SELECT source.name AS source, target.name AS target,
-    l AS hops
-FROM "g".level
+SELECT source.name AS source, target.name AS target, hops
+FROM (
+    SELECT v, x,
+        l AS hops
+    FROM "g".level
+) AS pair
 JOIN "g".universe AS source ON source.id = v
 JOIN "g".universe AS target ON target.id = x;
 
@@ -502,7 +520,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo TooLarge: ' || message) FROM (
     SELECT 'the graph is too large: the program universe takes 10,000,000 vertices; leave it out, or split the graph'
-        || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
+         || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
     FROM "g".member
     WHERE id >= 10000000
 ) AS step
@@ -858,76 +876,212 @@ SELECT start.v, goal.x, known.l AS old_l, up + down AS l
 FROM start CROSS JOIN goal LEFT JOIN known ON known.v = start.v AND known.x = goal.x
 WHERE known.l IS NULL OR up + down < known.l;
 
--- New distances from the vertices that moved for the head of a changed edge. (bulk)
-CREATE TRIGGER dynfo_insert_013_search_from_moved AFTER INSERT ON "g".edge
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_insert_013_weigh_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows (v, x, l)
-FROM (
-    WITH RECURSIVE wave(v, x, l) USING KEY (v, x) AS (
-        SELECT v, v, CAST(0 AS INTEGER)
-        FROM (
-            WITH head AS (SELECT DISTINCT link.b AS v FROM "g".link, "g".latest WHERE many)
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        WITH roots AS (
             SELECT DISTINCT v
-            FROM (
-                SELECT v, x, l AS old_l, NULL AS l FROM "g".level WHERE x IN (SELECT v FROM head)
-                UNION ALL
-                SELECT x, v, NULL, l
-                FROM (
-                    WITH RECURSIVE wave(v, x, l) USING KEY (v, x) AS (
-                        SELECT v, v, CAST(0 AS INTEGER)
-                        FROM (
-                            SELECT v FROM head
-                        ) AS roots
-                        UNION ALL
-                        SELECT v, x, CAST(offer.l AS INTEGER)
-                        FROM (
-                            SELECT v, arc.y AS x, system.min(l + 1) AS l FROM wave JOIN (SELECT y AS x, x AS y FROM "g".arc) AS arc USING (x)
-                            GROUP BY v, arc.y
-                        ) AS offer
-                        LEFT JOIN recurring.wave AS known USING (v, x)
-                        WHERE known.l IS NULL OR offer.l < known.l
-                    )
-                    SELECT v, x, l FROM wave
-                ) AS backwards
-            ) AS both_states
-            GROUP BY v, x
-            HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
-        ) AS roots
-        UNION ALL
-        SELECT v, x, CAST(offer.l AS INTEGER)
+            FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+            WHERE EXISTS (SELECT 1 FROM "g"._budget)
+        )
+        -- New edges may join all that their ends reach. A row is searched and compared, and then
+        -- read again for each changed edge at its root.
+        SELECT system.greatest(
+            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
         FROM (
-            SELECT v, arc.y AS x, system.min(l + 1) AS l FROM wave JOIN "g".arc AS arc USING (x)
-            GROUP BY v, arc.y
-        ) AS offer
-        LEFT JOIN recurring.wave AS known USING (v, x)
-        WHERE known.l IS NULL OR offer.l < known.l
+            SELECT v, x, l, false AS back FROM "g".level WHERE v IN (SELECT v FROM roots)
+            UNION ALL
+            SELECT x, v, l, true FROM "g".level WHERE x IN (SELECT v FROM roots)
+        ) AS stored
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- New distances of the changed edges' ends. (bulk)
+CREATE TRIGGER dynfo_insert_014_search_from_ends AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".sweep_rows (v, x, l, back)
+FROM (
+    WITH RECURSIVE wave USING KEY (v, x, back, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l, back
+        FROM (
+            SELECT v, back
+            FROM (
+                SELECT DISTINCT v
+                FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+                WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
+            ) AS roots, (SELECT false AS back UNION ALL SELECT true) AS ways
+        ) AS roots
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER), back
+        FROM wave AS frontier JOIN (SELECT x, y, false AS back FROM "g".arc UNION ALL SELECT y, x, true FROM "g".arc) AS arc USING (x, back)
     )
-    SELECT v, x, l FROM wave
+    SELECT * FROM wave
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+CREATE TRIGGER dynfo_insert_015_sides_of_many AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
+FROM (
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
+    changed AS (
+        SELECT row_number() OVER (ORDER BY a, b) AS e, a, b,
+            CASE WHEN old_w IS NULL OR w < old_w THEN w ELSE old_w END AS w,
+            coalesce(w > old_w, w IS NULL) AS grows
+        FROM "g".link
+    ),
+    probe AS (
+        SELECT e, w, grows, unnest([a, b, b, a]) AS v,
+            unnest([true, true, false, false]) AS is_start,
+            unnest([true, false, true, false]) AS is_own
+        FROM changed
+    ),
+    -- The shorter state is the old one for an edge that grows, and else the new one.
+    measured AS (
+        SELECT e, x, is_start, w, grows,
+            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+        FROM (
+            SELECT v, x, l AS old_l, NULL AS l, back
+            FROM (
+                SELECT v, x, l, false AS back FROM "g".level WHERE v IN (SELECT v FROM roots)
+                UNION ALL
+                SELECT x, v, l, true FROM "g".level WHERE x IN (SELECT v FROM roots)
+            ) AS stored
+            UNION ALL
+            SELECT v, x, NULL, l, back FROM "g".sweep
+        ) AS states
+        JOIN probe ON probe.v = states.v AND back = is_start
+        WHERE x NOT IN (SELECT v FROM roots)
+        GROUP BY e, x, is_start, w, grows
+    ),
+    moved AS MATERIALIZED (
+        SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
+    ),
+    sizes AS (
+        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        FROM moved
+        GROUP BY e
+    )
+    SELECT e, x, is_start, CASE WHEN is_start THEN shorter ELSE own END AS l, grows,
+        longer IS NULL AND NOT grows AS apart, is_start = (2 * starts <= both_sides) AS is_near,
+        CASE WHEN is_start THEN both_sides - starts ELSE starts END AS partners
+    FROM moved JOIN sizes USING (e)
+    WHERE 0 < starts AND starts < both_sides
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_insert_016_weigh_sides AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        SELECT system.least(by_pairs, by_roots) AS pairs
+        FROM (
+            SELECT system.sum(partners) / 4 AS by_pairs,
+                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                    AS by_roots
+            FROM "g"._flank
+            WHERE is_near
+        ) AS ways
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- And of their smaller sides. (bulk)
+CREATE TRIGGER dynfo_insert_017_search_from_moved AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".sweep_rows (v, x, l, back)
+FROM (
+    WITH RECURSIVE wave USING KEY (v, x, back, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l, back
+        FROM (
+            SELECT v, back
+            FROM (
+                SELECT DISTINCT x AS v
+                FROM "g"._flank, (
+                    SELECT system.sum(partners) / 4 AS by_pairs,
+                        2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                            AS by_roots
+                    FROM "g"._flank
+                    WHERE is_near
+                ) AS ways
+                WHERE is_near AND by_roots < by_pairs AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
+            ) AS roots, (SELECT false AS back UNION ALL SELECT true) AS ways
+        ) AS roots
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER), back
+        FROM wave AS frontier JOIN (SELECT x, y, false AS back FROM "g".arc UNION ALL SELECT y, x, true FROM "g".arc) AS arc USING (x, back)
+    )
+    SELECT * FROM wave
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_insert_014_compare_searches AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_018_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
-    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
-    moved AS (
-        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
+    SELECT CASE WHEN back THEN x ELSE v END, CASE WHEN back THEN v ELSE x END, system.min(old_l) AS old_l, system.min(l) AS l
+    FROM (
+        SELECT v, x, l AS old_l, NULL AS l, back
         FROM (
-            SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
+            SELECT v, x, l, false AS back FROM "g".level WHERE v IN (SELECT v FROM roots)
             UNION ALL
-            SELECT v, x, NULL, l FROM "g".sweep
-        ) AS both_states
-        GROUP BY v, x
-        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+            SELECT x, v, l, true FROM "g".level WHERE x IN (SELECT v FROM roots)
+        ) AS stored
+        UNION ALL
+        SELECT v, x, NULL, l, back FROM "g".sweep
+    ) AS states
+    WHERE NOT back OR x NOT IN (SELECT v FROM roots)
+    GROUP BY v, x, back
+    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The other pairs that some edge brings closer, or joins for the first time. (bulk)
+CREATE TRIGGER dynfo_insert_019_shortcuts_of_many AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
+FROM (
+    WITH
+    side AS (SELECT * FROM "g"._flank WHERE NOT grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_start),
+    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_start),
+    offer AS (
+        -- Outer joins keep DuckDB from multiplying the sides out before it reads level.
+        SELECT level.v, level.x, l AS old_l, up + down AS l
+        FROM "g".level
+        LEFT JOIN start ON start.v = level.v
+        LEFT JOIN goal ON goal.e = start.e AND goal.x = level.x
+        WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
+            AND coalesce(up + down, l) < l
+        UNION ALL
+        SELECT start.v, goal.x, NULL, up + down
+        FROM start
+        JOIN goal ON goal.e = start.e
+        LEFT JOIN (
+            SELECT v, x FROM "g".level
+            WHERE v IN (SELECT v FROM start WHERE apart)
+                AND x IN (SELECT x FROM goal WHERE apart)
+        ) AS known ON known.v = start.v AND known.x = goal.x
+        WHERE start.apart AND goal.apart AND known.v IS NULL
     )
-    SELECT v, x, old_l, l FROM moved
+    SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l FROM offer GROUP BY v, x
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_insert_015_move_forward AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_move_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -943,23 +1097,26 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_insert_016_join_components AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_insert_017_keep_shift AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- A new edge may close a cycle. When the known one loses an edge, any edge may be on another.
-CREATE TRIGGER dynfo_insert_018_judge_cycles AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_judge_cycles AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     WITH
-    own AS (SELECT state, witness FROM "g".program WHERE name = 'acyclic'),
+    own AS (
+        SELECT state, witness FROM "g".program
+        WHERE name = 'acyclic' AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
+    ),
     doubt AS (
         SELECT 1 AS broken FROM own, "g".link
         WHERE state = 'violated' AND w IS NULL
@@ -980,7 +1137,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Once there is a cycle, follow it round. (bulk)
-CREATE TRIGGER dynfo_insert_019_trace_cycle AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_trace_cycle AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET witness = step.witness FROM (
     SELECT 'acyclic' AS name, witness
@@ -992,10 +1149,13 @@ UPDATE "g".program AS kept SET witness = step.witness FROM (
             JOIN (SELECT * FROM "g".arc WHERE EXISTS (SELECT 1 FROM "g".program WHERE name = 'acyclic' AND state = 'violated' AND witness IS NULL)) AS arc ON v = arc.y AND level.x = arc.x
         ),
         homeward AS MATERIALIZED (SELECT v, l FROM "g".level JOIN closing ON x = ends[1]),
+        -- One join at a time: DuckDB would begin with homeward by homeward, which is quadratic.
+        arrival AS MATERIALIZED (
+            SELECT x, y, l + 1 AS l FROM "g".arc JOIN homeward ON v = y
+        ),
         onward AS MATERIALIZED (
             SELECT x, system.min(y) AS y
-            FROM "g".arc JOIN homeward AS here ON here.v = x JOIN homeward AS next ON next.v = y
-            WHERE next.l + 1 = here.l
+            FROM arrival JOIN homeward ON v = x AND homeward.l = arrival.l
             GROUP BY x
         ),
         walk(x, place) AS (
@@ -1010,7 +1170,7 @@ UPDATE "g".program AS kept SET witness = step.witness FROM (
 WHERE kept.name = step.name AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Where acyclic is enforced, it must still hold. (bulk)
-CREATE TRIGGER dynfo_insert_020_enforce_acyclic AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_enforce_acyclic AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo NotInClass: ' || message || '; witness: ' || system.to_json(witness)) FROM (
@@ -1025,37 +1185,43 @@ SELECT system.error('dynfo NotInClass: ' || message || '; witness: ' || system.t
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_021_clear__mention AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_clear__mention AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_022_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_027_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_023_clear__side AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_028_clear__side AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._side_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_024_clear__delta AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_029_clear__delta AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_025_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_030_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_031_clear__flank AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g"._flank_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
 -- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_insert_026_refuse_unseen AFTER INSERT ON "g".edge
+CREATE TRIGGER 􏿿dynfo_insert_032_refuse_unseen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo InvalidInput: ' || message) FROM (
@@ -1163,42 +1329,19 @@ INSERT INTO "g".choice_rows (from_a)
 SELECT system.count(CASE WHEN is_start THEN x END) <= system.count(CASE WHEN NOT is_start THEN x END) AS from_a
 FROM "g"._side;
 
--- On a cycle: search among the pairs that had a shortest path over the edge. (bulk)
-CREATE TRIGGER dynfo_delete_007_search_suspects AFTER DELETE ON "g".edge
+-- On a cycle: the pairs that had a shortest path over the edge.
+CREATE TRIGGER dynfo_delete_007_find_suspects AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g"._delta_rows (v, x, old_l, l)
-WITH RECURSIVE
+INSERT INTO "g"._suspect_rows (v, x, l)
+WITH
 start AS (SELECT x AS v, l + w AS up FROM "g"._side WHERE is_start AND EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING system.min(is_start) < system.max(is_start))),
-goal AS (SELECT x, l AS down FROM "g"._side WHERE NOT is_start),
-suspect AS MATERIALIZED (
-    SELECT level.v, level.x, l
-    FROM "g".level LEFT JOIN start ON start.v = level.v LEFT JOIN goal ON goal.x = level.x
-    WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
-        AND l = coalesce(up + down, 0)
-),
--- The edges that lead to a suspect pair from one whose distance is sure.
-entry AS MATERIALIZED (
-    SELECT suspect.v, arc.x, arc.y, 1 AS w
-    FROM suspect JOIN "g".arc ON arc.y = suspect.x
-    ANTI JOIN suspect AS before ON before.v = suspect.v AND before.x = arc.x
-),
-wave(v, x, l) USING KEY (v, x) AS (
-    SELECT v, y, CAST(system.min(l + w) AS INTEGER)
-    FROM "g".level JOIN entry USING (v, x)
-    GROUP BY v, y
-    UNION ALL
-    SELECT v, x, CAST(offer.l AS INTEGER)
-    FROM (
-        SELECT v, arc.y AS x, system.min(l + 1) AS l FROM wave JOIN "g".arc USING (x)
-        GROUP BY v, arc.y
-    ) AS offer
-    SEMI JOIN suspect USING (v, x)
-    LEFT JOIN recurring.wave AS known USING (v, x)
-    WHERE known.l IS NULL OR offer.l < known.l
-)
-SELECT v, x, suspect.l AS old_l, wave.l
-FROM suspect LEFT JOIN wave USING (v, x)
-WHERE wave.l IS DISTINCT FROM suspect.l;
+goal AS (SELECT x, l AS down FROM "g"._side WHERE NOT is_start)
+SELECT level.v, level.x, l
+FROM "g".level
+LEFT JOIN start ON start.v = level.v
+LEFT JOIN goal ON goal.x = level.x
+WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
+    AND l = coalesce(up + down, -1);
 
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
 CREATE TRIGGER dynfo_delete_008_detours_forward AFTER DELETE ON "g".edge
@@ -1276,76 +1419,256 @@ FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY over_edge.v, over_edge.x, over_edge.l
 HAVING system.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 
--- New distances from the vertices that moved for the head of a changed edge. (bulk)
-CREATE TRIGGER dynfo_delete_010_search_from_moved AFTER DELETE ON "g".edge
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_delete_010_weigh_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows (v, x, l)
-FROM (
-    WITH RECURSIVE wave(v, x, l) USING KEY (v, x) AS (
-        SELECT v, v, CAST(0 AS INTEGER)
-        FROM (
-            WITH head AS (SELECT DISTINCT link.b AS v FROM "g".link, "g".latest WHERE many)
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        WITH roots AS (
             SELECT DISTINCT v
-            FROM (
-                SELECT v, x, l AS old_l, NULL AS l FROM "g".level WHERE x IN (SELECT v FROM head)
-                UNION ALL
-                SELECT x, v, NULL, l
-                FROM (
-                    WITH RECURSIVE wave(v, x, l) USING KEY (v, x) AS (
-                        SELECT v, v, CAST(0 AS INTEGER)
-                        FROM (
-                            SELECT v FROM head
-                        ) AS roots
-                        UNION ALL
-                        SELECT v, x, CAST(offer.l AS INTEGER)
-                        FROM (
-                            SELECT v, arc.y AS x, system.min(l + 1) AS l FROM wave JOIN (SELECT y AS x, x AS y FROM "g".arc) AS arc USING (x)
-                            GROUP BY v, arc.y
-                        ) AS offer
-                        LEFT JOIN recurring.wave AS known USING (v, x)
-                        WHERE known.l IS NULL OR offer.l < known.l
-                    )
-                    SELECT v, x, l FROM wave
-                ) AS backwards
-            ) AS both_states
-            GROUP BY v, x
-            HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
-        ) AS roots
-        UNION ALL
-        SELECT v, x, CAST(offer.l AS INTEGER)
+            FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+            WHERE EXISTS (SELECT 1 FROM "g"._budget)
+        )
+        -- New edges may join all that their ends reach. A row is searched and compared, and then
+        -- read again for each changed edge at its root.
+        SELECT system.greatest(
+            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
         FROM (
-            SELECT v, arc.y AS x, system.min(l + 1) AS l FROM wave JOIN "g".arc AS arc USING (x)
-            GROUP BY v, arc.y
-        ) AS offer
-        LEFT JOIN recurring.wave AS known USING (v, x)
-        WHERE known.l IS NULL OR offer.l < known.l
+            SELECT v, x, l, false AS back FROM "g".level WHERE v IN (SELECT v FROM roots)
+            UNION ALL
+            SELECT x, v, l, true FROM "g".level WHERE x IN (SELECT v FROM roots)
+        ) AS stored
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- New distances of the changed edges' ends. (bulk)
+CREATE TRIGGER dynfo_delete_011_search_from_ends AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".sweep_rows (v, x, l, back)
+FROM (
+    WITH RECURSIVE wave USING KEY (v, x, back, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l, back
+        FROM (
+            SELECT v, back
+            FROM (
+                SELECT DISTINCT v
+                FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+                WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
+            ) AS roots, (SELECT false AS back UNION ALL SELECT true) AS ways
+        ) AS roots
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER), back
+        FROM wave AS frontier JOIN (SELECT x, y, false AS back FROM "g".arc UNION ALL SELECT y, x, true FROM "g".arc) AS arc USING (x, back)
     )
-    SELECT v, x, l FROM wave
+    SELECT * FROM wave
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+CREATE TRIGGER dynfo_delete_012_sides_of_many AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
+FROM (
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
+    changed AS (
+        SELECT row_number() OVER (ORDER BY a, b) AS e, a, b,
+            CASE WHEN old_w IS NULL OR w < old_w THEN w ELSE old_w END AS w,
+            coalesce(w > old_w, w IS NULL) AS grows
+        FROM "g".link
+    ),
+    probe AS (
+        SELECT e, w, grows, unnest([a, b, b, a]) AS v,
+            unnest([true, true, false, false]) AS is_start,
+            unnest([true, false, true, false]) AS is_own
+        FROM changed
+    ),
+    -- The shorter state is the old one for an edge that grows, and else the new one.
+    measured AS (
+        SELECT e, x, is_start, w, grows,
+            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+        FROM (
+            SELECT v, x, l AS old_l, NULL AS l, back
+            FROM (
+                SELECT v, x, l, false AS back FROM "g".level WHERE v IN (SELECT v FROM roots)
+                UNION ALL
+                SELECT x, v, l, true FROM "g".level WHERE x IN (SELECT v FROM roots)
+            ) AS stored
+            UNION ALL
+            SELECT v, x, NULL, l, back FROM "g".sweep
+        ) AS states
+        JOIN probe ON probe.v = states.v AND back = is_start
+        WHERE x NOT IN (SELECT v FROM roots)
+        GROUP BY e, x, is_start, w, grows
+    ),
+    moved AS MATERIALIZED (
+        SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
+    ),
+    sizes AS (
+        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        FROM moved
+        GROUP BY e
+    )
+    SELECT e, x, is_start, CASE WHEN is_start THEN shorter ELSE own END AS l, grows,
+        longer IS NULL AND NOT grows AS apart, is_start = (2 * starts <= both_sides) AS is_near,
+        CASE WHEN is_start THEN both_sides - starts ELSE starts END AS partners
+    FROM moved JOIN sizes USING (e)
+    WHERE 0 < starts AND starts < both_sides
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_delete_013_weigh_sides AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        SELECT system.least(by_pairs, by_roots) AS pairs
+        FROM (
+            SELECT system.sum(partners) / 4 AS by_pairs,
+                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                    AS by_roots
+            FROM "g"._flank
+            WHERE is_near
+        ) AS ways
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- And of their smaller sides. (bulk)
+CREATE TRIGGER dynfo_delete_014_search_from_moved AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g".sweep_rows (v, x, l, back)
+FROM (
+    WITH RECURSIVE wave USING KEY (v, x, back, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l, back
+        FROM (
+            SELECT v, back
+            FROM (
+                SELECT DISTINCT x AS v
+                FROM "g"._flank, (
+                    SELECT system.sum(partners) / 4 AS by_pairs,
+                        2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                            AS by_roots
+                    FROM "g"._flank
+                    WHERE is_near
+                ) AS ways
+                WHERE is_near AND by_roots < by_pairs AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
+            ) AS roots, (SELECT false AS back UNION ALL SELECT true) AS ways
+        ) AS roots
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER), back
+        FROM wave AS frontier JOIN (SELECT x, y, false AS back FROM "g".arc UNION ALL SELECT y, x, true FROM "g".arc) AS arc USING (x, back)
+    )
+    SELECT * FROM wave
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_delete_011_compare_searches AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_015_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
-    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
-    moved AS (
-        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
+    SELECT CASE WHEN back THEN x ELSE v END, CASE WHEN back THEN v ELSE x END, system.min(old_l) AS old_l, system.min(l) AS l
+    FROM (
+        SELECT v, x, l AS old_l, NULL AS l, back
         FROM (
-            SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
+            SELECT v, x, l, false AS back FROM "g".level WHERE v IN (SELECT v FROM roots)
             UNION ALL
-            SELECT v, x, NULL, l FROM "g".sweep
-        ) AS both_states
-        GROUP BY v, x
-        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
-    )
-    SELECT v, x, old_l, l FROM moved
+            SELECT x, v, l, true FROM "g".level WHERE x IN (SELECT v FROM roots)
+        ) AS stored
+        UNION ALL
+        SELECT v, x, NULL, l, back FROM "g".sweep
+    ) AS states
+    WHERE NOT back OR x NOT IN (SELECT v FROM roots)
+    GROUP BY v, x, back
+    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- The other pairs that had a shortest path over one of the edges. (bulk)
+CREATE TRIGGER dynfo_delete_016_find_suspects_of_many AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g"._suspect_rows (v, x, l)
+FROM (
+    WITH
+    side AS (SELECT * FROM "g"._flank WHERE grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_start),
+    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_start),
+    pair AS (
+        SELECT DISTINCT v, x, over_edge.l
+        FROM (
+            SELECT level.v, level.x, l
+            FROM "g".level
+            LEFT JOIN start ON start.v = level.v
+            LEFT JOIN goal ON goal.x = level.x AND goal.e = start.e
+            WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
+                AND l = coalesce(up + down, -1)
+        ) AS over_edge
+        ANTI JOIN (SELECT v, x FROM "g"._delta) AS changed USING (v, x)
+    )
+    SELECT v, x, l FROM pair
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_delete_017_weigh_suspects AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        SELECT 2 * system.count(*) AS pairs FROM "g"._suspect
+    ) AS cost
+) AS step
+WHERE NOT kept.padding;
+
+-- The new distances of the suspects. (bulk)
+CREATE TRIGGER dynfo_delete_018_search_suspects AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
+WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+-- The edges between a suspect (v, x) and a pair (v, y) that is none.
+rim AS MATERIALIZED (
+    SELECT suspect.v, suspect.x, arc.y, 1 AS w, back AS leads_in, NOT back AS leads_out
+    FROM suspect
+    JOIN (SELECT x, y, false AS back FROM "g".arc UNION ALL SELECT y, x, true FROM "g".arc) AS arc ON arc.x = suspect.x
+    ANTI JOIN suspect AS inside ON inside.v = suspect.v AND inside.x = arc.y
+),
+found AS (
+    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        SELECT v, y AS x, CAST(-1 AS INTEGER) AS l FROM rim WHERE leads_out
+        UNION ALL
+        SELECT v, x, CAST(l + w AS INTEGER)
+        FROM (
+            SELECT rim.v, rim.x, w, CASE WHEN changed.v IS NULL THEN level.l ELSE changed.l END AS l
+            FROM "g".level
+            JOIN rim ON rim.v = level.v AND rim.y = level.x AND leads_in
+            LEFT JOIN (SELECT v, x, old_l, l FROM "g"._delta) AS changed ON changed.v = level.v AND changed.x = level.x
+            UNION ALL
+            SELECT rim.v, rim.x, w, l
+            FROM (SELECT v, x, old_l, l FROM "g"._delta) AS changed
+            JOIN rim ON rim.v = changed.v AND rim.y = changed.x AND leads_in
+            WHERE old_l IS NULL
+        ) AS entry
+        WHERE l IS NOT NULL
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+        FROM wave AS frontier JOIN "g".arc USING (x)
+        WHERE l >= 0
+    )
+    SELECT * FROM wave
+)
+SELECT v, x, suspect.l AS old_l, found.l
+FROM suspect LEFT JOIN found USING (v, x)
+WHERE found.l IS DISTINCT FROM suspect.l;
+
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_delete_012_move_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1361,7 +1684,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_020_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -1377,17 +1700,20 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_delete_014_keep_shift AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_021_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- A new edge may close a cycle. When the known one loses an edge, any edge may be on another.
-CREATE TRIGGER dynfo_delete_015_judge_cycles AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_022_judge_cycles AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     WITH
-    own AS (SELECT state, witness FROM "g".program WHERE name = 'acyclic'),
+    own AS (
+        SELECT state, witness FROM "g".program
+        WHERE name = 'acyclic' AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
+    ),
     doubt AS (
         SELECT 1 AS broken FROM own, "g".link
         WHERE state = 'violated' AND w IS NULL
@@ -1408,7 +1734,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Once there is a cycle, follow it round. (bulk)
-CREATE TRIGGER dynfo_delete_016_trace_cycle AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_023_trace_cycle AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET witness = step.witness FROM (
     SELECT 'acyclic' AS name, witness
@@ -1420,10 +1746,13 @@ UPDATE "g".program AS kept SET witness = step.witness FROM (
             JOIN (SELECT * FROM "g".arc WHERE EXISTS (SELECT 1 FROM "g".program WHERE name = 'acyclic' AND state = 'violated' AND witness IS NULL)) AS arc ON v = arc.y AND level.x = arc.x
         ),
         homeward AS MATERIALIZED (SELECT v, l FROM "g".level JOIN closing ON x = ends[1]),
+        -- One join at a time: DuckDB would begin with homeward by homeward, which is quadratic.
+        arrival AS MATERIALIZED (
+            SELECT x, y, l + 1 AS l FROM "g".arc JOIN homeward ON v = y
+        ),
         onward AS MATERIALIZED (
             SELECT x, system.min(y) AS y
-            FROM "g".arc JOIN homeward AS here ON here.v = x JOIN homeward AS next ON next.v = y
-            WHERE next.l + 1 = here.l
+            FROM arrival JOIN homeward ON v = x AND homeward.l = arrival.l
             GROUP BY x
         ),
         walk(x, place) AS (
@@ -1438,37 +1767,49 @@ UPDATE "g".program AS kept SET witness = step.witness FROM (
 WHERE kept.name = step.name AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_017_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_024_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_018_clear__side AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_025_clear__side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._side_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_019_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_026_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_020_clear__delta AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_027_clear__suspect AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g"._suspect_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_028_clear__delta AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_021_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_029_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_030_clear__flank AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g"._flank_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
 -- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_delete_022_refuse_unseen AFTER DELETE ON "g".edge
+CREATE TRIGGER 􏿿dynfo_delete_031_refuse_unseen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo InvalidInput: ' || message) FROM (
@@ -1628,76 +1969,288 @@ CREATE TRIGGER dynfo_update_010_forget_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
--- New distances from the vertices that moved for the head of a changed edge. (bulk)
-CREATE TRIGGER dynfo_update_011_search_from_moved AFTER UPDATE ON "g".edge
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_update_011_weigh_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".sweep_rows (v, x, l)
-FROM (
-    WITH RECURSIVE wave(v, x, l) USING KEY (v, x) AS (
-        SELECT v, v, CAST(0 AS INTEGER)
-        FROM (
-            WITH head AS (SELECT DISTINCT link.b AS v FROM "g".link, "g".latest WHERE many)
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        WITH roots AS (
             SELECT DISTINCT v
-            FROM (
-                SELECT v, x, l AS old_l, NULL AS l FROM "g".level WHERE x IN (SELECT v FROM head)
-                UNION ALL
-                SELECT x, v, NULL, l
-                FROM (
-                    WITH RECURSIVE wave(v, x, l) USING KEY (v, x) AS (
-                        SELECT v, v, CAST(0 AS INTEGER)
-                        FROM (
-                            SELECT v FROM head
-                        ) AS roots
-                        UNION ALL
-                        SELECT v, x, CAST(offer.l AS INTEGER)
-                        FROM (
-                            SELECT v, arc.y AS x, system.min(l + 1) AS l FROM wave JOIN (SELECT y AS x, x AS y FROM "g".arc) AS arc USING (x)
-                            GROUP BY v, arc.y
-                        ) AS offer
-                        LEFT JOIN recurring.wave AS known USING (v, x)
-                        WHERE known.l IS NULL OR offer.l < known.l
-                    )
-                    SELECT v, x, l FROM wave
-                ) AS backwards
-            ) AS both_states
-            GROUP BY v, x
-            HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
-        ) AS roots
-        UNION ALL
-        SELECT v, x, CAST(offer.l AS INTEGER)
+            FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+            WHERE EXISTS (SELECT 1 FROM "g"._budget)
+        )
+        -- New edges may join all that their ends reach. A row is searched and compared, and then
+        -- read again for each changed edge at its root.
+        SELECT system.greatest(
+            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
         FROM (
-            SELECT v, arc.y AS x, system.min(l + 1) AS l FROM wave JOIN "g".arc AS arc USING (x)
-            GROUP BY v, arc.y
-        ) AS offer
-        LEFT JOIN recurring.wave AS known USING (v, x)
-        WHERE known.l IS NULL OR offer.l < known.l
+            SELECT v, x, l, false AS back FROM "g".level WHERE v IN (SELECT v FROM roots)
+            UNION ALL
+            SELECT x, v, l, true FROM "g".level WHERE x IN (SELECT v FROM roots)
+        ) AS stored
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- New distances of the changed edges' ends. (bulk)
+CREATE TRIGGER dynfo_update_012_search_from_ends AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".sweep_rows (v, x, l, back)
+FROM (
+    WITH RECURSIVE wave USING KEY (v, x, back, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l, back
+        FROM (
+            SELECT v, back
+            FROM (
+                SELECT DISTINCT v
+                FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+                WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
+            ) AS roots, (SELECT false AS back UNION ALL SELECT true) AS ways
+        ) AS roots
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER), back
+        FROM wave AS frontier JOIN (SELECT x, y, false AS back FROM "g".arc UNION ALL SELECT y, x, true FROM "g".arc) AS arc USING (x, back)
     )
-    SELECT v, x, l FROM wave
+    SELECT * FROM wave
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+CREATE TRIGGER dynfo_update_013_sides_of_many AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
+FROM (
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
+    changed AS (
+        SELECT row_number() OVER (ORDER BY a, b) AS e, a, b,
+            CASE WHEN old_w IS NULL OR w < old_w THEN w ELSE old_w END AS w,
+            coalesce(w > old_w, w IS NULL) AS grows
+        FROM "g".link
+    ),
+    probe AS (
+        SELECT e, w, grows, unnest([a, b, b, a]) AS v,
+            unnest([true, true, false, false]) AS is_start,
+            unnest([true, false, true, false]) AS is_own
+        FROM changed
+    ),
+    -- The shorter state is the old one for an edge that grows, and else the new one.
+    measured AS (
+        SELECT e, x, is_start, w, grows,
+            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+        FROM (
+            SELECT v, x, l AS old_l, NULL AS l, back
+            FROM (
+                SELECT v, x, l, false AS back FROM "g".level WHERE v IN (SELECT v FROM roots)
+                UNION ALL
+                SELECT x, v, l, true FROM "g".level WHERE x IN (SELECT v FROM roots)
+            ) AS stored
+            UNION ALL
+            SELECT v, x, NULL, l, back FROM "g".sweep
+        ) AS states
+        JOIN probe ON probe.v = states.v AND back = is_start
+        WHERE x NOT IN (SELECT v FROM roots)
+        GROUP BY e, x, is_start, w, grows
+    ),
+    moved AS MATERIALIZED (
+        SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
+    ),
+    sizes AS (
+        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        FROM moved
+        GROUP BY e
+    )
+    SELECT e, x, is_start, CASE WHEN is_start THEN shorter ELSE own END AS l, grows,
+        longer IS NULL AND NOT grows AS apart, is_start = (2 * starts <= both_sides) AS is_near,
+        CASE WHEN is_start THEN both_sides - starts ELSE starts END AS partners
+    FROM moved JOIN sizes USING (e)
+    WHERE 0 < starts AND starts < both_sides
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_update_014_weigh_sides AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        SELECT system.least(by_pairs, by_roots) AS pairs
+        FROM (
+            SELECT system.sum(partners) / 4 AS by_pairs,
+                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                    AS by_roots
+            FROM "g"._flank
+            WHERE is_near
+        ) AS ways
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- And of their smaller sides. (bulk)
+CREATE TRIGGER dynfo_update_015_search_from_moved AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".sweep_rows (v, x, l, back)
+FROM (
+    WITH RECURSIVE wave USING KEY (v, x, back, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l, back
+        FROM (
+            SELECT v, back
+            FROM (
+                SELECT DISTINCT x AS v
+                FROM "g"._flank, (
+                    SELECT system.sum(partners) / 4 AS by_pairs,
+                        2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                            AS by_roots
+                    FROM "g"._flank
+                    WHERE is_near
+                ) AS ways
+                WHERE is_near AND by_roots < by_pairs AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
+            ) AS roots, (SELECT false AS back UNION ALL SELECT true) AS ways
+        ) AS roots
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER), back
+        FROM wave AS frontier JOIN (SELECT x, y, false AS back FROM "g".arc UNION ALL SELECT y, x, true FROM "g".arc) AS arc USING (x, back)
+    )
+    SELECT * FROM wave
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_update_012_compare_searches AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_016_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
-    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
-    moved AS (
-        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
+    SELECT CASE WHEN back THEN x ELSE v END, CASE WHEN back THEN v ELSE x END, system.min(old_l) AS old_l, system.min(l) AS l
+    FROM (
+        SELECT v, x, l AS old_l, NULL AS l, back
         FROM (
-            SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
+            SELECT v, x, l, false AS back FROM "g".level WHERE v IN (SELECT v FROM roots)
             UNION ALL
-            SELECT v, x, NULL, l FROM "g".sweep
-        ) AS both_states
-        GROUP BY v, x
-        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
-    )
-    SELECT v, x, old_l, l FROM moved
+            SELECT x, v, l, true FROM "g".level WHERE x IN (SELECT v FROM roots)
+        ) AS stored
+        UNION ALL
+        SELECT v, x, NULL, l, back FROM "g".sweep
+    ) AS states
+    WHERE NOT back OR x NOT IN (SELECT v FROM roots)
+    GROUP BY v, x, back
+    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- The other pairs that some edge brings closer, or joins for the first time. (bulk)
+CREATE TRIGGER dynfo_update_017_shortcuts_of_many AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
+FROM (
+    WITH
+    side AS (SELECT * FROM "g"._flank WHERE NOT grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_start),
+    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_start),
+    offer AS (
+        -- Outer joins keep DuckDB from multiplying the sides out before it reads level.
+        SELECT level.v, level.x, l AS old_l, up + down AS l
+        FROM "g".level
+        LEFT JOIN start ON start.v = level.v
+        LEFT JOIN goal ON goal.e = start.e AND goal.x = level.x
+        WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
+            AND coalesce(up + down, l) < l
+        UNION ALL
+        SELECT start.v, goal.x, NULL, up + down
+        FROM start
+        JOIN goal ON goal.e = start.e
+        LEFT JOIN (
+            SELECT v, x FROM "g".level
+            WHERE v IN (SELECT v FROM start WHERE apart)
+                AND x IN (SELECT x FROM goal WHERE apart)
+        ) AS known ON known.v = start.v AND known.x = goal.x
+        WHERE start.apart AND goal.apart AND known.v IS NULL
+    )
+    SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l FROM offer GROUP BY v, x
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The other pairs that had a shortest path over one of the edges. (bulk)
+CREATE TRIGGER dynfo_update_018_find_suspects_of_many AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._suspect_rows (v, x, l)
+FROM (
+    WITH
+    side AS (SELECT * FROM "g"._flank WHERE grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_start),
+    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_start),
+    pair AS (
+        SELECT DISTINCT v, x, over_edge.l
+        FROM (
+            SELECT level.v, level.x, l
+            FROM "g".level
+            LEFT JOIN start ON start.v = level.v
+            LEFT JOIN goal ON goal.x = level.x AND goal.e = start.e
+            WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
+                AND l = coalesce(up + down, -1)
+        ) AS over_edge
+        ANTI JOIN (SELECT v, x FROM "g"._delta) AS changed USING (v, x)
+    )
+    SELECT v, x, l FROM pair
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_update_019_weigh_suspects AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        SELECT 2 * system.count(*) AS pairs FROM "g"._suspect
+    ) AS cost
+) AS step
+WHERE NOT kept.padding;
+
+-- The new distances of the suspects. (bulk)
+CREATE TRIGGER dynfo_update_020_search_suspects AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
+WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+-- The edges between a suspect (v, x) and a pair (v, y) that is none.
+rim AS MATERIALIZED (
+    SELECT suspect.v, suspect.x, arc.y, 1 AS w, back AS leads_in, NOT back AS leads_out
+    FROM suspect
+    JOIN (SELECT x, y, false AS back FROM "g".arc UNION ALL SELECT y, x, true FROM "g".arc) AS arc ON arc.x = suspect.x
+    ANTI JOIN suspect AS inside ON inside.v = suspect.v AND inside.x = arc.y
+),
+found AS (
+    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        SELECT v, y AS x, CAST(-1 AS INTEGER) AS l FROM rim WHERE leads_out
+        UNION ALL
+        SELECT v, x, CAST(l + w AS INTEGER)
+        FROM (
+            SELECT rim.v, rim.x, w, CASE WHEN changed.v IS NULL THEN level.l ELSE changed.l END AS l
+            FROM "g".level
+            JOIN rim ON rim.v = level.v AND rim.y = level.x AND leads_in
+            LEFT JOIN (SELECT v, x, old_l, l FROM "g"._delta) AS changed ON changed.v = level.v AND changed.x = level.x
+            UNION ALL
+            SELECT rim.v, rim.x, w, l
+            FROM (SELECT v, x, old_l, l FROM "g"._delta) AS changed
+            JOIN rim ON rim.v = changed.v AND rim.y = changed.x AND leads_in
+            WHERE old_l IS NULL
+        ) AS entry
+        WHERE l IS NOT NULL
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+        FROM wave AS frontier JOIN "g".arc USING (x)
+        WHERE l >= 0
+    )
+    SELECT * FROM wave
+)
+SELECT v, x, suspect.l AS old_l, found.l
+FROM suspect LEFT JOIN found USING (v, x)
+WHERE found.l IS DISTINCT FROM suspect.l;
+
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_013_move_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1713,7 +2266,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_014_split_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -1729,23 +2282,26 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_update_015_join_components AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_update_016_keep_shift AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- A new edge may close a cycle. When the known one loses an edge, any edge may be on another.
-CREATE TRIGGER dynfo_update_017_judge_cycles AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_judge_cycles AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     WITH
-    own AS (SELECT state, witness FROM "g".program WHERE name = 'acyclic'),
+    own AS (
+        SELECT state, witness FROM "g".program
+        WHERE name = 'acyclic' AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
+    ),
     doubt AS (
         SELECT 1 AS broken FROM own, "g".link
         WHERE state = 'violated' AND w IS NULL
@@ -1766,7 +2322,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Once there is a cycle, follow it round. (bulk)
-CREATE TRIGGER dynfo_update_018_trace_cycle AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_trace_cycle AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET witness = step.witness FROM (
     SELECT 'acyclic' AS name, witness
@@ -1778,10 +2334,13 @@ UPDATE "g".program AS kept SET witness = step.witness FROM (
             JOIN (SELECT * FROM "g".arc WHERE EXISTS (SELECT 1 FROM "g".program WHERE name = 'acyclic' AND state = 'violated' AND witness IS NULL)) AS arc ON v = arc.y AND level.x = arc.x
         ),
         homeward AS MATERIALIZED (SELECT v, l FROM "g".level JOIN closing ON x = ends[1]),
+        -- One join at a time: DuckDB would begin with homeward by homeward, which is quadratic.
+        arrival AS MATERIALIZED (
+            SELECT x, y, l + 1 AS l FROM "g".arc JOIN homeward ON v = y
+        ),
         onward AS MATERIALIZED (
             SELECT x, system.min(y) AS y
-            FROM "g".arc JOIN homeward AS here ON here.v = x JOIN homeward AS next ON next.v = y
-            WHERE next.l + 1 = here.l
+            FROM arrival JOIN homeward ON v = x AND homeward.l = arrival.l
             GROUP BY x
         ),
         walk(x, place) AS (
@@ -1796,7 +2355,7 @@ UPDATE "g".program AS kept SET witness = step.witness FROM (
 WHERE kept.name = step.name AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Where acyclic is enforced, it must still hold. (bulk)
-CREATE TRIGGER dynfo_update_019_enforce_acyclic AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_027_enforce_acyclic AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo NotInClass: ' || message || '; witness: ' || system.to_json(witness)) FROM (
@@ -1811,31 +2370,43 @@ SELECT system.error('dynfo NotInClass: ' || message || '; witness: ' || system.t
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_020_clear__mention AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_028_clear__mention AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_021_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_029_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_022_clear_sweep AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_030_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_023_clear__delta AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_031_clear__flank AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g"._flank_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_032_clear__delta AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_033_clear__suspect AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g"._suspect_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_update_024_refuse_unseen AFTER UPDATE ON "g".edge
+CREATE TRIGGER 􏿿dynfo_update_034_refuse_unseen AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo InvalidInput: ' || message) FROM (
@@ -1857,7 +2428,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', 'b8862f66b80468d1', NULL, NULL),
+    ('revision', '22603263079bd080', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'acyclic 1', NULL, NULL),
@@ -1875,6 +2446,8 @@ INSERT INTO "g"._parts VALUES
     ('view', 'member', NULL, NULL),
     ('table', 'link_rows', NULL, NULL),
     ('view', 'link', NULL, NULL),
+    ('table', '_budget_rows', NULL, NULL),
+    ('view', '_budget', NULL, NULL),
     ('table', 'level', NULL, NULL),
     ('table', 'shift', NULL, NULL),
     ('table', '_delta_rows', NULL, NULL),
@@ -1885,6 +2458,10 @@ INSERT INTO "g"._parts VALUES
     ('view', 'choice', NULL, NULL),
     ('table', 'sweep_rows', NULL, NULL),
     ('view', 'sweep', NULL, NULL),
+    ('table', '_flank_rows', NULL, NULL),
+    ('view', '_flank', NULL, NULL),
+    ('table', '_suspect_rows', NULL, NULL),
+    ('view', '_suspect', NULL, NULL),
     ('view', 'order', NULL, NULL),
     ('view', 'sum', NULL, NULL),
     ('view', 'status', NULL, NULL),
@@ -1937,20 +2514,26 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_010_sides', 'g', 'edge'),
     ('trigger', 'dynfo_insert_011_refuse_pairs', 'g', 'edge'),
     ('trigger', 'dynfo_insert_012_shortcuts', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_013_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_014_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_015_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_016_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_017_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_018_judge_cycles', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_019_trace_cycle', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_020_enforce_acyclic', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_021_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_022_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_023_clear__side', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_024_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_025_clear_sweep', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_insert_026_refuse_unseen', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_013_weigh_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_014_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_015_sides_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_016_weigh_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_017_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_018_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_019_shortcuts_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_020_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_021_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_022_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_023_judge_cycles', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_024_trace_cycle', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_025_enforce_acyclic', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_026_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_027_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_028_clear__side', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_029_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_030_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_031_clear__flank', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_insert_032_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_delete_001_find_links', 'g', 'edge'),
     ('trigger', 'dynfo_delete_002_describe', 'g', 'edge'),
@@ -1958,22 +2541,31 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_delete_004_forget_shift', 'g', 'edge'),
     ('trigger', 'dynfo_delete_005_sides', 'g', 'edge'),
     ('trigger', 'dynfo_delete_006_choose_side', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_007_search_suspects', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_007_find_suspects', 'g', 'edge'),
     ('trigger', 'dynfo_delete_008_detours_forward', 'g', 'edge'),
     ('trigger', 'dynfo_delete_009_detours_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_010_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_011_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_012_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_013_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_014_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_015_judge_cycles', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_016_trace_cycle', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_017_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_018_clear__side', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_019_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_020_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_021_clear_sweep', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_delete_022_refuse_unseen', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_010_weigh_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_011_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_012_sides_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_013_weigh_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_014_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_015_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_016_find_suspects_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_017_weigh_suspects', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_018_search_suspects', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_019_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_020_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_021_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_022_judge_cycles', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_023_trace_cycle', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_024_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_025_clear__side', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_026_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_027_clear__suspect', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_028_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_029_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_030_clear__flank', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_delete_031_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_update_001_refuse_bad_edges', 'g', 'edge'),
     ('trigger', 'dynfo_update_002_refuse_ambiguous_update', 'g', 'edge'),
@@ -1985,19 +2577,29 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_update_008_remove_arcs', 'g', 'edge'),
     ('trigger', 'dynfo_update_009_add_arcs', 'g', 'edge'),
     ('trigger', 'dynfo_update_010_forget_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_update_011_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_update_012_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_update_013_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_014_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_015_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_update_016_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_update_017_judge_cycles', 'g', 'edge'),
-    ('trigger', 'dynfo_update_018_trace_cycle', 'g', 'edge'),
-    ('trigger', 'dynfo_update_019_enforce_acyclic', 'g', 'edge'),
-    ('trigger', 'dynfo_update_020_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_update_021_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_update_022_clear_sweep', 'g', 'edge'),
-    ('trigger', 'dynfo_update_023_clear__delta', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_update_024_refuse_unseen', 'g', 'edge');
+    ('trigger', 'dynfo_update_011_weigh_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_update_012_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_update_013_sides_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_update_014_weigh_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_update_015_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_update_016_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_update_017_shortcuts_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_update_018_find_suspects_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_update_019_weigh_suspects', 'g', 'edge'),
+    ('trigger', 'dynfo_update_020_search_suspects', 'g', 'edge'),
+    ('trigger', 'dynfo_update_021_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_022_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_023_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_update_024_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_update_025_judge_cycles', 'g', 'edge'),
+    ('trigger', 'dynfo_update_026_trace_cycle', 'g', 'edge'),
+    ('trigger', 'dynfo_update_027_enforce_acyclic', 'g', 'edge'),
+    ('trigger', 'dynfo_update_028_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_update_029_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_update_030_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_update_031_clear__flank', 'g', 'edge'),
+    ('trigger', 'dynfo_update_032_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_update_033_clear__suspect', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_update_034_refuse_unseen', 'g', 'edge');
 
 COMMIT;

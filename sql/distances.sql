@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, 'bd373f9a227afa8d', 'views', false, 'text', 0);
+    (1, '9d4afe9190e6b6ec', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -58,6 +58,11 @@ INSERT INTO "g".link_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".link AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- How many more pairs the steps may search, and how many ids they may keep in tables.
+CREATE TABLE "g"._budget_rows (pairs DOUBLE, ids INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.range(1);
+CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding;
+
 -- The distance from v to x is l.
 CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 
@@ -79,10 +84,20 @@ CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".choice_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
--- New distances from the roots that a bulk step searched.
+-- New distances from the roots v that a bulk step searched.
 CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
+
+-- The starts of the changed edge e with their distance over it to b, and its goals with theirs from b: the old distance if e grows or goes, and else the new one. is_near marks the smaller side, and partners is the size of the other. x is apart if it had no path to the far end.
+CREATE TABLE "g"._flank_rows (e INTEGER, x INTEGER, is_start BOOLEAN, l INTEGER, grows BOOLEAN, apart BOOLEAN, is_near BOOLEAN, partners BIGINT, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._flank_rows (padding) SELECT true FROM system.range(1);
+CREATE OR REPLACE VIEW "g"._flank AS SELECT * EXCLUDE (padding) FROM "g"._flank_rows WHERE NOT padding;
+
+-- The pairs whose distance may grow, with the old one. In an undirected graph a pair is listed from each of its ends that is the v of any row.
+CREATE TABLE "g"._suspect_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._suspect_rows (padding) SELECT true FROM system.range(1);
+CREATE OR REPLACE VIEW "g"._suspect AS SELECT * EXCLUDE (padding) FROM "g"._suspect_rows WHERE NOT padding;
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false);
@@ -128,7 +143,7 @@ CREATE OR REPLACE VIEW "g".status AS
 -- A view cannot ask for its own database, so it looks for its own text in all of them.
 WITH home AS (
     SELECT database_name FROM system.duckdb_views()
-    WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, 'bd373f9a227afa8d')
+    WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '9d4afe9190e6b6ec')
 ),
 upkeep AS (
     SELECT system.count(*) > 0 AS is_broken
@@ -183,9 +198,12 @@ GROUP BY child.v, child.x;
 
 -- How far it is from one vertex to another, for each pair with a path.
 CREATE OR REPLACE VIEW "g".distance AS
-SELECT source.name AS source, target.name AS target,
-    l AS hops
-FROM "g".level
+SELECT source.name AS source, target.name AS target, hops
+FROM (
+    SELECT v, x,
+        l AS hops
+    FROM "g".level
+) AS pair
 JOIN "g".universe AS source ON source.id = v
 JOIN "g".universe AS target ON target.id = x;
 
@@ -466,7 +484,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo TooLarge: ' || message) FROM (
     SELECT 'the graph is too large: the program universe takes 10,000,000 vertices; leave it out, or split the graph'
-        || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
+         || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
     FROM "g".member
     WHERE id >= 10000000
 ) AS step
@@ -815,93 +833,200 @@ WHERE NOT apart AND down < level.l - up
 UNION ALL
 SELECT near.x, far.x, NULL, up + down FROM near, far WHERE apart;
 
--- New distances from the changed edges' ends. (bulk)
-CREATE TRIGGER dynfo_insert_013_search_from_ends AFTER INSERT ON "g".edge
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_insert_013_weigh_ends AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        WITH roots AS (
+            SELECT DISTINCT v
+            FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+            WHERE EXISTS (SELECT 1 FROM "g"._budget)
+        )
+        -- New edges may join all that their ends reach. A row is searched and compared, and then
+        -- read again for each changed edge at its root.
+        SELECT system.greatest(
+            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
+        FROM (
+            SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+        ) AS stored
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- New distances of the changed edges' ends. (bulk)
+CREATE TRIGGER dynfo_insert_014_search_from_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave(v, x, l, front) AS (
-        SELECT v, v, 0, 0
+    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT v
             FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+            WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
-        UNION ALL
-        SELECT v, x, system.min(l), front + 1
-        FROM (
-            SELECT v, x, l, front FROM wave
-            UNION ALL
-            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
-        ) AS seen
-        GROUP BY v, x, front
-        HAVING system.min(l) >= front
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+        FROM wave AS frontier JOIN "g".arc AS arc USING (x)
     )
-    SELECT v, x, l FROM wave WHERE l = front
+    SELECT * FROM wave
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
-CREATE TRIGGER dynfo_insert_014_search_from_moved AFTER INSERT ON "g".edge
+-- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+CREATE TRIGGER dynfo_insert_015_sides_of_many AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
+FROM (
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
+    changed AS (
+        SELECT row_number() OVER (ORDER BY a, b) AS e, a, b,
+            CASE WHEN old_w IS NULL OR w < old_w THEN w ELSE old_w END AS w,
+            coalesce(w > old_w, w IS NULL) AS grows
+        FROM "g".link
+    ),
+    probe AS (
+        SELECT e, w, grows, unnest([a, b, b, a]) AS v,
+            unnest([true, true, false, false]) AS is_start,
+            unnest([true, false, true, false]) AS is_own
+        FROM changed
+    ),
+    -- The shorter state is the old one for an edge that grows, and else the new one.
+    measured AS (
+        SELECT e, x, is_start, w, grows,
+            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+        FROM (
+            SELECT v, x, l AS old_l, NULL AS l
+            FROM (
+                SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+            ) AS stored
+            UNION ALL
+            SELECT v, x, NULL, l FROM "g".sweep
+        ) AS states
+        JOIN probe ON probe.v = states.v
+        WHERE x NOT IN (SELECT v FROM roots)
+        GROUP BY e, x, is_start, w, grows
+    ),
+    moved AS MATERIALIZED (
+        SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
+    ),
+    sizes AS (
+        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        FROM moved
+        GROUP BY e
+    )
+    SELECT e, x, is_start, CASE WHEN is_start THEN shorter ELSE own END AS l, grows,
+        longer IS NULL AND NOT grows AS apart, is_start = (2 * starts <= both_sides) AS is_near,
+        CASE WHEN is_start THEN both_sides - starts ELSE starts END AS partners
+    FROM moved JOIN sizes USING (e)
+    WHERE 0 < starts AND starts < both_sides
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_insert_016_weigh_sides AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        SELECT system.least(by_pairs, by_roots) AS pairs
+        FROM (
+            SELECT system.sum(partners) / 4 AS by_pairs,
+                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                    AS by_roots
+            FROM "g"._flank
+            WHERE is_near
+        ) AS ways
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- And of their smaller sides. (bulk)
+CREATE TRIGGER dynfo_insert_017_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave(v, x, l, front) AS (
-        SELECT v, v, 0, 0
+    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
-            WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
-            moved AS (
-                SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
-                FROM (
-                    SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
-                    UNION ALL
-                    SELECT v, x, NULL, l FROM "g".sweep
-                ) AS both_states
-                GROUP BY v, x
-                HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
-            ),
-            load AS (SELECT v, system.count(*) AS vertices FROM moved GROUP BY v),
-            quieter AS (
-                SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
-                FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
-            )
-            SELECT x AS v FROM moved SEMI JOIN quieter USING (v) EXCEPT SELECT v FROM roots
+            SELECT DISTINCT x AS v
+            FROM "g"._flank, (
+                SELECT system.sum(partners) / 4 AS by_pairs,
+                    2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                        AS by_roots
+                FROM "g"._flank
+                WHERE is_near
+            ) AS ways
+            WHERE is_near AND by_roots < by_pairs AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
-        UNION ALL
-        SELECT v, x, system.min(l), front + 1
-        FROM (
-            SELECT v, x, l, front FROM wave
-            UNION ALL
-            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
-        ) AS seen
-        GROUP BY v, x, front
-        HAVING system.min(l) >= front
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+        FROM wave AS frontier JOIN "g".arc AS arc USING (x)
     )
-    SELECT v, x, l FROM wave WHERE l = front
+    SELECT * FROM wave
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_insert_015_compare_searches AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_018_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
-    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
-    moved AS (
-        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
+    SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    FROM (
+        SELECT v, x, l AS old_l, NULL AS l
         FROM (
-            SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
-            UNION ALL
-            SELECT v, x, NULL, l FROM "g".sweep
-        ) AS both_states
-        GROUP BY v, x
-        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+            SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+        ) AS stored
+        UNION ALL
+        SELECT v, x, NULL, l FROM "g".sweep
+    ) AS states
+    WHERE v < x OR x NOT IN (SELECT v FROM roots)
+    GROUP BY v, x
+    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The other pairs that some edge brings closer, or joins for the first time. (bulk)
+CREATE TRIGGER dynfo_insert_019_shortcuts_of_many AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
+FROM (
+    WITH
+    side AS (SELECT * FROM "g"._flank WHERE NOT grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_near),
+    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_near),
+    offer AS (
+        -- Outer joins keep DuckDB from multiplying the sides out before it reads level.
+        SELECT level.v, level.x, l AS old_l, up + down AS l
+        FROM "g".level
+        LEFT JOIN start ON start.v = level.v
+        LEFT JOIN goal ON goal.e = start.e AND goal.x = level.x
+        WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
+            AND coalesce(up + down, l) < l
+        UNION ALL
+        SELECT start.v, goal.x, NULL, up + down
+        FROM start
+        JOIN goal ON goal.e = start.e
+        LEFT JOIN (
+            SELECT v, x FROM "g".level
+            WHERE v IN (SELECT v FROM start WHERE apart)
+                AND x IN (SELECT x FROM goal WHERE apart)
+        ) AS known ON known.v = start.v AND known.x = goal.x
+        WHERE start.apart AND goal.apart AND known.v IS NULL
     )
-    SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
+    SELECT system.min(v), system.max(x), system.min(old_l) AS old_l, system.min(l) AS l FROM offer GROUP BY system.least(v, x), system.greatest(v, x)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that one new edge changed.
-CREATE TRIGGER dynfo_insert_016_shorten_forward AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_shorten_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = start.to_a + goal.w + goal.to_b
 FROM "g".reach AS start, "g".reach AS goal
@@ -910,7 +1035,7 @@ WHERE start.x = kept.v AND start.to_a + start.w < start.to_b
     AND goal.to_b + goal.w < kept.l - start.to_a;
 
 -- Write the distances that one new edge changed.
-CREATE TRIGGER dynfo_insert_017_shorten_backward AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_shorten_backward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = start.to_b + goal.w + goal.to_a
 FROM "g".reach AS start, "g".reach AS goal
@@ -919,7 +1044,7 @@ WHERE start.x = kept.v AND start.to_b + start.w < start.to_a
     AND goal.to_a + goal.w < kept.l - start.to_b;
 
 -- Write the distances that many new edges changed.
-CREATE TRIGGER dynfo_insert_018_move_forward_many AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_move_forward_many AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -938,7 +1063,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 ) AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that many new edges changed.
-CREATE TRIGGER dynfo_insert_019_move_backward_many AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_move_backward_many AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -957,55 +1082,61 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 ) AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_insert_020_join_components AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_insert_021_keep_shift AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_022_clear__mention AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_clear__mention AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_023_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_027_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_024_clear_reach AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_028_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_025_clear_choice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_029_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_026_clear__delta AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_030_clear__delta AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_027_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_031_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_032_clear__flank AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g"._flank_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
 -- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_insert_028_refuse_unseen AFTER INSERT ON "g".edge
+CREATE TRIGGER 􏿿dynfo_insert_033_refuse_unseen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo InvalidInput: ' || message) FROM (
@@ -1152,93 +1283,252 @@ FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY over_edge.v, over_edge.x, over_edge.l
 HAVING system.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 
--- New distances from the changed edges' ends. (bulk)
-CREATE TRIGGER dynfo_delete_008_search_from_ends AFTER DELETE ON "g".edge
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_delete_008_weigh_ends AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        WITH roots AS (
+            SELECT DISTINCT v
+            FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+            WHERE EXISTS (SELECT 1 FROM "g"._budget)
+        )
+        -- New edges may join all that their ends reach. A row is searched and compared, and then
+        -- read again for each changed edge at its root.
+        SELECT system.greatest(
+            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
+        FROM (
+            SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+        ) AS stored
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- New distances of the changed edges' ends. (bulk)
+CREATE TRIGGER dynfo_delete_009_search_from_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave(v, x, l, front) AS (
-        SELECT v, v, 0, 0
+    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT v
             FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+            WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
-        UNION ALL
-        SELECT v, x, system.min(l), front + 1
-        FROM (
-            SELECT v, x, l, front FROM wave
-            UNION ALL
-            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
-        ) AS seen
-        GROUP BY v, x, front
-        HAVING system.min(l) >= front
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+        FROM wave AS frontier JOIN "g".arc AS arc USING (x)
     )
-    SELECT v, x, l FROM wave WHERE l = front
+    SELECT * FROM wave
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
-CREATE TRIGGER dynfo_delete_009_search_from_moved AFTER DELETE ON "g".edge
+-- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+CREATE TRIGGER dynfo_delete_010_sides_of_many AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
+FROM (
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
+    changed AS (
+        SELECT row_number() OVER (ORDER BY a, b) AS e, a, b,
+            CASE WHEN old_w IS NULL OR w < old_w THEN w ELSE old_w END AS w,
+            coalesce(w > old_w, w IS NULL) AS grows
+        FROM "g".link
+    ),
+    probe AS (
+        SELECT e, w, grows, unnest([a, b, b, a]) AS v,
+            unnest([true, true, false, false]) AS is_start,
+            unnest([true, false, true, false]) AS is_own
+        FROM changed
+    ),
+    -- The shorter state is the old one for an edge that grows, and else the new one.
+    measured AS (
+        SELECT e, x, is_start, w, grows,
+            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+        FROM (
+            SELECT v, x, l AS old_l, NULL AS l
+            FROM (
+                SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+            ) AS stored
+            UNION ALL
+            SELECT v, x, NULL, l FROM "g".sweep
+        ) AS states
+        JOIN probe ON probe.v = states.v
+        WHERE x NOT IN (SELECT v FROM roots)
+        GROUP BY e, x, is_start, w, grows
+    ),
+    moved AS MATERIALIZED (
+        SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
+    ),
+    sizes AS (
+        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        FROM moved
+        GROUP BY e
+    )
+    SELECT e, x, is_start, CASE WHEN is_start THEN shorter ELSE own END AS l, grows,
+        longer IS NULL AND NOT grows AS apart, is_start = (2 * starts <= both_sides) AS is_near,
+        CASE WHEN is_start THEN both_sides - starts ELSE starts END AS partners
+    FROM moved JOIN sizes USING (e)
+    WHERE 0 < starts AND starts < both_sides
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_delete_011_weigh_sides AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        SELECT system.least(by_pairs, by_roots) AS pairs
+        FROM (
+            SELECT system.sum(partners) / 4 AS by_pairs,
+                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                    AS by_roots
+            FROM "g"._flank
+            WHERE is_near
+        ) AS ways
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- And of their smaller sides. (bulk)
+CREATE TRIGGER dynfo_delete_012_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave(v, x, l, front) AS (
-        SELECT v, v, 0, 0
+    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
-            WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
-            moved AS (
-                SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
-                FROM (
-                    SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
-                    UNION ALL
-                    SELECT v, x, NULL, l FROM "g".sweep
-                ) AS both_states
-                GROUP BY v, x
-                HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
-            ),
-            load AS (SELECT v, system.count(*) AS vertices FROM moved GROUP BY v),
-            quieter AS (
-                SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
-                FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
-            )
-            SELECT x AS v FROM moved SEMI JOIN quieter USING (v) EXCEPT SELECT v FROM roots
+            SELECT DISTINCT x AS v
+            FROM "g"._flank, (
+                SELECT system.sum(partners) / 4 AS by_pairs,
+                    2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                        AS by_roots
+                FROM "g"._flank
+                WHERE is_near
+            ) AS ways
+            WHERE is_near AND by_roots < by_pairs AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
-        UNION ALL
-        SELECT v, x, system.min(l), front + 1
-        FROM (
-            SELECT v, x, l, front FROM wave
-            UNION ALL
-            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
-        ) AS seen
-        GROUP BY v, x, front
-        HAVING system.min(l) >= front
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+        FROM wave AS frontier JOIN "g".arc AS arc USING (x)
     )
-    SELECT v, x, l FROM wave WHERE l = front
+    SELECT * FROM wave
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_013_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
-    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
-    moved AS (
-        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
+    SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    FROM (
+        SELECT v, x, l AS old_l, NULL AS l
         FROM (
-            SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
-            UNION ALL
-            SELECT v, x, NULL, l FROM "g".sweep
-        ) AS both_states
-        GROUP BY v, x
-        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+            SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+        ) AS stored
+        UNION ALL
+        SELECT v, x, NULL, l FROM "g".sweep
+    ) AS states
+    WHERE v < x OR x NOT IN (SELECT v FROM roots)
+    GROUP BY v, x
+    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The other pairs that had a shortest path over one of the edges. (bulk)
+CREATE TRIGGER dynfo_delete_014_find_suspects_of_many AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g"._suspect_rows (v, x, l)
+FROM (
+    WITH
+    side AS (SELECT * FROM "g"._flank WHERE grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_near),
+    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_near),
+    pair AS (
+        SELECT DISTINCT v, x, over_edge.l
+        FROM (
+            SELECT level.v, level.x, l
+            FROM "g".level
+            LEFT JOIN start ON start.v = level.v
+            LEFT JOIN goal ON goal.x = level.x AND goal.e = start.e
+            WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
+                AND l = coalesce(up + down, -1)
+        ) AS over_edge
+        ANTI JOIN (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta) AS changed USING (v, x)
     )
-    SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
+    SELECT v, x, l FROM pair
+    UNION ALL
+    -- A search from v needs all the suspects of v, on whichever side of an edge it is.
+    SELECT x, v, l FROM pair
+    WHERE x IN (SELECT v FROM pair)
+        AND NOT EXISTS (SELECT 1 FROM pair AS other WHERE other.v = pair.x AND other.x = pair.v)
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_delete_015_weigh_suspects AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        SELECT 2 * system.count(*) AS pairs FROM "g"._suspect
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The new distances of the suspects. (bulk)
+CREATE TRIGGER dynfo_delete_016_search_suspects AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
+FROM (
+    WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+    -- The edges between a suspect (v, x) and a pair (v, y) that is none.
+    rim AS MATERIALIZED (
+        SELECT suspect.v, suspect.x, arc.y, 1 AS w, true AS leads_in, true AS leads_out
+        FROM suspect
+        JOIN "g".arc AS arc ON arc.x = suspect.x
+        ANTI JOIN suspect AS inside ON inside.v = suspect.v AND inside.x = arc.y
+    ),
+    found AS (
+        WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+            SELECT v, y AS x, CAST(-1 AS INTEGER) AS l FROM rim WHERE leads_out
+            UNION ALL
+            SELECT v, x, CAST(l + w AS INTEGER)
+            FROM (
+                SELECT rim.v, rim.x, w, CASE WHEN changed.v IS NULL THEN level.l ELSE changed.l END AS l
+                FROM "g".level
+                JOIN rim ON rim.v = level.v AND rim.y = level.x AND leads_in
+                LEFT JOIN (SELECT v, x, old_l, l FROM "g"._delta UNION ALL SELECT x, v, old_l, l FROM "g"._delta) AS changed ON changed.v = level.v AND changed.x = level.x
+                UNION ALL
+                SELECT rim.v, rim.x, w, l
+                FROM (SELECT v, x, old_l, l FROM "g"._delta UNION ALL SELECT x, v, old_l, l FROM "g"._delta) AS changed
+                JOIN rim ON rim.v = changed.v AND rim.y = changed.x AND leads_in
+                WHERE old_l IS NULL
+            ) AS entry
+            WHERE l IS NOT NULL
+            UNION
+            SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+            FROM wave AS frontier JOIN "g".arc USING (x)
+            WHERE l >= 0
+        )
+        SELECT * FROM wave
+    )
+    SELECT v, x, suspect.l AS old_l, found.l
+    FROM suspect LEFT JOIN found USING (v, x)
+    WHERE found.l IS DISTINCT FROM suspect.l AND (v < x OR x NOT IN (SELECT v FROM suspect))
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_017_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1254,7 +1544,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_018_move_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1270,7 +1560,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -1286,7 +1576,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_020_split_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
@@ -1302,43 +1592,55 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_021_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_016_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_022_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_017_clear_reach AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_023_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_018_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_024_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_019_clear__delta AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_025_clear__delta AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_020_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_026_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_027_clear__flank AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g"._flank_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_028_clear__suspect AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g"._suspect_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
 -- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_delete_021_refuse_unseen AFTER DELETE ON "g".edge
+CREATE TRIGGER 􏿿dynfo_delete_029_refuse_unseen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo InvalidInput: ' || message) FROM (
@@ -1498,93 +1800,284 @@ CREATE TRIGGER dynfo_update_010_forget_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
--- New distances from the changed edges' ends. (bulk)
-CREATE TRIGGER dynfo_update_011_search_from_ends AFTER UPDATE ON "g".edge
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_update_011_weigh_ends AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        WITH roots AS (
+            SELECT DISTINCT v
+            FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+            WHERE EXISTS (SELECT 1 FROM "g"._budget)
+        )
+        -- New edges may join all that their ends reach. A row is searched and compared, and then
+        -- read again for each changed edge at its root.
+        SELECT system.greatest(
+            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
+        FROM (
+            SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+        ) AS stored
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- New distances of the changed edges' ends. (bulk)
+CREATE TRIGGER dynfo_update_012_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave(v, x, l, front) AS (
-        SELECT v, v, 0, 0
+    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT v
             FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+            WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
-        UNION ALL
-        SELECT v, x, system.min(l), front + 1
-        FROM (
-            SELECT v, x, l, front FROM wave
-            UNION ALL
-            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
-        ) AS seen
-        GROUP BY v, x, front
-        HAVING system.min(l) >= front
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+        FROM wave AS frontier JOIN "g".arc AS arc USING (x)
     )
-    SELECT v, x, l FROM wave WHERE l = front
+    SELECT * FROM wave
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
-CREATE TRIGGER dynfo_update_012_search_from_moved AFTER UPDATE ON "g".edge
+-- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+CREATE TRIGGER dynfo_update_013_sides_of_many AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
+FROM (
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
+    changed AS (
+        SELECT row_number() OVER (ORDER BY a, b) AS e, a, b,
+            CASE WHEN old_w IS NULL OR w < old_w THEN w ELSE old_w END AS w,
+            coalesce(w > old_w, w IS NULL) AS grows
+        FROM "g".link
+    ),
+    probe AS (
+        SELECT e, w, grows, unnest([a, b, b, a]) AS v,
+            unnest([true, true, false, false]) AS is_start,
+            unnest([true, false, true, false]) AS is_own
+        FROM changed
+    ),
+    -- The shorter state is the old one for an edge that grows, and else the new one.
+    measured AS (
+        SELECT e, x, is_start, w, grows,
+            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+        FROM (
+            SELECT v, x, l AS old_l, NULL AS l
+            FROM (
+                SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+            ) AS stored
+            UNION ALL
+            SELECT v, x, NULL, l FROM "g".sweep
+        ) AS states
+        JOIN probe ON probe.v = states.v
+        WHERE x NOT IN (SELECT v FROM roots)
+        GROUP BY e, x, is_start, w, grows
+    ),
+    moved AS MATERIALIZED (
+        SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
+    ),
+    sizes AS (
+        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        FROM moved
+        GROUP BY e
+    )
+    SELECT e, x, is_start, CASE WHEN is_start THEN shorter ELSE own END AS l, grows,
+        longer IS NULL AND NOT grows AS apart, is_start = (2 * starts <= both_sides) AS is_near,
+        CASE WHEN is_start THEN both_sides - starts ELSE starts END AS partners
+    FROM moved JOIN sizes USING (e)
+    WHERE 0 < starts AND starts < both_sides
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_update_014_weigh_sides AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        SELECT system.least(by_pairs, by_roots) AS pairs
+        FROM (
+            SELECT system.sum(partners) / 4 AS by_pairs,
+                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                    AS by_roots
+            FROM "g"._flank
+            WHERE is_near
+        ) AS ways
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- And of their smaller sides. (bulk)
+CREATE TRIGGER dynfo_update_015_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave(v, x, l, front) AS (
-        SELECT v, v, 0, 0
+    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
-            WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
-            moved AS (
-                SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
-                FROM (
-                    SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
-                    UNION ALL
-                    SELECT v, x, NULL, l FROM "g".sweep
-                ) AS both_states
-                GROUP BY v, x
-                HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
-            ),
-            load AS (SELECT v, system.count(*) AS vertices FROM moved GROUP BY v),
-            quieter AS (
-                SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
-                FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
-            )
-            SELECT x AS v FROM moved SEMI JOIN quieter USING (v) EXCEPT SELECT v FROM roots
+            SELECT DISTINCT x AS v
+            FROM "g"._flank, (
+                SELECT system.sum(partners) / 4 AS by_pairs,
+                    2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                        AS by_roots
+                FROM "g"._flank
+                WHERE is_near
+            ) AS ways
+            WHERE is_near AND by_roots < by_pairs AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
-        UNION ALL
-        SELECT v, x, system.min(l), front + 1
-        FROM (
-            SELECT v, x, l, front FROM wave
-            UNION ALL
-            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
-        ) AS seen
-        GROUP BY v, x, front
-        HAVING system.min(l) >= front
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+        FROM wave AS frontier JOIN "g".arc AS arc USING (x)
     )
-    SELECT v, x, l FROM wave WHERE l = front
+    SELECT * FROM wave
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_update_013_compare_searches AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_016_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
-    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
-    moved AS (
-        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
+    SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    FROM (
+        SELECT v, x, l AS old_l, NULL AS l
         FROM (
-            SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
-            UNION ALL
-            SELECT v, x, NULL, l FROM "g".sweep
-        ) AS both_states
-        GROUP BY v, x
-        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+            SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+        ) AS stored
+        UNION ALL
+        SELECT v, x, NULL, l FROM "g".sweep
+    ) AS states
+    WHERE v < x OR x NOT IN (SELECT v FROM roots)
+    GROUP BY v, x
+    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The other pairs that some edge brings closer, or joins for the first time. (bulk)
+CREATE TRIGGER dynfo_update_017_shortcuts_of_many AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
+FROM (
+    WITH
+    side AS (SELECT * FROM "g"._flank WHERE NOT grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_near),
+    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_near),
+    offer AS (
+        -- Outer joins keep DuckDB from multiplying the sides out before it reads level.
+        SELECT level.v, level.x, l AS old_l, up + down AS l
+        FROM "g".level
+        LEFT JOIN start ON start.v = level.v
+        LEFT JOIN goal ON goal.e = start.e AND goal.x = level.x
+        WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
+            AND coalesce(up + down, l) < l
+        UNION ALL
+        SELECT start.v, goal.x, NULL, up + down
+        FROM start
+        JOIN goal ON goal.e = start.e
+        LEFT JOIN (
+            SELECT v, x FROM "g".level
+            WHERE v IN (SELECT v FROM start WHERE apart)
+                AND x IN (SELECT x FROM goal WHERE apart)
+        ) AS known ON known.v = start.v AND known.x = goal.x
+        WHERE start.apart AND goal.apart AND known.v IS NULL
     )
-    SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
+    SELECT system.min(v), system.max(x), system.min(old_l) AS old_l, system.min(l) AS l FROM offer GROUP BY system.least(v, x), system.greatest(v, x)
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The other pairs that had a shortest path over one of the edges. (bulk)
+CREATE TRIGGER dynfo_update_018_find_suspects_of_many AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._suspect_rows (v, x, l)
+FROM (
+    WITH
+    side AS (SELECT * FROM "g"._flank WHERE grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_near),
+    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_near),
+    pair AS (
+        SELECT DISTINCT v, x, over_edge.l
+        FROM (
+            SELECT level.v, level.x, l
+            FROM "g".level
+            LEFT JOIN start ON start.v = level.v
+            LEFT JOIN goal ON goal.x = level.x AND goal.e = start.e
+            WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
+                AND l = coalesce(up + down, -1)
+        ) AS over_edge
+        ANTI JOIN (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta) AS changed USING (v, x)
+    )
+    SELECT v, x, l FROM pair
+    UNION ALL
+    -- A search from v needs all the suspects of v, on whichever side of an edge it is.
+    SELECT x, v, l FROM pair
+    WHERE x IN (SELECT v FROM pair)
+        AND NOT EXISTS (SELECT 1 FROM pair AS other WHERE other.v = pair.x AND other.x = pair.v)
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_update_019_weigh_suspects AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        SELECT 2 * system.count(*) AS pairs FROM "g"._suspect
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The new distances of the suspects. (bulk)
+CREATE TRIGGER dynfo_update_020_search_suspects AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
+FROM (
+    WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+    -- The edges between a suspect (v, x) and a pair (v, y) that is none.
+    rim AS MATERIALIZED (
+        SELECT suspect.v, suspect.x, arc.y, 1 AS w, true AS leads_in, true AS leads_out
+        FROM suspect
+        JOIN "g".arc AS arc ON arc.x = suspect.x
+        ANTI JOIN suspect AS inside ON inside.v = suspect.v AND inside.x = arc.y
+    ),
+    found AS (
+        WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+            SELECT v, y AS x, CAST(-1 AS INTEGER) AS l FROM rim WHERE leads_out
+            UNION ALL
+            SELECT v, x, CAST(l + w AS INTEGER)
+            FROM (
+                SELECT rim.v, rim.x, w, CASE WHEN changed.v IS NULL THEN level.l ELSE changed.l END AS l
+                FROM "g".level
+                JOIN rim ON rim.v = level.v AND rim.y = level.x AND leads_in
+                LEFT JOIN (SELECT v, x, old_l, l FROM "g"._delta UNION ALL SELECT x, v, old_l, l FROM "g"._delta) AS changed ON changed.v = level.v AND changed.x = level.x
+                UNION ALL
+                SELECT rim.v, rim.x, w, l
+                FROM (SELECT v, x, old_l, l FROM "g"._delta UNION ALL SELECT x, v, old_l, l FROM "g"._delta) AS changed
+                JOIN rim ON rim.v = changed.v AND rim.y = changed.x AND leads_in
+                WHERE old_l IS NULL
+            ) AS entry
+            WHERE l IS NOT NULL
+            UNION
+            SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+            FROM wave AS frontier JOIN "g".arc USING (x)
+            WHERE l >= 0
+        )
+        SELECT * FROM wave
+    )
+    SELECT v, x, suspect.l AS old_l, found.l
+    FROM suspect LEFT JOIN found USING (v, x)
+    WHERE found.l IS DISTINCT FROM suspect.l AND (v < x OR x NOT IN (SELECT v FROM suspect))
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_014_move_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1600,7 +2093,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1616,7 +2109,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -1632,7 +2125,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
@@ -1648,43 +2141,55 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
 );
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_update_019_keep_shift AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_020_clear__mention AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_027_clear__mention AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_021_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_028_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_022_clear_sweep AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_029_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_023_clear__delta AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_030_clear__flank AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g"._flank_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_031_clear__delta AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_032_clear__suspect AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g"._suspect_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
 -- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_update_024_refuse_unseen AFTER UPDATE ON "g".edge
+CREATE TRIGGER 􏿿dynfo_update_033_refuse_unseen AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo InvalidInput: ' || message) FROM (
@@ -1706,7 +2211,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', 'bd373f9a227afa8d', NULL, NULL),
+    ('revision', '9d4afe9190e6b6ec', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),
@@ -1723,6 +2228,8 @@ INSERT INTO "g"._parts VALUES
     ('view', 'member', NULL, NULL),
     ('table', 'link_rows', NULL, NULL),
     ('view', 'link', NULL, NULL),
+    ('table', '_budget_rows', NULL, NULL),
+    ('view', '_budget', NULL, NULL),
     ('table', 'level', NULL, NULL),
     ('table', 'shift', NULL, NULL),
     ('table', '_delta_rows', NULL, NULL),
@@ -1733,6 +2240,10 @@ INSERT INTO "g"._parts VALUES
     ('view', 'choice', NULL, NULL),
     ('table', 'sweep_rows', NULL, NULL),
     ('view', 'sweep', NULL, NULL),
+    ('table', '_flank_rows', NULL, NULL),
+    ('view', '_flank', NULL, NULL),
+    ('table', '_suspect_rows', NULL, NULL),
+    ('view', '_suspect', NULL, NULL),
     ('view', 'order', NULL, NULL),
     ('view', 'sum', NULL, NULL),
     ('view', 'status', NULL, NULL),
@@ -1785,22 +2296,27 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_010_sides', 'g', 'edge'),
     ('trigger', 'dynfo_insert_011_choose_side', 'g', 'edge'),
     ('trigger', 'dynfo_insert_012_shortcuts', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_013_search_from_ends', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_014_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_015_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_016_shorten_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_017_shorten_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_018_move_forward_many', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_019_move_backward_many', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_020_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_021_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_022_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_023_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_024_clear_reach', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_025_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_026_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_027_clear_sweep', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_insert_028_refuse_unseen', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_013_weigh_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_014_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_015_sides_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_016_weigh_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_017_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_018_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_019_shortcuts_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_020_shorten_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_021_shorten_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_022_move_forward_many', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_023_move_backward_many', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_024_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_025_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_026_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_027_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_028_clear_reach', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_029_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_030_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_031_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_032_clear__flank', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_insert_033_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_delete_001_find_links', 'g', 'edge'),
     ('trigger', 'dynfo_delete_002_describe', 'g', 'edge'),
@@ -1809,20 +2325,28 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_delete_005_sides', 'g', 'edge'),
     ('trigger', 'dynfo_delete_006_choose_side', 'g', 'edge'),
     ('trigger', 'dynfo_delete_007_detours', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_008_search_from_ends', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_009_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_010_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_011_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_012_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_013_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_014_split_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_015_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_016_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_017_clear_reach', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_018_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_019_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_020_clear_sweep', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_delete_021_refuse_unseen', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_008_weigh_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_009_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_010_sides_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_011_weigh_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_012_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_013_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_014_find_suspects_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_015_weigh_suspects', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_016_search_suspects', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_017_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_018_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_019_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_020_split_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_021_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_022_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_023_clear_reach', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_024_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_025_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_026_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_027_clear__flank', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_028_clear__suspect', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_delete_029_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_update_001_refuse_bad_edges', 'g', 'edge'),
     ('trigger', 'dynfo_update_002_refuse_ambiguous_update', 'g', 'edge'),
@@ -1834,19 +2358,28 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_update_008_remove_arcs', 'g', 'edge'),
     ('trigger', 'dynfo_update_009_add_arcs', 'g', 'edge'),
     ('trigger', 'dynfo_update_010_forget_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_update_011_search_from_ends', 'g', 'edge'),
-    ('trigger', 'dynfo_update_012_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_update_013_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_update_014_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_015_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_016_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_017_split_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_018_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_update_019_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_update_020_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_update_021_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_update_022_clear_sweep', 'g', 'edge'),
-    ('trigger', 'dynfo_update_023_clear__delta', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_update_024_refuse_unseen', 'g', 'edge');
+    ('trigger', 'dynfo_update_011_weigh_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_update_012_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_update_013_sides_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_update_014_weigh_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_update_015_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_update_016_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_update_017_shortcuts_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_update_018_find_suspects_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_update_019_weigh_suspects', 'g', 'edge'),
+    ('trigger', 'dynfo_update_020_search_suspects', 'g', 'edge'),
+    ('trigger', 'dynfo_update_021_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_022_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_023_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_024_split_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_025_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_update_026_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_update_027_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_update_028_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_update_029_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_update_030_clear__flank', 'g', 'edge'),
+    ('trigger', 'dynfo_update_031_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_update_032_clear__suspect', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_update_033_refuse_unseen', 'g', 'edge');
 
 COMMIT;

@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, '278def305525ebba', 'views', false, 'text', 0);
+    (1, 'af980ccea40134ee', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -57,6 +57,11 @@ CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, old_w INTEGER, w INTEGER, padd
 INSERT INTO "g".link_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".link AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- How many more pairs the steps may search, and how many ids they may keep in tables.
+CREATE TABLE "g"._budget_rows (pairs DOUBLE, ids INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.range(1);
+CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding;
 
 -- Vertex id has prelabel pre and is the core edge (ep0, ep1). End i has degree nn_i, and nx_i is the next prelabel, in ascending order, in the circular list of its edges.
 CREATE TABLE "g".line_label (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER);
@@ -133,7 +138,7 @@ CREATE OR REPLACE VIEW "g".status AS
 -- A view cannot ask for its own database, so it looks for its own text in all of them.
 WITH home AS (
     SELECT database_name FROM system.duckdb_views()
-    WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '278def305525ebba')
+    WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, 'af980ccea40134ee')
 ),
 upkeep AS (
     SELECT system.count(*) > 0 AS is_broken
@@ -405,7 +410,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo TooLarge: ' || message) FROM (
     SELECT 'the graph is too large: the program universe takes 10,000,000 vertices; leave it out, or split the graph'
-        || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
+         || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
     FROM "g".member
     WHERE id >= 10000000
 ) AS step
@@ -2018,7 +2023,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '278def305525ebba', NULL, NULL),
+    ('revision', 'af980ccea40134ee', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'line_graph 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),
@@ -2035,6 +2040,8 @@ INSERT INTO "g"._parts VALUES
     ('view', 'member', NULL, NULL),
     ('table', 'link_rows', NULL, NULL),
     ('view', 'link', NULL, NULL),
+    ('table', '_budget_rows', NULL, NULL),
+    ('view', '_budget', NULL, NULL),
     ('table', 'line_label', NULL, NULL),
     ('table', 'spare', NULL, NULL),
     ('table', 'centre_rows', NULL, NULL),

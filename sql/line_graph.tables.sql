@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, '17fabcfedd8537a4', 'tables', false, 'text', 0);
+    (1, '65403f2eeae40b78', 'tables', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -57,6 +57,11 @@ CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, old_w INTEGER, w INTEGER, padd
 INSERT INTO "g".link_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".link AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- How many more pairs the steps may search, and how many ids they may keep in tables.
+CREATE TABLE "g"._budget_rows (pairs DOUBLE, ids INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.range(1);
+CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding;
 
 -- x <= y.
 CREATE TABLE "g"."order" (x INTEGER, y INTEGER);
@@ -127,7 +132,7 @@ CREATE OR REPLACE VIEW "g".status AS
 -- A view cannot ask for its own database, so it looks for its own text in all of them.
 WITH home AS (
     SELECT database_name FROM system.duckdb_views()
-    WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '17fabcfedd8537a4')
+    WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '65403f2eeae40b78')
 ),
 upkeep AS (
     SELECT system.count(*) > 0 AS is_broken
@@ -393,20 +398,36 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- Too many new vertices for the layout tables overdraw the driver's budget.
+CREATE TRIGGER dynfo_insert_009_weigh_vertices AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT -1 AS pairs FROM "g"._budget WHERE ids <= (SELECT system.max(id) FROM "g".member)
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The later steps then see no new vertex.
+CREATE TRIGGER dynfo_insert_010_leave_vertices AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".member_rows AS kept USING (
+    SELECT id FROM "g".member, "g"._budget WHERE pairs < 0
+) AS step
+WHERE kept.id = step.id AND NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
 -- The universe has a stated limit.
-CREATE TRIGGER dynfo_insert_009_refuse_size AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_011_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo TooLarge: ' || message) FROM (
     SELECT 'the graph is too large: the layout tables takes 7,070 vertices with these programs; use the layout views'
-        || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
+        || ', by running: dynfo compact FILE --layout views --graph ' || 'g' || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
     FROM "g".member
     WHERE id >= 7070
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Rows of order whose key the update touched.
-CREATE TRIGGER dynfo_insert_010_retract_order AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_012_retract_order AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"."order" AS kept USING (
     SELECT id AS y FROM "g".member
@@ -414,7 +435,7 @@ DELETE FROM "g"."order" AS kept USING (
 WHERE kept.y = step.y AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The definition of order, for those keys alone.
-CREATE TRIGGER dynfo_insert_011_derive_order AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_013_derive_order AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"."order" (x, y)
 FROM (
@@ -428,7 +449,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Rows of sum whose key the update touched.
-CREATE TRIGGER dynfo_insert_012_retract_sum AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_014_retract_sum AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sum AS kept USING (
     SELECT id AS t FROM "g".member
@@ -436,7 +457,7 @@ DELETE FROM "g".sum AS kept USING (
 WHERE kept.t = step.t AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The definition of sum, for those keys alone.
-CREATE TRIGGER dynfo_insert_013_derive_sum AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_015_derive_sum AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sum (t, x, y)
 FROM (
@@ -450,7 +471,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- More than two new vertices at once would need counting.
-CREATE TRIGGER dynfo_insert_014_judge_arrival AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_016_judge_arrival AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name, 'stale' AS state, 'precomputation is due: open the database with the driver, or run dynfo refresh' AS reason, witness
@@ -460,7 +481,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Where line_graph is enforced, it must still hold.
-CREATE TRIGGER dynfo_insert_015_enforce_line_graph AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_017_enforce_line_graph AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo NotInClass: ' || message) FROM (
@@ -475,7 +496,7 @@ SELECT system.error('dynfo NotInClass: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Each of at most two new vertices is a core edge by itself.
-CREATE TRIGGER dynfo_insert_016_label_lone_vertices AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_018_label_lone_vertices AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".line_label (id, pre, ep0, ep1, nn0, nn1, nx0, nx1)
 FROM (
@@ -514,7 +535,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Their numbers are no longer free.
-CREATE TRIGGER dynfo_insert_017_take_numbers AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_019_take_numbers AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
     SELECT unnest([false, true, true]) AS core, unnest([pre, ep0, ep1]) AS number
@@ -523,7 +544,7 @@ DELETE FROM "g".spare AS kept USING (
 WHERE kept.core = step.core AND kept.number = step.number AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_018_withdraw_line_label AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_020_withdraw_line_label AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".line_label AS kept USING (
     SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
@@ -531,7 +552,7 @@ DELETE FROM "g".line_label AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_019_withdraw_spare AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_021_withdraw_spare AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
     SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
@@ -539,19 +560,19 @@ DELETE FROM "g".spare AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_020_clear__mention AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_022_clear__mention AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_021_clear_member AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_023_clear_member AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The steps have seen every change of vertex. (bulk)
-CREATE TRIGGER 􏿿dynfo_insert_022_refuse_unseen AFTER INSERT ON "g".vertex
+CREATE TRIGGER 􏿿dynfo_insert_024_refuse_unseen AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo InvalidInput: ' || message) FROM (
@@ -2056,7 +2077,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '17fabcfedd8537a4', NULL, NULL),
+    ('revision', '65403f2eeae40b78', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'line_graph 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),
@@ -2073,6 +2094,8 @@ INSERT INTO "g"._parts VALUES
     ('view', 'member', NULL, NULL),
     ('table', 'link_rows', NULL, NULL),
     ('view', 'link', NULL, NULL),
+    ('table', '_budget_rows', NULL, NULL),
+    ('view', '_budget', NULL, NULL),
     ('table', 'order', NULL, NULL),
     ('table', 'sum', NULL, NULL),
     ('table', 'line_label', NULL, NULL),
@@ -2105,20 +2128,22 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_006_number_many_names', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_007_find_members', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_008_add_live', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_009_refuse_size', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_010_retract_order', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_011_derive_order', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_012_retract_sum', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_013_derive_sum', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_014_judge_arrival', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_015_enforce_line_graph', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_016_label_lone_vertices', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_017_take_numbers', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_018_withdraw_line_label', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_019_withdraw_spare', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_020_clear__mention', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_021_clear_member', 'g', 'vertex'),
-    ('trigger', '􏿿dynfo_insert_022_refuse_unseen', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_009_weigh_vertices', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_010_leave_vertices', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_011_refuse_size', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_012_retract_order', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_013_derive_order', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_014_retract_sum', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_015_derive_sum', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_016_judge_arrival', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_017_enforce_line_graph', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_018_label_lone_vertices', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_019_take_numbers', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_020_withdraw_line_label', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_021_withdraw_spare', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_022_clear__mention', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_023_clear_member', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_insert_024_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_001_remove_edges', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_002_find_members', 'g', 'vertex'),

@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, '8a742c570c6d5c5c', 'tables', false, 'text', 0);
+    (1, '40a34d94b966f18b', 'tables', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -58,6 +58,11 @@ INSERT INTO "g".link_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".link AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- How many more pairs the steps may search, and how many ids they may keep in tables.
+CREATE TABLE "g"._budget_rows (pairs DOUBLE, ids INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.range(1);
+CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding;
+
 -- x <= y.
 CREATE TABLE "g"."order" (x INTEGER, y INTEGER);
 
@@ -85,10 +90,20 @@ CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".choice_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
--- New distances from the roots that a bulk step searched.
+-- New distances from the roots v that a bulk step searched.
 CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
+
+-- The starts of the changed edge e with their distance over it to b, and its goals with theirs from b: the old distance if e grows or goes, and else the new one. is_near marks the smaller side, and partners is the size of the other. x is apart if it had no path to the far end.
+CREATE TABLE "g"._flank_rows (e INTEGER, x INTEGER, is_start BOOLEAN, l INTEGER, grows BOOLEAN, apart BOOLEAN, is_near BOOLEAN, partners BIGINT, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._flank_rows (padding) SELECT true FROM system.range(1);
+CREATE OR REPLACE VIEW "g"._flank AS SELECT * EXCLUDE (padding) FROM "g"._flank_rows WHERE NOT padding;
+
+-- The pairs whose distance may grow, with the old one. In an undirected graph a pair is listed from each of its ends that is the v of any row.
+CREATE TABLE "g"._suspect_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._suspect_rows (padding) SELECT true FROM system.range(1);
+CREATE OR REPLACE VIEW "g"._suspect AS SELECT * EXCLUDE (padding) FROM "g"._suspect_rows WHERE NOT padding;
 
 -- x is y's parent in the tree of v: its least neighbour on a shortest path from v.
 CREATE TABLE "g".bfs_edge (v INTEGER, x INTEGER, y INTEGER);
@@ -175,7 +190,7 @@ CREATE OR REPLACE VIEW "g".status AS
 -- A view cannot ask for its own database, so it looks for its own text in all of them.
 WITH home AS (
     SELECT database_name FROM system.duckdb_views()
-    WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '8a742c570c6d5c5c')
+    WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '40a34d94b966f18b')
 ),
 upkeep AS (
     SELECT system.count(*) > 0 AS is_broken
@@ -221,9 +236,12 @@ coalesce(
 
 -- How far it is from one vertex to another, for each pair with a path.
 CREATE OR REPLACE VIEW "g".distance AS
-SELECT source.name AS source, target.name AS target,
-    l AS hops
-FROM "g".level
+SELECT source.name AS source, target.name AS target, hops
+FROM (
+    SELECT v, x,
+        l AS hops
+    FROM "g".level
+) AS pair
 JOIN "g".universe AS source ON source.id = v
 JOIN "g".universe AS target ON target.id = x;
 
@@ -765,20 +783,36 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- Too many new vertices for the layout tables overdraw the driver's budget.
+CREATE TRIGGER dynfo_insert_009_weigh_vertices AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT -1 AS pairs FROM "g"._budget WHERE ids <= (SELECT system.max(id) FROM "g".member)
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The later steps then see no new vertex.
+CREATE TRIGGER dynfo_insert_010_leave_vertices AFTER INSERT ON "g".vertex
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g".member_rows AS kept USING (
+    SELECT id FROM "g".member, "g"._budget WHERE pairs < 0
+) AS step
+WHERE kept.id = step.id AND NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
 -- The universe has a stated limit.
-CREATE TRIGGER dynfo_insert_009_refuse_size AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_011_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo TooLarge: ' || message) FROM (
     SELECT 'the graph is too large: the layout tables takes 75 vertices with these programs; use the layout views'
-        || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
+        || ', by running: dynfo compact FILE --layout views --graph ' || 'g' || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
     FROM "g".member
     WHERE id >= 75
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Rows of order whose key the update touched.
-CREATE TRIGGER dynfo_insert_010_retract_order AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_012_retract_order AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"."order" AS kept USING (
     SELECT id AS y FROM "g".member
@@ -786,7 +820,7 @@ DELETE FROM "g"."order" AS kept USING (
 WHERE kept.y = step.y AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The definition of order, for those keys alone.
-CREATE TRIGGER dynfo_insert_011_derive_order AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_013_derive_order AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"."order" (x, y)
 FROM (
@@ -800,7 +834,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Rows of sum whose key the update touched.
-CREATE TRIGGER dynfo_insert_012_retract_sum AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_014_retract_sum AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sum AS kept USING (
     SELECT id AS t FROM "g".member
@@ -808,7 +842,7 @@ DELETE FROM "g".sum AS kept USING (
 WHERE kept.t = step.t AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The definition of sum, for those keys alone.
-CREATE TRIGGER dynfo_insert_013_derive_sum AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_015_derive_sum AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sum (t, x, y)
 FROM (
@@ -822,13 +856,13 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The change before this one is over.
-CREATE TRIGGER dynfo_insert_014_forget_shift AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_016_forget_shift AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- A new vertex is no way from itself.
-CREATE TRIGGER dynfo_insert_015_add_roots AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_017_add_roots AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 FROM (
@@ -837,7 +871,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- A vertex without edges is cut off by the empty set.
-CREATE TRIGGER dynfo_insert_016_judge_arrival AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_018_judge_arrival AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name, 'violated' AS state, 'not 3-connected: a vertex has fewer than three neighbours' AS reason, [] AS witness
@@ -847,7 +881,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_insert_017_enforce_planar AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_019_enforce_planar AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo NotInClass: ' || message) FROM (
@@ -862,7 +896,7 @@ SELECT system.error('dynfo NotInClass: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_018_withdraw_rotation AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_020_withdraw_rotation AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
@@ -870,7 +904,7 @@ DELETE FROM "g".rotation AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_019_withdraw_boundary AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_021_withdraw_boundary AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
@@ -878,7 +912,7 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_020_withdraw_trail AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_022_withdraw_trail AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
@@ -886,7 +920,7 @@ DELETE FROM "g".trail AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_021_withdraw_emb AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_023_withdraw_emb AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
@@ -894,7 +928,7 @@ DELETE FROM "g".emb AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_022_withdraw_face AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_024_withdraw_face AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
@@ -902,7 +936,7 @@ DELETE FROM "g".face AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_023_withdraw_cbfs_edges AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_025_withdraw_cbfs_edges AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
@@ -910,7 +944,7 @@ DELETE FROM "g".cbfs_edges AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_024_withdraw_canon AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_026_withdraw_canon AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
@@ -918,7 +952,7 @@ DELETE FROM "g".canon AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_025_withdraw_cpath AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_027_withdraw_cpath AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
@@ -926,19 +960,19 @@ DELETE FROM "g".cpath AS kept USING (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_026_clear__mention AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_028_clear__mention AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_027_clear_member AFTER INSERT ON "g".vertex
+CREATE TRIGGER dynfo_insert_029_clear_member AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The steps have seen every change of vertex. (bulk)
-CREATE TRIGGER 􏿿dynfo_insert_028_refuse_unseen AFTER INSERT ON "g".vertex
+CREATE TRIGGER 􏿿dynfo_insert_030_refuse_unseen AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo InvalidInput: ' || message) FROM (
@@ -1256,93 +1290,200 @@ WHERE NOT apart AND down < level.l - up
 UNION ALL
 SELECT near.x, far.x, NULL, up + down FROM near, far WHERE apart;
 
--- New distances from the changed edges' ends. (bulk)
-CREATE TRIGGER dynfo_insert_012_search_from_ends AFTER INSERT ON "g".edge
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_insert_012_weigh_ends AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        WITH roots AS (
+            SELECT DISTINCT v
+            FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+            WHERE EXISTS (SELECT 1 FROM "g"._budget)
+        )
+        -- New edges may join all that their ends reach. A row is searched and compared, and then
+        -- read again for each changed edge at its root.
+        SELECT system.greatest(
+            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
+        FROM (
+            SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+        ) AS stored
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- New distances of the changed edges' ends. (bulk)
+CREATE TRIGGER dynfo_insert_013_search_from_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave(v, x, l, front) AS (
-        SELECT v, v, 0, 0
+    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT v
             FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+            WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
-        UNION ALL
-        SELECT v, x, system.min(l), front + 1
-        FROM (
-            SELECT v, x, l, front FROM wave
-            UNION ALL
-            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
-        ) AS seen
-        GROUP BY v, x, front
-        HAVING system.min(l) >= front
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+        FROM wave AS frontier JOIN "g".arc AS arc USING (x)
     )
-    SELECT v, x, l FROM wave WHERE l = front
+    SELECT * FROM wave
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
-CREATE TRIGGER dynfo_insert_013_search_from_moved AFTER INSERT ON "g".edge
+-- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+CREATE TRIGGER dynfo_insert_014_sides_of_many AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
+FROM (
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
+    changed AS (
+        SELECT row_number() OVER (ORDER BY a, b) AS e, a, b,
+            CASE WHEN old_w IS NULL OR w < old_w THEN w ELSE old_w END AS w,
+            coalesce(w > old_w, w IS NULL) AS grows
+        FROM "g".link
+    ),
+    probe AS (
+        SELECT e, w, grows, unnest([a, b, b, a]) AS v,
+            unnest([true, true, false, false]) AS is_start,
+            unnest([true, false, true, false]) AS is_own
+        FROM changed
+    ),
+    -- The shorter state is the old one for an edge that grows, and else the new one.
+    measured AS (
+        SELECT e, x, is_start, w, grows,
+            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+        FROM (
+            SELECT v, x, l AS old_l, NULL AS l
+            FROM (
+                SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+            ) AS stored
+            UNION ALL
+            SELECT v, x, NULL, l FROM "g".sweep
+        ) AS states
+        JOIN probe ON probe.v = states.v
+        WHERE x NOT IN (SELECT v FROM roots)
+        GROUP BY e, x, is_start, w, grows
+    ),
+    moved AS MATERIALIZED (
+        SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
+    ),
+    sizes AS (
+        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        FROM moved
+        GROUP BY e
+    )
+    SELECT e, x, is_start, CASE WHEN is_start THEN shorter ELSE own END AS l, grows,
+        longer IS NULL AND NOT grows AS apart, is_start = (2 * starts <= both_sides) AS is_near,
+        CASE WHEN is_start THEN both_sides - starts ELSE starts END AS partners
+    FROM moved JOIN sizes USING (e)
+    WHERE 0 < starts AND starts < both_sides
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_insert_015_weigh_sides AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        SELECT system.least(by_pairs, by_roots) AS pairs
+        FROM (
+            SELECT system.sum(partners) / 4 AS by_pairs,
+                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                    AS by_roots
+            FROM "g"._flank
+            WHERE is_near
+        ) AS ways
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- And of their smaller sides. (bulk)
+CREATE TRIGGER dynfo_insert_016_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave(v, x, l, front) AS (
-        SELECT v, v, 0, 0
+    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
-            WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
-            moved AS (
-                SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
-                FROM (
-                    SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
-                    UNION ALL
-                    SELECT v, x, NULL, l FROM "g".sweep
-                ) AS both_states
-                GROUP BY v, x
-                HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
-            ),
-            load AS (SELECT v, system.count(*) AS vertices FROM moved GROUP BY v),
-            quieter AS (
-                SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
-                FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
-            )
-            SELECT x AS v FROM moved SEMI JOIN quieter USING (v) EXCEPT SELECT v FROM roots
+            SELECT DISTINCT x AS v
+            FROM "g"._flank, (
+                SELECT system.sum(partners) / 4 AS by_pairs,
+                    2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                        AS by_roots
+                FROM "g"._flank
+                WHERE is_near
+            ) AS ways
+            WHERE is_near AND by_roots < by_pairs AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
-        UNION ALL
-        SELECT v, x, system.min(l), front + 1
-        FROM (
-            SELECT v, x, l, front FROM wave
-            UNION ALL
-            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
-        ) AS seen
-        GROUP BY v, x, front
-        HAVING system.min(l) >= front
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+        FROM wave AS frontier JOIN "g".arc AS arc USING (x)
     )
-    SELECT v, x, l FROM wave WHERE l = front
+    SELECT * FROM wave
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_insert_014_compare_searches AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_017_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
-    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
-    moved AS (
-        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
+    SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    FROM (
+        SELECT v, x, l AS old_l, NULL AS l
         FROM (
-            SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
-            UNION ALL
-            SELECT v, x, NULL, l FROM "g".sweep
-        ) AS both_states
-        GROUP BY v, x
-        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+            SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+        ) AS stored
+        UNION ALL
+        SELECT v, x, NULL, l FROM "g".sweep
+    ) AS states
+    WHERE v < x OR x NOT IN (SELECT v FROM roots)
+    GROUP BY v, x
+    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The other pairs that some edge brings closer, or joins for the first time. (bulk)
+CREATE TRIGGER dynfo_insert_018_shortcuts_of_many AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
+FROM (
+    WITH
+    side AS (SELECT * FROM "g"._flank WHERE NOT grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_near),
+    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_near),
+    offer AS (
+        -- Outer joins keep DuckDB from multiplying the sides out before it reads level.
+        SELECT level.v, level.x, l AS old_l, up + down AS l
+        FROM "g".level
+        LEFT JOIN start ON start.v = level.v
+        LEFT JOIN goal ON goal.e = start.e AND goal.x = level.x
+        WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
+            AND coalesce(up + down, l) < l
+        UNION ALL
+        SELECT start.v, goal.x, NULL, up + down
+        FROM start
+        JOIN goal ON goal.e = start.e
+        LEFT JOIN (
+            SELECT v, x FROM "g".level
+            WHERE v IN (SELECT v FROM start WHERE apart)
+                AND x IN (SELECT x FROM goal WHERE apart)
+        ) AS known ON known.v = start.v AND known.x = goal.x
+        WHERE start.apart AND goal.apart AND known.v IS NULL
     )
-    SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
+    SELECT system.min(v), system.max(x), system.min(old_l) AS old_l, system.min(l) AS l FROM offer GROUP BY system.least(v, x), system.greatest(v, x)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_insert_015_move_forward AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_019_move_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1350,7 +1491,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_insert_016_move_backward AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_move_backward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1358,19 +1499,19 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_insert_017_join_components AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_insert_018_keep_shift AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_insert_019_retract_bfs_edge AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_retract_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
     WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
@@ -1383,7 +1524,7 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- The definition of bfs_edge, for those keys alone.
-CREATE TRIGGER dynfo_insert_020_derive_bfs_edge AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_derive_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
 SELECT child.v, system.min(parent.x) AS x, child.x AS y
@@ -1402,7 +1543,7 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- A new edge lies in at most one face, and an old edge lies between two.
-CREATE TRIGGER dynfo_insert_021_find_site AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_find_site AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".site_rows (f, word, a, b)
 SELECT f, "g".starting_at(word, a) AS word, a, b
@@ -1410,7 +1551,7 @@ FROM "g".boundary, "g".latest
 WHERE system.list_contains(word, a) AND system.list_contains(word, b);
 
 -- An insert keeps the graph planar exactly when its ends share a face.
-CREATE TRIGGER dynfo_insert_022_judge_insert AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_judge_insert AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
@@ -1447,7 +1588,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_insert_023_enforce_planar AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_027_enforce_planar AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo NotInClass: ' || message) FROM (
@@ -1461,7 +1602,7 @@ SELECT system.error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- The faces at the edge are replaced.
-CREATE TRIGGER dynfo_insert_024_drop_faces AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_028_drop_faces AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -1469,7 +1610,7 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- The walk from a to b keeps the number, and the walk from b to a takes a new one.
-CREATE TRIGGER dynfo_insert_025_split_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_029_split_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".boundary (f, word)
 SELECT
@@ -1478,7 +1619,7 @@ SELECT
 FROM "g".site;
 
 -- At each end, the new edge goes between the two edges of the face.
-CREATE TRIGGER dynfo_insert_026_widen_rotations AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_030_widen_rotations AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored, word[1:gap] || [other] || word[gap + 1:] AS word
@@ -1496,7 +1637,7 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
 -- Only the trails of these pairs can change.
-CREATE TRIGGER dynfo_insert_027_find_passing AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_031_find_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 WITH near AS NOT MATERIALIZED (
@@ -1529,14 +1670,14 @@ FROM (
 ) AS both_ways, "g".latest;
 
 -- An update reads the words of trail just once, as that takes a scan of them all.
-CREATE TRIGGER dynfo_insert_028_read_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_032_read_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
 SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
 FROM "g".trail JOIN "g".passing USING (v, x);
 
 -- An approach, the edge, and on as in the tree [b, a] wins if it is shorter or less.
-CREATE TRIGGER dynfo_insert_029_revise_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_033_revise_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
 WITH ends AS (
@@ -1583,7 +1724,7 @@ FROM "g"._seen JOIN approach USING (v, u, mirrored, pole)
 WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix END;
 
 -- The trails that are lost or shifted.
-CREATE TRIGGER dynfo_insert_030_drop_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_034_drop_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT row AS rowid FROM "g"._revised
@@ -1591,7 +1732,7 @@ DELETE FROM "g".trail AS kept USING (
 WHERE kept.rowid = step.rowid;
 
 -- What takes their place. A trail that is lost is not shifted as well.
-CREATE TRIGGER dynfo_insert_031_add_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_035_add_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".trail (v, u, mirrored, x, parent, turns)
 SELECT v, u, mirrored, x, parent, turns
@@ -1600,63 +1741,63 @@ ANTI JOIN "g"._revised AS lost ON lost.row = own.row AND lost.shifted < own.shif
 WHERE turns IS NOT NULL;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_032_withdraw_rotation AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_036_withdraw_rotation AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_033_withdraw_boundary AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_037_withdraw_boundary AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_034_withdraw_trail AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_038_withdraw_trail AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_035_withdraw_emb AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_039_withdraw_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_036_withdraw_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_040_withdraw_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_037_withdraw_cbfs_edges AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_041_withdraw_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_038_withdraw_canon AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_042_withdraw_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_insert_039_withdraw_cpath AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_043_withdraw_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Rows of emb whose key the update touched.
-CREATE TRIGGER dynfo_insert_040_retract_emb AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_044_retract_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT DISTINCT unnest([a, b]) AS v FROM "g".site
@@ -1664,7 +1805,7 @@ DELETE FROM "g".emb AS kept USING (
 WHERE kept.v = step.v;
 
 -- The definition of emb, for those keys alone.
-CREATE TRIGGER dynfo_insert_041_derive_emb AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_045_derive_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".emb (v, x, n)
 SELECT rotation.v, unnest(word) AS x, system.generate_subscripts(word, 1) - 1 AS n
@@ -1675,7 +1816,7 @@ JOIN (
 WHERE NOT mirrored;
 
 -- Rows of face whose key the update touched.
-CREATE TRIGGER dynfo_insert_042_retract_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_046_retract_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT f FROM "g".site
@@ -1685,7 +1826,7 @@ DELETE FROM "g".face AS kept USING (
 WHERE kept.f = step.f;
 
 -- The definition of face, for those keys alone.
-CREATE TRIGGER dynfo_insert_043_derive_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_047_derive_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".face (f, x, y, z)
 SELECT f, x, y, unnest(word[1:system.list_position(word, y)]) AS z
@@ -1703,7 +1844,7 @@ FROM (
 ) AS walk;
 
 -- Rows of cbfs_edges whose key the update touched.
-CREATE TRIGGER dynfo_insert_044_retract_cbfs_edges AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_048_retract_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT DISTINCT v, x AS t FROM "g".passing
@@ -1711,7 +1852,7 @@ DELETE FROM "g".cbfs_edges AS kept USING (
 WHERE kept.v = step.v AND kept.t = step.t;
 
 -- The definition of cbfs_edges, for those keys alone.
-CREATE TRIGGER dynfo_insert_045_derive_cbfs_edges AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_049_derive_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".cbfs_edges (v, ve, mirrored, s, t)
 SELECT way.v, arc.y AS ve, way.mirrored, system.arg_min(parent, "g".turn(rotation.word, arc.y, u)) AS s, way.x AS t
@@ -1724,7 +1865,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of canon whose key the update touched.
-CREATE TRIGGER dynfo_insert_046_retract_canon AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_050_retract_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT DISTINCT v, x FROM "g".passing
@@ -1732,7 +1873,7 @@ DELETE FROM "g".canon AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- The definition of canon, for those keys alone.
-CREATE TRIGGER dynfo_insert_047_derive_canon AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_051_derive_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".canon (v, ve, mirrored, x, word)
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
@@ -1750,7 +1891,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of cpath whose key the update touched.
-CREATE TRIGGER dynfo_insert_048_retract_cpath AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_052_retract_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT v, x, id AS y FROM "g".passing, "g".universe
@@ -1760,7 +1901,7 @@ DELETE FROM "g".cpath AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
 -- The definition of cpath, for those keys alone.
-CREATE TRIGGER dynfo_insert_049_derive_cpath AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_053_derive_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".cpath (v, ve, mirrored, x, y, z)
 -- An ancestor's word is a prefix. Of those that x and y share, only the longest counts.
@@ -1791,67 +1932,73 @@ FROM (
 JOIN "g".canon USING (v, ve, mirrored, word);
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_050_clear__mention AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_054_clear__mention AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_051_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_055_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_052_clear_reach AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_056_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_053_clear_choice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_057_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_054_clear__delta AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_058_clear__delta AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_055_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_059_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_056_clear_site AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_060_clear__flank AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g"._flank_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_061_clear_site AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_057_clear_passing AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_062_clear_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_058_clear__seen AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_063_clear__seen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._seen_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_059_clear__revised AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_064_clear__revised AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._revised_rows AS kept
 WHERE NOT kept.padding;
 
 -- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_insert_060_refuse_unseen AFTER INSERT ON "g".edge
+CREATE TRIGGER 􏿿dynfo_insert_065_refuse_unseen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo InvalidInput: ' || message) FROM (
@@ -1998,93 +2145,252 @@ FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY over_edge.v, over_edge.x, over_edge.l
 HAVING system.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 
--- New distances from the changed edges' ends. (bulk)
-CREATE TRIGGER dynfo_delete_008_search_from_ends AFTER DELETE ON "g".edge
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_delete_008_weigh_ends AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        WITH roots AS (
+            SELECT DISTINCT v
+            FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+            WHERE EXISTS (SELECT 1 FROM "g"._budget)
+        )
+        -- New edges may join all that their ends reach. A row is searched and compared, and then
+        -- read again for each changed edge at its root.
+        SELECT system.greatest(
+            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
+        FROM (
+            SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+        ) AS stored
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- New distances of the changed edges' ends. (bulk)
+CREATE TRIGGER dynfo_delete_009_search_from_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave(v, x, l, front) AS (
-        SELECT v, v, 0, 0
+    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT v
             FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+            WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
-        UNION ALL
-        SELECT v, x, system.min(l), front + 1
-        FROM (
-            SELECT v, x, l, front FROM wave
-            UNION ALL
-            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
-        ) AS seen
-        GROUP BY v, x, front
-        HAVING system.min(l) >= front
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+        FROM wave AS frontier JOIN "g".arc AS arc USING (x)
     )
-    SELECT v, x, l FROM wave WHERE l = front
+    SELECT * FROM wave
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
-CREATE TRIGGER dynfo_delete_009_search_from_moved AFTER DELETE ON "g".edge
+-- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+CREATE TRIGGER dynfo_delete_010_sides_of_many AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
+FROM (
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
+    changed AS (
+        SELECT row_number() OVER (ORDER BY a, b) AS e, a, b,
+            CASE WHEN old_w IS NULL OR w < old_w THEN w ELSE old_w END AS w,
+            coalesce(w > old_w, w IS NULL) AS grows
+        FROM "g".link
+    ),
+    probe AS (
+        SELECT e, w, grows, unnest([a, b, b, a]) AS v,
+            unnest([true, true, false, false]) AS is_start,
+            unnest([true, false, true, false]) AS is_own
+        FROM changed
+    ),
+    -- The shorter state is the old one for an edge that grows, and else the new one.
+    measured AS (
+        SELECT e, x, is_start, w, grows,
+            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+        FROM (
+            SELECT v, x, l AS old_l, NULL AS l
+            FROM (
+                SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+            ) AS stored
+            UNION ALL
+            SELECT v, x, NULL, l FROM "g".sweep
+        ) AS states
+        JOIN probe ON probe.v = states.v
+        WHERE x NOT IN (SELECT v FROM roots)
+        GROUP BY e, x, is_start, w, grows
+    ),
+    moved AS MATERIALIZED (
+        SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
+    ),
+    sizes AS (
+        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        FROM moved
+        GROUP BY e
+    )
+    SELECT e, x, is_start, CASE WHEN is_start THEN shorter ELSE own END AS l, grows,
+        longer IS NULL AND NOT grows AS apart, is_start = (2 * starts <= both_sides) AS is_near,
+        CASE WHEN is_start THEN both_sides - starts ELSE starts END AS partners
+    FROM moved JOIN sizes USING (e)
+    WHERE 0 < starts AND starts < both_sides
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_delete_011_weigh_sides AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        SELECT system.least(by_pairs, by_roots) AS pairs
+        FROM (
+            SELECT system.sum(partners) / 4 AS by_pairs,
+                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                    AS by_roots
+            FROM "g"._flank
+            WHERE is_near
+        ) AS ways
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- And of their smaller sides. (bulk)
+CREATE TRIGGER dynfo_delete_012_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave(v, x, l, front) AS (
-        SELECT v, v, 0, 0
+    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
-            WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
-            moved AS (
-                SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
-                FROM (
-                    SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
-                    UNION ALL
-                    SELECT v, x, NULL, l FROM "g".sweep
-                ) AS both_states
-                GROUP BY v, x
-                HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
-            ),
-            load AS (SELECT v, system.count(*) AS vertices FROM moved GROUP BY v),
-            quieter AS (
-                SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
-                FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
-            )
-            SELECT x AS v FROM moved SEMI JOIN quieter USING (v) EXCEPT SELECT v FROM roots
+            SELECT DISTINCT x AS v
+            FROM "g"._flank, (
+                SELECT system.sum(partners) / 4 AS by_pairs,
+                    2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                        AS by_roots
+                FROM "g"._flank
+                WHERE is_near
+            ) AS ways
+            WHERE is_near AND by_roots < by_pairs AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
-        UNION ALL
-        SELECT v, x, system.min(l), front + 1
-        FROM (
-            SELECT v, x, l, front FROM wave
-            UNION ALL
-            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
-        ) AS seen
-        GROUP BY v, x, front
-        HAVING system.min(l) >= front
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+        FROM wave AS frontier JOIN "g".arc AS arc USING (x)
     )
-    SELECT v, x, l FROM wave WHERE l = front
+    SELECT * FROM wave
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_delete_010_compare_searches AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_013_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
-    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
-    moved AS (
-        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
+    SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    FROM (
+        SELECT v, x, l AS old_l, NULL AS l
         FROM (
-            SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
-            UNION ALL
-            SELECT v, x, NULL, l FROM "g".sweep
-        ) AS both_states
-        GROUP BY v, x
-        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+            SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+        ) AS stored
+        UNION ALL
+        SELECT v, x, NULL, l FROM "g".sweep
+    ) AS states
+    WHERE v < x OR x NOT IN (SELECT v FROM roots)
+    GROUP BY v, x
+    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The other pairs that had a shortest path over one of the edges. (bulk)
+CREATE TRIGGER dynfo_delete_014_find_suspects_of_many AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g"._suspect_rows (v, x, l)
+FROM (
+    WITH
+    side AS (SELECT * FROM "g"._flank WHERE grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_near),
+    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_near),
+    pair AS (
+        SELECT DISTINCT v, x, over_edge.l
+        FROM (
+            SELECT level.v, level.x, l
+            FROM "g".level
+            LEFT JOIN start ON start.v = level.v
+            LEFT JOIN goal ON goal.x = level.x AND goal.e = start.e
+            WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
+                AND l = coalesce(up + down, -1)
+        ) AS over_edge
+        ANTI JOIN (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta) AS changed USING (v, x)
     )
-    SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
+    SELECT v, x, l FROM pair
+    UNION ALL
+    -- A search from v needs all the suspects of v, on whichever side of an edge it is.
+    SELECT x, v, l FROM pair
+    WHERE x IN (SELECT v FROM pair)
+        AND NOT EXISTS (SELECT 1 FROM pair AS other WHERE other.v = pair.x AND other.x = pair.v)
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_delete_015_weigh_suspects AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        SELECT 2 * system.count(*) AS pairs FROM "g"._suspect
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The new distances of the suspects. (bulk)
+CREATE TRIGGER dynfo_delete_016_search_suspects AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
+FROM (
+    WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+    -- The edges between a suspect (v, x) and a pair (v, y) that is none.
+    rim AS MATERIALIZED (
+        SELECT suspect.v, suspect.x, arc.y, 1 AS w, true AS leads_in, true AS leads_out
+        FROM suspect
+        JOIN "g".arc AS arc ON arc.x = suspect.x
+        ANTI JOIN suspect AS inside ON inside.v = suspect.v AND inside.x = arc.y
+    ),
+    found AS (
+        WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+            SELECT v, y AS x, CAST(-1 AS INTEGER) AS l FROM rim WHERE leads_out
+            UNION ALL
+            SELECT v, x, CAST(l + w AS INTEGER)
+            FROM (
+                SELECT rim.v, rim.x, w, CASE WHEN changed.v IS NULL THEN level.l ELSE changed.l END AS l
+                FROM "g".level
+                JOIN rim ON rim.v = level.v AND rim.y = level.x AND leads_in
+                LEFT JOIN (SELECT v, x, old_l, l FROM "g"._delta UNION ALL SELECT x, v, old_l, l FROM "g"._delta) AS changed ON changed.v = level.v AND changed.x = level.x
+                UNION ALL
+                SELECT rim.v, rim.x, w, l
+                FROM (SELECT v, x, old_l, l FROM "g"._delta UNION ALL SELECT x, v, old_l, l FROM "g"._delta) AS changed
+                JOIN rim ON rim.v = changed.v AND rim.y = changed.x AND leads_in
+                WHERE old_l IS NULL
+            ) AS entry
+            WHERE l IS NOT NULL
+            UNION
+            SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+            FROM wave AS frontier JOIN "g".arc USING (x)
+            WHERE l >= 0
+        )
+        SELECT * FROM wave
+    )
+    SELECT v, x, suspect.l AS old_l, found.l
+    FROM suspect LEFT JOIN found USING (v, x)
+    WHERE found.l IS DISTINCT FROM suspect.l AND (v < x OR x NOT IN (SELECT v FROM suspect))
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_delete_011_move_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_017_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -2092,7 +2398,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_delete_012_move_backward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_018_move_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -2100,7 +2406,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_delete_013_split_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -2108,7 +2414,7 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_delete_014_split_backward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_020_split_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
@@ -2116,13 +2422,13 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_delete_015_keep_shift AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_021_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_delete_016_retract_bfs_edge AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_022_retract_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
     WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
@@ -2135,7 +2441,7 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- The definition of bfs_edge, for those keys alone.
-CREATE TRIGGER dynfo_delete_017_derive_bfs_edge AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_023_derive_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
 SELECT child.v, system.min(parent.x) AS x, child.x AS y
@@ -2154,7 +2460,7 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- A new edge lies in at most one face, and an old edge lies between two.
-CREATE TRIGGER dynfo_delete_018_find_site AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_024_find_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".site_rows (f, word, a, b)
 SELECT f, "g".starting_at(word, a) AS word, a, b
@@ -2162,7 +2468,7 @@ FROM "g".boundary, "g".latest
 WHERE system.list_contains(word, a) AND system.list_contains(word, b);
 
 -- It stays 3-connected exactly when no third face meets both faces of the edge elsewhere.
-CREATE TRIGGER dynfo_delete_019_judge_delete AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_025_judge_delete AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
@@ -2191,7 +2497,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_delete_020_enforce_planar AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_026_enforce_planar AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo NotInClass: ' || message) FROM (
@@ -2205,7 +2511,7 @@ SELECT system.error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- The faces at the edge are replaced.
-CREATE TRIGGER dynfo_delete_021_drop_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_027_drop_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -2213,7 +2519,7 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- One face leads from a to b the long way, and the other leads back.
-CREATE TRIGGER dynfo_delete_022_merge_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_028_merge_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".boundary (f, word)
 SELECT system.least(there.f, back.f) AS f, there.word || back.word[3:] AS word
@@ -2221,7 +2527,7 @@ FROM "g".site AS there, "g".site AS back
 WHERE there.word[-1] = back.word[2];
 
 -- Only the trails of these pairs can change.
-CREATE TRIGGER dynfo_delete_023_find_passing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_029_find_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 WITH near AS NOT MATERIALIZED (
@@ -2253,7 +2559,7 @@ FROM (
 ) AS both_ways, "g".latest;
 
 -- The other ways for the pairs that had a shortest path over the edge.
-CREATE TRIGGER dynfo_delete_024_find_crossings AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_030_find_crossings AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._crossing_rows (v, x, s, t, grown)
 WITH half AS NOT MATERIALIZED (
@@ -2292,21 +2598,21 @@ crossing AS (
 SELECT v, x, s, t, grown FROM crossing;
 
 -- They are made of the trails from v to s and from t to x, which are read with no pole.
-CREATE TRIGGER dynfo_delete_025_find_parts AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_031_find_parts AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 SELECT DISTINCT unnest([v, t]) AS v, unnest([s, x]) AS x, NULL, NULL, NULL
 FROM "g"._crossing;
 
 -- An update reads the words of trail just once, as that takes a scan of them all.
-CREATE TRIGGER dynfo_delete_026_read_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_032_read_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
 SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
 FROM "g".trail JOIN "g".passing USING (v, x);
 
 -- A trail is lost if it used the edge, and shifted if a turn passed over it.
-CREATE TRIGGER dynfo_delete_027_revise_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_033_revise_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
 WITH ends AS (
@@ -2331,7 +2637,7 @@ FROM "g"._seen, "g".latest
 WHERE v = pole AND u = a + b - v;
 
 -- The trails that are lost or shifted.
-CREATE TRIGGER dynfo_delete_028_drop_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_034_drop_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT row AS rowid FROM "g"._revised
@@ -2339,7 +2645,7 @@ DELETE FROM "g".trail AS kept USING (
 WHERE kept.rowid = step.rowid;
 
 -- Each end loses the other.
-CREATE TRIGGER dynfo_delete_029_narrow_rotations AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_035_narrow_rotations AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored,
@@ -2350,7 +2656,7 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
 -- The least of: a trail to s, the edge st, and on as in the tree [t, s].
-CREATE TRIGGER dynfo_delete_030_retrace AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_036_retrace AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".trail (v, u, mirrored, x, parent, turns)
 WITH
@@ -2392,63 +2698,63 @@ UNION ALL
 SELECT v, u, mirrored, x, parent, turns FROM "g"._revised WHERE shifted;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_031_withdraw_rotation AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_037_withdraw_rotation AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_032_withdraw_boundary AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_038_withdraw_boundary AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_033_withdraw_trail AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_039_withdraw_trail AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_034_withdraw_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_040_withdraw_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_035_withdraw_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_041_withdraw_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_036_withdraw_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_042_withdraw_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_037_withdraw_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_043_withdraw_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_delete_038_withdraw_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_044_withdraw_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Rows of emb whose key the update touched.
-CREATE TRIGGER dynfo_delete_039_retract_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_045_retract_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT DISTINCT unnest([a, b]) AS v FROM "g".site
@@ -2456,7 +2762,7 @@ DELETE FROM "g".emb AS kept USING (
 WHERE kept.v = step.v;
 
 -- The definition of emb, for those keys alone.
-CREATE TRIGGER dynfo_delete_040_derive_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_046_derive_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".emb (v, x, n)
 SELECT rotation.v, unnest(word) AS x, system.generate_subscripts(word, 1) - 1 AS n
@@ -2467,7 +2773,7 @@ JOIN (
 WHERE NOT mirrored;
 
 -- Rows of face whose key the update touched.
-CREATE TRIGGER dynfo_delete_041_retract_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_047_retract_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT f FROM "g".site
@@ -2477,7 +2783,7 @@ DELETE FROM "g".face AS kept USING (
 WHERE kept.f = step.f;
 
 -- The definition of face, for those keys alone.
-CREATE TRIGGER dynfo_delete_042_derive_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_048_derive_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".face (f, x, y, z)
 SELECT f, x, y, unnest(word[1:system.list_position(word, y)]) AS z
@@ -2495,7 +2801,7 @@ FROM (
 ) AS walk;
 
 -- Rows of cbfs_edges whose key the update touched.
-CREATE TRIGGER dynfo_delete_043_retract_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_049_retract_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT DISTINCT v, x AS t FROM "g".passing
@@ -2503,7 +2809,7 @@ DELETE FROM "g".cbfs_edges AS kept USING (
 WHERE kept.v = step.v AND kept.t = step.t;
 
 -- The definition of cbfs_edges, for those keys alone.
-CREATE TRIGGER dynfo_delete_044_derive_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_050_derive_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".cbfs_edges (v, ve, mirrored, s, t)
 SELECT way.v, arc.y AS ve, way.mirrored, system.arg_min(parent, "g".turn(rotation.word, arc.y, u)) AS s, way.x AS t
@@ -2516,7 +2822,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of canon whose key the update touched.
-CREATE TRIGGER dynfo_delete_045_retract_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_051_retract_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT DISTINCT v, x FROM "g".passing
@@ -2524,7 +2830,7 @@ DELETE FROM "g".canon AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- The definition of canon, for those keys alone.
-CREATE TRIGGER dynfo_delete_046_derive_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_052_derive_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".canon (v, ve, mirrored, x, word)
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
@@ -2542,7 +2848,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Rows of cpath whose key the update touched.
-CREATE TRIGGER dynfo_delete_047_retract_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_053_retract_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT v, x, id AS y FROM "g".passing, "g".universe
@@ -2552,7 +2858,7 @@ DELETE FROM "g".cpath AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
 -- The definition of cpath, for those keys alone.
-CREATE TRIGGER dynfo_delete_048_derive_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_054_derive_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".cpath (v, ve, mirrored, x, y, z)
 -- An ancestor's word is a prefix. Of those that x and y share, only the longest counts.
@@ -2583,67 +2889,79 @@ FROM (
 JOIN "g".canon USING (v, ve, mirrored, word);
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_049_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_055_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_050_clear_reach AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_056_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_051_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_057_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_052_clear__delta AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_058_clear__delta AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_053_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_059_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_054_clear_site AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_060_clear__flank AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g"._flank_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_061_clear__suspect AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g"._suspect_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_062_clear_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_055_clear_passing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_063_clear_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_056_clear__crossing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_064_clear__crossing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._crossing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_057_clear__seen AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_065_clear__seen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._seen_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_058_clear__revised AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_066_clear__revised AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._revised_rows AS kept
 WHERE NOT kept.padding;
 
 -- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_delete_059_refuse_unseen AFTER DELETE ON "g".edge
+CREATE TRIGGER 􏿿dynfo_delete_067_refuse_unseen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo InvalidInput: ' || message) FROM (
@@ -2803,93 +3121,284 @@ CREATE TRIGGER dynfo_update_010_forget_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
--- New distances from the changed edges' ends. (bulk)
-CREATE TRIGGER dynfo_update_011_search_from_ends AFTER UPDATE ON "g".edge
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_update_011_weigh_ends AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        WITH roots AS (
+            SELECT DISTINCT v
+            FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+            WHERE EXISTS (SELECT 1 FROM "g"._budget)
+        )
+        -- New edges may join all that their ends reach. A row is searched and compared, and then
+        -- read again for each changed edge at its root.
+        SELECT system.greatest(
+            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
+        FROM (
+            SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+        ) AS stored
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- New distances of the changed edges' ends. (bulk)
+CREATE TRIGGER dynfo_update_012_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave(v, x, l, front) AS (
-        SELECT v, v, 0, 0
+    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT v
             FROM (SELECT unnest([link.a, link.b]) AS v FROM "g".link, "g".latest WHERE many) AS ends
+            WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
-        UNION ALL
-        SELECT v, x, system.min(l), front + 1
-        FROM (
-            SELECT v, x, l, front FROM wave
-            UNION ALL
-            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
-        ) AS seen
-        GROUP BY v, x, front
-        HAVING system.min(l) >= front
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+        FROM wave AS frontier JOIN "g".arc AS arc USING (x)
     )
-    SELECT v, x, l FROM wave WHERE l = front
+    SELECT * FROM wave
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- For each changed edge, new distances from the vertices that moved for its quieter end. (bulk)
-CREATE TRIGGER dynfo_update_012_search_from_moved AFTER UPDATE ON "g".edge
+-- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+CREATE TRIGGER dynfo_update_013_sides_of_many AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
+FROM (
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
+    changed AS (
+        SELECT row_number() OVER (ORDER BY a, b) AS e, a, b,
+            CASE WHEN old_w IS NULL OR w < old_w THEN w ELSE old_w END AS w,
+            coalesce(w > old_w, w IS NULL) AS grows
+        FROM "g".link
+    ),
+    probe AS (
+        SELECT e, w, grows, unnest([a, b, b, a]) AS v,
+            unnest([true, true, false, false]) AS is_start,
+            unnest([true, false, true, false]) AS is_own
+        FROM changed
+    ),
+    -- The shorter state is the old one for an edge that grows, and else the new one.
+    measured AS (
+        SELECT e, x, is_start, w, grows,
+            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+        FROM (
+            SELECT v, x, l AS old_l, NULL AS l
+            FROM (
+                SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+            ) AS stored
+            UNION ALL
+            SELECT v, x, NULL, l FROM "g".sweep
+        ) AS states
+        JOIN probe ON probe.v = states.v
+        WHERE x NOT IN (SELECT v FROM roots)
+        GROUP BY e, x, is_start, w, grows
+    ),
+    moved AS MATERIALIZED (
+        SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
+    ),
+    sizes AS (
+        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        FROM moved
+        GROUP BY e
+    )
+    SELECT e, x, is_start, CASE WHEN is_start THEN shorter ELSE own END AS l, grows,
+        longer IS NULL AND NOT grows AS apart, is_start = (2 * starts <= both_sides) AS is_near,
+        CASE WHEN is_start THEN both_sides - starts ELSE starts END AS partners
+    FROM moved JOIN sizes USING (e)
+    WHERE 0 < starts AND starts < both_sides
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_update_014_weigh_sides AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        SELECT system.least(by_pairs, by_roots) AS pairs
+        FROM (
+            SELECT system.sum(partners) / 4 AS by_pairs,
+                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                    AS by_roots
+            FROM "g"._flank
+            WHERE is_near
+        ) AS ways
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- And of their smaller sides. (bulk)
+CREATE TRIGGER dynfo_update_015_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave(v, x, l, front) AS (
-        SELECT v, v, 0, 0
+    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
-            WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
-            moved AS (
-                SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
-                FROM (
-                    SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
-                    UNION ALL
-                    SELECT v, x, NULL, l FROM "g".sweep
-                ) AS both_states
-                GROUP BY v, x
-                HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
-            ),
-            load AS (SELECT v, system.count(*) AS vertices FROM moved GROUP BY v),
-            quieter AS (
-                SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END AS v
-                FROM "g".link JOIN load AS at_a ON at_a.v = a JOIN load AS at_b ON at_b.v = b
-            )
-            SELECT x AS v FROM moved SEMI JOIN quieter USING (v) EXCEPT SELECT v FROM roots
+            SELECT DISTINCT x AS v
+            FROM "g"._flank, (
+                SELECT system.sum(partners) / 4 AS by_pairs,
+                    2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                        AS by_roots
+                FROM "g"._flank
+                WHERE is_near
+            ) AS ways
+            WHERE is_near AND by_roots < by_pairs AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
-        UNION ALL
-        SELECT v, x, system.min(l), front + 1
-        FROM (
-            SELECT v, x, l, front FROM wave
-            UNION ALL
-            SELECT v, arc.y, l + 1, front FROM wave JOIN "g".arc USING (x) WHERE l = front
-        ) AS seen
-        GROUP BY v, x, front
-        HAVING system.min(l) >= front
+        UNION
+        SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+        FROM wave AS frontier JOIN "g".arc AS arc USING (x)
     )
-    SELECT v, x, l FROM wave WHERE l = front
+    SELECT * FROM wave
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_update_013_compare_searches AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_016_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
-    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0),
-    moved AS (
-        SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
+    SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    FROM (
+        SELECT v, x, l AS old_l, NULL AS l
         FROM (
-            SELECT v, x, l AS old_l, NULL AS l FROM "g".level SEMI JOIN roots USING (v)
-            UNION ALL
-            SELECT v, x, NULL, l FROM "g".sweep
-        ) AS both_states
-        GROUP BY v, x
-        HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+            SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
+        ) AS stored
+        UNION ALL
+        SELECT v, x, NULL, l FROM "g".sweep
+    ) AS states
+    WHERE v < x OR x NOT IN (SELECT v FROM roots)
+    GROUP BY v, x
+    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The other pairs that some edge brings closer, or joins for the first time. (bulk)
+CREATE TRIGGER dynfo_update_017_shortcuts_of_many AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
+FROM (
+    WITH
+    side AS (SELECT * FROM "g"._flank WHERE NOT grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_near),
+    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_near),
+    offer AS (
+        -- Outer joins keep DuckDB from multiplying the sides out before it reads level.
+        SELECT level.v, level.x, l AS old_l, up + down AS l
+        FROM "g".level
+        LEFT JOIN start ON start.v = level.v
+        LEFT JOIN goal ON goal.e = start.e AND goal.x = level.x
+        WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
+            AND coalesce(up + down, l) < l
+        UNION ALL
+        SELECT start.v, goal.x, NULL, up + down
+        FROM start
+        JOIN goal ON goal.e = start.e
+        LEFT JOIN (
+            SELECT v, x FROM "g".level
+            WHERE v IN (SELECT v FROM start WHERE apart)
+                AND x IN (SELECT x FROM goal WHERE apart)
+        ) AS known ON known.v = start.v AND known.x = goal.x
+        WHERE start.apart AND goal.apart AND known.v IS NULL
     )
-    SELECT v, x, old_l, l FROM moved WHERE v < x OR x NOT IN (SELECT v FROM roots)
+    SELECT system.min(v), system.max(x), system.min(old_l) AS old_l, system.min(l) AS l FROM offer GROUP BY system.least(v, x), system.greatest(v, x)
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The other pairs that had a shortest path over one of the edges. (bulk)
+CREATE TRIGGER dynfo_update_018_find_suspects_of_many AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._suspect_rows (v, x, l)
+FROM (
+    WITH
+    side AS (SELECT * FROM "g"._flank WHERE grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_near),
+    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_near),
+    pair AS (
+        SELECT DISTINCT v, x, over_edge.l
+        FROM (
+            SELECT level.v, level.x, l
+            FROM "g".level
+            LEFT JOIN start ON start.v = level.v
+            LEFT JOIN goal ON goal.x = level.x AND goal.e = start.e
+            WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
+                AND l = coalesce(up + down, -1)
+        ) AS over_edge
+        ANTI JOIN (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta) AS changed USING (v, x)
+    )
+    SELECT v, x, l FROM pair
+    UNION ALL
+    -- A search from v needs all the suspects of v, on whichever side of an edge it is.
+    SELECT x, v, l FROM pair
+    WHERE x IN (SELECT v FROM pair)
+        AND NOT EXISTS (SELECT 1 FROM pair AS other WHERE other.v = pair.x AND other.x = pair.v)
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Charge the next steps to the driver's budget, if it has set one. (bulk)
+CREATE TRIGGER dynfo_update_019_weigh_suspects AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
+    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
+    FROM "g"._budget AS budget, (
+        SELECT 2 * system.count(*) AS pairs FROM "g"._suspect
+    ) AS cost
+) AS step
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- The new distances of the suspects. (bulk)
+CREATE TRIGGER dynfo_update_020_search_suspects AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._delta_rows (v, x, old_l, l)
+FROM (
+    WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
+    -- The edges between a suspect (v, x) and a pair (v, y) that is none.
+    rim AS MATERIALIZED (
+        SELECT suspect.v, suspect.x, arc.y, 1 AS w, true AS leads_in, true AS leads_out
+        FROM suspect
+        JOIN "g".arc AS arc ON arc.x = suspect.x
+        ANTI JOIN suspect AS inside ON inside.v = suspect.v AND inside.x = arc.y
+    ),
+    found AS (
+        WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+            SELECT v, y AS x, CAST(-1 AS INTEGER) AS l FROM rim WHERE leads_out
+            UNION ALL
+            SELECT v, x, CAST(l + w AS INTEGER)
+            FROM (
+                SELECT rim.v, rim.x, w, CASE WHEN changed.v IS NULL THEN level.l ELSE changed.l END AS l
+                FROM "g".level
+                JOIN rim ON rim.v = level.v AND rim.y = level.x AND leads_in
+                LEFT JOIN (SELECT v, x, old_l, l FROM "g"._delta UNION ALL SELECT x, v, old_l, l FROM "g"._delta) AS changed ON changed.v = level.v AND changed.x = level.x
+                UNION ALL
+                SELECT rim.v, rim.x, w, l
+                FROM (SELECT v, x, old_l, l FROM "g"._delta UNION ALL SELECT x, v, old_l, l FROM "g"._delta) AS changed
+                JOIN rim ON rim.v = changed.v AND rim.y = changed.x AND leads_in
+                WHERE old_l IS NULL
+            ) AS entry
+            WHERE l IS NOT NULL
+            UNION
+            SELECT v, arc.y, CAST(l + 1 AS INTEGER)
+            FROM wave AS frontier JOIN "g".arc USING (x)
+            WHERE l >= 0
+        )
+        SELECT * FROM wave
+    )
+    SELECT v, x, suspect.l AS old_l, found.l
+    FROM suspect LEFT JOIN found USING (v, x)
+    WHERE found.l IS DISTINCT FROM suspect.l AND (v < x OR x NOT IN (SELECT v FROM suspect))
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_014_move_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -2897,7 +3406,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_015_move_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -2905,7 +3414,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_016_split_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -2913,7 +3422,7 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_017_split_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
@@ -2921,19 +3430,19 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_update_018_join_components AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- This change is the latest.
-CREATE TRIGGER dynfo_update_019_keep_shift AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_update_020_retract_bfs_edge AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_027_retract_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
     WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
@@ -2946,7 +3455,7 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- The definition of bfs_edge, for those keys alone.
-CREATE TRIGGER dynfo_update_021_derive_bfs_edge AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_028_derive_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
 SELECT child.v, system.min(parent.x) AS x, child.x AS y
@@ -2965,7 +3474,7 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- Edges both come and go, so nothing is known.
-CREATE TRIGGER dynfo_update_022_judge_update AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_029_judge_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name, 'stale' AS state, 'precomputation is due: open the database with the driver, or run dynfo refresh' AS reason, witness
@@ -2975,7 +3484,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_update_023_enforce_planar AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_030_enforce_planar AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo NotInClass: ' || message) FROM (
@@ -2989,87 +3498,99 @@ SELECT system.error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_024_withdraw_rotation AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_031_withdraw_rotation AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_025_withdraw_boundary AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_032_withdraw_boundary AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_026_withdraw_trail AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_033_withdraw_trail AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_027_withdraw_emb AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_034_withdraw_emb AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_028_withdraw_face AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_035_withdraw_face AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_029_withdraw_cbfs_edges AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_036_withdraw_cbfs_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_030_withdraw_canon AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_037_withdraw_canon AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Outside the class this relation is empty.
-CREATE TRIGGER dynfo_update_031_withdraw_cpath AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_038_withdraw_cpath AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_032_clear__mention AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_039_clear__mention AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_033_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_040_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_034_clear_sweep AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_041_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_035_clear__delta AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_042_clear__flank AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g"._flank_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_043_clear__delta AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_044_clear__suspect AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g"._suspect_rows AS kept
+WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
 -- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_update_036_refuse_unseen AFTER UPDATE ON "g".edge
+CREATE TRIGGER 􏿿dynfo_update_045_refuse_unseen AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo InvalidInput: ' || message) FROM (
@@ -3091,7 +3612,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '8a742c570c6d5c5c', NULL, NULL),
+    ('revision', '40a34d94b966f18b', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'planar 1', NULL, NULL),
@@ -3109,6 +3630,8 @@ INSERT INTO "g"._parts VALUES
     ('view', 'member', NULL, NULL),
     ('table', 'link_rows', NULL, NULL),
     ('view', 'link', NULL, NULL),
+    ('table', '_budget_rows', NULL, NULL),
+    ('view', '_budget', NULL, NULL),
     ('table', 'order', NULL, NULL),
     ('table', 'sum', NULL, NULL),
     ('table', 'level', NULL, NULL),
@@ -3121,6 +3644,10 @@ INSERT INTO "g"._parts VALUES
     ('view', 'choice', NULL, NULL),
     ('table', 'sweep_rows', NULL, NULL),
     ('view', 'sweep', NULL, NULL),
+    ('table', '_flank_rows', NULL, NULL),
+    ('view', '_flank', NULL, NULL),
+    ('table', '_suspect_rows', NULL, NULL),
+    ('view', '_suspect', NULL, NULL),
     ('table', 'bfs_edge', NULL, NULL),
     ('table', 'rotation', NULL, NULL),
     ('table', 'boundary', NULL, NULL),
@@ -3169,26 +3696,28 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_006_number_many_names', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_007_find_members', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_008_add_live', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_009_refuse_size', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_010_retract_order', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_011_derive_order', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_012_retract_sum', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_013_derive_sum', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_014_forget_shift', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_015_add_roots', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_016_judge_arrival', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_017_enforce_planar', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_018_withdraw_rotation', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_019_withdraw_boundary', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_020_withdraw_trail', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_021_withdraw_emb', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_022_withdraw_face', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_023_withdraw_cbfs_edges', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_024_withdraw_canon', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_025_withdraw_cpath', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_026_clear__mention', 'g', 'vertex'),
-    ('trigger', 'dynfo_insert_027_clear_member', 'g', 'vertex'),
-    ('trigger', '􏿿dynfo_insert_028_refuse_unseen', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_009_weigh_vertices', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_010_leave_vertices', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_011_refuse_size', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_012_retract_order', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_013_derive_order', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_014_retract_sum', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_015_derive_sum', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_016_forget_shift', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_017_add_roots', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_018_judge_arrival', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_019_enforce_planar', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_020_withdraw_rotation', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_021_withdraw_boundary', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_022_withdraw_trail', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_023_withdraw_emb', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_024_withdraw_face', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_025_withdraw_cbfs_edges', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_026_withdraw_canon', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_027_withdraw_cpath', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_028_clear__mention', 'g', 'vertex'),
+    ('trigger', 'dynfo_insert_029_clear_member', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_insert_030_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_001_remove_edges', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_002_find_members', 'g', 'vertex'),
@@ -3213,55 +3742,60 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_009_sides', 'g', 'edge'),
     ('trigger', 'dynfo_insert_010_choose_side', 'g', 'edge'),
     ('trigger', 'dynfo_insert_011_shortcuts', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_012_search_from_ends', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_013_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_014_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_015_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_016_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_017_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_018_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_019_retract_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_020_derive_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_021_find_site', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_022_judge_insert', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_023_enforce_planar', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_024_drop_faces', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_025_split_face', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_026_widen_rotations', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_027_find_passing', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_028_read_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_029_revise_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_030_drop_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_031_add_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_032_withdraw_rotation', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_033_withdraw_boundary', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_034_withdraw_trail', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_035_withdraw_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_036_withdraw_face', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_037_withdraw_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_038_withdraw_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_039_withdraw_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_040_retract_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_041_derive_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_042_retract_face', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_043_derive_face', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_044_retract_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_045_derive_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_046_retract_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_047_derive_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_048_retract_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_049_derive_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_050_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_051_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_052_clear_reach', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_053_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_054_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_055_clear_sweep', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_056_clear_site', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_057_clear_passing', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_058_clear__seen', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_059_clear__revised', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_insert_060_refuse_unseen', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_012_weigh_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_013_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_014_sides_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_015_weigh_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_016_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_017_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_018_shortcuts_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_019_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_020_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_021_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_022_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_023_retract_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_024_derive_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_025_find_site', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_026_judge_insert', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_027_enforce_planar', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_028_drop_faces', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_029_split_face', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_030_widen_rotations', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_031_find_passing', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_032_read_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_033_revise_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_034_drop_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_035_add_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_036_withdraw_rotation', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_037_withdraw_boundary', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_038_withdraw_trail', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_039_withdraw_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_040_withdraw_face', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_041_withdraw_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_042_withdraw_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_043_withdraw_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_044_retract_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_045_derive_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_046_retract_face', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_047_derive_face', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_048_retract_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_049_derive_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_050_retract_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_051_derive_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_052_retract_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_053_derive_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_054_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_055_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_056_clear_reach', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_057_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_058_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_059_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_060_clear__flank', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_061_clear_site', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_062_clear_passing', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_063_clear__seen', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_064_clear__revised', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_insert_065_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_delete_001_find_links', 'g', 'edge'),
     ('trigger', 'dynfo_delete_002_describe', 'g', 'edge'),
@@ -3270,58 +3804,66 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_delete_005_sides', 'g', 'edge'),
     ('trigger', 'dynfo_delete_006_choose_side', 'g', 'edge'),
     ('trigger', 'dynfo_delete_007_detours', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_008_search_from_ends', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_009_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_010_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_011_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_012_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_013_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_014_split_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_015_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_016_retract_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_017_derive_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_018_find_site', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_019_judge_delete', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_020_enforce_planar', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_021_drop_faces', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_022_merge_faces', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_023_find_passing', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_024_find_crossings', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_025_find_parts', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_026_read_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_027_revise_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_028_drop_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_029_narrow_rotations', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_030_retrace', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_031_withdraw_rotation', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_032_withdraw_boundary', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_033_withdraw_trail', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_034_withdraw_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_035_withdraw_face', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_036_withdraw_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_037_withdraw_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_038_withdraw_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_039_retract_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_040_derive_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_041_retract_face', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_042_derive_face', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_043_retract_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_044_derive_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_045_retract_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_046_derive_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_047_retract_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_048_derive_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_049_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_050_clear_reach', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_051_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_052_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_053_clear_sweep', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_054_clear_site', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_055_clear_passing', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_056_clear__crossing', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_057_clear__seen', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_058_clear__revised', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_delete_059_refuse_unseen', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_008_weigh_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_009_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_010_sides_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_011_weigh_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_012_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_013_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_014_find_suspects_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_015_weigh_suspects', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_016_search_suspects', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_017_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_018_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_019_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_020_split_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_021_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_022_retract_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_023_derive_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_024_find_site', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_025_judge_delete', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_026_enforce_planar', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_027_drop_faces', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_028_merge_faces', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_029_find_passing', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_030_find_crossings', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_031_find_parts', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_032_read_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_033_revise_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_034_drop_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_035_narrow_rotations', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_036_retrace', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_037_withdraw_rotation', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_038_withdraw_boundary', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_039_withdraw_trail', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_040_withdraw_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_041_withdraw_face', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_042_withdraw_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_043_withdraw_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_044_withdraw_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_045_retract_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_046_derive_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_047_retract_face', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_048_derive_face', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_049_retract_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_050_derive_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_051_retract_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_052_derive_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_053_retract_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_054_derive_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_055_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_056_clear_reach', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_057_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_058_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_059_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_060_clear__flank', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_061_clear__suspect', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_062_clear_site', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_063_clear_passing', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_064_clear__crossing', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_065_clear__seen', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_066_clear__revised', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_delete_067_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_update_001_refuse_bad_edges', 'g', 'edge'),
     ('trigger', 'dynfo_update_002_refuse_ambiguous_update', 'g', 'edge'),
@@ -3333,31 +3875,40 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_update_008_remove_arcs', 'g', 'edge'),
     ('trigger', 'dynfo_update_009_add_arcs', 'g', 'edge'),
     ('trigger', 'dynfo_update_010_forget_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_update_011_search_from_ends', 'g', 'edge'),
-    ('trigger', 'dynfo_update_012_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_update_013_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_update_014_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_015_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_016_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_017_split_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_018_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_update_019_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_update_020_retract_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_update_021_derive_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_update_022_judge_update', 'g', 'edge'),
-    ('trigger', 'dynfo_update_023_enforce_planar', 'g', 'edge'),
-    ('trigger', 'dynfo_update_024_withdraw_rotation', 'g', 'edge'),
-    ('trigger', 'dynfo_update_025_withdraw_boundary', 'g', 'edge'),
-    ('trigger', 'dynfo_update_026_withdraw_trail', 'g', 'edge'),
-    ('trigger', 'dynfo_update_027_withdraw_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_update_028_withdraw_face', 'g', 'edge'),
-    ('trigger', 'dynfo_update_029_withdraw_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_update_030_withdraw_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_update_031_withdraw_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_update_032_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_update_033_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_update_034_clear_sweep', 'g', 'edge'),
-    ('trigger', 'dynfo_update_035_clear__delta', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_update_036_refuse_unseen', 'g', 'edge');
+    ('trigger', 'dynfo_update_011_weigh_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_update_012_search_from_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_update_013_sides_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_update_014_weigh_sides', 'g', 'edge'),
+    ('trigger', 'dynfo_update_015_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_update_016_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_update_017_shortcuts_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_update_018_find_suspects_of_many', 'g', 'edge'),
+    ('trigger', 'dynfo_update_019_weigh_suspects', 'g', 'edge'),
+    ('trigger', 'dynfo_update_020_search_suspects', 'g', 'edge'),
+    ('trigger', 'dynfo_update_021_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_022_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_023_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_024_split_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_025_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_update_026_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_update_027_retract_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_update_028_derive_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_update_029_judge_update', 'g', 'edge'),
+    ('trigger', 'dynfo_update_030_enforce_planar', 'g', 'edge'),
+    ('trigger', 'dynfo_update_031_withdraw_rotation', 'g', 'edge'),
+    ('trigger', 'dynfo_update_032_withdraw_boundary', 'g', 'edge'),
+    ('trigger', 'dynfo_update_033_withdraw_trail', 'g', 'edge'),
+    ('trigger', 'dynfo_update_034_withdraw_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_update_035_withdraw_face', 'g', 'edge'),
+    ('trigger', 'dynfo_update_036_withdraw_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_update_037_withdraw_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_update_038_withdraw_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_update_039_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_update_040_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_update_041_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_update_042_clear__flank', 'g', 'edge'),
+    ('trigger', 'dynfo_update_043_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_update_044_clear__suspect', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_update_045_refuse_unseen', 'g', 'edge');
 
 COMMIT;

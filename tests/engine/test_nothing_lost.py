@@ -21,7 +21,6 @@ from dynfo.programs import plan_for, with_needs
 from tests.engine.support import ROOT, assert_right, contents, pairs, slow, stock_shell, toggled
 from tests.engine.writer import graph_after
 
-
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
 EVERYTHING = ["paths", "planar", "line_graph"]
 DELETE_STEPS = plan_for(with_needs(EVERYTHING), Layout.TABLES).steps[Event.EDGE_DELETE]
