@@ -76,6 +76,19 @@ def test_mixed_statements(db, weighted, directed, seed):
         assert shown == [change for change in moved if change[2] != change[3]]
 
 
+@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 6))])
+def test_paths_after_mixed_statements(db, seed):
+    rng = random.Random(seed)
+    g = follow(db, ring(30), maintain=["paths"], layout="views")
+    for count in (2, 3, 5, 2, 12):
+        places = tuple(rng.sample(range(30), count))
+        shift = rng.randrange(2, 9)
+        db.connection.execute(
+            f"UPDATE l SET target = (target + {shift}) % 34 WHERE source IN {places}"
+        )
+        assert_right(g)
+
+
 @pytest.mark.parametrize("directed", [False, True])
 def test_only_the_ends_are_searched_whole(db, directed):
     grid = numbered(nx.grid_2d_graph(10, 10))

@@ -11,6 +11,7 @@ from dynfo.logic import Event, Program, Shape, fill
 from dynfo.logic.model import EDGE_EVENTS
 from dynfo.logic.tables import Edges, Tables
 from dynfo.programs import universe
+from dynfo.programs.distances.relations import BFS_EDGE
 from dynfo.programs.distances.sizing import survey
 from dynfo.programs.limits import only_plain
 from dynfo.programs.paths.relations import PATH, REROUTE, ROUTE, SHORTEST_PATH
@@ -18,7 +19,6 @@ from dynfo.programs.paths.steps import (
     ADD_ROOTS,
     AROUND_OLD_EDGE,
     CHANGED_PATHS,
-    GROW_TREES,
     LONE_PATHS,
     OVER_NEW_EDGE,
     REGROW,
@@ -33,10 +33,17 @@ _ROUTES = fill(
     INSERT INTO {route}
     WITH RECURSIVE
     roots AS (SELECT id AS v FROM {_live} WHERE id >= $1 AND id < $2),
-    {grow}
+    tree AS MATERIALIZED (
+        {parents}
+    ),
+    grown(v, x, word) AS (
+        SELECT v, v, [v] FROM roots
+        UNION ALL
+        SELECT v, tree.y, [tree.y] || word FROM grown JOIN tree USING (v, x)
+    )
     SELECT * FROM grown ORDER BY x // 45, v, x
     """,
-    grow=GROW_TREES,
+    parents=fill(BFS_EDGE.select, touched="JOIN roots ON roots.v = child.v"),
 )
 
 

@@ -71,24 +71,9 @@ AROUND_OLD_EDGE = Step(
     ),
 )
 
-# The words of the trees whose roots are in `roots`, grown down from each root.
-GROW_TREES = fill(
-    """
-    tree AS MATERIALIZED (
-        {parents}
-    ),
-    grown(v, x, word) AS (
-        SELECT v, v, [v] FROM roots
-        UNION ALL
-        SELECT v, tree.y, [tree.y] || word FROM grown JOIN tree USING (v, x)
-    )
-    """,
-    parents=fill(BFS_EDGE.select, touched="JOIN roots ON roots.v = child.v"),
-)
-
 REGROW = Step(
     name="regrow_trees",
-    means="After many edges, grow the trees in which a parent changed, and keep what differs.",
+    means="After many edges, grow the words again below each vertex whose parent changed.",
     action=Action.INSERT,
     target=REROUTE,
     kind=Kind.BULK,
@@ -105,24 +90,46 @@ REGROW = Step(
         parent AS (
             {parents}
         ),
-        roots AS (
-            SELECT DISTINCT unsure.v
+        moved AS MATERIALIZED (
+            SELECT unsure.v, parent.x, unsure.y
             FROM unsure
             LEFT JOIN parent USING (v, y)
-            LEFT JOIN {route} ON route.v = unsure.v AND route.x = unsure.y
-            WHERE parent.x IS DISTINCT FROM word[2]
+            LEFT JOIN (
+                SELECT v, x AS y, word[2] AS x
+                FROM {route} SEMI JOIN unsure ON unsure.v = route.v AND unsure.y = route.x
+            ) AS old USING (v, y)
+            WHERE parent.x IS DISTINCT FROM old.x
         ),
-        {grow}
-        SELECT v, x, grown.word
-        FROM grown FULL JOIN (SELECT * FROM {route} SEMI JOIN roots USING (v)) AS old USING (v, x)
-        WHERE grown.word IS DISTINCT FROM old.word
+        tree AS MATERIALIZED (
+            SELECT v, word[2] AS x, x AS y FROM {route} WHERE v IN (SELECT v FROM moved)
+        ),
+        -- Each vertex whose word changes, with its new parent x.
+        below(v, x, y) AS (
+            SELECT v, x, y FROM moved
+            UNION ALL
+            SELECT tree.v, tree.x, tree.y
+            FROM below
+            JOIN tree ON tree.v = below.v AND tree.x = below.y
+            ANTI JOIN moved ON moved.v = tree.v AND moved.y = tree.y
+        ),
+        grown(v, x, word) AS (
+            SELECT top.v, top.y, [top.y] || word
+            FROM {route}
+            JOIN (
+                SELECT moved.* FROM moved ANTI JOIN below ON below.v = moved.v AND below.y = moved.x
+            ) AS top USING (v, x)
+            UNION ALL
+            SELECT v, below.y, [below.y] || word FROM grown JOIN below USING (v, x)
+        )
+        SELECT v, x, word FROM grown
+        UNION ALL
+        SELECT v, y, NULL FROM moved WHERE x IS NULL
         """,
         unsure=UNSURE_PARENTS,
         within_budget=budget.IS_KEPT,
         parents=fill(
             BFS_EDGE.select, touched="JOIN unsure ON unsure.v = child.v AND unsure.y = child.x"
         ),
-        grow=GROW_TREES,
     ),
 )
 
