@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from dynfo.backends.duck.blueprint import Blueprint
+from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.backends.duck.installation import script
 from dynfo.logic import Layout
 from dynfo.programs import PROGRAMS, fits, with_needs
@@ -12,18 +12,24 @@ def scripts() -> dict[str, str]:
     """With no driver to move a graph that grows, the plain name is the layout that scales."""
     endings = {Layout.VIEWS: ".sql", Layout.TABLES: ".tables.sql"}
     plain = {
-        program + ending: script(Blueprint("g", with_needs([program]), layout))
+        program + ending: script(DuckBlueprint("g", with_needs([program]), layout))
         for program in filter(fits, PROGRAMS)
         for layout, ending in endings.items()
     }
     distances, acyclic = with_needs(["distances"]), with_needs(["acyclic"])
     return plain | {
-        "distances.weighted.sql": script(Blueprint("g", distances, Layout.VIEWS, weighted=True)),
-        "distances.directed.sql": script(Blueprint("g", distances, Layout.VIEWS, directed=True)),
-        "distances.weighted.directed.sql": script(
-            Blueprint("g", distances, Layout.VIEWS, weighted=True, directed=True)
+        "distances.weighted.sql": script(
+            DuckBlueprint("g", distances, Layout.VIEWS, weighted=True)
         ),
-        "acyclic.sql": script(Blueprint("g", acyclic, Layout.VIEWS, directed=True), ("acyclic",)),
+        "distances.directed.sql": script(
+            DuckBlueprint("g", distances, Layout.VIEWS, directed=True)
+        ),
+        "distances.weighted.directed.sql": script(
+            DuckBlueprint("g", distances, Layout.VIEWS, weighted=True, directed=True)
+        ),
+        "acyclic.sql": script(
+            DuckBlueprint("g", acyclic, Layout.VIEWS, directed=True), ("acyclic",)
+        ),
     }
 
 

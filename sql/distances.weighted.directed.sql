@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (2, '518ad1062b6e2613', 'views', false, 'text', 0);
+    (2, 'edec23e2d6b10471', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -152,30 +152,26 @@ JOIN "g".universe AS x ON x.id <= t.id;
 
 -- Whether each program holds, is violated or is stale, with the reason and a witness.
 CREATE OR REPLACE VIEW "g".status AS
--- A view cannot ask for its own database, so it looks for its own text in all of them.
-WITH home AS (
-    SELECT database_name FROM system.duckdb_views()
-    WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '518ad1062b6e2613')
-),
-upkeep AS (
-    SELECT system.count(*) > 0 AS is_broken
-    FROM (SELECT * FROM "g"._parts, home WHERE kind = 'trigger') AS part
-    ANTI JOIN system.duckdb_triggers() AS there
-        ON there.database_name = part.database_name AND trigger_name = part.name
-        AND there.schema_name = part.schema_name AND there.table_name = part.table_name
-)
-SELECT name AS program, CASE WHEN is_broken THEN 'stale' ELSE state END AS state,
-    CASE
-        WHEN is_broken
-        THEN 'triggers are missing: open the database with the driver, or run dynfo refresh'
-        ELSE reason
-    END AS reason,
-    CASE WHEN NOT is_broken THEN (
+SELECT name AS program, CASE WHEN fault IS NULL THEN state ELSE 'stale' END AS state,
+    coalesce(fault, reason) AS reason,
+    CASE WHEN fault IS NULL THEN (
         SELECT system.list(universe.name ORDER BY id ASC)
         FROM "g".universe
         WHERE state = 'violated' AND system.list_contains(program.witness, id)
     ) END AS witness
-FROM "g".program, upkeep;
+FROM "g".program, (
+    -- A view cannot ask for its own database, so it looks for its own text in all of them.
+    WITH home AS (
+        SELECT database_name FROM system.duckdb_views()
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, 'edec23e2d6b10471')
+    )
+    SELECT system.min('triggers are missing: open the database with the driver, or run dynfo refresh')
+        AS fault
+    FROM (SELECT * FROM "g"._parts, home WHERE kind = 'trigger') AS part
+    ANTI JOIN system.duckdb_triggers() AS there
+        ON there.database_name = part.database_name AND trigger_name = part.name
+        AND there.schema_name = part.schema_name AND there.table_name = part.table_name
+) AS installation;
 
 -- The line graph of this graph: each edge with each that continues it.
 CREATE OR REPLACE VIEW "g".line_edge AS
@@ -1745,8 +1741,19 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- DuckDB stores one value that UPDATE ... FROM finds for a row, but reports all.
+CREATE TRIGGER dynfo_update_002_refuse_ambiguous_update AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
+        AS message
+    FROM inserted ANTI JOIN "g".edge USING (source, target, weight)
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
 -- A weight is a number from 0 to 10^12.
-CREATE TRIGGER dynfo_update_002_refuse_bad_weights AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_003_refuse_bad_weights AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.error('dynfo InvalidInput: ' || message) FROM (
@@ -1757,17 +1764,6 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     END || '; weights run from 0 to 10^12' AS message
     FROM inserted
     WHERE weight IS NULL OR weight < 0 OR weight > 1000000000000
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
--- DuckDB stores one value that UPDATE ... FROM finds for a row, but reports all.
-CREATE TRIGGER dynfo_update_003_refuse_ambiguous_update AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
-        AS message
-    FROM inserted ANTI JOIN "g".edge USING (source, target, weight)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -2458,7 +2454,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '518ad1062b6e2613', NULL, NULL),
+    ('revision', 'edec23e2d6b10471', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),
@@ -2593,8 +2589,8 @@ INSERT INTO "g"._parts VALUES
     ('trigger', '􏿿dynfo_delete_029_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_update_001_refuse_bad_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_update_002_refuse_bad_weights', 'g', 'edge'),
-    ('trigger', 'dynfo_update_003_refuse_ambiguous_update', 'g', 'edge'),
+    ('trigger', 'dynfo_update_002_refuse_ambiguous_update', 'g', 'edge'),
+    ('trigger', 'dynfo_update_003_refuse_bad_weights', 'g', 'edge'),
     ('trigger', 'dynfo_update_004_mention_names', 'g', 'edge'),
     ('trigger', 'dynfo_update_005_mention_many_names', 'g', 'edge'),
     ('trigger', 'dynfo_update_006_add_ends', 'g', 'edge'),

@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, 'af980ccea40134ee', 'views', false, 'text', 0);
+    (1, 'e4c55192f1c50561', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -135,30 +135,26 @@ JOIN "g".universe AS x ON x.id <= t.id;
 
 -- Whether each program holds, is violated or is stale, with the reason and a witness.
 CREATE OR REPLACE VIEW "g".status AS
--- A view cannot ask for its own database, so it looks for its own text in all of them.
-WITH home AS (
-    SELECT database_name FROM system.duckdb_views()
-    WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, 'af980ccea40134ee')
-),
-upkeep AS (
-    SELECT system.count(*) > 0 AS is_broken
-    FROM (SELECT * FROM "g"._parts, home WHERE kind = 'trigger') AS part
-    ANTI JOIN system.duckdb_triggers() AS there
-        ON there.database_name = part.database_name AND trigger_name = part.name
-        AND there.schema_name = part.schema_name AND there.table_name = part.table_name
-)
-SELECT name AS program, CASE WHEN is_broken THEN 'stale' ELSE state END AS state,
-    CASE
-        WHEN is_broken
-        THEN 'triggers are missing: open the database with the driver, or run dynfo refresh'
-        ELSE reason
-    END AS reason,
-    CASE WHEN NOT is_broken THEN (
+SELECT name AS program, CASE WHEN fault IS NULL THEN state ELSE 'stale' END AS state,
+    coalesce(fault, reason) AS reason,
+    CASE WHEN fault IS NULL THEN (
         SELECT system.list(universe.name ORDER BY id ASC)
         FROM "g".universe
         WHERE state = 'violated' AND system.list_contains(program.witness, id)
     ) END AS witness
-FROM "g".program, upkeep;
+FROM "g".program, (
+    -- A view cannot ask for its own database, so it looks for its own text in all of them.
+    WITH home AS (
+        SELECT database_name FROM system.duckdb_views()
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, 'e4c55192f1c50561')
+    )
+    SELECT system.min('triggers are missing: open the database with the driver, or run dynfo refresh')
+        AS fault
+    FROM (SELECT * FROM "g"._parts, home WHERE kind = 'trigger') AS part
+    ANTI JOIN system.duckdb_triggers() AS there
+        ON there.database_name = part.database_name AND trigger_name = part.name
+        AND there.schema_name = part.schema_name AND there.table_name = part.table_name
+) AS installation;
 
 -- The line graph of this graph: each two edges that meet, once.
 CREATE OR REPLACE VIEW "g".line_edge AS
@@ -2023,7 +2019,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', 'af980ccea40134ee', NULL, NULL),
+    ('revision', 'e4c55192f1c50561', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'line_graph 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),

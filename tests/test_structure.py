@@ -4,10 +4,12 @@ import ast
 import re
 import subprocess
 import sys
+from dataclasses import fields
 from graphlib import TopologicalSorter
 
 import pytest
 
+from dynfo.logic import Program
 from dynfo.programs import PROGRAMS
 from tests.engine.support import ROOT
 
@@ -39,7 +41,7 @@ RELEASED = {
         universe.PROGRAM""",
 }
 # The oracle still takes a plain DuckDB connection, which it wraps by this one import.
-RELEASED_WRAPPER = ("dynfo.oracle.reading", "dynfo.backends.duck.oracle_source")
+RELEASED_WRAPPER = ("dynfo.oracle.checking", "dynfo.backends.duck.oracle_source")
 
 
 def imports(tree):
@@ -131,3 +133,31 @@ def test_released_names_still_import():
     command = [sys.executable, "-c", "\n".join(script)]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+ENGINES = ("duckdb", "psycopg", "pyspark")
+BACK_ENDS = ("dynfo.backends.duck", "dynfo.backends.postgres", "dynfo.backends.spark")
+
+
+def engine_imports(prefix):
+    trees = {module: tree for module, tree in TREES.items() if module.startswith(prefix)}
+    assert trees
+    found = ((module, name) for module, tree in trees.items() for name in imports(tree))
+    return {(module, name) for module, name in found if name.startswith((*ENGINES, *BACK_ENDS))}
+
+
+def test_the_driver_the_oracle_and_the_programs_know_no_engine():
+    assert {module for module, _ in engine_imports("dynfo.driver")} == {"dynfo.driver.connecting"}
+    assert engine_imports("dynfo.oracle") == {RELEASED_WRAPPER}
+    assert engine_imports("dynfo.programs") == engine_imports("dynfo.logic") == set()
+    assert all(module.startswith(BACK_ENDS) for module, _ in engine_imports("dynfo.backends"))
+
+
+def test_the_driver_holds_no_sql():
+    trees = (tree for module, tree in TREES.items() if package_of(module) == "driver")
+    texts = [n.value for tree in trees for n in ast.walk(tree) if isinstance(n, ast.Constant)]
+    assert [text for text in texts if re.search(r"\b(SELECT|FROM|INSERT)\b", str(text))] == []
+
+
+def test_a_program_of_a_user_is_data_alone():
+    assert len(fields(Program)) == 13 and not hasattr(Program, "precompute")

@@ -1,15 +1,13 @@
-"""What the driver asks of a back end."""
+"""What the driver asks of a back end. With `Store`, this is all that it knows of one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
+from types import FrameType
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
-import duckdb
-
-from dynfo.backends.duck.blueprint import Blueprint
-from dynfo.backends.duck.session import Session
-from dynfo.backends.duck.store import Store
-from dynfo.formats import GraphData, Name
+from dynfo.backends.blueprint import Blueprint
+from dynfo.backends.store import Store
+from dynfo.formats import GraphData, Name, ReadOptions
 from dynfo.logic import Event
 from dynfo.programs.distances.changes import Changes
 
@@ -17,7 +15,7 @@ if TYPE_CHECKING:
     from dynfo.oracle import Report
 
 Strategy = Literal["auto", "step", "rebuild"]
-Query = Callable[[duckdb.DuckDBPyConnection], duckdb.DuckDBPyRelation]
+Parameters = Sequence[object] | Mapping[str, object] | None
 
 
 class Edit(NamedTuple):
@@ -28,8 +26,20 @@ class Edit(NamedTuple):
     weight: int | None = None  # the new one, in millionths
 
 
+class Following(NamedTuple):
+    """What a graph follows, and how many of the rows that `where` counts make no edge."""
+
+    table: str
+    source: str
+    target: str
+    weight: str | None
+    where: str | None
+    loops: int
+    null_ends: int
+
+
 class Engine(Protocol):
-    """One graph. On every back end, `store` holds its relations of linear size in DuckDB."""
+    """One graph: its updates and its upkeep. Queries go through `store`."""
 
     @property
     def store(self) -> Store: ...
@@ -52,9 +62,12 @@ class Engine(Protocol):
     def tidy(self, changes: Changes | None = None) -> None:
         """Upkeep after a commit, which changes no row. `changes` may show that none is due."""
 
+    def following(self) -> Following | None: ...
+
     def check(self) -> "Report": ...
 
-    def refresh(self) -> list[str]: ...
+    def refresh(self, *, compares: bool = True) -> list[str]:
+        """If it `compares`, it also reads a followed table for writes that were missed."""
 
     def repair(self, *, compact: bool = False) -> list[str]:
         """Rebuild, and tell which repeats were merged. `compact` also frees unused ids."""
@@ -64,14 +77,22 @@ class Backend(Protocol):
     """The graphs of one database."""
 
     @property
-    def session(self) -> Session: ...
+    def lock(self) -> AbstractContextManager[object]: ...
 
     @property
     def takes_sql(self) -> bool:
         """Whether any client may write with SQL, and not the driver alone."""
 
     @property
-    def connection(self) -> duckdb.DuckDBPyConnection: ...
+    def connection(self) -> Any:
+        """The engine's own."""
+
+    @property
+    def is_read_only(self) -> bool: ...
+
+    @property
+    def notes(self) -> list[str]:
+        """Sentences for `dynfo info` on how the engine is used."""
 
     def graphs(self) -> list[str]: ...
 
@@ -80,13 +101,29 @@ class Backend(Protocol):
 
     def check_free(self, name: str, *, replace: bool) -> None: ...
 
+    def rehearse(self, blueprint: Blueprint) -> None:
+        """Raise InvalidInput, and name the part, if the engine cannot run a user's program."""
+
     def create(
         self, blueprint: Blueprint, enforced: tuple[str, ...], data: GraphData, *, replace: bool
     ) -> Engine:
         """If it fails, a graph that it would have replaced stays."""
 
+    def follow(
+        self,
+        blueprint: Blueprint,
+        enforced: tuple[str, ...],
+        table: str,
+        reading: ReadOptions,
+        where: str | None,
+        *,
+        replace: bool,
+    ) -> Engine:
+        """Like `create`, with the edges of a table."""
+
     def drop(self, name: str) -> None: ...
 
-    def sql(self, text: str, run: Query) -> duckdb.DuckDBPyRelation: ...
+    def sql(self, query: str, parameters: Parameters, caller: FrameType) -> Any:
+        """Run a user's SQL. An engine may look for data frames among the caller's variables."""
 
     def close(self) -> None: ...

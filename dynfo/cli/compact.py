@@ -7,6 +7,7 @@ that is in `tables`, which has a far lower limit.
 import argparse
 
 from dynfo.backends.duck import writing
+from dynfo.backends.duck.store import DuckStore
 from dynfo.cli import common, output
 from dynfo.errors import InvalidInput
 from dynfo.formats.graph_data import counted
@@ -24,6 +25,7 @@ def run(args: argparse.Namespace) -> int:
             raise InvalidInput("a graph in cells does not move; dynfo copy makes one in views")
         moves = args.layout and graph.layout == Layout.TABLES
         if moves:
+            assert isinstance(graph._store, DuckStore)  # Only DuckDB has the layout tables.
             with graph._engine.writing():
                 writing.move_to_views(graph._store)
         freed = counted(graph.compact(), "id")

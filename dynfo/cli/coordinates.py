@@ -8,7 +8,7 @@ from typing import Any
 import duckdb
 
 from dynfo import Database, FormatError, InvalidInput, NotFound, formats
-from dynfo.backends.duck.ddl import identifier
+from dynfo.backends.blueprint import identifier
 from dynfo.cli import common
 from dynfo.formats import Name
 from dynfo.formats.attributes import AXES

@@ -5,9 +5,10 @@ import math
 from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 
-from dynfo import Graph, InvalidInput
-from dynfo.backends.duck.blueprint import Blueprint
+from dynfo import Database, Graph, InvalidInput
+from dynfo.backends.blueprint import Blueprint
 from dynfo.backends.duck.explain import explain
+from dynfo.backends.duck.store import DuckStore
 from dynfo.backends.interface import Edit
 from dynfo.cli import common, contents, creating, output
 from dynfo.driver import options
@@ -39,10 +40,12 @@ def run(args: argparse.Namespace) -> int:
     if args.weight is not None and (args.sign == "-" or args.b is None):
         raise InvalidInput("--weight goes with + A B")
     extra = creating.programs(args.maintain or ())
-    with common.opened_graph(args, write=True) as graph, output.progress("Running the steps"):
+    with common.opened(args.database, write=True) as database, output.progress("Running the steps"):
+        graph = common.chosen_graph(database, args.graph)
+        assert isinstance(graph._store, DuckStore)
         names = common.vertex_names(graph, args.a, *([] if args.b is None else [args.b]))
         edit = _checked(Draft(graph._store), args.sign == "+", names, args.weight)
-        trial = _with_programs(graph, extra) if extra else None
+        trial = _with_programs(database, graph, extra) if extra else None
         steps = explain(graph._store, edit.event, [edit.names], edit.weight, trial)
     total = sum(step.seconds for step in steps) * 1000
     output.answer(
@@ -68,11 +71,17 @@ def _checked(draft: Draft, insert: bool, names: list[Name], weight: Decimal | No
     return draft.edits[draft.key(*names)]
 
 
-def _with_programs(graph: Graph, extra: list[str | Program]) -> Blueprint:
+def _with_programs(database: Database, graph: Graph, extra: list[str | Program]) -> Blueprint:
     """A program from the command line takes the place of a stored one of its name."""
     by_name = {getattr(p, "name", p): p for p in (*contents.programs_of(graph), *extra)}
     now, choice = graph._store.blueprint, options.programs(by_name.values())
     trial = options.blueprint(
-        now.schema, choice, now.layout, now.names, weighted=now.weighted, directed=now.directed
+        now.schema,
+        choice,
+        now.layout,
+        now.names,
+        database._backend.rehearse,
+        weighted=now.weighted,
+        directed=now.directed,
     )
     return replace(trial, followed=now.followed)

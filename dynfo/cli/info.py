@@ -62,7 +62,7 @@ def _facts(graph: Graph) -> list[dict[str, object]]:
 
 def run(args: argparse.Namespace) -> int:
     with common.opened(args.database) as database:
-        columns, rows = table_of(database)
+        (columns, rows), notes = table_of(database), database._backend.notes
     damaged = sum(row[columns.index("state")] == _DAMAGED for row in rows)
     sentences = []
     if output.is_for_a_person(args):
@@ -71,5 +71,7 @@ def run(args: argparse.Namespace) -> int:
         sentences.append(f"{counted(damaged, 'graph')} could not be read.")
     if (file := Path(args.database)).is_file():
         sentences.append(f"The file takes {file.stat().st_size / 2**20:,.1f} MiB.")
+    if sentences:
+        sentences += notes
     output.answer(args, " ".join(sentences), columns, rows, even_piped=bool(sentences))
     return common.ERROR if damaged else common.YES

@@ -14,7 +14,7 @@ from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 
 from dynfo import Database
-from dynfo.backends.duck.ddl import identifier
+from dynfo.backends.blueprint import identifier
 from dynfo.cli.statements import split_statements
 
 # A name, what it is, and the schema and the table or macro that it belongs to.

@@ -16,6 +16,7 @@ from typing import Any
 import duckdb
 
 from dynfo import Conflict, Database, DynfoError, FormatError, Graph, InvalidInput
+from dynfo.backends.duck.backend import DuckBackend
 from dynfo.cli import common, contents, info, output
 from dynfo.cli.exits import complain
 from dynfo.cli.statements import split_statements
@@ -57,6 +58,8 @@ def _piped_lines() -> Iterator[str]:
 class Shell:
     def __init__(self, database: Database, args: argparse.Namespace, *, interactive: bool) -> None:
         self._database, self._args, self.interactive = database, args, interactive
+        assert isinstance(database._backend, DuckBackend)
+        self._session = database._backend.session
         self._graphs: dict[str, Graph] = {}
         self._damaged: set[str] = set()
         self.failed = False
@@ -123,7 +126,7 @@ class Shell:
             ):  # The driver lifts the triggers that are in its way.
                 self._database.sql(statement)
             else:
-                with self._database._session.guarded() as connection:
+                with self._session.guarded() as connection:
                     self._query(connection, statement)
             self._refresh()
         sys.stdout.flush()
@@ -152,7 +155,7 @@ class Shell:
 
     def _in_transaction(self) -> bool:
         try:
-            return self._database._session.in_transaction()
+            return self._session.in_transaction()
         except DynfoError:
             return True  # Only a transaction that has failed refuses the question.
 
@@ -163,7 +166,7 @@ class Shell:
         for name, graph in list(self._graphs.items()):
             with self._minding_damage(name):
                 with output.progress(f"Refreshing {name!r}"):
-                    done = graph.refresh()
+                    done = graph._engine.refresh(compares=False)
                 for status in map(graph.status, done if self.interactive else ()):
                     state = "holds" if status.holds else f"is {status.state} ({status.reason})"
                     print(f"Precomputed {name!r}: {status.program} {state}.")

@@ -3,7 +3,10 @@
 import argparse
 import sys
 
+from dynfo.backends.blueprint import Blueprint
+from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.backends.duck.installation import script
+from dynfo.backends.duck.own_programs import rehearse
 from dynfo.cli import common, creating
 from dynfo.driver import options
 from dynfo.programs import PROGRAMS, fits
@@ -26,6 +29,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     creating.add_enforce_flag(parser)
 
 
+def _rehearse(blueprint: Blueprint) -> None:
+    rehearse(DuckBlueprint.of(blueprint))
+
+
 def run(args: argparse.Namespace) -> int:
     options.check_graph_name(args.schema)
     asked = creating.programs(name for names in args.programs for name in names)
@@ -33,7 +40,13 @@ def run(args: argparse.Namespace) -> int:
     # A program that takes no undirected graph leaves nothing to choose.
     directed = args.directed or not all(fits(name) for name in choice.names if name in PROGRAMS)
     blueprint = options.blueprint(
-        args.schema, choice, args.layout, args.names, weighted=args.weight, directed=directed
+        args.schema,
+        choice,
+        args.layout,
+        args.names,
+        _rehearse,
+        weighted=args.weight,
+        directed=directed,
     )
-    sys.stdout.write(script(blueprint, choice.enforced))
+    sys.stdout.write(script(DuckBlueprint.of(blueprint), choice.enforced))
     return common.YES

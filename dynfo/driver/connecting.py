@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, TypeGuard
 import duckdb
 
 from dynfo.backends.duck.backend import DuckBackend, open_file
-from dynfo.backends.duck.store import Unreachable
+from dynfo.backends.interface import Backend
+from dynfo.backends.record import Unreachable
 from dynfo.driver.database import Database
 from dynfo.errors import Conflict, DynfoError, InvalidInput, StorageError
 
@@ -65,7 +66,7 @@ def connect(
         raise
 
 
-def _opened(backend: DuckBackend) -> Database:
+def _opened(backend: Backend) -> Database:
     """A graph that cannot be opened raises when it is asked for, so that the others work and it
     can be dropped. Only where that leaves nothing to do is its error raised now.
     """

@@ -5,11 +5,12 @@ from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
-from dynfo.backends.duck.store import Store
 from dynfo.backends.interface import Edit
+from dynfo.backends.store import Store
 from dynfo.errors import Conflict, InvalidInput, NotFound, warn
 from dynfo.formats import Name, check_name, check_weight
 from dynfo.logic import Event
+from dynfo.programs.universe import reading
 
 _ROWS_PER_LOOKUP = 1500  # reading this many edges costs about as much as one lookup
 NO_WEIGHT: Any = type("NoWeight", (), {"__repr__": lambda self: "no weight"})()
@@ -29,7 +30,7 @@ def type_of(name: Name) -> str:
 def stored_name_type(store: Store) -> str:
     """Raw SQL may have put text into a graph whose type was open."""
     names = store.blueprint.names
-    return "text" if names == "auto" and store.rows("SELECT 1 FROM {universe} LIMIT 1") else names
+    return "text" if names == "auto" and store.rows(reading.ANY_NAME) else names
 
 
 def unknown_vertex(store: Store, name: Name) -> NotFound:
@@ -37,12 +38,7 @@ def unknown_vertex(store: Store, name: Name) -> NotFound:
     if names not in ("auto", type_of(name)):
         hint = f", whose names are {names}"
     elif names == "text":
-        nearest = store.value(
-            "SELECT name FROM (SELECT name, jaro_winkler_similarity("
-            "strip_accents(lower(name)), strip_accents(lower($1))) AS likeness FROM {vertex}) "
-            "WHERE likeness > 0.8 AND name{exact} <> $1 ORDER BY likeness DESC, name LIMIT 1",
-            name,
-        )
+        nearest = store.similar_name(str(name))
         hint = "" if nearest is None else f"; did you mean {nearest!r}?"
     return NotFound(f"no vertex is named {name!r} in the graph {store.name!r}{hint}")
 
@@ -66,7 +62,7 @@ class Draft:
 
     def check_current(self) -> None:
         """Raise if the graph was written to since the first call, past what this draft has read."""
-        statements = self.store.value("SELECT statements FROM {latest}")
+        statements = self.store.value(reading.STATEMENT_COUNT)
         if self._statements not in (None, statements):
             raise Conflict(
                 f"the graph {self.store.name!r} was changed directly on the connection during a "
@@ -148,7 +144,8 @@ class Draft:
                 )
             return edge.weight
         millionths, rounded = check_weight(value, (a, b))
-        warn([f"The weight of {a!r} - {b!r} was rounded to six decimal places."] * rounded)
+        if rounded:
+            warn([f"The weight of {a!r} - {b!r} was rounded to six decimal places."])
         return millionths
 
     def _set_vertex(self, name: Name, is_there: bool) -> None:
@@ -205,18 +202,9 @@ class Draft:
         self._lookups += 1
         # Once the lookups have cost as much as reading the whole graph would, read it.
         if self._lookups % 4 == 0:
-            edges = self.store.value("SELECT count(*) FROM {edge}")
+            edges = self.store.value(reading.EDGE_COUNT)
             self._complete = self._lookups * _ROWS_PER_LOOKUP > edges
-        weight = "CAST(weight * 1000000 AS BIGINT)" if self.store.shape.weighted else "NULL"
-        vertices = "SELECT name, NULL, NULL FROM {vertex}"
-        edges = f"SELECT source, target, {weight} FROM {{edge}}"
-        if self._complete:
-            found = self.store.rows(f"{vertices} UNION ALL {edges}")
-        else:
-            parts = zip((vertices, edges, edges), ("name", "source", "target"), strict=True)
-            among = (f"{rows} WHERE {column} IN (FROM asked)" for rows, column in parts)
-            query = f"WITH asked AS MATERIALIZED (SELECT unnest($1)) {' UNION ALL '.join(among)}"
-            found = self.store.frequent_rows(query, asked)
+        found = reading.vertices_and_edges(self.store, None if self._complete else asked)
         for a, b, millionths in found:
             if b is None:
                 # A collation may have found more names than were asked for, and all their edges.

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dynfo.backends.duck.store import Store
+from dynfo.backends.store import Store
 from dynfo.errors import InvalidInput, NotFound
 from dynfo.formats import Name
 from dynfo.formats.graph_data import counted
+from dynfo.programs.universe import reading
 from dynfo.tabular import Tabular
 
 if TYPE_CHECKING:  # SciPy is slow to import.
@@ -75,15 +76,8 @@ class Snapshot:
         from dynfo.programs.distances.failures.network import Network
 
         shape = store.shape
-        names = store.columns("SELECT name FROM {universe} ORDER BY id ASC")["name"]
-        weight = "edge.weight" if shape.weighted else "1"
-        a, b, weights = store.columns(
-            f"SELECT one.id AS a, two.id AS b, CAST({weight} * {_MILLION} AS BIGINT) AS millionths "
-            "FROM {edge} "
-            "JOIN {universe} AS one ON one.name{exact} = edge.source "
-            "JOIN {universe} AS two ON two.name{exact} = edge.target "
-            "ORDER BY one.id ASC, two.id ASC"
-        ).values()
+        names = reading.names_by_id(store)["name"]
+        a, b, weights = reading.edges_by_id(store).values()
         ends, unit = np.column_stack([a, b]), int(np.gcd.reduce(weights)) or 1
         network = Network.of(len(names), ends, weights // unit, shape.directed)
         return cls(store.name, names, ends, network, shape.weighted, unit)

@@ -4,12 +4,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, cast
 
-from dynfo.backends.duck import following, standing
-from dynfo.backends.duck.blueprint import literal
-from dynfo.backends.duck.following import Following
-from dynfo.backends.duck.store import Store
-from dynfo.backends.interface import Engine
+from dynfo.backends import states
+from dynfo.backends.blueprint import literal
+from dynfo.backends.interface import Engine, Following
 from dynfo.backends.interface import Strategy as Strategy
+from dynfo.backends.store import Store
 from dynfo.driver import places, views
 from dynfo.driver.draft import NO_WEIGHT, Draft, type_of, unknown_vertex
 from dynfo.driver.failures import Impact, Ranking, Snapshot
@@ -25,7 +24,7 @@ from dynfo.programs.line_graph import reading as label_reads
 from dynfo.programs.planar import reading as planar_reads
 from dynfo.programs.planar.reading import CanonicalForm
 from dynfo.programs.states import Status
-from dynfo.programs.universe import VERTICES
+from dynfo.programs.universe import reading
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -77,8 +76,8 @@ class Graph:
 
     def following(self) -> Following | None:
         """The table that it follows, with the numbers of rows that are skipped."""
-        with self._reading() as store:
-            return following.summary(store)
+        with self._reading():
+            return self._engine.following()
 
     def __repr__(self) -> str:
         return f"<dynfo.Graph {self.name!r} maintaining {', '.join(self.programs) or 'nothing'}>"
@@ -132,8 +131,8 @@ class Graph:
 
     def _update(self, edit: Callable[[Draft], None]) -> Changes | None:
         store, engine = self._store, self._engine
-        with store.session.lock:
-            if store.blueprint.followed and not store.is_lent:
+        with store.lock:
+            if store.blueprint.followed and not store.is_in_what_if:
                 raise InvalidInput(
                     f"the graph {self.name!r} follows the table {store.blueprint.followed.title}: "
                     "write to that instead, or try the update within what_if"
@@ -198,18 +197,17 @@ class Graph:
     def _reading(self) -> Iterator[Store]:
         """For one query. Several that must agree take `_snapshot`."""
         with self._engine.reading():
-            self._store.session.check_settings()
             self._make_waiting_updates()
-            self._store.session.keep_plans()
+            self._store.prepare_to_read()
             yield self._store
 
     @contextmanager
     def _snapshot(self, holding: Program | None = None) -> Iterator[Store]:
         with self._engine.reading():
             self._make_waiting_updates()
-            with self._store.session.transaction():
+            with self._store.transaction():
                 if holding:
-                    standing.require_holds(self._store, holding.name)
+                    states.require_holds(self._store, holding.name)
                 yield self._store
 
     def _make_waiting_updates(self) -> None:
@@ -222,7 +220,7 @@ class Graph:
             store.reload()
         column = "integer" if store.blueprint.names == "integer" else "text"
         asked = [name if type_of(name) == column else None for name in (names[0], names[-1])]
-        ids = dict(store.rows(f"SELECT name, id FROM {VERTICES} WHERE name IN (?, ?)", *asked))
+        ids = dict(store.rows(reading.IDS_OF_TWO_NAMES, *asked))
         for name in names:
             if name not in ids:
                 raise unknown_vertex(store, name)
@@ -263,8 +261,7 @@ class Graph:
     def neighbors(self, name: Name) -> list[Name]:
         """In a directed graph, those that its edges lead to."""
         with self._reading() as store:
-            query = "SELECT name FROM {arc} JOIN {universe} ON id = y WHERE x = ? ORDER BY y"
-            return [other for (other,) in store.rows(query, *self._ids(name))]
+            return [other for (other,) in store.rows(reading.NEIGHBOURS, *self._ids(name))]
 
     def number_of_nodes(self) -> int:
         return len(self.nodes)
@@ -283,7 +280,7 @@ class Graph:
         with self._snapshot() as store:
             graph = nx.empty_graph(list(self.nodes), nx.DiGraph if self.directed else nx.Graph)
             if self.weighted:
-                rows = store.rows("SELECT source, target, weight FROM {edge}")
+                rows = store.rows(reading.WEIGHTED_EDGES)
                 graph.add_weighted_edges_from((a, b, as_length(weight)) for a, b, weight in rows)
             else:
                 graph.add_edges_from(self.edges)
@@ -314,7 +311,6 @@ class Graph:
             return None
         with self._engine.reading():
             self._make_waiting_updates()
-            store.session.keep_plans()
             return store.kept_rows(store.require(distances.PROGRAM.name).reads["between"], *names)
 
     def has_path(self, source: Name, target: Name) -> bool:
@@ -363,17 +359,17 @@ class Graph:
 
     def status(self, program: str) -> Status:
         with self._snapshot() as store:
-            return standing.status(store, program)
+            return states.status(store, program)
 
     def is_isomorphic(self, other: "Graph") -> bool:
         """False if just one graph is in the class. Raises if neither is, or if one is stale."""
-        return bool(self._compare(other, "SELECT {is_isomorphic}({other})")[0][0])
+        return bool(self._compare(other, planar_reads.IS_ISOMORPHIC)[0][0])
 
     def isomorphism(self, other: "Graph") -> dict[Name, Name] | None:
-        return dict(self._compare(other, "SELECT * FROM {isomorphism}({other})")) or None
+        return dict(self._compare(other, planar_reads.ISOMORPHISM)) or None
 
     def _compare(self, other: "Graph", query: str) -> list[tuple[Name, Name]]:
-        if not isinstance(other, Graph) or other._store.session is not self._store.session:
+        if not isinstance(other, Graph) or other._store.lock is not self._store.lock:
             raise InvalidInput(
                 "both must be graphs of one open database; across two, compare canonical_form()"
             )
@@ -445,9 +441,7 @@ class Graph:
     def compact(self) -> int:
         """Free the ids of the names that have left, by a rebuild, and return their number."""
         with self._reading() as store:
-            departed = store.value(
-                "SELECT count(*) FROM {universe} ANTI JOIN {vertex} USING (name)"
-            )
+            departed = store.value(reading.DEPARTED_COUNT)
         self._repair(compact=True)
         return int(departed)
 

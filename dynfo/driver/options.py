@@ -1,17 +1,15 @@
 """The arguments of a new graph, checked."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-from dynfo.backends.duck import building
-from dynfo.backends.duck.blueprint import Blueprint
+from dynfo.backends.blueprint import Blueprint
 from dynfo.errors import InvalidInput
 from dynfo.formats import check_name
 from dynfo.logic import Layout, Plan, Program
 from dynfo.programs import CLASSES, PROGRAMS, Stored, custom, programs_for, with_needs
-from dynfo.programs.limits import auto_layout
 
 _RESERVED = ("main", "temp", "system", "memory", "information_schema", "pg_catalog")
 
@@ -69,6 +67,7 @@ def blueprint(
     choice: Choice,
     layout: str,
     names: str,
+    rehearse: Callable[[Blueprint], None],
     *,
     weighted: bool = False,
     directed: bool = False,
@@ -80,15 +79,11 @@ def blueprint(
     chosen = Layout.VIEWS if auto else Layout(layout)
     made = Blueprint(schema, choice.names, chosen, names, auto, weighted, directed, choice.own)
     for each in {chosen, Layout.TABLES if auto else chosen}:
-        _vet(replace(made, schema="", layout=each, names="text" if names == "auto" else names))
+        trial = replace(made, schema="", layout=each, names="text" if names == "auto" else names)
+        _vet(trial)
+        if made.own:
+            rehearse(trial)
     return made
-
-
-def sized(empty: Blueprint, vertices: int) -> Blueprint:
-    """With the layout that `auto` gives a graph of this size."""
-    return (
-        replace(empty, layout=auto_layout(empty.plan.programs, vertices)) if empty.auto else empty
-    )
 
 
 @cache
@@ -101,4 +96,3 @@ def _vet(made: Blueprint) -> None:
     ]
     if made.own:
         custom.vet_plan(Plan.combine(written, made.layout, made.shape))
-        building.rehearse(made)

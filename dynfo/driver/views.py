@@ -7,18 +7,18 @@ from collections.abc import Callable, Iterable, Iterator, Set
 from contextlib import AbstractContextManager
 from typing import Any
 
-from dynfo.backends.duck.store import Store
+from dynfo.backends.store import Store
 from dynfo.driver.draft import Draft, unknown_vertex
 from dynfo.errors import InvalidInput, NotFound
 from dynfo.formats import Name, as_number, check_name
-from dynfo.programs.universe import VERTICES
+from dynfo.programs.universe import reading
 
 
 class _View:
     def __init__(
-        self, reading: Callable[[], AbstractContextManager[Store]], copy: Callable[[], Any]
+        self, opened: Callable[[], AbstractContextManager[Store]], copy: Callable[[], Any]
     ) -> None:
-        self._reading, self._copy = reading, copy
+        self._reading, self._copy = opened, copy
 
     def _rows(self, query: str, *parameters: object) -> list[tuple[Any, ...]]:
         with self._reading() as store:
@@ -41,10 +41,10 @@ def as_name(value: object) -> Name | None:
 
 class Nodes(_View, Set[Name]):
     def __iter__(self) -> Iterator[Name]:
-        return (name for (name,) in self._rows(f"SELECT name FROM {VERTICES} ORDER BY id"))
+        return (name for (name,) in self._rows(reading.NAMES_IN_ORDER))
 
     def __len__(self) -> int:
-        return int(self._rows("SELECT count(*) FROM {vertex}")[0][0])
+        return int(self._rows(reading.VERTEX_COUNT)[0][0])
 
     def __contains__(self, value: object) -> bool:
         with self._reading() as store:
@@ -56,10 +56,10 @@ class Nodes(_View, Set[Name]):
 
 class Edges(_View, Set[tuple[Name, Name]]):
     def __iter__(self) -> Iterator[tuple[Name, Name]]:
-        return iter(self._rows("SELECT source, target FROM {edge}"))
+        return iter(self._rows(reading.EDGES))
 
     def __len__(self) -> int:
-        return int(self._rows("SELECT count(*) FROM {edge}")[0][0])
+        return int(self._rows(reading.EDGE_COUNT)[0][0])
 
     def _data(self, pair: object) -> dict[str, int | float] | None:
         a, b = (
@@ -95,14 +95,7 @@ class Degrees(_View):
     """In a directed graph, the edges that enter and those that leave."""
 
     def __iter__(self) -> Iterator[tuple[Name, int]]:
-        ends = "SELECT unnest([source, target]) AS name FROM {edge}"
-        counted = f"SELECT name{{exact}} AS name, count(*) AS degree FROM ({ends}) GROUP BY 1"
-        return iter(
-            self._rows(
-                f"SELECT own.name, coalesce(degree, 0) FROM {VERTICES} AS own "
-                f"LEFT JOIN ({counted}) AS counted ON own.name{{exact}} = counted.name ORDER BY id"
-            )
-        )
+        return iter(self._rows(reading.DEGREES))
 
     def __len__(self) -> int:
         return len(Nodes(self._reading, self._copy))
@@ -112,8 +105,7 @@ class Degrees(_View):
         with self._reading() as store:
             if not Draft(store).has_node(name):
                 raise unknown_vertex(store, name)
-            query = "SELECT count(*) FROM {edge} WHERE source{exact} = $1 OR target{exact} = $1"
-            return int(store.value(query, name))
+            return int(store.value(reading.DEGREE, name))
 
     def __call__(self, nbunch: Any = None, weight: str | None = None) -> Any:
         if nbunch is None and weight is None:

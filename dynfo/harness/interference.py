@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 
 import duckdb
 
-from dynfo.backends.duck.ddl import identifier
+from dynfo.backends.blueprint import identifier
 from dynfo.driver.database import Database
 from dynfo.errors import Conflict, InvalidInput
 

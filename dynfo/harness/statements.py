@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from dynfo.backends.duck.ddl import literal
+from dynfo.backends.blueprint import literal
 from dynfo.formats import Name
 from dynfo.harness import model
 from dynfo.harness.case import Case, Op, Round, exactly

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from dynfo.backends.duck.ddl import identifier
+from dynfo.backends.blueprint import identifier
 from dynfo.formats import Name
 from dynfo.harness import model
 from dynfo.harness.case import Case, Weight, exactly

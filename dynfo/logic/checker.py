@@ -15,9 +15,9 @@ import sqlglot
 from sqlglot import exp
 
 from dynfo.errors import DynfoError
-from dynfo.logic import row_ids
+from dynfo.logic import parsing, row_ids
 from dynfo.logic.model import Action, Kind, Macro, Relation, Step, View
-from dynfo.logic.program import Plan
+from dynfo.logic.program import Plan, Program
 from dynfo.logic.templates import fill, render
 
 
@@ -76,10 +76,8 @@ def check(
 
 
 def _parse(sql: str) -> exp.Expr:
-    # sqlglot reads no aggregate in the key of a recursive query, which is bulk with it or without.
-    sql = re.sub(r"(USING KEY \([\w, ]+)min\((\w+)\)\)", r"\1\2)", sql)
     try:
-        statements = sqlglot.parse(sql, dialect="duckdb")
+        statements = parsing.parse(sql)
     except sqlglot.errors.SqlglotError as error:
         raise NotFirstOrder(f"cannot be parsed: {error}") from error
     if len(statements) != 1 or statements[0] is None:
@@ -269,7 +267,7 @@ def _find_stored_ids(steps: Mapping[Step, exp.Expr], schema: _Schema) -> None:
 
 
 def _columns(relation: Relation) -> list[exp.ColumnDef]:
-    return list(_parse(f"CREATE TABLE t ({_plain(relation.columns)})").find_all(exp.ColumnDef))
+    return parsing.column_definitions(relation.columns)
 
 
 def _check_columns(relation: Relation) -> None:
@@ -303,7 +301,7 @@ def _naming(name: str) -> Iterator[None]:
         raise NotFirstOrder(f"{name}: {error}") from None
 
 
-def check_plan(plan: Plan) -> None:
+def check_plan(plan: Plan[Program]) -> None:
     """Check every step, view and macro of a plan against the kind that it declares."""
     readers = [reader for reader in plan.readers if reader.kind in _ALLOWED]
     schema = _Schema(

@@ -1,9 +1,10 @@
 """The parts of a program."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from enum import Enum, StrEnum
-from typing import Self
+from functools import cache
+from typing import Literal, Self
 
 from dynfo.errors import DynfoError, InvalidInput
 from dynfo.logic.templates import fill
@@ -71,15 +72,24 @@ class Action(StrEnum):
 
 @dataclass(frozen=True)
 class Relation:
-    """A base table. A scratch relation is empty between statements."""
+    """A base table. A scratch relation is empty between statements.
+
+    No two rows agree on `key`. Steps find rows by a prefix of `key`, or of one of the `lookups`.
+    `size` says whether the change of one edge leaves one row in it, or it can have a row for each
+    pair of vertices. A back end chooses its indexes and its storage from these three.
+    """
 
     name: str
     means: str
     columns: str
     scratch: bool = False
     initial: str = ""  # a SELECT of its rows in the empty graph
-    weight: int = 1  # how full a scratch relation gets beside the others; for speed alone
-    distinct: bool = False  # a scratch relation that is read without its repeats
+    weight: int = 1  # a hint for DuckDB: how full a scratch relation gets beside the others
+    distinct: bool = False  # a scratch relation that is read without its repeated rows
+    _: KW_ONLY
+    key: tuple[str, ...] = ()
+    lookups: tuple[tuple[str, ...], ...] = ()
+    size: Literal["one", "linear", "pairs"] = "linear"
 
     @property
     def column_names(self) -> tuple[str, ...]:
@@ -87,13 +97,16 @@ class Relation:
         >>> Relation("r", "", 'x INTEGER, "a b" DECIMAL(9, 2)').column_names
         ('x', '"a b"')
         """
-        names, depth, is_next = [], 0, True
-        for token in re.findall(r""""(?:[^"]|"")*"|'[^']*'|\w+|\S""", self.columns):
-            if is_next:
-                names.append(token)
-            depth += (token in "([") - (token in ")]")
-            is_next = token == "," and not depth
-        return tuple(names)
+        return _column_names(self.columns)
+
+
+@cache
+def _column_names(columns: str) -> tuple[str, ...]:
+    if set(columns).isdisjoint("(\"'-/"):  # sqlglot is slow to import, and most need no parser.
+        return tuple(column.split()[0] for column in columns.split(",") if column.strip())
+    from dynfo.logic.parsing import column_definitions
+
+    return tuple(column.this.sql("duckdb") for column in column_definitions(columns))
 
 
 @dataclass(frozen=True)
@@ -136,12 +149,12 @@ class Step:
     select: str = ""
     on: tuple[str, ...] = ()
     sets: tuple[str, ...] = ()
-    is_sparse: bool = False  # each column of `on` has few values; for speed alone
+    is_sparse: bool = False  # a hint for DuckDB: each column of `on` has few values
     kind: Kind = Kind.FIRST_ORDER
     routine: bool = True
-    error: type[DynfoError] = InvalidInput
+    error: type[DynfoError] = InvalidInput  # what a refusal raises
     for_one_edge: bool = False
-    doubts_client: bool = False  # a guard against forms of SQL that the driver never sends
+    doubts_client: bool = False  # a guard against writes that the engine fires no trigger for
     has_witness: bool = False  # a refusal's SELECT also gives `witness`, a list of names
     in_place: tuple[str, str] | None = None  # a rewrite's new value, and what else it reads
 

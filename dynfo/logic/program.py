@@ -1,8 +1,8 @@
 """A program, and the plan that several programs make together."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Generic, TypeVar
 
 from dynfo.logic.derived import Derived
 from dynfo.logic.model import (
@@ -17,7 +17,6 @@ from dynfo.logic.model import (
     Step,
     View,
 )
-from dynfo.logic.tables import Edges, Obstacle, Tables
 
 Steps = Mapping[Event, tuple[Step, ...]]
 
@@ -49,53 +48,15 @@ class Program:
     definitions: Mapping[str, str] = field(default_factory=dict)
     invariants: Mapping[str, str] = field(default_factory=dict, kw_only=True)
 
-    # The rest is for the programs that come with dynfo, as a file cannot hold Python.
 
-    # Raise it when earlier steps stored wrong or other rows. Opening then rebuilds.
-    edition: int = 1
-    # The program for a kind of graph and a layout, and for whether `level` is written by key alone.
-    variant: "Callable[[Shape, Layout, bool], Program] | None" = None
-    # The steps of an UPDATE serve any change of edges, and are first-order for one edge.
-    has_general_update: bool = False
-    # Whether the driver changes the edges at one vertex in one statement: always, or else never.
-    takes_stars: bool | None = None
-    # For a class of graphs: the condition on its row of `program` under which precomputation is
-    # due, and the number of the forbidden graph that a witness induces.
-    due: str | None = None
-    classify_witness: Callable[[Tables, list[Any]], int | None] | None = None
-    # The order in which a load gives ids to this many vertices with these edges.
-    number: "Callable[[int, Edges, Shape], Edges | None] | None" = None
-    # The bytes that it would store for them, uncompressed. It raises TooLarge past a limit.
-    estimate: Callable[[int, Edges, Shape], float] | None = None
-    # A note, if a graph on its way into another layout would do better in this one. It also gets
-    # the order from `number`.
-    recommend: Callable[[int, Edges, Edges], list[str]] | None = None
-    # Fills its empty relations from `arc`, or tells why the graph is outside its class.
-    precompute: Callable[[Tables], Obstacle | None] | None = None
-    # How long that takes for each row of some relations.
-    seconds_per_row: Mapping[str, float] = field(default_factory=dict)
-    # Puts its storage in order, if that is due, after an update has committed.
-    tidy: Callable[[Tables], None] | None = None
-    # Runs the statements of one verb of the driver, and tells what they changed.
-    changes: Callable[[Tables, Sequence[Callable[[], None]]], Any] | None = None
-    # The queries behind the driver's reads.
-    reads: Mapping[str, str] = field(default_factory=dict)
-
-    @property
-    def is_class(self) -> bool:
-        """It holds for some graphs only, so it has a state and can be enforced."""
-        return self.due is not None
-
-    def fitted(self, shape: Shape, layout: Layout, is_keyed: bool = False) -> "Program":
-        """Raises InvalidInput for a kind of graph or a layout that it does not take."""
-        return self.variant(shape, layout, is_keyed) if self.variant else self
+P_co = TypeVar("P_co", bound=Program, covariant=True)
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(Generic[P_co]):
     """All that a back end installs for one graph."""
 
-    programs: tuple[Program, ...]
+    programs: tuple[P_co, ...]
     layout: Layout
     relations: tuple[Relation, ...]
     readers: tuple[View | Macro, ...]
@@ -103,7 +64,9 @@ class Plan:
     shape: Shape = PLAIN
 
     @classmethod
-    def combine(cls, programs: Iterable[Program], layout: Layout, shape: Shape = PLAIN) -> "Plan":
+    def combine(
+        cls, programs: Iterable[P_co], layout: Layout, shape: Shape = PLAIN
+    ) -> "Plan[P_co]":
         programs = tuple(programs)
         tables = layout is Layout.TABLES
         relations: list[Relation] = []
@@ -120,7 +83,7 @@ class Plan:
         steps = {event: _steps_for(event, programs, tables) for event in Event}
         return cls(programs, layout, tuple(relations), tuple(readers.values()), steps, shape)
 
-    def program(self, name: str) -> Program:
+    def program(self, name: str) -> P_co:
         return next(program for program in self.programs if program.name == name)
 
 

@@ -1,6 +1,6 @@
 """What a program's Python code sees of a graph. A back end provides it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
@@ -13,6 +13,9 @@ if TYPE_CHECKING:
 
 Edges: TypeAlias = "NDArray[np.int32]"  # ids: one for each row, or two
 Columns: TypeAlias = "Mapping[str, NDArray[Any]]"
+# Takes ascending roots and targets, a matrix of integers l with -1 for no row, and SQL for the
+# value to store for l.
+PairAppender: TypeAlias = "Callable[[Edges, Edges, NDArray[Any], str], None]"
 
 
 @dataclass(frozen=True)
@@ -41,8 +44,10 @@ class Tables(Protocol):
 
     def columns(self, template: str, *parameters: object) -> Columns: ...
 
-    def frequent_rows(self, template: str, *parameters: object) -> list[tuple[Any, ...]]:
-        """For a query whose plan is worth keeping. Its rows come in any order."""
+    def frequent_rows(
+        self, template: str, *parameters: object, **texts: str
+    ) -> list[tuple[Any, ...]]:
+        """For a query whose plan is worth keeping. `texts` fill in further placeholders."""
 
     def frequent_columns(self, template: str) -> Columns: ...
 
@@ -54,6 +59,9 @@ class Tables(Protocol):
         """The statement reads the arrays as the table `dynfo_rows`."""
 
     def append(self, relation: str, **columns: "NDArray[Any]") -> None: ...
+
+    def pair_appender(self, relation: str, arcs: Edges) -> PairAppender:
+        """For filling a relation (v, x, l) of the graph with these arcs, a band of roots a time."""
 
     def without_triggers(self) -> AbstractContextManager[None]:
         """In the block, tables may be dropped and made again."""

@@ -15,6 +15,7 @@ from dynfo.oracle.planar import check_planar
 from dynfo.oracle.progress import Progress
 from dynfo.oracle.reading import Reader
 from dynfo.oracle.report import Report
+from dynfo.oracle.source import Source
 from dynfo.oracle.status import read_statuses, refute
 
 _FOR_EVERY_GRAPH = {"distances": check_distances, "paths": check_paths}
@@ -28,6 +29,10 @@ def check(connection: Any, schema: str) -> Report:
     compared in full, and large views on a seeded sample. If `vertex`, `edge` or `universe` is too
     damaged to give a graph over ids, nothing else is checked.
     """
+    if not isinstance(connection, Source):
+        from dynfo.backends.duck.oracle_source import DuckSource
+
+        connection = DuckSource(connection)
     with closing(Progress()) as progress:
         audit = Audit(Reader(connection, schema), progress.show)
         _check_all(audit)

@@ -22,13 +22,8 @@ _WITHIN_64_BITS = f"BETWEEN {1 - 2**63} AND {2**63 - 1}"
 class Reader:
     """A failed query aborts the caller's transaction, so each name is looked up before use."""
 
-    def __init__(self, source: Any, schema: str) -> None:
-        """`source` is a `Source`, or a plain DuckDB connection."""
-        if not isinstance(source, Source):
-            from dynfo.backends.duck.oracle_source import DuckSource
-
-            source = DuckSource(source)
-        self.source: Source = source
+    def __init__(self, source: Source, schema: str) -> None:
+        self.source = source
         self._schema = schema
 
     @cached_property

@@ -5,20 +5,19 @@ from dataclasses import replace
 from functools import cache
 
 from dynfo.errors import InvalidInput
-from dynfo.logic import Event, Layout, Plan, Program, Shape
+from dynfo.logic import Event, Layout, Plan, Shape
 from dynfo.logic.model import PLAIN
 from dynfo.programs import acyclic, custom, distances, line_graph, paths, planar, universe
 from dynfo.programs.budget import BUDGET, OUTGROW_TABLES
-from dynfo.programs.limits import size_guard, vertex_limit
+from dynfo.programs.full_program import FullPlan, FullProgram
+from dynfo.programs.limits import size_guard
 
 # In the order in which their steps run.
-PROGRAMS: dict[str, Program] = {
+PROGRAMS: dict[str, FullProgram] = {
     module.PROGRAM.name: module.PROGRAM
     for module in (distances, paths, planar, line_graph, acyclic)
 }
 CLASSES = tuple(name for name, program in PROGRAMS.items() if program.is_class)
-# Up to this many vertices, planning a join that skips tiles costs more than reading them.
-_TOO_SMALL_TO_SKIP = 2_000
 
 Stored = tuple[str, ...]  # users' programs, each as the text that a graph keeps
 
@@ -40,11 +39,11 @@ def with_needs(names: Iterable[str], own: Stored = ()) -> tuple[str, ...]:
     return tuple(name for name in known if name in wanted)
 
 
-def _known(own: Stored) -> dict[str, Program]:
+def _known(own: Stored) -> dict[str, FullProgram]:
     return PROGRAMS | {program.name: program for program in map(custom.loads, own)}
 
 
-def programs_for(names: Iterable[str], own: Stored = ()) -> tuple[Program, ...]:
+def programs_for(names: Iterable[str], own: Stored = ()) -> tuple[FullProgram, ...]:
     known = _known(own)
     return (universe.PROGRAM, *(known[name] for name in with_needs(names, own)))
 
@@ -60,21 +59,13 @@ def fits(name: str, shape: Shape = PLAIN, layout: Layout = Layout.VIEWS) -> bool
 
 @cache
 def plan_for(
-    names: tuple[str, ...],
-    layout: Layout,
-    shape: Shape = PLAIN,
-    own: Stored = (),
-    *,
-    is_keyed: bool = False,
-) -> Plan:
-    """`is_keyed` asks for steps that write `level` by its key, as those of a small graph do."""
-    chosen = programs_for(names, own)
-    is_keyed = is_keyed or vertex_limit(chosen, layout)[0] <= _TOO_SMALL_TO_SKIP
+    names: tuple[str, ...], layout: Layout, shape: Shape = PLAIN, own: Stored = ()
+) -> FullPlan:
     base, *others = programs = tuple(
         custom.adopted(program, shape, layout)
         if custom.is_own(program)
-        else program.fitted(shape, layout, is_keyed)
-        for program in chosen
+        else program.fitted(shape, layout)
+        for program in programs_for(names, own)
     )
     outgrowing = OUTGROW_TABLES if layout is Layout.TABLES else ()
     arrival = (*base.steps[Event.VERTEX_INSERT], *outgrowing, size_guard(programs, layout))

@@ -11,8 +11,9 @@ the weight as a decimal or else NULL, and `{counts}` is the condition on its row
 from dataclasses import replace
 
 from dynfo.errors import NotInClass
-from dynfo.logic import Action, Event, Kind, Plan, Relation, Shape, Step, fill
-from dynfo.programs.lengths import MAX_WEIGHT, WEIGHT_TYPE
+from dynfo.logic import Action, Event, Kind, Relation, Shape, Step, fill
+from dynfo.programs.full_program import FullPlan
+from dynfo.programs.lengths import MAX_WEIGHT
 from dynfo.programs.universe import guards, naming
 from dynfo.programs.universe.relations import edge
 
@@ -20,7 +21,7 @@ DIFFERENCE = Relation(
     "_difference",
     "The edges in which the followed table differs from edge, and a row of NULL while in use.",
     "source {name_type}, target {name_type}, was BOOLEAN, stays BOOLEAN, "
-    f"old_weight {WEIGHT_TYPE}, weight {WEIGHT_TYPE}, alone BOOLEAN",
+    "old_weight {weight_type}, weight {weight_type}, alone BOOLEAN",
     scratch=True,
 )
 
@@ -189,11 +190,11 @@ def write_edges(shape: Shape) -> tuple[Step, ...]:
     )
 
 
-def forgetting(plan: Plan) -> tuple[Step, ...]:
+def forgetting(plan: FullPlan) -> tuple[Step, ...]:
     return tuple(step for step in plan.steps[Event.EDGE_UPDATE] if step.forgets)
 
 
-def on_difference(plan: Plan) -> tuple[Step, ...]:
+def on_difference(plan: FullPlan) -> tuple[Step, ...]:
     """The programs' steps, over `_difference`. Where those of an UPDATE do not serve one edge, the
     steps of a DELETE and an INSERT come first, and just one of the three has rows.
     """
@@ -214,7 +215,7 @@ def on_difference(plan: Plan) -> tuple[Step, ...]:
             Event.EDGE_UPDATE: "(NOT alone OR was AND stays)",
         }
     done = (*guards.of_edges(shape, Event.EDGE_UPDATE), *naming.NAME_ENDS)
-    skipped = {step.name for step in (*done, guards.unseen_edges(shape))}
+    skipped = {step.name for step in done}
     steps = [*write_edges(shape), *forgetting(plan), *reading(naming.NAME_ENDS, "true")]
     for event, condition in phases.items():
         needed = (s for s in plan.steps[event] if s.routine or event is Event.EDGE_UPDATE)

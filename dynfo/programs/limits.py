@@ -4,17 +4,18 @@ from bisect import bisect_right
 from collections.abc import Callable
 
 from dynfo.errors import InvalidInput, TooLarge
-from dynfo.logic import Action, Layout, Program, Shape, Step
+from dynfo.logic import Action, Layout, Shape, Step
+from dynfo.programs.full_program import FullProgram
 
 AUTO_ROW_BUDGET = 100_000  # past this many wide rows, `auto` moves from tables to views
 TABLES_ROW_LIMIT = 50_000_000
 DEPARTED = "Names that have left count too: dynfo compact, or g.compact(), frees their ids"
 
 
-def only_plain(program: Callable[[], Program]) -> Callable[[Shape, Layout, bool], Program]:
+def only_plain(program: Callable[[], FullProgram]) -> Callable[[Shape, Layout], FullProgram]:
     """The `variant` of a program for undirected graphs without weights."""
 
-    def variant(shape: Shape, layout: Layout, is_keyed: bool) -> Program:
+    def variant(shape: Shape, layout: Layout) -> FullProgram:
         for is_asked, what in (
             (shape.weighted, "weights"),
             (shape.directed, "directions"),
@@ -31,21 +32,21 @@ def shown_bytes(size: float) -> str:
     return f"{size / 2**30:,.1f} GiB" if size >= 2**30 else f"{size / 2**20:,.0f} MiB"
 
 
-def wide_rows(programs: tuple[Program, ...], vertices: int) -> float:
+def wide_rows(programs: tuple[FullProgram, ...], vertices: int) -> float:
     return sum(program.wide_rows(vertices) for program in programs)
 
 
-def auto_layout(programs: tuple[Program, ...], vertices: int) -> Layout:
+def auto_layout(programs: tuple[FullProgram, ...], vertices: int) -> Layout:
     return Layout.TABLES if wide_rows(programs, vertices) <= AUTO_ROW_BUDGET else Layout.VIEWS
 
 
-def most_ids_by_steps(programs: tuple[Program, ...]) -> int:
+def most_ids_by_steps(programs: tuple[FullProgram, ...]) -> int:
     """Past this many, filling the wide tables of `auto` costs more than a rebuild in views."""
     sizes = range(1, vertex_limit(programs, Layout.TABLES)[0] + 1)
     return bisect_right(sizes, 10 * AUTO_ROW_BUDGET, key=lambda n: int(wide_rows(programs, n)))
 
 
-def vertex_limit(programs: tuple[Program, ...], layout: Layout) -> tuple[int, str]:
+def vertex_limit(programs: tuple[FullProgram, ...], layout: Layout) -> tuple[int, str]:
     """The most vertices that the universe may hold, and a sentence that says why."""
     tightest = min(programs, key=lambda program: program.max_vertices)
     limit = tightest.max_vertices
@@ -59,7 +60,7 @@ def vertex_limit(programs: tuple[Program, ...], layout: Layout) -> tuple[int, st
     return limit, f"{cause}; leave it out, or split the graph"
 
 
-def size_guard(programs: tuple[Program, ...], layout: Layout) -> Step:
+def size_guard(programs: tuple[FullProgram, ...], layout: Layout) -> Step:
     limit, cause = vertex_limit(programs, layout)
     advice = ""
     if limit < vertex_limit(programs, Layout.VIEWS)[0]:

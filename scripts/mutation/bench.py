@@ -10,7 +10,7 @@ from typing import cast
 import duckdb
 
 import dynfo
-from dynfo.backends.duck.blueprint import Blueprint
+from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.backends.duck.engine import DuckEngine
 from dynfo.logic import Action, Step
 
@@ -64,11 +64,11 @@ def rolled_back(db: dynfo.Database) -> Iterator[None]:
             db.connection.execute("ROLLBACK")
 
 
-def blueprint_of(graph: dynfo.Graph) -> Blueprint:
+def blueprint_of(graph: dynfo.Graph) -> DuckBlueprint:
     return cast(DuckEngine, graph._engine).store.blueprint
 
 
-def install(db: dynfo.Database, blueprint: Blueprint, step: Step, new: Step | None) -> None:
+def install(db: dynfo.Database, blueprint: DuckBlueprint, step: Step, new: Step | None) -> None:
     """Put the query of `new` into each trigger of `step`, or with None let them do nothing."""
     for trigger in triggers_by_step(blueprint)[step]:
         db.connection.execute(
@@ -78,7 +78,7 @@ def install(db: dynfo.Database, blueprint: Blueprint, step: Step, new: Step | No
         db.connection.execute(blueprint.sql(replace(trigger, step=changed).create()))
 
 
-def install_round_trip(db: dynfo.Database, blueprint: Blueprint) -> None:
+def install_round_trip(db: dynfo.Database, blueprint: DuckBlueprint) -> None:
     for step in triggers_by_step(blueprint):
         if step.select:
             install(db, blueprint, step, round_trip(step))

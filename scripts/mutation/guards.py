@@ -11,7 +11,7 @@ import duckdb
 import networkx as nx
 
 import dynfo
-from dynfo.backends.duck.ddl import ROUTINE, ROUTINE_GRAPH
+from dynfo.backends.duck.guards import ROUTINE, ROUTINE_GRAPH
 from dynfo.harness.running import Mismatch
 from dynfo.logic import Action, Event, Layout, Program, Relation, Step
 from dynfo.programs.distances.sizing import MOST_CONNECTED, MOST_PAIRS

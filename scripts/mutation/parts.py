@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 from functools import cache
 
+from dynfo.backends.blueprint import Followed
 from dynfo.backends.duck import ddl
-from dynfo.backends.duck.blueprint import Blueprint, Followed
+from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.harness.case import FOLLOWING_CLIENTS, Case
 from dynfo.logic import Event, Layout, Step
 from dynfo.programs import following, with_needs
@@ -25,8 +26,8 @@ class Part:
     followed: bool = False
 
     @property
-    def blueprint(self) -> Blueprint:
-        plain = Blueprint("g", with_needs(self.programs), self.layout)
+    def blueprint(self) -> DuckBlueprint:
+        plain = DuckBlueprint("g", with_needs(self.programs), self.layout)
         table = _SOME_TABLE if self.followed else None
         return replace(plain, weighted=self.weighted, directed=self.directed, followed=table)
 

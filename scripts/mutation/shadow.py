@@ -11,8 +11,8 @@ from string import Formatter
 import duckdb
 
 from dynfo import Database
+from dynfo.backends.blueprint import identifier
 from dynfo.backends.duck import ddl
-from dynfo.backends.duck.blueprint import identifier
 from dynfo.harness.case import Case
 from dynfo.harness.clients import Action
 from dynfo.harness.running import Run

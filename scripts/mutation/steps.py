@@ -8,7 +8,7 @@ import sqlglot
 from sqlglot import exp
 
 from dynfo.backends.duck import ddl
-from dynfo.backends.duck.blueprint import Blueprint
+from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.logic import Step
 from dynfo.logic.templates import render
 
@@ -21,7 +21,7 @@ def identity(step: Step) -> Step:
 
 
 @cache
-def triggers_by_step(blueprint: Blueprint) -> dict[Step, list[ddl.Trigger]]:
+def triggers_by_step(blueprint: DuckBlueprint) -> dict[Step, list[ddl.Trigger]]:
     found: dict[Step, list[ddl.Trigger]] = {}
     for trigger in ddl.triggers_of(blueprint):
         found.setdefault(identity(trigger.step), []).append(trigger)

@@ -11,7 +11,7 @@ from hashlib import sha256
 import duckdb
 
 from dynfo import Database, DynfoError
-from dynfo.backends.duck.blueprint import Blueprint
+from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.harness.case import Case
 from dynfo.harness.clients import Action, actions
 from dynfo.harness.running import Run, sizing_cells
@@ -63,7 +63,7 @@ def attack(case: Case, patience: Mapping[Mutant, int], ledger: Ledger) -> None:
 
 
 def _try(
-    run: Run, blueprint: Blueprint, script: Sequence[Action], right: object, record: Record
+    run: Run, blueprint: DuckBlueprint, script: Sequence[Action], right: object, record: Record
 ) -> None:
     before = run.statuses()
     with bench.time_limit(run.db):
@@ -77,6 +77,6 @@ def _try(
             run.step(action)
 
 
-def _fingerprint(db: Database, blueprint: Blueprint) -> object:
+def _fingerprint(db: Database, blueprint: DuckBlueprint) -> object:
     sums = [f"SELECT sum(hash(_row)) FROM {{{r.name}}} AS _row" for r in blueprint.relations]
     return db.connection.execute(blueprint.sql(" UNION ALL ".join(sums))).fetchall()

@@ -6,7 +6,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
-from dynfo.backends.duck import ddl
+from dynfo.backends.blueprint import identifier
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -69,7 +69,7 @@ def contents(db, schema="g"):
     tables = db.sql(
         "SELECT table_name FROM duckdb_tables() WHERE schema_name = ? ORDER BY 1", [schema]
     ).fetchall()
-    quoted = ddl.identifier(schema)
+    quoted = identifier(schema)
     return {t: db.sql(f'FROM {quoted}."{t}" ORDER BY ALL').fetchall() for (t,) in tables}
 
 

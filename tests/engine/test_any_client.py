@@ -9,7 +9,7 @@ import pytest
 
 import dynfo
 from dynfo.backends.duck import installation
-from dynfo.backends.duck.failures import translate
+from dynfo.backends.duck.errors import translate
 from dynfo.backends.duck.migrations import copy_database
 from tests.engine.support import ROOT, assert_right, contents, pairs, stock_shell
 

@@ -185,3 +185,10 @@ def test_a_kept_read_follows_a_replaced_graph_and_works_read_only(tmp_path, sent
         g = db.graph("g")
         assert [g.distance(0, x % 4) for x in range(6)] == [0, 1, 2, 1, 0, 1]
         assert sent[-1].startswith("EXECUTE")
+
+
+def test_plans_are_kept_on_the_duckdb_that_is_installed(db, monkeypatch):
+    """If this fails, read the new optimiser as `plans.py` says, and then allow its version."""
+    assert db._backend.notes == ["Kept plans are on."]
+    monkeypatch.setattr(plans, "IS_KNOWN_TO_WORK", False)
+    assert "Kept plans are off on DuckDB" in dynfo.connect()._backend.notes[0]

@@ -6,8 +6,8 @@ import networkx as nx
 import pytest
 
 import dynfo
+from dynfo.backends.costs import Costs
 from dynfo.backends.duck import building, statements
-from dynfo.backends.duck.costs import Costs
 from dynfo.backends.duck.explain import explain
 from dynfo.cli import main
 from dynfo.logic import Event
@@ -187,7 +187,7 @@ def test_a_write_to_another_database_is_left_alone(db, no_budget):
     ],
 )
 def test_written_tables(db, text, tables):
-    assert statements.written_tables(db._session, text) == tables
+    assert statements.written_tables(db._backend.session, text) == tables
 
 
 def test_a_graph_outgrows_tables(tmp_path):

@@ -14,6 +14,7 @@ import pytest
 
 import dynfo
 from dynfo.backends.duck import ddl
+from dynfo.backends.duck.guards import LAST
 from dynfo.backends.duck.repairing import Inspection
 from dynfo.backends.duck.session import Session
 from dynfo.logic import Action, Event, Layout, Step
@@ -72,7 +73,7 @@ def test_ctrl_c_after_each_statement_of_the_driver(db, monkeypatch, strategy):
     for statements in range(1, 200):
         countdown[0] = statements
         try:
-            with g.batch(strategy) if strategy else db._session.lock:
+            with g.batch(strategy) if strategy else db._backend.session.lock:
                 g.add_edge(1, 3)
             break
         except KeyboardInterrupt:
@@ -202,7 +203,7 @@ def test_export_and_import_lose_the_triggers_and_opening_brings_them_back(saved,
     [
         "DROP TRIGGER dynfo_delete_001_find_links ON g.edge",
         "DROP TRIGGER dynfo_delete_001_find_links ON g.edge; "
-        f"DROP TRIGGER {ddl.LAST}dynfo_delete_{len(DELETE_STEPS):03}_refuse_unseen ON g.edge; "
+        f"DROP TRIGGER {LAST}dynfo_delete_{len(DELETE_STEPS):03}_refuse_unseen ON g.edge; "
         "DELETE FROM g.edge WHERE source = 4",
         "DROP VIEW g.distance",
         "DROP MACRO TABLE g.shortest_path",

@@ -2,7 +2,7 @@ import networkx as nx
 import pytest
 
 import dynfo
-from dynfo.backends.duck import ddl
+from dynfo.backends.duck.guards import ROUTINE
 from scripts.write_sql import scripts
 from tests.engine.support import (
     ROOT,
@@ -148,7 +148,7 @@ def test_a_macro_names_an_unknown_vertex(db):
 )
 def test_a_promise_that_outlives_its_transaction_is_refused(db, statement):
     db.create_graph("g", pairs("1-2 2-3"))
-    db.sql(f"SET VARIABLE {ddl.ROUTINE} = txid_current()")
+    db.sql(f"SET VARIABLE {ROUTINE} = txid_current()")
     with pytest.raises(dynfo.InvalidInput, match="RESET VARIABLE"):
         db.sql(statement)
 

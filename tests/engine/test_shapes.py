@@ -190,7 +190,7 @@ def test_limits_count_pairs_and_no_search_costs_by_the_whole_graph(db, monkeypat
     """A hierarchy, or small components, past the limit of one connected graph."""
     child = np.arange(1, 60_000)
     edges = np.column_stack([child, child // 30 if directed else child // 3 * 3])
-    monkeypatch.setattr("dynfo.programs.distances.tiles.tiled_rows", None)
+    monkeypatch.setattr("dynfo.backends.duck.tiles.tiled_rows", None)
     g = db.create_graph("g", edges[edges[:, 0] != edges[:, 1]], directed=directed)
     changes = g.add_edge(59_999, 1)
     assert len(changes._names) < 10

@@ -58,7 +58,7 @@ def test_follow_takes_the_writes_of_its_own_transaction(db):
 
 def test_refresh_and_opening_compare_the_table_with_the_graph(db, g):
     for statement, length in ((CUT, None), ("INSERT INTO l VALUES (2, 'a', 'c', true)", 1)):
-        with catalog.lifted(db._session, catalog.all_of_dynfo(db._session)):
+        with catalog.lifted(db._backend.session, catalog.all_of_dynfo(db._backend.session)):
             db.sql(statement)
         assert g.status("distances").holds and not g.check().ok
         g.refresh() if length is None else dynfo.connect(db.connection)

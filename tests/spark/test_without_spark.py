@@ -17,7 +17,7 @@ from sqlglot import exp
 import dynfo
 from dynfo.backends.spark import files, folder, tiles, transpile
 from dynfo.backends.spark.transpile import steps_for
-from dynfo.logic import Event, Shape
+from dynfo.logic import Action, Event, Shape, Step
 from dynfo.programs.distances.relations import LEVEL
 
 STEPS = [
@@ -31,7 +31,9 @@ STEPS = [
 
 
 def query_of(select):
-    return transpile.transpile(select, Event.EDGE_INSERT)
+    return transpile.transpile(
+        Step("probe", "", Action.INSERT, select=select), Event.EDGE_INSERT, ("distances",)
+    )
 
 
 @pytest.mark.parametrize("module", [tiles, transpile])
@@ -42,7 +44,7 @@ def test_docstring_examples(module):
 
 @pytest.mark.parametrize(("step", "event", "shape"), STEPS)
 def test_each_step_becomes_spark_sql_that_reads_few_tiles(step, event, shape):
-    query = transpile.transpile(step.select, event, shape)
+    query = transpile.transpile(step, event, ("distances",), shape)
     assert not sqlglot.parse_one(query.sql, "spark").find(exp.Explode)
     assert "[" not in query.sql  # Spark would count from 0
     assert len(query.scans) == step.select.count("{level}")
@@ -50,7 +52,7 @@ def test_each_step_becomes_spark_sql_that_reads_few_tiles(step, event, shape):
         # Either a band of few roots, or a block. A bound on x alone would read half the table.
         assert "v" in dict(scan.bounds)
     if step.target == LEVEL:
-        assert step.on in ((), transpile.KEY)
+        assert step.on in ((), ("v", "x"))
 
 
 @pytest.mark.parametrize(
@@ -200,3 +202,9 @@ def test_files_under_an_unknown_manifest_are_never_swept(tmp_path, manifest, mes
         with pytest.raises(dynfo.StorageError, match=message):
             graph.sweep()
     assert (graph.path / "data" / "tile").exists()
+
+
+def test_a_node_that_spark_is_not_known_to_read_alike_is_refused():
+    step = Step("odd", "", Action.INSERT, select="SELECT list_position([a], b) FROM {link}")
+    with pytest.raises(dynfo.InvalidInput, match=r"the step odd uses .* cannot say in Spark"):
+        transpile.transpile(step, Event.EDGE_INSERT, ("distances",))

@@ -9,7 +9,7 @@ import duckdb
 from dynfo.backends.duck import catalog
 from dynfo.backends.duck.engine import DuckEngine
 from dynfo.backends.duck.session import Session
-from dynfo.backends.duck.store import Store
+from dynfo.backends.duck.store import DuckStore
 from dynfo.errors import InvalidInput, SqlError, StorageError
 
 _may_retype = re.compile(r"(?i)\bTYPE\b").search
@@ -56,22 +56,22 @@ def allowed(session: Session, statement: str) -> Iterator[None]:
                 DuckEngine(store).repair()
 
 
-def _graphs(session: Session) -> Iterator[Store]:
+def _graphs(session: Session) -> Iterator[DuckStore]:
     for name in catalog.graph_names(session):
         try:
-            store = Store.open(session, name)
+            store = DuckStore.open(session, name)
         except StorageError:
             continue
         if store.recorded() >= store.own_triggers() > set():  # Or else it is stale anyway.
             yield store
 
 
-def _own_types(store: Store) -> list[object]:
+def _own_types(store: DuckStore) -> list[object]:
     columns = f"vertex.name, edge.source, edge.target{', edge.weight' * store.shape.weighted}"
     return [row[1] for row in store.rows(f"DESCRIBE SELECT {columns} FROM {{vertex}}, {{edge}}")]
 
 
-def _fingerprint(store: Store) -> list[object]:
+def _fingerprint(store: DuckStore) -> list[object]:
     """Of the rows that the graph is made from, as text, which shows a change of type too."""
     columns = f"source, target{', weight' * store.shape.weighted}"
     tables = ["SELECT name FROM {vertex}", f"SELECT {columns} FROM {{edge}}"]

@@ -3,18 +3,30 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace as changed
+from types import FrameType
 
 import duckdb
 
-from dynfo.backends.duck import altering, budgeting, building, catalog, statements
-from dynfo.backends.duck.blueprint import Blueprint, identifier
+from dynfo.backends.blueprint import Blueprint, identifier
+from dynfo.backends.duck import (
+    altering,
+    budgeting,
+    building,
+    catalog,
+    following,
+    own_programs,
+    statements,
+)
+from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.backends.duck.engine import DuckEngine
-from dynfo.backends.duck.failures import OLD_FILE, translate
+from dynfo.backends.duck.errors import OLD_FILE, translate
 from dynfo.backends.duck.session import Session
-from dynfo.backends.duck.store import Store, Unreachable
-from dynfo.backends.interface import Query
-from dynfo.errors import DynfoError, InvalidInput, StorageError
-from dynfo.formats import GraphData
+from dynfo.backends.duck.store import DuckStore
+from dynfo.backends.interface import Parameters
+from dynfo.backends.record import Unreachable
+from dynfo.errors import DynfoError, InvalidInput, StorageError, warn
+from dynfo.formats import GraphData, ReadOptions
 from dynfo.logic import Layout
 
 
@@ -25,13 +37,19 @@ class DuckBackend:
 
     def __init__(self, connection: duckdb.DuckDBPyConnection, *, owned: bool) -> None:
         self.session = Session(connection, keeps_plans=True)
-        self.connection, self._owned = connection, owned
+        self.connection, self.lock, self._owned = connection, self.session.lock, owned
         self._engines: dict[str, DuckEngine] = {}
 
     @property
     def is_read_only(self) -> bool:
         query = "SELECT readonly FROM duckdb_databases() WHERE database_name = current_database()"
         return self.session.rows(query) == [(True,)]
+
+    @property
+    def notes(self) -> list[str]:
+        if self.session.plans.are_on:
+            return ["Kept plans are on."]
+        return [f"Kept plans are off on DuckDB {duckdb.__version__}, so small updates are slower."]
 
     def graphs(self) -> list[str]:
         return catalog.graph_names(self.session)
@@ -42,7 +60,7 @@ class DuckBackend:
                 f"the database is named like its graph {name!r}, and DuckDB cannot tell the two "
                 "apart in SQL; rename the file"
             )
-        engine = self._engines.get(name) or DuckEngine(Store.open(self.session, name))
+        engine = self._engines.get(name) or DuckEngine(DuckStore.open(self.session, name))
         engine.bring_up_to_date(is_new=name not in self._engines, is_read_only=self.is_read_only)
         return self._engines.setdefault(name, engine)
 
@@ -69,10 +87,13 @@ class DuckBackend:
             if schema.encode().lower() == name.encode().lower():
                 raise InvalidInput(f"a graph or a schema named {schema!r} exists already")
 
+    def rehearse(self, blueprint: Blueprint) -> None:
+        own_programs.rehearse(DuckBlueprint.of(blueprint))
+
     def create(
         self, blueprint: Blueprint, enforced: tuple[str, ...], data: GraphData, *, replace: bool
     ) -> DuckEngine:
-        name = blueprint.schema
+        name, blueprint = blueprint.schema, DuckBlueprint.of(blueprint).sized(len(data.names))
         with self.session.transaction():
             self.check_free(name, replace=replace)
             if name in self.graphs():
@@ -82,9 +103,39 @@ class DuckBackend:
             )
             return self._engines[name]
 
+    def follow(
+        self,
+        blueprint: Blueprint,
+        enforced: tuple[str, ...],
+        table: str,
+        reading: ReadOptions,
+        where: str | None,
+        *,
+        replace: bool,
+    ) -> DuckEngine:
+        with self.session.transaction():
+            self.session.require_exact_names()
+            self.check_free(blueprint.schema, replace=replace)
+            followed = following.describe(self.session, table, reading, where)
+            if followed.schema == blueprint.schema:
+                raise InvalidInput(
+                    f"the graph {blueprint.schema!r} cannot follow a table of its own schema"
+                )
+            # Only cycles can be refused in a directed graph.
+            followed = changed(followed, refuses_loops=blueprint.directed and bool(enforced))
+            blueprint, data, is_rounded = following.read(
+                self.session, changed(DuckBlueprint.of(blueprint), followed=followed), reading.names
+            )
+            if is_rounded:
+                warn([f"Weights of {followed.title} are rounded to six decimal places."])
+            return self.create(blueprint, enforced, data, replace=replace)
+
     def drop(self, name: str) -> None:
         """It reads nothing of the graph, which may be damaged."""
-        session, store = self.session, Store(self.session, Blueprint(name, (), Layout.VIEWS))
+        session, store = (
+            self.session,
+            DuckStore(self.session, DuckBlueprint(name, (), Layout.VIEWS)),
+        )
         with session.transaction():
             store.drop_triggers()
             # A user's trigger that writes to a followed table depends on the graph, and must stay.
@@ -98,10 +149,17 @@ class DuckBackend:
                 session.write(f"DROP SCHEMA {identifier(name)} CASCADE")
             self._engines.pop(name, None)
 
-    def sql(self, text: str, run: Query) -> duckdb.DuckDBPyRelation:
+    def sql(self, query: str, parameters: Parameters, caller: FrameType) -> duckdb.DuckDBPyRelation:
+        *earlier, last = statements.split(self.session, query)
+        for text in earlier:
+            self._run_statement(text, None, caller)
+        return self._run_statement(last, parameters, caller)
+
+    def _run_statement(
+        self, text: str, parameters: Parameters, caller: FrameType
+    ) -> duckdb.DuckDBPyRelation:
         def guarded() -> duckdb.DuckDBPyRelation:
-            with self.session.guarded() as connection:
-                return run(connection)
+            return self.session.run_as(caller, text, parameters)
 
         with self.session.guarded() as connection:
             alters = altering.is_alteration(text) and len(connection.extract_statements(text)) == 1
@@ -112,7 +170,7 @@ class DuckBackend:
             return budgeting.run(self.session, stores, guarded)
         return guarded()
 
-    def _may_rebuild(self, tables: set[tuple[str, str]]) -> Iterator[Store]:
+    def _may_rebuild(self, tables: set[tuple[str, str]]) -> Iterator[DuckStore]:
         """The graphs that a write to these tables changes, and for which a rebuild may serve."""
         for name in self.graphs() if tables else ():
             # Raw SQL also works on a damaged graph, and under settings that the driver refuses.
@@ -120,7 +178,7 @@ class DuckBackend:
             with suppress(DynfoError, ValueError):
                 self.session.check_settings()
                 engine = self._engines.get(name)
-                store = engine.store if engine else Store.open(self.session, name)
+                store = engine.store if engine else DuckStore.open(self.session, name)
                 store.reload()
                 sources = [(name, "edge"), (name, "vertex")]
                 if followed := store.blueprint.followed:

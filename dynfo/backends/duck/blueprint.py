@@ -1,96 +1,62 @@
-"""All that decides the SQL of a graph, and the real names that go into its templates."""
+"""A blueprint with DuckDB's plan, and the real names that go into its templates."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, fields
 from functools import cached_property
 from hashlib import sha256
 
-from dynfo.backends.duck import shadowing
-from dynfo.logic import Layout, Plan, Relation, Shape
+from dynfo.backends.blueprint import Blueprint, Followed, identifier, literal
+from dynfo.backends.duck import shadowing, tuning
+from dynfo.logic import Relation
 from dynfo.logic.templates import render
-from dynfo.programs import Stored, custom, following, lengths, plan_for
+from dynfo.programs import custom, following, lengths
+from dynfo.programs.full_program import FullPlan
 
 NAME_TYPES = {"text": "VARCHAR", "integer": "BIGINT", "auto": "VARCHAR"}
 REFUSAL = Relation("refusal", "Never gets a row: a guard raises first.", "message VARCHAR")
 
 
-def identifier(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
-
-
-def literal(text: str | None) -> str:
-    return "NULL" if text is None else "'" + text.replace("'", "''") + "'"
-
-
-@dataclass(frozen=True)
-class Followed:
-    """A table of the user's, with the titles of its columns. `where` is SQL."""
-
-    schema: str
-    table: str
-    source: str
-    target: str
-    weight: str | None
-    where: str | None
-    refuses_loops: bool = False  # as cycles; otherwise a row that is a loop is skipped
-
-    @property
-    def title(self) -> str:
-        return self.table if self.schema == "main" else f"{self.schema}.{self.table}"
-
-    def placeholders(self) -> dict[str, str]:
-        table, where = identifier(self.table), self.where or "true"
-        rows = qualified = f"{identifier(self.schema)}.{table}"
-        if self.schema == "main":
-            # A graph of format 2 may have a condition on rowid.
-            rows = shadowing.in_main(table, "*, rowid" if "rowid" in where.lower() else "*")
-            where = shadowing.without_main(where)
-        columns = {"source": self.source, "target": self.target, "weight": self.weight or ""}
-        weight = f"{table}.{identifier(self.weight or '')}"
-        # A float stands for the decimal that it prints as. A direct cast makes 86.400002 of 86.4.
-        exact = (
-            f"CASE WHEN typeof({weight}) IN ('FLOAT', 'DOUBLE') "
-            f"THEN TRY_CAST(CAST({weight} AS VARCHAR) AS {lengths.WEIGHT_TYPE}) "
-            f"ELSE TRY_CAST({weight} AS {lengths.WEIGHT_TYPE}) END"
-        )
-        return {f"{role}_column": f"{table}.{identifier(c)}" for role, c in columns.items()} | {
-            "exact_weight": exact,
-            "followed": rows,
-            "followed_table": qualified,
-            "followed_title": literal(self.title),
-            "counts": f"({where}\n)",  # It may end in a comment.
-        }
+def _placeholders(followed: Followed) -> dict[str, str]:
+    table, where = identifier(followed.table), followed.where or "true"
+    rows = qualified = f"{identifier(followed.schema)}.{table}"
+    if followed.schema == "main":
+        # A graph of format 2 may have a condition on rowid.
+        rows = shadowing.in_main(table, "*, rowid" if "rowid" in where.lower() else "*")
+        where = shadowing.without_main(where)
+    columns = {
+        "source": followed.source,
+        "target": followed.target,
+        "weight": followed.weight or "",
+    }
+    weight = f"{table}.{identifier(followed.weight or '')}"
+    # A float stands for the decimal that it prints as. A direct cast makes 86.400002 of 86.4.
+    exact = (
+        f"CASE WHEN typeof({weight}) IN ('FLOAT', 'DOUBLE') "
+        f"THEN TRY_CAST(CAST({weight} AS VARCHAR) AS {lengths.WEIGHT_TYPE}) "
+        f"ELSE TRY_CAST({weight} AS {lengths.WEIGHT_TYPE}) END"
+    )
+    return {f"{role}_column": f"{table}.{identifier(c)}" for role, c in columns.items()} | {
+        "exact_weight": exact,
+        "followed": rows,
+        "followed_table": qualified,
+        "followed_title": literal(followed.title),
+        "counts": f"({where}\n)",  # It may end in a comment.
+    }
 
 
 @dataclass(frozen=True)
-class Blueprint:
-    """`names` is "auto" until the first vertex settles it. `own` are the user's programs."""
-
-    schema: str
-    programs: tuple[str, ...]
-    layout: Layout
-    names: str = "text"
-    auto: bool = field(default=False, compare=False)
-    weighted: bool = False
-    directed: bool = False
-    own: Stored = ()
-    followed: Followed | None = None
+class DuckBlueprint(Blueprint):
+    @classmethod
+    def of(cls, blueprint: Blueprint) -> "DuckBlueprint":
+        return cls(*(getattr(blueprint, field.name) for field in fields(blueprint)))
 
     @cached_property
-    def shape(self) -> Shape:
-        return Shape(self.weighted, self.directed, self.followed is not None)
-
-    @cached_property
-    def plan(self) -> Plan:
-        return plan_for(self.programs, self.layout, self.shape, self.own)
-
-    @property
-    def format(self) -> int:
-        """What a release that knows format 1 could not keep true has format 2."""
-        return 2 if self.shape != Shape() or self.own or self.layout is Layout.CELLS else 1
+    def plan(self) -> FullPlan:
+        return tuning.tuned_plan(self.programs, self.layout, self.shape, self.own)
 
     @property
     def relations(self) -> tuple[Relation, ...]:
-        return (REFUSAL, *self.plan.relations, *[following.DIFFERENCE] * self.shape.followed)
+        relations = (REFUSAL, *self.plan.relations)
+        return (*relations, following.DIFFERENCE) if self.followed else relations
 
     @property
     def follower(self) -> str:
@@ -111,9 +77,10 @@ class Blueprint:
             "deleted": "deleted",
             "graph": literal(self.schema),
             "name_type": NAME_TYPES[self.names],
+            "weight_type": lengths.WEIGHT_TYPE,
             "length_type": lengths.length_type(self.shape),
             "exact": "" if self.names == "integer" else ' COLLATE "binary"',
-            **(self.followed.placeholders() if self.followed else {}),
+            **(_placeholders(self.followed) if self.followed else {}),
         }
 
     def sql(self, template: str, **overrides: str) -> str:

@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
-from dynfo.backends.duck import building, catalog, installation, standing
-from dynfo.backends.duck.costs import Costs
-from dynfo.backends.duck.installation import Part
+from dynfo.backends import states
+from dynfo.backends.costs import Costs
+from dynfo.backends.duck import building, catalog, installation
 from dynfo.backends.duck.session import Session
-from dynfo.backends.duck.store import Store
+from dynfo.backends.duck.store import DuckStore
+from dynfo.backends.record import Part
 from dynfo.errors import DynfoError, InvalidInput
 from dynfo.logic import Layout
 from dynfo.programs.limits import most_ids_by_steps
@@ -20,20 +21,20 @@ _TRIGGERS = (
 )
 
 
-def grant(store: Store, costs: Costs, ids: int | None = None) -> None:
+def grant(store: DuckStore, costs: Costs, ids: int | None = None) -> None:
     """As much work as a rebuild. It must be revoked before the transaction ends."""
     store.write("INSERT INTO {_budget_rows} (pairs, ids) VALUES (?, ?)", costs.budget, ids)
 
 
-def is_overdrawn(store: Store) -> bool:
+def is_overdrawn(store: DuckStore) -> bool:
     return bool(store.rows("SELECT 1 FROM {_budget} WHERE pairs < 0"))
 
 
-def revoke(store: Store) -> None:
+def revoke(store: DuckStore) -> None:
     store.write("DELETE FROM {_budget_rows} WHERE NOT padding")
 
 
-def can_leave_steps(store: Store) -> bool:
+def can_leave_steps(store: DuckStore) -> bool:
     """Whether nothing would read the wrong rows that the steps leave when they stop early, and a
     rebuild can follow. Users' programs and triggers may read them.
     """
@@ -53,7 +54,7 @@ def can_leave_steps(store: Store) -> bool:
     return present == recorded or catalog.dependent_triggers(session, store.name).keys() <= recorded
 
 
-def run(session: Session, stores: Sequence[Store], statement: Callable[[], T]) -> T:
+def run(session: Session, stores: Sequence[DuckStore], statement: Callable[[], T]) -> T:
     """Run a user's statement, and rebuild those of its graphs for which that is cheaper."""
     with session.transaction():
         for store in stores:
@@ -75,7 +76,7 @@ def run(session: Session, stores: Sequence[Store], statement: Callable[[], T]) -
     raise failure
 
 
-def _could_revoke(stores: Sequence[Store]) -> bool:
+def _could_revoke(stores: Sequence[DuckStore]) -> bool:
     with suppress(DynfoError):
         for store in stores:
             revoke(store)
@@ -83,10 +84,10 @@ def _could_revoke(stores: Sequence[Store]) -> bool:
     return False
 
 
-def _finish(store: Store) -> None:
+def _finish(store: DuckStore) -> None:
     is_due = is_overdrawn(store)
     revoke(store)
     if is_due:
         with store.without_triggers():
             building.rebuild(store)
-        standing.check_enforced(store)
+        states.check_enforced(store)

@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from dynfo.backends.duck.blueprint import Blueprint, identifier
-from dynfo.backends.duck.ddl import IS_OURS, LAST
-from dynfo.backends.duck.installation import SETTINGS, Part
+from dynfo.backends.blueprint import identifier
+from dynfo.backends.duck.blueprint import DuckBlueprint
+from dynfo.backends.duck.guards import IS_OURS, LAST
+from dynfo.backends.duck.installation import SETTINGS
 from dynfo.backends.duck.session import Session
+from dynfo.backends.record import Part
 
 # `binary`, as two schemas may differ by no more than a collation ignores.
 _HERE = 'database_name = current_database() AND schema_name COLLATE "binary" = $1'
@@ -43,7 +45,7 @@ def is_temporary(session: Session, name: str) -> bool:
     return bool(session.rows(" UNION ALL ".join(lists), [name]))
 
 
-def own_triggers(session: Session, blueprint: Blueprint) -> set[Part]:
+def own_triggers(session: Session, blueprint: DuckBlueprint) -> set[Part]:
     """Those of users have other names, and so have those of a graph that follows this one."""
     found = session.rows(
         f"SELECT 'trigger', trigger_name, schema_name, table_name FROM {_TRIGGERS} "

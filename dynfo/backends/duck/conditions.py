@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from dynfo.backends.duck.blueprint import Followed, identifier
+from dynfo.backends.blueprint import Followed, identifier
 from dynfo.backends.duck.session import Session
 from dynfo.errors import InvalidInput
 

@@ -3,77 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from dynfo.backends.duck.blueprint import REFUSAL
-from dynfo.backends.duck.blueprint import Blueprint as Blueprint
-from dynfo.backends.duck.blueprint import identifier as identifier
-from dynfo.backends.duck.blueprint import literal as literal
-from dynfo.backends.duck.shadowing import IS_OPERATOR_REPLACED
-from dynfo.logic import Action, Event, Kind, Macro, Plan, Relation, Step, View, fill
+from dynfo.backends.duck import guards, tuning
+from dynfo.backends.duck.blueprint import REFUSAL, DuckBlueprint
+from dynfo.backends.duck.guards import LAST, NOT_ROUTINE, NOT_TRUSTED
+from dynfo.logic import Action, Event, Kind, Macro, Relation, Step, View, fill
 from dynfo.logic.model import EDGE_EVENTS
 from dynfo.programs import following
+from dynfo.programs.full_program import FullPlan
 from dynfo.programs.universe.edges import remove_edges
 
-# Around a statement of its own the driver sets the second to the graph's name, and around a routine
-# one also the first to its transaction's id. They are constants when a statement is bound, so
-# DuckDB drops the steps that would be idle before planning.
-ROUTINE, ROUTINE_GRAPH = "dynfo_routine", "dynfo_graph"
-NOT_BY_DRIVER = f"getvariable('{ROUTINE_GRAPH}') IS DISTINCT FROM {{graph}}"
-NOT_ROUTINE = f"(getvariable('{ROUTINE}') IS NULL OR {NOT_BY_DRIVER})"
-# The driver sets this one to the graph's name too, unless a user's trigger could write back.
-TRUSTED = "dynfo_trusted"
-NOT_TRUSTED = f"getvariable('{TRUSTED}') IS DISTINCT FROM {{graph}}"
-# Triggers fire in order of name, and no character sorts after this one.
-LAST = "\U0010ffff"
-IS_OURS = f"starts_with(ltrim(trigger_name, '{LAST}'), 'dynfo_')"
 WITNESS_MARK = "; witness: "
 FOLLOWED = "followed"
-
-
-def session_guard(event: Event) -> Step:
-    """Its conditions are constants too, so it costs a routine update next to nothing."""
-    select = f"""
-        SELECT 'an update was cut short; run RESET VARIABLE {ROUTINE} first' AS message
-        WHERE getvariable('{ROUTINE}') <> txid_current()
-        UNION ALL
-        SELECT 'names are compared exactly; run RESET default_collation first'
-        WHERE current_setting('default_collation') <> ''
-        UNION ALL
-        SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-        WHERE {IS_OPERATOR_REPLACED}
-    """
-    if event is Event.VERTEX_INSERT:
-        select += f"""    UNION ALL
-        SELECT 'a trigger on edge cannot add vertices during an update by the driver'
-        FROM {{inserted}}
-        WHERE NOT {NOT_ROUTINE}
-        """
-    means = "Steps are left out only in the driver's own update, and names compare as they are."
-    return Step("refuse_session", means, Action.REFUSE, select=select)
-
-
-_REFUSE_EARLY_READERS = Step(
-    name="refuse_early_readers",
-    means="The steps write to edge first, so a trigger there would read the old answers.",
-    action=Action.REFUSE,
-    kind=Kind.CATALOG,
-    select=f"""
-        SELECT 'the trigger ' || trigger_name || ' on edge would read the answers from before this '
-            || 'statement. Create it on the table ' || {{followed_title}}
-            || ' instead, with a name that sorts after dynfo_' AS message
-        FROM duckdb_triggers() AS theirs
-        JOIN duckdb_dependencies() ON refobjid = trigger_oid
-        JOIN duckdb_tables() AS used ON objid = used.table_oid
-        WHERE theirs.database_name = current_database() AND NOT {IS_OURS}
-            AND theirs.schema_name = {{graph}} AND theirs.table_name = 'edge'
-            AND used.schema_oid = theirs.schema_oid AND used.table_name IN ({{maintained}})
-    """,
-)
-
-
-def _refuse_early_readers(plan: Plan) -> Step:
-    maintained = [r.name for r in plan.relations if r.name not in ("edge", "vertex")]
-    select = fill(_REFUSE_EARLY_READERS.select, maintained=", ".join(map(literal, maintained)))
-    return replace(_REFUSE_EARLY_READERS, select=select)
 
 
 def _comment(text: str) -> str:
@@ -94,11 +34,13 @@ def create_table(relation: Relation) -> str:
     if not relation.scratch:
         return create + ")"
     rows = f"* EXCLUDE (padding) FROM {table} WHERE NOT padding"
-    if relation.distinct:  # A routine statement gives no repeats, and DuckDB drops a branch.
+    if tuning.is_read_without_repeats(
+        relation
+    ):  # A routine statement gives no repeats, and DuckDB drops a branch.
         rows = f"DISTINCT {rows} AND {NOT_ROUTINE}\nUNION ALL SELECT {rows} AND NOT {NOT_ROUTINE}"
     return (
         f"{create}, padding BOOLEAN DEFAULT false);\n"
-        f"INSERT INTO {table} (padding) SELECT true FROM range({relation.weight});\n"
+        f"INSERT INTO {table} (padding) SELECT true FROM range({tuning.padding(relation)});\n"
         f"CREATE OR REPLACE VIEW {{{relation.name}}} AS SELECT {rows}"
     )
 
@@ -133,10 +75,13 @@ def dml(step: Step) -> str:
         target += f" ({', '.join(relation.column_names)})"
     elif relation.scratch:
         conditions.append("NOT kept.padding")
-    conditions += [NOT_TRUSTED] if step.doubts_client else [] if step.routine else [NOT_ROUTINE]
+    if step.doubts_client:
+        conditions.append(NOT_TRUSTED)
+    elif not step.routine:
+        conditions.append(NOT_ROUTINE)
     where = "\nWHERE " + " AND ".join(conditions) if conditions else ""
     changes = ", ".join(f"{column} = step.{column}" for column in step.sets)
-    witness = f" || '{WITNESS_MARK}' || to_json(witness)" * step.has_witness
+    witness = f" || '{WITNESS_MARK}' || to_json(witness)" if step.has_witness else ""
     raised = f"error('dynfo {step.error.__name__}: ' || message{witness})"
     statement = {
         Action.INSERT: f"INSERT INTO {target}\n" + (f"FROM {rows}" if where else "{select}"),
@@ -190,20 +135,22 @@ def _chain(
         yield Trigger(LAST + name if step.doubts_client else name, event, step, elsewhere)
 
 
-def triggers(plan: Plan) -> Iterator[Trigger]:
+def triggers(plan: FullPlan) -> Iterator[Trigger]:
     """Those of a graph whose own tables are written to."""
     for event, steps in plan.steps.items():
-        yield from _chain(event, (session_guard(event), *steps))
+        yield from _chain(event, guards.around(event, steps, plan.shape))
 
 
-def triggers_of(blueprint: Blueprint, *, is_lent: bool = False) -> Iterator[Trigger]:
-    """A followed graph refuses writes to `edge`, unless that `is_lent` to a `what_if`."""
+def triggers_of(blueprint: DuckBlueprint, *, is_in_what_if: bool = False) -> Iterator[Trigger]:
+    """A followed graph refuses writes to `edge`, unless that `is_in_what_if` to a `what_if`."""
     plan, shape = blueprint.plan, blueprint.shape
-    if is_lent or not shape.followed:
+    if is_in_what_if or not shape.followed:
         yield from triggers(plan)
     if not shape.followed:
         return
-    if is_lent:  # Each write runs the steps on `edge`, and no one of them is the whole change.
+    if (
+        is_in_what_if
+    ):  # Each write runs the steps on `edge`, and no one of them is the whole change.
         steps = (*following.write_edges(shape), *following.forgetting(plan))
     else:
         steps, removal = following.on_difference(plan), remove_edges(shape).name
@@ -216,13 +163,15 @@ def triggers_of(blueprint: Blueprint, *, is_lent: bool = False) -> Iterator[Trig
         for event in EDGE_EVENTS:
             yield from _chain(event, [following.GUARD_EDGE])
     insert = Event.EDGE_INSERT
-    yield from _chain(insert, (session_guard(insert), *steps), table_name(following.DIFFERENCE))
+    yield from _chain(
+        insert, (guards.session_guard(insert), *steps), table_name(following.DIFFERENCE)
+    )
     assert blueprint.followed is not None
     steps = following.on_table(shape, refuses_loops=blueprint.followed.refuses_loops)
-    if not is_lent:
-        steps = (_refuse_early_readers(plan), *steps)
+    if not is_in_what_if:
+        steps = (guards.refuse_early_readers(plan), *steps)
     for event in EDGE_EVENTS:
-        if is_lent:
+        if is_in_what_if:
             name = f"{blueprint.follower}_before_{event.verb.lower()}"
             yield Trigger(name, event, following.refuse_mixed_trial(shape), FOLLOWED, "BEFORE")
         yield from _chain(event, steps, FOLLOWED, blueprint.follower)

@@ -4,19 +4,21 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import TYPE_CHECKING
 
-from dynfo.backends.duck import following, repairing, standing, writing
-from dynfo.backends.duck.costs import Costs
-from dynfo.backends.duck.store import LostTriggers, Store
-from dynfo.backends.interface import Edit, Strategy
+from dynfo.backends import states
+from dynfo.backends.costs import Costs
+from dynfo.backends.duck import following, repairing, tiles, writing
+from dynfo.backends.duck.store import DuckStore, LostTriggers
+from dynfo.backends.interface import Edit, Following, Strategy
 from dynfo.errors import Conflict, InvalidInput, StorageError, warn
 from dynfo.programs.distances.changes import Changes
+from dynfo.programs.distances.relations import LEVEL
 
 if TYPE_CHECKING:
     from dynfo.oracle import Report
 
 
 class DuckEngine:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: DuckStore) -> None:
         self.store, self._session, self._costs = store, store.session, Costs()
 
     def reading(self) -> AbstractContextManager[object]:
@@ -28,8 +30,8 @@ class DuckEngine:
     @contextmanager
     def writing(self, *, keep: bool = True) -> Iterator[None]:
         with self._session.transaction(keep=keep):
-            is_lent = self.store.blueprint.followed and not keep
-            with following.lending(self.store) if is_lent else nullcontext():
+            is_trial = self.store.blueprint.followed and not keep
+            with following.what_if(self.store) if is_trial else nullcontext():
                 yield
 
     def update(self, edits: Sequence[Edit], names: str) -> Changes | None:
@@ -44,6 +46,8 @@ class DuckEngine:
         What keeps it from running now leaves it for the next time.
         """
         hooks = [program.tidy for program in self.store.programs if program.tidy]
+        if LEVEL in self.store.blueprint.relations:
+            hooks.append(tiles.retile)
         if (
             hooks
             and (changes is None or changes._joins_pairs())
@@ -54,11 +58,15 @@ class DuckEngine:
                 for hook in hooks:
                     hook(self.store)
 
+    def following(self) -> Following | None:
+        return following.summary(self.store)
+
     def check(self) -> "Report":
         from dynfo import oracle
+        from dynfo.backends.duck.oracle_source import DuckSource
 
         with self._session.transaction(), self._session.guarded() as connection:
-            return oracle.check(connection, self.store.name)
+            return oracle.check(DuckSource(connection), self.store.name)
 
     def bring_up_to_date(self, *, is_new: bool, is_read_only: bool) -> None:
         """What opening does. A file that is open read-only must be right as it is."""
@@ -72,11 +80,10 @@ class DuckEngine:
                 "of another release; open the database for writing once to bring it up to date"
             )
 
-    def refresh(self) -> list[str]:
-        return self._refresh(macros=False, compares=True)
+    def refresh(self, *, compares: bool = True) -> list[str]:
+        return self._refresh(macros=False, compares=compares)
 
     def _refresh(self, *, macros: bool, compares: bool) -> list[str]:
-        """If it `compares`, it also reads a followed table for writes that the triggers missed."""
         store, notes = self.store, []
         with self._session.transaction():
             store.reload()
@@ -85,7 +92,7 @@ class DuckEngine:
                 if not found.is_current:
                     repairing.upgrade(store, found.parts)
                 writing.settle(store)
-                programs = standing.refresh(store)
+                programs = states.refresh(store)
             else:
                 notes, programs = repairing.repair(store, found.parts), [*store.blueprint.programs]
         warn(notes)

@@ -3,17 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from dynfo.backends.blueprint import Blueprint
 from dynfo.backends.duck import building, stepping, writing
-from dynfo.backends.duck.blueprint import Blueprint
+from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.backends.duck.stepping import StepReport
-from dynfo.backends.duck.store import Store
+from dynfo.backends.duck.store import DuckStore
 from dynfo.backends.interface import Edit
 from dynfo.formats import Name
 from dynfo.logic import Event
 
 
 def explain(
-    store: Store,
+    store: DuckStore,
     event: Event,
     rows: Sequence[tuple[Name, ...]],
     weight: int | None = None,
@@ -26,11 +27,11 @@ def explain(
     table, key = event.table, "name" if event.table == "vertex" else "source, target"
     test = " OR ".join([f"({key}) = ({', '.join('?' * len(rows[0]))})"] * len(rows))
     given, names = f"FROM {{{table}}} WHERE {test}", [name for row in rows for name in row]
-    trial = Store(store.session, store.blueprint)
+    trial = DuckStore(store.session, store.blueprint)
     with store.session.transaction(keep=False):
         if blueprint:
             with trial.without_triggers():
-                trial.blueprint = replace(blueprint, auto=False)
+                trial.blueprint = replace(DuckBlueprint.of(blueprint), auto=False)
                 building.add_programs(trial)
         trial.drop_triggers()
         stepping.set_rows(trial, table, "deleted", given, *names)

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from difflib import get_close_matches
-from typing import NamedTuple
 
+from dynfo.backends.blueprint import Followed, identifier
 from dynfo.backends.duck import conditions, ddl, overlap
-from dynfo.backends.duck.blueprint import Blueprint, Followed, identifier
+from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.backends.duck.session import Session
-from dynfo.backends.duck.store import Store
+from dynfo.backends.duck.store import DuckStore
+from dynfo.backends.interface import Following
 from dynfo.errors import InvalidInput, NotFound, NotInClass, SqlError, StorageError, warn
 from dynfo.formats import GraphData, ReadOptions, load
 from dynfo.formats.columns import choose_columns, pick
@@ -19,18 +20,6 @@ _NARROW = {f"{sign}{size}" for sign in ("", "U") for size in ("TINYINT", "SMALLI
 _NARROW |= {"BIGINT"}
 _INTEGERS = _NARROW | {"UBIGINT", "HUGEINT", "UHUGEINT", "BIGNUM"}
 _NUMBERS = _INTEGERS | {"DECIMAL", "FLOAT", "DOUBLE"}
-
-
-class Following(NamedTuple):
-    """What a graph follows, and how many of the rows that `where` counts make no edge."""
-
-    table: str
-    source: str
-    target: str
-    weight: str | None
-    where: str | None
-    loops: int
-    null_ends: int
 
 
 def _columns(session: Session, schema: str, table: str) -> dict[str, str]:
@@ -121,13 +110,15 @@ def _check_columns(followed: Followed, columns: dict[str, str], names: str = "te
             )
 
 
-def read(session: Session, blueprint: Blueprint, names: str) -> tuple[Blueprint, GraphData, bool]:
+def read(
+    session: Session, blueprint: DuckBlueprint, names: str
+) -> tuple[DuckBlueprint, GraphData, bool]:
     """The blueprint with its type of names, the edges, and whether a weight was rounded."""
     followed = blueprint.followed
     assert followed is not None
     columns = _columns(session, followed.schema, followed.table)
     _check_columns(followed, columns, "integer" if names == "integer" else "text")
-    store = Store(session, replace(blueprint, names="integer"))
+    store = DuckStore(session, replace(blueprint, names="integer"))
     try:
         if names == "auto":
             kinds = {columns[followed.source], columns[followed.target]}
@@ -151,7 +142,7 @@ def read(session: Session, blueprint: Blueprint, names: str) -> tuple[Blueprint,
     return store.blueprint, data, shape.weighted and bool(store.rows(f"{finer} LIMIT 1"))
 
 
-def refuse_bad_rows(store: Store) -> None:
+def refuse_bad_rows(store: DuckStore) -> None:
     followed = store.blueprint.followed
     assert followed is not None
     for guard in following.guards_of_rows(store.shape, refuses_loops=followed.refuses_loops):
@@ -159,14 +150,14 @@ def refuse_bad_rows(store: Store) -> None:
             raise guard.error(message, *witness)
 
 
-def is_behind(store: Store) -> bool:
+def is_behind(store: DuckStore) -> bool:
     """Whether the followed table gives other edges than the graph has."""
-    if not store.blueprint.followed or store.is_lent:
+    if not store.blueprint.followed or store.is_in_what_if:
         return False
     return bool(store.rows(f"FROM ({following.changed_edges(store.shape)}) LIMIT 1"))
 
 
-def check_table(store: Store) -> None:
+def check_table(store: DuckStore) -> None:
     followed = store.blueprint.followed
     assert followed is not None
     columns = _columns(store.session, followed.schema, followed.table)
@@ -180,7 +171,7 @@ def check_table(store: Store) -> None:
         ) from None
 
 
-def catch_up(store: Store) -> None:
+def catch_up(store: DuckStore) -> None:
     """Bring `edge` to what the table says, for a rebuild to follow. No triggers may exist."""
     store.recreate([following.DIFFERENCE])
     for step in (
@@ -191,7 +182,7 @@ def catch_up(store: Store) -> None:
         store.write(ddl.dml(step))
 
 
-def summary(store: Store) -> Following | None:
+def summary(store: DuckStore) -> Following | None:
     followed = store.blueprint.followed
     if followed is None:
         return None
@@ -206,9 +197,9 @@ def summary(store: Store) -> Following | None:
 
 
 @contextmanager
-def lending(store: Store) -> Iterator[None]:
+def what_if(store: DuckStore) -> Iterator[None]:
     """Let `edge` take writes, inside a transaction that will be taken back."""
-    store.is_lent = True
+    store.is_in_what_if = True
     try:
         with store.without_triggers():
             store.write(
@@ -216,4 +207,4 @@ def lending(store: Store) -> Iterator[None]:
             )  # or check() would hold it to the table
         yield
     finally:
-        store.is_lent = False
+        store.is_in_what_if = False

@@ -5,10 +5,11 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import asdict, replace
 from functools import cache
 from hashlib import sha256
-from typing import NamedTuple
 
-from dynfo.backends.duck import ddl
-from dynfo.backends.duck.blueprint import Blueprint, identifier, literal
+from dynfo.backends.blueprint import identifier, literal
+from dynfo.backends.duck import ddl, guards
+from dynfo.backends.duck.blueprint import DuckBlueprint
+from dynfo.backends.record import Part, editions
 from dynfo.logic import Macro, Relation, View
 from dynfo.programs import custom
 
@@ -67,15 +68,6 @@ UNFIT_SETTINGS = {
 }
 
 
-class Part(NamedTuple):
-    """Only a trigger has a schema and a table of its own."""
-
-    kind: str
-    name: str
-    schema: str | None = None
-    table: str | None = None
-
-
 def _values(relation: str, rows: Iterable[Iterable[object]]) -> list[str]:
     """The statement has no placeholder left, as its text may hold braces."""
 
@@ -86,12 +78,12 @@ def _values(relation: str, rows: Iterable[Iterable[object]]) -> list[str]:
     return [f"INSERT INTO {relation} VALUES\n" + ",\n".join(lines)] if lines else []
 
 
-def revision(blueprint: Blueprint) -> str:
+def revision(blueprint: DuckBlueprint) -> str:
     return _revision(replace(blueprint, schema="", names="text"))
 
 
 @cache
-def _revision(blueprint: Blueprint) -> str:
+def _revision(blueprint: DuckBlueprint) -> str:
     texts = [repr(blueprint.followed), *blueprint.own]
     texts += [*map(ddl.create_table, blueprint.relations)]
     texts += [*map(ddl.create_reader, blueprint.plan.readers)]
@@ -100,15 +92,11 @@ def _revision(blueprint: Blueprint) -> str:
     return sha256("\n".join(texts).encode()).hexdigest()[:16]
 
 
-def editions(blueprint: Blueprint) -> list[Part]:
-    return [Part("edition", f"{p.name} {p.edition}") for p in blueprint.plan.programs]
-
-
 def reader_part(reader: View | Macro) -> Part:
     return Part("view" if isinstance(reader, View) else "macro", reader.name)
 
 
-def _parts(blueprint: Blueprint, triggers: Iterable[ddl.Trigger]) -> Iterator[Part]:
+def _parts(blueprint: DuckBlueprint, triggers: Iterable[ddl.Trigger]) -> Iterator[Part]:
     yield Part("revision", revision(blueprint))
     yield from editions(blueprint)
     for relation in blueprint.relations:
@@ -123,19 +111,19 @@ def _parts(blueprint: Blueprint, triggers: Iterable[ddl.Trigger]) -> Iterator[Pa
 
 
 def record(
-    blueprint: Blueprint, triggers: Iterable[ddl.Trigger], left_out: Collection[Part] = ()
+    blueprint: DuckBlueprint, triggers: Iterable[ddl.Trigger], left_out: Collection[Part] = ()
 ) -> list[str]:
     parts = [part for part in _parts(blueprint, triggers) if part not in left_out]
     return _values(blueprint.sql("{_parts}"), parts)
 
 
-def create_relation(blueprint: Blueprint, relation: Relation) -> list[str]:
+def create_relation(blueprint: DuckBlueprint, relation: Relation) -> list[str]:
     """As it is for the empty graph."""
     initial = [f"INSERT INTO {{{relation.name}}} {relation.initial}"] * bool(relation.initial)
     return [*map(blueprint.sql, (ddl.create_table(relation), *initial))]
 
 
-def create_tables(blueprint: Blueprint, enforced: tuple[str, ...] = ()) -> list[str]:
+def create_tables(blueprint: DuckBlueprint, enforced: tuple[str, ...] = ()) -> list[str]:
     programs = blueprint.plan.programs[1:]
     head = blueprint.format, revision(blueprint), str(blueprint.layout), blueprint.auto
     rows: dict[Relation, list[Iterable[object]]] = {
@@ -157,7 +145,7 @@ def create_tables(blueprint: Blueprint, enforced: tuple[str, ...] = ()) -> list[
     return statements + _values(blueprint.sql("{program}"), states)
 
 
-def _definitions(blueprint: Blueprint) -> Iterator[tuple[str, str, str | None]]:
+def _definitions(blueprint: DuckBlueprint) -> Iterator[tuple[str, str, str | None]]:
     for program in map(custom.loads, blueprint.own):
         queries = custom.definitions(program)
         yield from ((program.name, name, blueprint.sql(query)) for name, query in queries.items())
@@ -165,28 +153,28 @@ def _definitions(blueprint: Blueprint) -> Iterator[tuple[str, str, str | None]]:
             yield program.name, name, None
 
 
-def _invariants(blueprint: Blueprint) -> Iterator[tuple[str, str, str]]:
+def _invariants(blueprint: DuckBlueprint) -> Iterator[tuple[str, str, str]]:
     for program in map(custom.loads, blueprint.own):
         for name, query in custom.invariants(program).items():
             yield program.name, name, blueprint.sql(query)
 
 
-def probe(blueprint: Blueprint) -> list[str]:
+def probe(blueprint: DuckBlueprint) -> list[str]:
     return [*map(blueprint.sql, _PROBE)]
 
 
-def create_reader(blueprint: Blueprint, reader: View | Macro) -> str:
+def create_reader(blueprint: DuckBlueprint, reader: View | Macro) -> str:
     return blueprint.sql(ddl.create_reader(reader), revision=literal(revision(blueprint)))
 
 
-def script(blueprint: Blueprint, enforced: tuple[str, ...] = ()) -> str:
+def script(blueprint: DuckBlueprint, enforced: tuple[str, ...] = ()) -> str:
     """A script for any DuckDB client that installs an empty, working graph."""
     kinds = ["weighted"] * blueprint.weighted + ["directed"] * blueprint.directed
     title = (
         f"-- dynfo, format {blueprint.format}: {', '.join([*blueprint.programs, *kinds])}; "
         f"layout {blueprint.layout}. Written by `dynfo sql`; do not edit.\n"
         "-- Write to the tables vertex and edge. The triggers below keep all else true.\n"
-        f"-- The variable {ddl.ROUTINE} is the driver's: it lets DuckDB drop idle steps."
+        f"-- The variable {guards.ROUTINE} is the driver's: it lets DuckDB drop idle steps."
     )
     unfit = UNFIT_SETTINGS | ({"integer_division": "true"} if divides(blueprint) else {})
     guard = f"""INSERT INTO {{refusal}}
@@ -212,7 +200,7 @@ WHERE (name, value) IN ({", ".join(map(repr, unfit.items()))})"""
     return title + "\n\n" + ";\n\n".join(statements) + ";\n"
 
 
-def divides(blueprint: Blueprint) -> bool:
+def divides(blueprint: DuckBlueprint) -> bool:
     """Whether SQL of the user's has a /, which DuckDB reads by the setting integer_division."""
     where = blueprint.followed and blueprint.followed.where
     return any("/" in text for text in (*blueprint.own, where or ""))

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import duckdb
 
-from dynfo.backends.duck.blueprint import identifier, literal
-from dynfo.backends.duck.installation import Part
+from dynfo.backends.blueprint import identifier, literal
 from dynfo.backends.duck.session import Session
-from dynfo.backends.duck.store import Store
+from dynfo.backends.duck.store import DuckStore
+from dynfo.backends.record import Part
 from dynfo.errors import InvalidInput, NotFound, StorageError
 from dynfo.logic import View
 
@@ -39,7 +39,7 @@ _ADDED_SINCE = {"_live", "distance_between", "bridge"}
 _RETIRED_SCRATCH = "outdated"
 
 
-def unrecorded_parts(store: Store) -> set[Part] | None:
+def unrecorded_parts(store: DuckStore) -> set[Part] | None:
     """What such a graph would have recorded, or None for any other graph."""
     count = _TRIGGERS.get(store.revision)
     if count is None:

@@ -8,7 +8,7 @@ import duckdb
 import numpy as np
 from numpy.typing import NDArray
 
-from dynfo.backends.duck.blueprint import identifier, literal
+from dynfo.backends.blueprint import identifier, literal
 from dynfo.oracle.source import Table, Unreadable
 
 _ROWS_AT_ONCE = 20_000

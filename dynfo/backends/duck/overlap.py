@@ -4,7 +4,7 @@ from contextlib import closing, suppress
 
 import duckdb
 
-from dynfo.backends.duck.blueprint import identifier, literal
+from dynfo.backends.blueprint import identifier, literal
 from dynfo.backends.duck.session import Session
 from dynfo.errors import Conflict
 

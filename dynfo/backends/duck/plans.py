@@ -21,7 +21,8 @@ from typing import Any, Literal, NamedTuple
 
 import duckdb
 
-from dynfo.backends.duck.ddl import ROUTINE, ROUTINE_GRAPH, identifier, literal
+from dynfo.backends.blueprint import identifier, literal
+from dynfo.backends.duck.guards import ROUTINE, ROUTINE_GRAPH
 from dynfo.errors import DynfoError
 
 # The first point above is how this series behaves, and no promise of DuckDB's.
@@ -94,7 +95,7 @@ class Plans:
     """
 
     def __init__(self, run: Callable[..., list[tuple[Any, ...]]], *, enabled: bool) -> None:
-        self._run, self._enabled = run, enabled and IS_KNOWN_TO_WORK
+        self._run, self.are_on = run, enabled and IS_KNOWN_TO_WORK
         self._uses: Counter[_Key] = Counter()
         self._kept: dict[_Key, _Plan] = {}
         self._retired: list[_Plan] = []
@@ -107,7 +108,7 @@ class Plans:
         """The EXECUTE to send in the block, or None if no plan is kept."""
         key = (statement, tuple(map(_type_of, parameters)))
         if not (plan := self._kept.get(key)):
-            self._uses[key] += self._enabled
+            self._uses[key] += self.are_on
             yield None
             return
         arguments = f"({', '.join(map(_constant, parameters))})" * bool(parameters)

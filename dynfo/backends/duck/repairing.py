@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from dynfo.backends.duck import building, ddl, following, installation, migrations, overlap
-from dynfo.backends.duck.installation import Part
-from dynfo.backends.duck.store import Store
+from dynfo.backends.duck.store import DuckStore
+from dynfo.backends.record import Part, is_whole
 from dynfo.errors import StorageError
 from dynfo.programs.lengths import MAX_WEIGHT
 from dynfo.programs.universe.relations import LIVE, UNIVERSE, VERTICES, latest
@@ -36,17 +36,15 @@ _RENUMBER = """
 class Inspection:
     """A graph's record of its parts, held against the catalog and against this release."""
 
-    def __init__(self, store: Store, *, macros: bool) -> None:
+    def __init__(self, store: DuckStore, *, macros: bool) -> None:
         """Listing the `macros` is slow, and a lost one only makes its callers fail."""
         blueprint = store.blueprint
         self.is_current = store.revision == installation.revision(blueprint)
         macros = macros or not self.is_current
         self.parts = migrations.unrecorded_parts(store) or store.recorded()
         present = store.present(macros=macros) | store.own_triggers()
-        expected = {Part("revision", store.revision), *installation.editions(blueprint)}
-        self.is_right = expected <= self.parts and all(
-            part in present for part in self.parts - expected if macros or part.kind != "macro"
-        )
+        listed = {part for part in self.parts if macros or part.kind != "macro"}
+        self.is_right = is_whole(blueprint, store.revision, listed, present)
         if macros and self.parts:
             # A later release may bring a reader whose name a user has taken. Theirs stays.
             theirs = {(part.kind == "macro", part.name) for part in present - self.parts}
@@ -54,7 +52,7 @@ class Inspection:
             store.names_taken = {r for r in readers if (r.kind == "macro", r.name) in theirs}
 
 
-def upgrade(store: Store, before: set[Part]) -> None:
+def upgrade(store: DuckStore, before: set[Part]) -> None:
     """Put this release's steps in the place of an earlier one's. What is maintained stays."""
     store.session.require_exact_names()
     with store.without_triggers(unchecked=True):
@@ -64,7 +62,7 @@ def upgrade(store: Store, before: set[Part]) -> None:
         store.create_readers()
 
 
-def _drop_retired(store: Store, before: set[Part]) -> None:
+def _drop_retired(store: DuckStore, before: set[Part]) -> None:
     tables = {ddl.table_name(relation) for relation in store.blueprint.relations}
     for part in before & store.present():
         if part.kind == "table" and part.name.endswith("_rows") and part.name not in tables:
@@ -72,7 +70,7 @@ def _drop_retired(store: Store, before: set[Part]) -> None:
             store.write(f"DROP VIEW IF EXISTS {{{view}}}; DROP TABLE {{{part.name}}}")
 
 
-def repair(store: Store, before: set[Part], *, compact: bool = False) -> list[str]:
+def repair(store: DuckStore, before: set[Part], *, compact: bool = False) -> list[str]:
     """Trust `edge` and `vertex` alone, or the followed table: triggers may have been missing."""
     store.session.require_exact_names()
     if store.blueprint.followed:
@@ -94,7 +92,7 @@ def repair(store: Store, before: set[Part], *, compact: bool = False) -> list[st
             key = ", ".join(_key(store, table).values())
             first = f"SELECT min(rowid) FROM {{{table}}} GROUP BY {key}"
             store.write(f"DELETE FROM {{{table}}} WHERE rowid NOT IN ({first})")
-        if store.blueprint.followed and not store.is_lent:
+        if store.blueprint.followed and not store.is_in_what_if:
             following.catch_up(store)
         store.write(_ADD_ENDS)
         if compact:
@@ -114,11 +112,11 @@ def _shown(names: Iterable[object]) -> str:
     return " - ".join(map(repr, names))
 
 
-def _cannot(store: Store, cause: str) -> StorageError:
+def _cannot(store: DuckStore, cause: str) -> StorageError:
     return StorageError(f"the graph {store.name!r} cannot be rebuilt: {cause} with any SQL client.")
 
 
-def _refuse_bad_rows(store: Store) -> None:
+def _refuse_bad_rows(store: DuckStore) -> None:
     for row in store.rows(
         "SELECT source, target FROM {edge} WHERE (source <> target) IS NOT TRUE "
         "UNION ALL SELECT name, name FROM {vertex} WHERE name IS NULL LIMIT 1"
@@ -133,7 +131,7 @@ def _refuse_bad_rows(store: Store) -> None:
         raise _cannot(store, f"the weight of the edge {_shown(row)} is not from 0 to 10^12. Set it")
 
 
-def _key(store: Store, table: str) -> dict[str, str]:
+def _key(store: DuckStore, table: str) -> dict[str, str]:
     if table == "vertex":
         return {"name": "name"}
     if store.shape.directed:
@@ -141,7 +139,7 @@ def _key(store: Store, table: str) -> dict[str, str]:
     return {"source": "least(source, target)", "target": "greatest(source, target)"}
 
 
-def _repeats(store: Store, table: str) -> list[tuple[int, ...]]:
+def _repeats(store: DuckStore, table: str) -> list[tuple[int, ...]]:
     """Each repeated edge or vertex, with its number of rows. Repeats that differ are refused."""
     if "rowid" in map(str.lower, store.columns(f"FROM {{{table}}} LIMIT 0")):
         raise _cannot(store, f"a column of {table} hides DuckDB's rowid. Rename it")

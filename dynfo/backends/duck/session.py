@@ -3,17 +3,20 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from threading import RLock
+from types import FrameType
 from typing import Any
 
 import duckdb
 
 from dynfo import errors
-from dynfo.backends.duck.ddl import IS_OURS, ROUTINE, ROUTINE_GRAPH, TRUSTED, literal
-from dynfo.backends.duck.failures import translate
+from dynfo.backends.blueprint import literal
+from dynfo.backends.duck.errors import translate
+from dynfo.backends.duck.guards import IS_OURS, ROUTINE, ROUTINE_GRAPH, TRUSTED
 from dynfo.backends.duck.plans import Plans, Statement
 from dynfo.backends.duck.shadowing import qualify_functions
 from dynfo.logic.tables import Columns
 
+_RUN_SQL = compile("dynfo_connection.sql(dynfo_query, params=dynfo_parameters)", "<sql>", "eval")
 _TRANSACTION = "SELECT txid_current()"
 _SETTINGS = (
     "SELECT current_database(), current_setting('default_order'), "
@@ -64,6 +67,14 @@ class Session:
                 [self._parsed[sql]] = connection.extract_statements(_protected(sql))
             statement = self._parsed.get(sql) or _protected(sql)
             return connection.execute(statement, parameters).fetchall()
+
+    def run_as(self, caller: FrameType, query: str, parameters: object) -> duckdb.DuckDBPyRelation:
+        """DuckDB looks for data frames among the variables of the frame that calls it."""
+        with self.guarded() as connection:
+            given = {"dynfo_connection": connection, "dynfo_query": query}
+            names = {**caller.f_locals, **given, "dynfo_parameters": parameters}
+            relation: duckdb.DuckDBPyRelation = eval(_RUN_SQL, caller.f_globals, names)
+            return relation
 
     def columns(self, sql: str, parameters: Sequence[object] = ()) -> Columns:
         with self.guarded() as connection:

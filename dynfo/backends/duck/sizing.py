@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from dynfo.backends.duck.blueprint import Blueprint
+from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.backends.duck.session import Session
 from dynfo.errors import TooLarge
 from dynfo.logic import Layout
@@ -15,7 +15,7 @@ _UNITS = {"KiB": 2**10, "MiB": 2**20, "GiB": 2**30, "TiB": 2**40, "PiB": 2**50}
 _ALWAYS_FITS = 500  # vertices
 
 
-def estimated_bytes(blueprint: Blueprint, size: int, edges: Edges) -> float:
+def estimated_bytes(blueprint: DuckBlueprint, size: int, edges: Edges) -> float:
     """Uncompressed."""
     programs = blueprint.plan.programs
     wide = 16 * wide_rows(programs, size) if blueprint.layout is Layout.TABLES else 0
@@ -23,7 +23,7 @@ def estimated_bytes(blueprint: Blueprint, size: int, edges: Edges) -> float:
 
 
 def check_fits(
-    session: Session, blueprint: Blueprint, size: int, edges: Edges, departed: int = 0
+    session: Session, blueprint: DuckBlueprint, size: int, edges: Edges, departed: int = 0
 ) -> None:
     """`size` counts the names that have `departed` too."""
     limit, cause = vertex_limit(blueprint.plan.programs, blueprint.layout)

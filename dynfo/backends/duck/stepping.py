@@ -5,7 +5,7 @@ from time import perf_counter
 from typing import NamedTuple
 
 from dynfo.backends.duck import ddl
-from dynfo.backends.duck.store import Store
+from dynfo.backends.duck.store import DuckStore
 from dynfo.logic import Event, Kind, Step
 
 # The statement's rows, which must be in these temporary tables.
@@ -24,18 +24,18 @@ class StepReport(NamedTuple):
     means: str
 
 
-def set_rows(store: Store, table: str, role: str, select: str, *parameters: object) -> None:
+def set_rows(store: DuckStore, table: str, role: str, select: str, *parameters: object) -> None:
     store.write(f"CREATE OR REPLACE TEMP TABLE {ROWS[table][role]} AS {select}", *parameters)
 
 
-def drop_rows(store: Store) -> None:
+def drop_rows(store: DuckStore) -> None:
     store.write_all(
         [f"DROP TABLE IF EXISTS {t}" for roles in ROWS.values() for t in roles.values()]
     )
 
 
 def run(
-    store: Store, event: Event, is_wanted: Callable[[Step], bool] = lambda step: True
+    store: DuckStore, event: Event, is_wanted: Callable[[Step], bool] = lambda step: True
 ) -> Iterator[StepReport]:
     """A step that writes to `vertex` or `edge` is followed by the steps of that."""
     title, rows = f"{event.verb.lower()} {event.table}", ROWS[event.table]

@@ -2,55 +2,49 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from typing import Any, Literal
 
-import numpy as np
 from numpy.typing import NDArray
 
-from dynfo.backends.duck import catalog, ddl, installation
-from dynfo.backends.duck.blueprint import Blueprint, Followed
-from dynfo.backends.duck.installation import FORMAT_VERSION, Part
+from dynfo.backends import record
+from dynfo.backends.blueprint import Followed
+from dynfo.backends.duck import catalog, ddl, installation, tiles
+from dynfo.backends.duck.blueprint import DuckBlueprint
+from dynfo.backends.duck.installation import FORMAT_VERSION
 from dynfo.backends.duck.plans import Statement
 from dynfo.backends.duck.session import Session
-from dynfo.errors import InvalidInput, NotFound, StorageError
-from dynfo.logic import Layout, Program, Relation, Shape
-from dynfo.logic.tables import Columns
+from dynfo.backends.record import Part
+from dynfo.backends.store import Store
+from dynfo.errors import InvalidInput, StorageError
+from dynfo.logic import Layout, Relation
+from dynfo.logic.tables import Columns, Edges, PairAppender
 from dynfo.programs import with_needs
 from dynfo.programs.universe.edges import take_turn
-
-
-class Unreachable(StorageError):
-    """A graph that is not damaged, and yet needs a later release or another name for its file."""
 
 
 class LostTriggers(StorageError):
     """The steps may have missed a write, so only a repair may install them again."""
 
 
-class Store:
-    """Runs templates against a graph. Reading its settings anew is `reload`."""
+class DuckStore(Store):
+    blueprint: DuckBlueprint
 
-    def __init__(self, session: Session, blueprint: Blueprint) -> None:
-        self.session, self.blueprint = session, blueprint
-        self.enforced: tuple[str, ...] = ()
+    def __init__(self, session: Session, blueprint: DuckBlueprint) -> None:
+        super().__init__(blueprint)
+        self.session = session
         self.revision = ""
-        self.is_lent = False  # a followed graph, while its own tables take writes
         self.names_taken: set[Part] = set()  # readers that a user's objects stand in the place of
 
     @classmethod
-    def open(cls, session: Session, schema: str) -> "Store":
-        store = cls(session, Blueprint(schema, (), Layout.VIEWS))
+    def open(cls, session: Session, schema: str) -> "DuckStore":
+        store = cls(session, DuckBlueprint(schema, (), Layout.VIEWS))
         versions = [version for (version,) in store.rows("SELECT format FROM {dynfo_graph}")]
-        if len(versions) != 1 or not isinstance(versions[0], int):
-            raise StorageError(f"the graph {schema!r} has lost its one row of dynfo_graph")
-        if versions[0] not in range(1, FORMAT_VERSION + 1):
-            raise Unreachable(
-                f"the graph {schema!r} has format {versions[0]}, and this release of dynfo reads "
-                f"formats up to {FORMAT_VERSION}; upgrade dynfo. Nothing was changed."
-            )
-        needed = ["vertex", "edge", "program", *["_options", "_program"] * (versions[0] > 1)]
+        record.check_format(schema, versions, FORMAT_VERSION)
+        needed = ["vertex", "edge", "program"]
+        if versions[0] > 1:
+            needed += ["_options", "_program"]
         if lost := {Part("table", name) for name in needed} - store.present():
             raise StorageError(f"the graph {schema!r} has lost its table {min(lost).name}")
         try:
@@ -76,44 +70,44 @@ class Store:
             known.auto,
         ):
             return
-        blueprint = Blueprint(self.name, (), Layout(layout), names, auto)
+        blueprint = DuckBlueprint(self.name, (), Layout(layout), names, auto)
         if format > 1:
             [(weighted, directed, followed)] = self.rows("FROM {_options}")
             own = tuple(body for (body,) in self.rows("SELECT body FROM {_program} ORDER BY place"))
             table = Followed(**json.loads(followed)) if followed else None
             blueprint = replace(blueprint, weighted=weighted, directed=directed, own=own)
-            blueprint = replace(blueprint, followed=known.followed if self.is_lent else table)
+            blueprint = replace(blueprint, followed=known.followed if self.is_in_what_if else table)
         listed = [name for (name,) in self.rows("SELECT name FROM {program}")]
         self.blueprint = replace(blueprint, programs=with_needs(listed, blueprint.own))
         self.revision = revision
 
     @property
-    def name(self) -> str:
-        return self.blueprint.schema
+    def lock(self) -> AbstractContextManager[object]:
+        return self.session.lock
 
-    @property
-    def shape(self) -> Shape:
-        return self.blueprint.shape
+    def transaction(self) -> AbstractContextManager[None]:
+        return self.session.transaction()
 
-    @property
-    def layout(self) -> Layout:
-        return self.blueprint.layout
+    def prepare_to_read(self) -> None:
+        self.session.check_settings()
+        self.session.keep_plans()
 
-    @property
-    def programs(self) -> tuple[Program, ...]:
-        """The universe, and then those that are maintained, each fitted to this graph."""
-        return self.blueprint.plan.programs
+    def prepare_to_write(self) -> None:
+        self.session.require_exact_names()
 
-    def maintains(self, program: str) -> bool:
-        return program in self.blueprint.programs
+    def column_titles(self, relation: str) -> list[str]:
+        if Part("table", relation) not in self.present():
+            return []
+        return [title for title, *_ in self.rows(f"DESCRIBE {{{relation}}}")]
 
-    def require(self, program: str) -> Program:
-        if not self.maintains(program):
-            raise NotFound(
-                f"the graph {self.name!r} does not maintain {program}; "
-                f"create it with maintain=[{program!r}] (--maintain {program})"
-            )
-        return self.blueprint.plan.program(program)
+    def similar_name(self, name: str) -> str | None:
+        found: str | None = self.value(
+            "SELECT name FROM (SELECT name, jaro_winkler_similarity("
+            "strip_accents(lower(name)), strip_accents(lower($1))) AS likeness FROM {vertex}) "
+            "WHERE likeness > 0.8 AND name{exact} <> $1 ORDER BY likeness DESC, name LIMIT 1",
+            name,
+        )
+        return found
 
     def rows(self, template: str, *parameters: object) -> list[tuple[Any, ...]]:
         return self.session.rows(self.blueprint.sql(template), parameters)
@@ -122,6 +116,7 @@ class Store:
         return Statement(self.name, self.blueprint.sql(template, **texts), "read")
 
     def kept_rows(self, template: str, *parameters: object) -> list[tuple[Any, ...]] | None:
+        self.session.keep_plans()
         return self.session.kept_rows(self._query(template), parameters)
 
     def frequent_rows(
@@ -142,15 +137,8 @@ class Store:
         statement = Statement(self.name, self.blueprint.sql(template), kind)
         self.session.write_own(statement, parameters, may_keep=not self.blueprint.own)
 
-    def value(self, template: str, *parameters: object) -> Any:
-        found = self.rows(template, *parameters)
-        return found[0][0] if found else None
-
     def columns(self, template: str, *parameters: object) -> Columns:
         return self.session.columns(self.blueprint.sql(template), parameters)
-
-    def pairs(self, template: str) -> NDArray[np.int32]:
-        return np.column_stack(list(self.columns(template).values())).astype(np.int32, copy=False)
 
     def write(self, template: str, *parameters: object) -> None:
         self.session.write(self.blueprint.sql(template), parameters)
@@ -166,8 +154,18 @@ class Store:
     def append(self, relation: str, **columns: NDArray[Any]) -> None:
         self.write_from(f"INSERT INTO {{{relation}}} BY NAME FROM dynfo_rows", columns)
 
+    def pair_appender(self, relation: str, arcs: Edges) -> PairAppender:
+        width = tiles.strip_width(arcs)
+
+        def append(roots: Edges, targets: Edges, found: NDArray[Any], value: str) -> None:
+            for piece in tiles.tiled_rows(roots, found, width):
+                piece["x"] = targets[piece["x"]]
+                statement = f"INSERT INTO {{{relation}}} SELECT v, x, {value} FROM dynfo_rows"
+                self.write_from(statement, piece)
+
+        return append
+
     def take_turn(self) -> None:
-        """Conflict with any other writer, as a statement on `edge` would."""
         self.write(ddl.dml(take_turn(self.shape)))
 
     def present(self, *, macros: bool = False) -> set[Part]:
@@ -224,7 +222,7 @@ class Store:
                 "UPDATE {dynfo_graph} SET revision = ?, layout = ?, names = ?",
                 *(self.revision, blueprint.layout.value, blueprint.names),
             )
-            triggers = list(ddl.triggers_of(blueprint, is_lent=self.is_lent))
+            triggers = list(ddl.triggers_of(blueprint, is_in_what_if=self.is_in_what_if))
             self.write_all([blueprint.sql(trigger.create()) for trigger in triggers])
             self.write_all(installation.record(blueprint, triggers, self.names_taken))
 

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynfo.backends.duck import budgeting, building, catalog, ddl, standing
-from dynfo.backends.duck.costs import Costs
-from dynfo.backends.duck.store import Store
+from dynfo.backends import states
+from dynfo.backends.costs import Costs
+from dynfo.backends.duck import budgeting, building, catalog, ddl
+from dynfo.backends.duck.store import DuckStore
 from dynfo.backends.interface import Edit, Strategy
 from dynfo.formats.weights import as_text
 from dynfo.logic import Event, Kind
@@ -34,7 +35,7 @@ _STATEMENTS = {
 _WEIGHTED_INSERT = f"INSERT INTO {{edge}} (source, target, weight) VALUES ($1, $2, {_WEIGHT})"
 
 
-def write_update(store: Store, edits: Sequence[Edit], names: str) -> Changes | None:
+def write_update(store: DuckStore, edits: Sequence[Edit], names: str) -> Changes | None:
     """One verb of the driver: an edge, or a vertex with its edges."""
     report = next((program.changes for program in store.programs if program.changes), _unreported)
     if not edits:
@@ -52,7 +53,7 @@ def _unreported(store: object, statements: Sequence[Callable[[], None]]) -> None
 
 
 def write_batch(
-    store: Store, edits: Sequence[Edit], names: str, strategy: Strategy, costs: Costs
+    store: DuckStore, edits: Sequence[Edit], names: str, strategy: Strategy, costs: Costs
 ) -> None:
     with _writing(store, edits, names):
         costs.size_up(store, edits)
@@ -82,7 +83,7 @@ def write_batch(
                 store.write(ddl.dml(step))
 
 
-def _rebuild(store: Store, edits: Sequence[Edit], costs: Costs) -> None:
+def _rebuild(store: DuckStore, edits: Sequence[Edit], costs: Costs) -> None:
     """With the edits that are still to be made. It empties all scratch, and so ends a budget."""
     start = perf_counter()
     with store.without_triggers():
@@ -91,44 +92,47 @@ def _rebuild(store: Store, edits: Sequence[Edit], costs: Costs) -> None:
     costs.saw_rebuild(perf_counter() - start)
 
 
-def _has_watching_triggers(store: Store) -> bool:
+def _has_watching_triggers(store: DuckStore) -> bool:
     """A user's trigger on `edge` that reads a maintained relation must find it right."""
     found = catalog.dependent_triggers(store.session, store.name).keys() - store.own_triggers()
     return any(trigger.schema == store.name for trigger in found)
 
 
-def settle(store: Store) -> None:
+def settle(store: DuckStore) -> None:
     """Move a graph that has outgrown `tables`."""
     if store.blueprint.auto and building.outgrew_tables(store, universe.size_of(store)):
         move_to_views(store)
 
 
-def move_to_views(store: Store) -> None:
+def move_to_views(store: DuckStore) -> None:
     with store.without_triggers():
         store.move_to_views()
         store.create_readers()
 
 
 @contextmanager
-def _writing(store: Store, edits: Sequence[Edit], names: str) -> Iterator[None]:
+def _writing(store: DuckStore, edits: Sequence[Edit], names: str) -> Iterator[None]:
     store.session.require_exact_names()
     if store.blueprint.names == "auto" and names == "integer":
         building.settle_name_type(store, names)
-    with standing.enforced_at_end(store):
+    with states.enforced_at_end(store):
         yield
         if _of(edits, Event.VERTEX_INSERT):
             settle(store)
-        standing.refresh(store)
+        states.refresh(store)
 
 
 def _of(edits: Sequence[Edit], event: Event) -> list[Edit]:
     return [edit for edit in edits if edit.event is event]
 
 
-def _statements(store: Store, edits: Sequence[Edit]) -> list[Callable[[], None]]:
+def _statements(store: DuckStore, edits: Sequence[Edit]) -> list[Callable[[], None]]:
     """Those of one verb, once its new vertices are there."""
     come, gone = _of(edits, Event.EDGE_INSERT), _of(edits, Event.EDGE_DELETE)
-    wishes, degree = {program.takes_stars for program in store.programs}, len(come + gone)
+    wishes, degree = (
+        {program.changes_vertex_at_once for program in store.programs},
+        len(come + gone),
+    )
     is_star = degree > 1 if True in wishes else degree >= _LARGE_STAR and False not in wishes
     # A vertex that is deleted takes its edges with it.
     apart = {Event.VERTEX_INSERT, *(Event.EDGE_INSERT, Event.EDGE_DELETE) * is_star}
@@ -140,13 +144,13 @@ def _values(edit: Edit) -> tuple[object, ...]:
     return edit.names if edit.weight is None else (*edit.names, as_text(edit.weight))
 
 
-def _step(store: Store, edit: Edit) -> None:
+def _step(store: DuckStore, edit: Edit) -> None:
     has_weight = edit.event is Event.EDGE_INSERT and edit.weight is not None
     statement = _WEIGHTED_INSERT if has_weight else _STATEMENTS[edit.event]
     store.write_own(statement, _values(edit), is_routine=edit.event.table == "edge")
 
 
-def _insert_star(store: Store, edges: Sequence[Edit]) -> None:
+def _insert_star(store: DuckStore, edges: Sequence[Edit]) -> None:
     columns = [list(column) for column in zip(*map(_values, edges), strict=True)]
     titles = ", ".join(("source", "target", "weight")[: len(columns)])
     values = ", ".join(f"unnest(${number + 1})" for number in range(len(columns)))
@@ -164,7 +168,7 @@ def _columns(edits: Sequence[Edit], event: Event) -> dict[str, NDArray[Any]]:
     return ends | {"weight": np.array([edit.weight or 0 for edit in chosen], dtype=np.int64)}
 
 
-def write_rows(store: Store, edits: Sequence[Edit]) -> None:
+def write_rows(store: DuckStore, edits: Sequence[Edit]) -> None:
     """Make the edits in `vertex` and `edge` alone. No triggers may exist."""
     same = "WHERE kept.source = given.source AND kept.target = given.target"
     store.write_from(
@@ -185,7 +189,7 @@ def write_rows(store: Store, edits: Sequence[Edit]) -> None:
     building.append_edges(store, _columns(edits, Event.EDGE_INSERT))
 
 
-def write_sources(store: Store, edits: Sequence[Edit]) -> None:
+def write_sources(store: DuckStore, edits: Sequence[Edit]) -> None:
     """The same with `universe`, for a rebuild to follow."""
     write_rows(store, edits)
     arrivals = _columns(edits, Event.VERTEX_INSERT)["name"]

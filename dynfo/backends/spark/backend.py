@@ -2,13 +2,17 @@
 
 import os
 from dataclasses import replace as changed
+from types import FrameType
+from typing import NoReturn
 
 import duckdb
 from pyspark.sql import SparkSession
 
+from dynfo.backends.blueprint import Blueprint, identifier
 from dynfo.backends.duck import ddl, installation
+from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.backends.duck.session import Session
-from dynfo.backends.interface import Query
+from dynfo.backends.interface import Parameters
 from dynfo.backends.spark import building, folder
 from dynfo.backends.spark.cluster import Cluster
 from dynfo.backends.spark.engine import SparkEngine
@@ -28,9 +32,11 @@ class SparkBackend:
     def __init__(
         self, target: str | SparkSession, root: str | os.PathLike[str], *, read_only: bool
     ) -> None:
-        self._root, self._read_only = folder.root_path(root), read_only
+        self._root, self.is_read_only = folder.root_path(root), read_only
         self._cluster = Cluster(target)
         self.session = Session(duckdb.connect())  # for `sql`
+        self.lock = self.session.lock
+        self.notes: list[str] = []
         self._engines: dict[str, SparkEngine] = {}
 
     def graphs(self) -> list[str]:
@@ -42,7 +48,7 @@ class SparkBackend:
 
     def _engine(self, name: str) -> SparkEngine:
         if name not in self._engines:
-            store = TileStore(folder.Folder(self._root, name), read_only=self._read_only)
+            store = TileStore(folder.Folder(self._root, name), read_only=self.is_read_only)
             # The graphs share Spark's views, so one thread at a time works on any of them.
             store.session.lock = self.session.lock
             self._engines[name] = SparkEngine(store, self._cluster)
@@ -55,14 +61,20 @@ class SparkBackend:
             if taken.encode().lower() == name.encode().lower() and not (replace and taken == name):
                 raise InvalidInput(f"a graph named {taken!r} exists already in {self._root}")
 
+    def rehearse(self, blueprint: Blueprint) -> None:
+        _check_can_keep(blueprint)
+
+    def follow(self, *arguments: object, **options: object) -> NoReturn:
+        raise InvalidInput("only a graph in DuckDB can follow a table, and not one on Spark")
+
     def create(
-        self, blueprint: ddl.Blueprint, enforced: tuple[str, ...], data: GraphData, *, replace: bool
+        self, blueprint: Blueprint, enforced: tuple[str, ...], data: GraphData, *, replace: bool
     ) -> SparkEngine:
         _check_can_keep(blueprint)
         engine = self._engine(blueprint.schema)
         with engine.store.writing(afresh=True):
             self.check_free(blueprint.schema, replace=replace)
-            tiled = changed(blueprint, layout=Layout.VIEWS, auto=False)
+            tiled = changed(DuckBlueprint.of(blueprint), layout=Layout.VIEWS, auto=False)
             building.create(engine.store, self._cluster, tiled, data)
         return engine
 
@@ -74,23 +86,27 @@ class SparkBackend:
 
     @property
     def connection(self) -> duckdb.DuckDBPyConnection:
-        """DuckDB, with each graph as a schema of views over its tiles as they are now."""
+        self._show_graphs()
+        return self.session.connection
+
+    def _show_graphs(self) -> None:
+        """Make each graph a schema of views in DuckDB, over its tiles as they are now."""
         with self.session.guarded() as connection:
             marked = "SELECT schema_name FROM duckdb_views() WHERE view_name = 'dynfo_graph'"
             for (schema,) in self.session.rows(marked):
-                connection.execute(f"DROP SCHEMA {ddl.identifier(schema)} CASCADE")
+                connection.execute(f"DROP SCHEMA {identifier(schema)} CASCADE")
             for name in self.graphs():
                 with (engine := self._engine(name)).reading():
                     _show(engine.store, connection)
-            return connection
 
-    def sql(self, text: str, run: Query) -> duckdb.DuckDBPyRelation:
+    def sql(self, query: str, parameters: Parameters, caller: FrameType) -> duckdb.DuckDBPyRelation:
         """A query, which DuckDB answers from the tiles in place."""
         with self.session.guarded() as connection:
-            statements = connection.extract_statements(text)
+            statements = connection.extract_statements(query)
             if any(statement.type != duckdb.StatementType.SELECT for statement in statements):
                 raise InvalidInput("on Spark, sql only reads; update a graph by its verbs")
-            return run(self.connection)
+            self._show_graphs()
+            return self.session.run_as(caller, query, parameters)
 
     def close(self) -> None:
         self._cluster.close()
@@ -98,7 +114,7 @@ class SparkBackend:
             session.connection.close()
 
 
-def _check_can_keep(blueprint: ddl.Blueprint) -> None:
+def _check_can_keep(blueprint: Blueprint) -> None:
     if blueprint.directed:
         raise InvalidInput("Spark takes no directed graph; use DuckDB for directed= (--directed)")
     _, *programs = programs_for(blueprint.programs, blueprint.own)
@@ -111,11 +127,11 @@ def _check_can_keep(blueprint: ddl.Blueprint) -> None:
 
 def _show(store: TileStore, connection: duckdb.DuckDBPyConnection) -> None:
     blueprint = store.blueprint
-    connection.execute(f"CREATE SCHEMA {ddl.identifier(store.name)}")
+    connection.execute(f"CREATE SCHEMA {identifier(store.name)}")
     views = {}
     for relation in (*SAVED, "program", "dynfo_graph", "_parts"):
         connection.register(f"dynfo.{store.name}.{relation}", store.arrow(f"FROM {{{relation}}}"))
-        views[relation] = f"FROM {ddl.identifier(f'dynfo.{store.name}.{relation}')}"
+        views[relation] = f"FROM {identifier(f'dynfo.{store.name}.{relation}')}"
     if store.has_level:
         views["level"] = store.level()
     for relation, select in views.items():

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from dynfo.backends.duck.blueprint import Blueprint
+from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.backends.duck.building import name_array, write_data
 from dynfo.backends.spark import searching, tiles
 from dynfo.backends.spark.cluster import Cluster
 from dynfo.backends.spark.store import PLACES, TileStore
 from dynfo.formats import GraphData
 from dynfo.programs import universe
-from dynfo.programs.distances.tiles import local_order
+from dynfo.programs.distances.ordering import local_order
 
 
-def create(store: TileStore, cluster: Cluster, blueprint: Blueprint, data: GraphData) -> None:
+def create(store: TileStore, cluster: Cluster, blueprint: DuckBlueprint, data: GraphData) -> None:
     size = len(data.names)
     store.reset(blueprint, side := tiles.side_for(size))
     write_data(store, data, local_order(size, data.edges) if size > side else None)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import duckdb
 
+from dynfo.backends.duck.oracle_source import DuckSource
 from dynfo.backends.spark.cluster import Cluster
 from dynfo.backends.spark.folder import Tile
 from dynfo.backends.spark.store import TileStore, level_view, parquet
@@ -19,7 +20,7 @@ from dynfo.oracle.reading import Reader
 
 def check(store: TileStore, cluster: Cluster) -> Report:
     with store.session.guarded() as connection:
-        audit = Audit(Reader(connection, store.name))
+        audit = Audit(Reader(DuckSource(connection), store.name))
         graph = read_graph(audit)
         if graph is None:
             return audit.report()
@@ -53,7 +54,7 @@ def _faults(
             connection.execute(f"CREATE VIEW level AS {level_view(paths, shape)}")
         except duckdb.Error as error:
             return (Fault("level", note=f"cannot be read: {str(error).splitlines()[0]}"),)
-        audit = Audit(Reader(connection, "main"))
+        audit = Audit(Reader(DuckSource(connection), "main"))
         # With a size of 0, the oracle compares a view in full.
         audit.expect(Expected("level", COLUMNS, "v", roots, trees.level, size=0))
         return audit.report().faults

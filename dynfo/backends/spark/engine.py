@@ -74,10 +74,13 @@ class SparkEngine:
     def tidy(self, changes: Changes | None = None) -> None:
         """Each update leaves its tiles sorted."""
 
+    def following(self) -> None:
+        return None
+
     def check(self) -> Report:
         return checking.check(self.store, self._cluster)
 
-    def refresh(self) -> list[str]:
+    def refresh(self, *, compares: bool = True) -> list[str]:
         """Nothing is ever due, as only the driver writes."""
         return []
 

@@ -14,10 +14,12 @@ from dynfo.backends.spark.cluster import Cluster
 from dynfo.backends.spark.files import Written
 from dynfo.backends.spark.folder import Tile
 from dynfo.backends.spark.store import TileStore
-from dynfo.backends.spark.transpile import KEY, Scan, steps_for, transpile, view_of
+from dynfo.backends.spark.transpile import Scan, steps_for, transpile, view_of
 from dynfo.errors import StorageError
 from dynfo.logic import Action, Event, Step, fill
 from dynfo.programs.distances.relations import DELTA, LEVEL, SHIFT
+
+KEY = LEVEL.key
 
 
 @dataclass
@@ -85,7 +87,8 @@ class _Statement:
         return frames.typed(rows, LEVEL, self._store.shape)
 
     def _select(self, step: Step) -> DataFrame:
-        query, spark = transpile(step.select, self._event, self._store.shape), self._spark
+        programs, spark = self._store.blueprint.programs, self._spark
+        query = transpile(step, self._event, programs, self._store.shape)
         if query.scans:
             self.write_tiles()
         rows = 0

@@ -11,9 +11,12 @@ from pathlib import Path
 import duckdb
 import pyarrow as pa
 
-from dynfo.backends.duck import ddl, installation
+from dynfo.backends.blueprint import identifier, literal
+from dynfo.backends.duck import installation
+from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.backends.duck.session import Session
-from dynfo.backends.duck.store import Store
+from dynfo.backends.duck.store import DuckStore
+from dynfo.backends.record import Part
 from dynfo.backends.spark.files import Written, confirm, new_file, seal
 from dynfo.backends.spark.folder import Folder, Manifest, Tile
 from dynfo.errors import InvalidInput, StorageError
@@ -25,19 +28,19 @@ SAVED = ("vertex", "edge", "universe", "arc")
 PLACES = "_place"  # saved too, if the graph came with coordinates
 
 
-class TileStore(Store):
+class TileStore(DuckStore):
     def __init__(self, folder: Folder, *, read_only: bool) -> None:
-        super().__init__(Session(duckdb.connect()), ddl.Blueprint(folder.name, (), Layout.VIEWS))
+        super().__init__(Session(duckdb.connect()), DuckBlueprint(folder.name, (), Layout.VIEWS))
         self.folder, self._read_only = folder, read_only
         self.spared: set[Path] = set()  # scratch that outlives the write that made it
         self.is_changed = False
         self._head: bytes | None = None
         self._is_writing = self._is_reading = False
 
-    def reset(self, blueprint: ddl.Blueprint, side: int) -> None:
+    def reset(self, blueprint: DuckBlueprint, side: int) -> None:
         """Become the empty graph."""
         self.blueprint = blueprint
-        self.session.write(f"DROP SCHEMA IF EXISTS {ddl.identifier(self.name)} CASCADE")
+        self.session.write(f"DROP SCHEMA IF EXISTS {identifier(self.name)} CASCADE")
         self.write_all(installation.create_tables(blueprint))
         self.create_readers()
         self.write("CREATE TABLE {tile} (v INTEGER, x INTEGER, file VARCHAR, rows BIGINT)")
@@ -143,7 +146,7 @@ class TileStore(Store):
                     self.folder.sweep(self.spared)
 
     def _save(self) -> Manifest:
-        places = [PLACES] * (installation.Part("table", PLACES) in self.present())
+        places = [PLACES] * (Part("table", PLACES) in self.present())
         relations = {relation: new_file(relation) for relation in (*SAVED, *places)}
         for relation, file in relations.items():
             self.write(f"COPY {{{relation}}} TO ? (FORMAT parquet)", str(self.folder.path / file))
@@ -167,7 +170,7 @@ class TileStore(Store):
         with self.session.transaction():
             programs, names = tuple(manifest["programs"]), manifest["names"]
             weighted = manifest.get("weighted", False)
-            blueprint = ddl.Blueprint(self.name, programs, Layout.VIEWS, names, weighted=weighted)
+            blueprint = DuckBlueprint(self.name, programs, Layout.VIEWS, names, weighted=weighted)
             self.reset(blueprint, manifest["side"])
             files = {
                 r: parquet([str(self.folder.path / f)]) for r, f in manifest["relations"].items()
@@ -182,7 +185,7 @@ class TileStore(Store):
 
 def parquet(paths: Sequence[str]) -> str:
     """The files as a table of DuckDB. A folder named like `v=1` is no column."""
-    return f"read_parquet([{', '.join(map(ddl.literal, paths))}], hive_partitioning = false)"
+    return f"read_parquet([{', '.join(map(literal, paths))}], hive_partitioning = false)"
 
 
 @contextmanager

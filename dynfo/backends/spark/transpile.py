@@ -4,26 +4,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
-import sqlglot
 from sqlglot import exp
-from sqlglot.optimizer.qualify import qualify
 
-from dynfo.logic import Action, Event, Kind, Layout, Relation, Shape, Step
+from dynfo.logic import Action, Event, Kind, Layout, Relation, Shape, Step, lowering, parsing
+from dynfo.logic.lowering.spark import SPARK
 from dynfo.logic.model import PLAIN
-from dynfo.logic.templates import render
-from dynfo.programs import distances, lengths, plan_for
-from dynfo.programs.distances.relations import CHOICE, DELTA, LEVEL, SHIFT
-from dynfo.programs.universe.relations import LINK, LIVE, MEMBER
-
-KEY = ("v", "x")  # of `level`; a tile is a range of each
-LARGE = (LEVEL.name, SHIFT.name, DELTA.name)  # up to n² rows, so never on the driver
-_ONE_ROW = ("latest", LINK.name, MEMBER.name, CHOICE.name)
-_SCHEMA = "stored"  # tells a relation from a CTE
+from dynfo.programs import lengths, plan_for
+from dynfo.programs.universe.relations import LIVE
 
 
 @dataclass(frozen=True)
 class Scan:
-    """One mention of `level`. Only rows whose key is among the values of every bound matter."""
+    """One mention of the tiles. Only rows whose key is among the values of every bound matter."""
 
     view: str
     bounds: tuple[tuple[str, str], ...]  # a key column, and a template over small relations
@@ -31,7 +23,7 @@ class Scan:
 
 @dataclass(frozen=True)
 class Query:
-    """`sql` reads each of `relations` as `view_of` it, and `level` through the scans' views."""
+    """`sql` reads each of `relations` as `view_of` it, and the tiles through the scans' views."""
 
     sql: str
     relations: tuple[str, ...]
@@ -45,59 +37,51 @@ def view_of(relation: str) -> str:
 
 def steps_for(programs: tuple[str, ...], event: Event, shape: Shape = PLAIN) -> Iterator[Step]:
     """Those that one valid row needs. The driver has checked it, and added an edge's ends."""
-    for step in plan_for(programs, Layout.VIEWS, shape, is_keyed=True).steps[event]:
+    for step in plan_for(programs, Layout.VIEWS, shape).steps[event]:
         needed = (step.routine or event.table == "vertex") and step.target != LIVE
         if needed and step.action is not Action.REFUSE and step.kind is not Kind.BULK:
             yield step
 
 
+def _types(relation: Relation, shape: Shape) -> dict[str, exp.DataType]:
+    """Names of vertices count as text."""
+    columns = parsing.column_definitions(relation.columns, "TEXT", lengths.length_type(shape))
+    return {column.name: column.args["kind"] for column in columns}
+
+
 @cache
 def columns_of(relation: Relation, shape: Shape) -> dict[str, str]:
-    """Names and Spark types. Names of vertices count as text."""
-    types = {"name_type": "TEXT", "length_type": lengths.length_type(shape)}
-    table = sqlglot.parse_one(
-        f"CREATE TABLE t ({render(relation.columns, types.__getitem__)})", "duckdb"
-    )
-    return {c.name: c.args["kind"].sql("spark") for c in table.find_all(exp.ColumnDef)}
+    return {name: kind.sql("spark") for name, kind in _types(relation, shape).items()}
 
 
 @cache
-def transpile(select: str, event: Event, shape: Shape = PLAIN) -> Query:
-    """The SELECT of a step that follows `event`.
+def transpile(step: Step, event: Event, programs: tuple[str, ...], shape: Shape = PLAIN) -> Query:
+    """The SELECT of a step that follows `event`. A relation of pairs with a key lies in tiles.
 
-    >>> query = transpile("SELECT l FROM {level} JOIN {link} ON v = a", Event.EDGE_INSERT)
-    >>> query.scans[0].bounds
+    >>> step = Step("find", "", Action.INSERT, select="SELECT l FROM {level} JOIN {link} ON v = a")
+    >>> transpile(step, Event.EDGE_INSERT, ("distances",)).scans[0].bounds
     (('v', 'SELECT link.a FROM {link} AS link'),)
     """
-    plan = plan_for((distances.PROGRAM.name,), Layout.VIEWS, shape)
-    relations = {relation.name: columns_of(relation, shape) for relation in plan.relations}
+    relations = {r.name: r for r in plan_for(programs, Layout.VIEWS, shape).relations}
     relations |= dict.fromkeys(("inserted", "deleted"), relations[event.table])
-    tree = qualify(
-        sqlglot.parse_one(render(select, lambda name: f"{_SCHEMA}.{name}"), "duckdb"),
-        dialect="duckdb",
-        schema={_SCHEMA: relations},
-        quote_identifiers=False,
-    )
-    levels = [table for table in _stored(tree) if table.name == LEVEL.name]
-    scans = [Scan(f"{view_of(LEVEL.name)}_{n}", tuple(_bounds(t))) for n, t in enumerate(levels)]
+    subject, types = f"the step {step.name}", {n: _types(r, shape) for n, r in relations.items()}
+    tree = lowering.qualified(subject, lowering.parse(subject, step.select), types)
+    for table in _stored(tree):
+        table.meta["size"], table.meta["key"] = (
+            relations[table.name].size,
+            relations[table.name].key,
+        )
+    tiled = [t for t in _stored(tree) if t.meta["size"] == "pairs" and t.meta["key"]]
+    scans = [Scan(f"{view_of(t.name)}_{n}", tuple(_bounds(t))) for n, t in enumerate(tiled)]
     for query in list(tree.find_all(exp.Select)):
         _hint_broadcasts(query)
     parts = _detach_small_ctes(tree) if scans else {}
-    for query in list(tree.find_all(exp.Select)):
-        _zip_unnests(query)
-    # sqlglot shifts an index only if it knows the type. This counts from 1, as DuckDB does.
-    for index in list(tree.find_all(exp.Bracket)):
-        index.replace(
-            exp.Anonymous(this="TRY_ELEMENT_AT", expressions=[index.this, *index.expressions])
-        )
-    for level, scan in zip(levels, scans, strict=True):
-        _rename(level, exp.to_identifier(scan.view))
+    for table, scan in zip(tiled, scans, strict=True):
+        _rename(table, exp.to_identifier(scan.view))
     others = {table.name for table in _stored(tree)}
     for table in _stored(tree):
         _rename(table, exp.to_identifier(view_of(table.name)))
-    sql = tree.sql(
-        "spark", identify=True, comments=False, unsupported_level=sqlglot.ErrorLevel.RAISE
-    )
+    sql = lowering.lower(subject, tree, SPARK)
     return Query(sql, tuple(sorted(others)), tuple(scans), parts)
 
 
@@ -110,26 +94,6 @@ def _detach_small_ctes(tree: exp.Expr) -> dict[str, str]:
     for cte in small:
         cte.set("this", exp.select("*").from_(view_of(f"cte_{cte.alias}")))
     return {view_of(f"cte_{name}"): template for name, template in templates.items()}
-
-
-def _zip_unnests(select: exp.Select) -> None:
-    """DuckDB runs the unnests of one select list side by side. Spark would multiply them."""
-    unnests = [
-        node
-        for column in select.expressions
-        for node in column.find_all(exp.Explode)
-        if node.parent_select is select
-    ]
-    if not unnests:
-        return
-    names = [f"item_{n}" for n in range(len(unnests))]
-    zipped = exp.Anonymous(this="ARRAYS_ZIP", expressions=[node.this for node in unnests])
-    alias = exp.TableAlias(
-        this=exp.to_identifier("zipped"), columns=[*map(exp.to_identifier, names)]
-    )
-    select.append("laterals", exp.Lateral(this=exp.Inline(this=zipped), view=True, alias=alias))
-    for node, name in zip(unnests, names, strict=True):
-        node.replace(exp.column(name, "zipped"))
 
 
 def _hint_broadcasts(select: exp.Select) -> None:
@@ -152,13 +116,13 @@ def _hint(select: exp.Select, sources: list[exp.Expr]) -> None:
         )
 
 
-def _bounds(level: exp.Table) -> Iterator[tuple[str, str]]:
+def _bounds(tiled: exp.Table) -> Iterator[tuple[str, str]]:
     """Wherever a key column must be among the values of a small source, those values."""
-    select = level.parent_select
+    select = tiled.parent_select
     assert select is not None
     small = {source.alias_or_name: source for source in _sources(select) if _is_small(source)}
-    keys = [exp.column(key, level.alias_or_name) for key in KEY]
-    for test in _required_tests(select, level):
+    keys = [exp.column(key, tiled.alias_or_name) for key in tiled.meta["key"]]
+    for test in _required_tests(select, tiled):
         if isinstance(test, exp.EQ):
             for own, other in ((test.left, test.right), (test.right, test.left)):
                 if own in keys and isinstance(other, exp.Column) and other.table in small:
@@ -170,12 +134,12 @@ def _bounds(level: exp.Table) -> Iterator[tuple[str, str]]:
                 yield test.this.name, _template(exp.select("*").from_(query.copy()), query)
 
 
-def _required_tests(select: exp.Select, level: exp.Table) -> Iterator[exp.Expr]:
-    """Conditions without which a row of `level` has no effect on the result."""
+def _required_tests(select: exp.Select, tiled: exp.Table) -> Iterator[exp.Expr]:
+    """Conditions without which a row of the tiles has no effect on the result."""
     conditions = [where.this] if (where := select.args.get("where")) else []
     for join in select.args.get("joins") or []:
         filters_left = not join.side and join.kind != "ANTI"
-        filters_right = join.this is level and join.side not in ("RIGHT", "FULL")
+        filters_right = join.this is tiled and join.side not in ("RIGHT", "FULL")
         if join.args.get("on") and (filters_left or filters_right):
             conditions.append(join.args["on"])
     for condition in conditions:
@@ -228,7 +192,7 @@ def _is_small(node: exp.Expr) -> bool:
     """Whether it reads no large relation, and forms no product that could be as large."""
     for table in node.find_all(exp.Table):
         if (
-            table.name in LARGE
+            table.meta["size"] == "pairs"
             if table.db
             else not _is_small(_visible_ctes(table)[table.name].this)
         ):
@@ -248,7 +212,7 @@ def _has_equality(join: exp.Join) -> bool:
 
 def _is_one_row(source: exp.Expr) -> bool:
     if isinstance(source, exp.Table) and source.db:
-        return source.name in _ONE_ROW
+        return bool(source.meta["size"] == "one")
     query = (_visible_ctes(source)[source.name] if isinstance(source, exp.Table) else source).this
     if not isinstance(query, exp.Select) or query.args.get("group"):
         return False

@@ -1,9 +1,10 @@
 """Whether a directed graph has no cycle. An edge closes one if its target reaches its source."""
 
 from dynfo.errors import InvalidInput, NotInClass
-from dynfo.logic import Action, Event, Kind, Layout, Program, Shape, Step, fill
+from dynfo.logic import Action, Event, Kind, Layout, Shape, Step, fill
 from dynfo.logic.tables import Obstacle, Tables
 from dynfo.programs import budget, lengths
+from dynfo.programs.full_program import FullProgram
 from dynfo.programs.states import IS_STALE, verdict
 from dynfo.programs.universe.relations import STATE
 
@@ -113,13 +114,13 @@ def _precompute(store: Tables) -> Obstacle | None:
     return Obstacle(REASON, tuple(cycle)) if cycle else None
 
 
-def _program(shape: Shape, layout: Layout, is_keyed: bool) -> Program:
+def _program(shape: Shape, layout: Layout) -> FullProgram:
     if not shape.directed:
         raise InvalidInput(
             "the program acyclic is for directed graphs: give directed=True (--directed)"
         )
     steps = (JUDGE, _trace(shape), ENFORCE)
-    return Program(
+    return FullProgram(
         name="acyclic",
         needs=("distances",),
         relations=(),
@@ -132,4 +133,4 @@ def _program(shape: Shape, layout: Layout, is_keyed: bool) -> Program:
     )
 
 
-PROGRAM = _program(Shape(directed=True), Layout.VIEWS, False)
+PROGRAM = _program(Shape(directed=True), Layout.VIEWS)

@@ -8,6 +8,7 @@ from functools import partial
 from dynfo.logic import Action, Event, Kind, Layout, Program, Relation, Shape, Step, fill
 from dynfo.logic.program import Steps
 from dynfo.logic.tables import Tables
+from dynfo.programs.full_program import FullProgram
 
 _MANY = "(SELECT many FROM {latest})"
 
@@ -172,7 +173,7 @@ def _refusals(program: Program) -> Steps:
     }
 
 
-def adopted(program: Program, shape: Shape, layout: Layout) -> Program:
+def adopted(program: FullProgram, shape: Shape, layout: Layout) -> FullProgram:
     queries = definitions(program)
     relations = {relation.name: relation for relation in program.relations}
     narrow = {relations[name]: queries[name] for name in program.definitions}
@@ -191,7 +192,7 @@ def adopted(program: Program, shape: Shape, layout: Layout) -> Program:
         relations=(*program.relations, *map(_scratch_for, (*narrow, *wide))),
         steps=steps,
         table_steps=_completed(program, program.table_steps, wide, shape),
-        takes_stars=False if unchecked(program) else None,
+        changes_vertex_at_once=False if unchecked(program) else None,
         precompute=precompute,
         seconds_per_row=dict.fromkeys(program.definitions, 1e-6),
     )

@@ -8,6 +8,7 @@ from typing import Any
 
 from dynfo import errors
 from dynfo.logic import Action, Derived, Event, Kind, Macro, Program, Relation, Step, View
+from dynfo.programs.full_program import FullProgram
 
 FIELDS = (
     *("name", "relations", "steps", "max_vertices", "needs", "macros", "wide", "table_steps"),
@@ -47,11 +48,13 @@ def dumps(program: Program) -> str:
 def _encode(part: Any) -> object:
     if isinstance(part, type):
         return part.__name__
-    return {"is": type(part).__name__} | {f.name: getattr(part, f.name) for f in fields(part)}
+    # Fields that came after format 2 are left out unless they are used.
+    stored = (f for f in fields(part) if not f.kw_only or getattr(part, f.name) != f.default)
+    return {"is": type(part).__name__} | {f.name: getattr(part, f.name) for f in stored}
 
 
 @cache
-def loads(text: str) -> Program:
+def loads(text: str) -> FullProgram:
     try:
         data = _decode(json.loads(text))
         for name in ("steps", "table_steps"):
@@ -61,7 +64,7 @@ def loads(text: str) -> Program:
             "definitions": dict(data["definitions"]),
             "invariants": dict(data.get("invariants", ())),
         }
-        return Program(**{name: data[name] for name in FIELDS})
+        return FullProgram(**{name: data[name] for name in FIELDS})
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise errors.StorageError(
             f"a program that the graph stores is damaged: {error!r}"

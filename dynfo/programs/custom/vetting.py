@@ -26,7 +26,7 @@ def vet(program: Program) -> None:
 
 
 def _faults(program: Program) -> Iterator[str]:
-    for field in fields(Program):
+    for field in fields(program):
         default = field.default_factory() if callable(field.default_factory) else field.default
         if field.name not in FIELDS and getattr(program, field.name) != default:
             yield f"{field.name} is for the programs that come with dynfo"
@@ -48,6 +48,10 @@ def _faults(program: Program) -> Iterator[str]:
     for part in (program, *steps, *relations, *program.macros, *program.readers):
         if not re.fullmatch(_NAME, part.name):
             yield f"{part.name!r} is no name of small letters, digits and _"
+    for relation in relations:
+        declared = {*relation.key, *(column for lookup in relation.lookups for column in lookup)}
+        for column in sorted(declared - {name.strip('"') for name in relation.column_names}):
+            yield f"{relation.name} has no column {column!r} for its key or its lookups"
     stored = [relation.name for relation in program.relations if not relation.scratch]
     for name, query in program.definitions.items():
         if name not in stored or not isinstance(query, str):
@@ -66,7 +70,7 @@ def _faults(program: Program) -> Iterator[str]:
             yield f"the step {step.name} must raise one of dynfo's errors"
 
 
-def vet_plan(plan: Plan) -> None:
+def vet_plan(plan: Plan[Program]) -> None:
     """`plan` combines the users' programs as they were written with those that they need."""
     from dynfo.logic.checker import check_plan
 

@@ -6,13 +6,13 @@ A rule puts the changed pairs into `_delta`, and the steps of `writing` bring th
 
 from functools import cache
 
-from dynfo.logic import Action, Event, Layout, Program, Shape, Step
+from dynfo.logic import Action, Event, Layout, Shape, Step
 from dynfo.logic.model import EDGE_EVENTS, PLAIN
 from dynfo.logic.program import Steps
 from dynfo.programs.distances import (
     cells,
     changes,
-    loading,
+    filling,
     many_edges,
     one_edge,
     one_way,
@@ -30,6 +30,7 @@ from dynfo.programs.distances.relations import (
     bfs_edge,
     unsure_parents,
 )
+from dynfo.programs.full_program import FullProgram
 
 FORGET = Step("forget_shift", "The change before this one is over.", Action.CLEAR, SHIFT)
 REMEMBER = Step(
@@ -54,20 +55,14 @@ REMOVE_ROOTS = Step(
 )
 
 
-def _steps(shape: Shape, is_keyed: bool) -> Steps:
-    """`is_keyed` is for a small `level`, and for a back end that finds the tiles itself."""
+def _steps(shape: Shape) -> Steps:
     directions = 1 if shape.directed else 2
     move, split, join = writing.MOVE[:directions], writing.SPLIT[:directions], writing.join(shape)
-    if not is_keyed:
-        move, split = writing.skipping_tiles(move), writing.skipping_tiles(split)
-    shorten = move
-    if not (is_keyed or shape.directed):
-        shorten = (*writing.SHORTEN, *writing.skipping_tiles(writing.MOVE_AFTER_MANY))
 
     def statement(shrinks: bool, grows: bool, *writes: Step) -> tuple[Step, ...]:
         rules = one_way.rules if shape.directed else one_edge.rules
         rule = rules(shape, shrinks=shrinks, grows=grows) if shrinks or grows else ()
-        guard = (many_edges.refuse_pairs(shape),) if shrinks and not is_keyed else ()
+        guard = (many_edges.refuse_pairs(shape),) if shrinks else ()
         # An UPDATE that has no rule for one edge may still change many, in both ways.
         bulk = many_edges.steps(shape, shrinks=shrinks or not grows, grows=grows or not shrinks)
         return (FORGET, *guard, *rule, *bulk, *writes, REMEMBER)
@@ -76,37 +71,36 @@ def _steps(shape: Shape, is_keyed: bool) -> Steps:
     return {
         Event.VERTEX_INSERT: (FORGET, ADD_ROOTS),
         Event.VERTEX_DELETE: (REMOVE_ROOTS,),
-        Event.EDGE_INSERT: statement(True, False, *shorten, join),
+        Event.EDGE_INSERT: statement(True, False, *move, join),
         Event.EDGE_DELETE: statement(False, True, *move, *split),
         Event.EDGE_UPDATE: statement(either, either, *move, *split, join),
     }
 
 
 @cache
-def _program(shape: Shape, layout: Layout, is_keyed: bool) -> Program:
+def _program(shape: Shape, layout: Layout) -> FullProgram:
     if layout is Layout.CELLS:
         return cells.program(shape)
     sides = one_way.SIDE if shape.directed else REACH
     tree = bfs_edge(shape)
-    return Program(
+    return FullProgram(
         name="distances",
         relations=(LEVEL, SHIFT, DELTA, sides, CHOICE, *many_edges.relations(shape)),
         wide=(tree,),
         wide_rows=lambda n: n * n,
         readers=readers(shape),
         max_vertices=10_000_000,
-        steps=_steps(shape, is_keyed),
+        steps=_steps(shape),
         table_steps=dict.fromkeys(EDGE_EVENTS, tree.rewrite(unsure_parents(shape))),
         variant=_program,
         has_general_update=shape.updates_one_edge,
-        number=loading.number,
+        number=filling.number,
         estimate=sizing.estimate,
-        precompute=loading.precompute,
+        precompute=filling.precompute,
         seconds_per_row={"level": 2e-7 if shape.weighted else 1.1e-7},
-        tidy=loading.retile,
         changes=changes.of_statements,
         reads=reading.queries(shape),
     )
 
 
-PROGRAM = _program(PLAIN, Layout.VIEWS, False)
+PROGRAM = _program(PLAIN, Layout.VIEWS)

@@ -4,14 +4,24 @@ from dynfo.logic import Derived, Relation, Shape, fill
 from dynfo.logic.model import PLAIN
 from dynfo.programs import lengths
 
-LEVEL = Relation("level", "The distance from v to x is l.", "v INTEGER, x INTEGER, l {length_type}")
+LEVEL = Relation(
+    "level",
+    "The distance from v to x is l.",
+    "v INTEGER, x INTEGER, l {length_type}",
+    key=("v", "x"),
+    lookups=(("x", "v"),),
+    size="pairs",
+)
 SHIFT = Relation(
     "shift",
     "Each pair whose distance the latest statement changed, once. NULL stands for no path.",
     "v INTEGER, x INTEGER, old_l {length_type}, l {length_type}",
+    size="pairs",
 )
 # The steps do not read `shift`: DuckDB counts its deleted rows, and would plan for that many.
-DELTA = Relation("_delta", "The same, while the statement runs.", SHIFT.columns, scratch=True)
+DELTA = Relation(
+    "_delta", "The same, while the statement runs.", SHIFT.columns, scratch=True, size="pairs"
+)
 REACH = Relation(
     "reach",
     "Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. "
@@ -21,7 +31,9 @@ REACH = Relation(
     "w {length_type}, grows BOOLEAN",
     scratch=True,
 )
-CHOICE = Relation("choice", "Whether the rule works from a's side.", "from_a BOOLEAN", scratch=True)
+CHOICE = Relation(
+    "choice", "Whether the rule works from a's side.", "from_a BOOLEAN", scratch=True, size="one"
+)
 
 
 def bfs_edge(shape: Shape) -> Derived:

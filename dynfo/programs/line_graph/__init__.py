@@ -3,8 +3,9 @@
 Morgan, A dynamic implicit adjacency labelling scheme for line graphs, section 3.
 """
 
-from dynfo.logic import Event, Program
+from dynfo.logic import Event
 from dynfo.logic.model import EDGE_EVENTS
+from dynfo.programs.full_program import FullProgram
 from dynfo.programs.limits import only_plain
 from dynfo.programs.line_graph import numbers, placing, relabelling
 from dynfo.programs.line_graph.recognising import NOT_A_LINE_GRAPH, classify_witness, precompute
@@ -54,7 +55,7 @@ _EDGE_STEPS = (
     *_WITHDRAW,
 )
 
-PROGRAM: Program = Program(
+PROGRAM: FullProgram = FullProgram(
     name="line_graph",
     relations=(LINE_LABEL, SPARE, *placing.SCRATCH),
     readers=READERS,
@@ -73,7 +74,7 @@ PROGRAM: Program = Program(
     variant=only_plain(lambda: PROGRAM),
     has_general_update=True,
     # Edge by edge, the graph would pass through states that are no line graphs.
-    takes_stars=True,
+    changes_vertex_at_once=True,
     # The steps cannot find a forbidden subgraph, so precomputation supplies the witness.
     due=f"{IS_STALE} OR state = 'violated' AND witness IS NULL",
     classify_witness=classify_witness,

@@ -7,12 +7,13 @@ some pair's word too. New words are put together from such parts.
 
 from math import sqrt
 
-from dynfo.logic import Event, Program, Shape, fill
+from dynfo.logic import Event, Shape, fill
 from dynfo.logic.model import EDGE_EVENTS
 from dynfo.logic.tables import Edges, Tables
 from dynfo.programs import universe
 from dynfo.programs.distances.relations import BFS_EDGE
 from dynfo.programs.distances.sizing import survey
+from dynfo.programs.full_program import FullProgram
 from dynfo.programs.limits import only_plain
 from dynfo.programs.paths.relations import PATH, REROUTE, ROUTE, SHORTEST_PATH
 from dynfo.programs.paths.steps import (
@@ -57,7 +58,7 @@ def _estimate(size: int, edges: Edges, shape: Shape) -> float:
     return pairs * (20 + 4 * hops)
 
 
-PROGRAM: Program = Program(
+PROGRAM: FullProgram = FullProgram(
     name="paths",
     needs=("distances",),
     relations=(ROUTE, REROUTE),

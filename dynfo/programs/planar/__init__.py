@@ -5,7 +5,8 @@ Mehta, Dynamic Complexity of Planar 3-connected Graph Isomorphism, sections 5 an
 
 from math import sqrt
 
-from dynfo.logic import Event, Program, Step
+from dynfo.logic import Event, Step
+from dynfo.programs.full_program import FullProgram
 from dynfo.programs.limits import only_plain
 from dynfo.programs.planar import (
     embedding,
@@ -44,7 +45,7 @@ _REWRITE_WIDE = (
     *CPATH.rewrite(trees.CHANGED_PATHS),
 )
 
-PROGRAM: Program = Program(
+PROGRAM: FullProgram = FullProgram(
     name="planar",
     needs=("distances",),
     relations=(*STORED, *SCRATCH),

@@ -6,6 +6,8 @@ from dynfo.errors import NotInClass
 from dynfo.formats import Name
 from dynfo.logic.tables import Tables
 
+IS_ISOMORPHIC = "SELECT {is_isomorphic}({other})"
+ISOMORPHISM = "SELECT * FROM {isomorphism}({other})"
 CanonicalForm = tuple[tuple[int, int], ...]
 
 # Sorted by length and then by value, the words are in the order of the breadth-first search.

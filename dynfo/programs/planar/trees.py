@@ -20,7 +20,6 @@ SEEN = Relation(
     "Their rows of trail, each with its row of passing.",
     f"row BIGINT, {TRAIL.columns}, l INTEGER, pole INTEGER, onto INTEGER",
     scratch=True,
-    weight=100,
 )
 REVISED = Relation(
     "_revised",

@@ -4,9 +4,10 @@ Mehta, Dynamic Complexity of Planar 3-connected Graph Isomorphism, sections 3 an
 The steps here also describe the statement to the other programs, in `member`, `link` and `latest`.
 """
 
-from dynfo.logic import Event, Layout, Program, Shape, Step
+from dynfo.logic import Event, Layout, Shape, Step
 from dynfo.logic.model import EDGE_EVENTS, PLAIN
 from dynfo.logic.tables import Edges, Tables
+from dynfo.programs.full_program import FullProgram
 from dynfo.programs.universe import edges, guards, naming, relations
 from dynfo.programs.universe.relations import PATH_ENDS, VERTICES, id_of
 
@@ -37,13 +38,12 @@ def _edge_steps(shape: Shape, event: Event) -> tuple[Step, ...]:
         edges.find_links(shape, event),
         edges.describe(shape),
         *edges.write_arcs(shape, event),
-        guards.unseen_edges(shape),
     )
 
 
-def _program(shape: Shape, layout: Layout, is_keyed: bool) -> Program:
+def _program(shape: Shape, layout: Layout) -> FullProgram:
     r = relations
-    return Program(
+    return FullProgram(
         name="universe",
         relations=(
             *(r.VERTEX, r.edge(shape), r.UNIVERSE, r.LIVE, r.arc(shape), r.STATE, r.latest(shape)),
@@ -60,15 +60,13 @@ def _program(shape: Shape, layout: Layout, is_keyed: bool) -> Program:
                 *naming.NUMBER_VERTICES,
                 naming.find_members("{inserted}"),
                 naming.ARRIVE,
-                guards.UNSEEN_VERTICES,
             ),
             Event.VERTEX_DELETE: (
                 edges.remove_edges(shape),
                 naming.find_members("{deleted}"),
                 naming.DEPART,
-                guards.UNSEEN_VERTICES,
             ),
-            Event.VERTEX_UPDATE: (guards.RENAMING, guards.UNSEEN_VERTICES),
+            Event.VERTEX_UPDATE: (guards.RENAMING,),
             **{event: _edge_steps(shape, event) for event in EDGE_EVENTS},
         },
         table_steps={
@@ -85,4 +83,4 @@ def _program(shape: Shape, layout: Layout, is_keyed: bool) -> Program:
     )
 
 
-PROGRAM = _program(PLAIN, Layout.VIEWS, False)
+PROGRAM = _program(PLAIN, Layout.VIEWS)

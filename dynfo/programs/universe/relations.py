@@ -1,19 +1,23 @@
 """The relations of every graph, and what users read from them."""
 
 from dynfo.logic import Derived, Kind, Macro, Relation, Shape, View, fill
-from dynfo.programs.lengths import WEIGHT_TYPE
 
-VERTEX = Relation("vertex", "The vertices. Write here.", "name {name_type}")
+VERTEX = Relation("vertex", "The vertices. Write here.", "name {name_type}", key=("name",))
 UNIVERSE = Relation(
     "universe",
     "Every name that ever was a vertex, with its position in order of first appearance.",
     "id INTEGER, name {name_type}",
+    key=("id",),
+    lookups=(("name",),),
 )
-LIVE = Relation("_live", "The ids of the vertices, as the steps have seen them.", "id INTEGER")
+LIVE = Relation(
+    "_live", "The ids of the vertices, as the steps have seen them.", "id INTEGER", key=("id",)
+)
 STATE = Relation(
     "program",
     "Each maintained program, and whether the graph is in its class.",
     "name VARCHAR, state VARCHAR, reason VARCHAR, witness INTEGER[], enforced BOOLEAN",
+    key=("name",),
 )
 MENTION = Relation(
     "_mention",
@@ -21,40 +25,50 @@ MENTION = Relation(
     "name {name_type}, line BIGINT, place INTEGER",
     scratch=True,
 )
-# Under a user's FOR EACH ROW trigger, a step that reads the statement's rows runs once for each of
-# that trigger's rows. So such steps write only to scratch, which is read without repeats.
 MEMBER = Relation(
-    "member", "The vertices that the statement changes.", "id INTEGER", scratch=True, distinct=True
+    "member", "The vertices that the statement changes.", "id INTEGER", scratch=True, size="one"
 )
 LINK = Relation(
     "link",
     "The edges that it changes, with their lengths before and after. NULL stands for no edge.",
     "a INTEGER, b INTEGER, old_w {length_type}, w {length_type}",
     scratch=True,
-    distinct=True,
+    size="one",
 )
 
 
 def edge(shape: Shape) -> Relation:
-    weight = f", weight {WEIGHT_TYPE}" if shape.weighted else ""
+    weight = ", weight {weight_type}" if shape.weighted else ""
     columns = "source {name_type}, target {name_type}" + weight
-    return Relation("edge", "The edges, each once. Write here.", columns)
+    return Relation(
+        "edge",
+        "The edges, each once. Write here.",
+        columns,
+        key=("source", "target"),
+        lookups=(("target",),),
+    )
 
 
 def arc(shape: Shape) -> Relation:
     means = "Each edge over ids" + ("." if shape.directed else ", in both directions.")
-    return Relation("arc", means, "x INTEGER, y INTEGER" + ", w {length_type}" * shape.weighted)
+    columns = "x INTEGER, y INTEGER, w {length_type}" if shape.weighted else "x INTEGER, y INTEGER"
+    return Relation(
+        "arc", means, columns, key=("x", "y"), lookups=(("y",),) if shape.directed else ()
+    )
 
 
 def latest(shape: Shape) -> Relation:
-    has_lengths = shape.updates_one_edge
-    return Relation(
-        "latest",
-        "One row on the latest statement: its edge ab if it changed just one, or whether many.",
-        "statements BIGINT, a INTEGER, b INTEGER, many BOOLEAN"
-        + ", old_w {length_type}, w {length_type}" * has_lengths,
-        initial="SELECT 0, NULL, NULL, false" + ", NULL, NULL" * has_lengths,
+    columns, initial = (
+        "statements BIGINT, a INTEGER, b INTEGER, many BOOLEAN",
+        "0, NULL, NULL, false",
     )
+    if shape.updates_one_edge:
+        columns, initial = (
+            columns + ", old_w {length_type}, w {length_type}",
+            initial + ", NULL, NULL",
+        )
+    means = "One row on the latest statement: its edge ab if it changed just one, or whether many."
+    return Relation("latest", means, columns, initial=f"SELECT {initial}", size="one")
 
 
 ORDER = Derived(
@@ -89,32 +103,19 @@ WITNESS = """
     )
 """
 
+# The back end fills in `{installation_fault}`: one row that says why writes may have been missed.
 STATUS = View(
     "status",
     "Whether each program holds, is violated or is stale, with the reason and a witness.",
     kind=Kind.CATALOG,
     select=fill(
         """
-        -- A view cannot ask for its own database, so it looks for its own text in all of them.
-        WITH home AS (
-            SELECT database_name FROM duckdb_views()
-            WHERE schema_name = {graph} AND view_name = 'status' AND contains(sql, {revision})
-        ),
-        upkeep AS (
-            SELECT count(*) > 0 AS is_broken
-            FROM (SELECT * FROM {_parts}, home WHERE kind = 'trigger') AS part
-            ANTI JOIN duckdb_triggers() AS there
-                ON there.database_name = part.database_name AND trigger_name = part.name
-                AND there.schema_name = part.schema_name AND there.table_name = part.table_name
-        )
-        SELECT name AS program, CASE WHEN is_broken THEN 'stale' ELSE state END AS state,
-            CASE
-                WHEN is_broken
-                THEN 'triggers are missing: open the database with the driver, or run dynfo refresh'
-                ELSE reason
-            END AS reason,
-            CASE WHEN NOT is_broken THEN {witness} END AS witness
-        FROM {program}, upkeep
+        SELECT name AS program, CASE WHEN fault IS NULL THEN state ELSE 'stale' END AS state,
+            coalesce(fault, reason) AS reason,
+            CASE WHEN fault IS NULL THEN {witness} END AS witness
+        FROM {program}, (
+            {installation_fault}
+        ) AS installation
         """,
         witness=WITNESS,
     ),

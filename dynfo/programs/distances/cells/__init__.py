@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from dynfo.errors import InvalidInput
-from dynfo.logic import Action, Event, Program, Shape, Step, fill
+from dynfo.logic import Action, Event, Shape, Step, fill
 from dynfo.logic.tables import Tables
 from dynfo.programs.distances import reading
 from dynfo.programs.distances.cells import growing, loading, many_edges, one_edge, readers
@@ -17,8 +17,9 @@ from dynfo.programs.distances.cells.relations import (
     RIM,
     both_ways,
 )
-from dynfo.programs.distances.loading import number
+from dynfo.programs.distances.filling import number
 from dynfo.programs.distances.relations import CHOICE
+from dynfo.programs.full_program import FullProgram
 
 FORGET = Step("forget_edges", "The change before this one is over.", Action.CLEAR, BEFORE)
 REMEMBER = Step(
@@ -74,7 +75,7 @@ def _run(store: Tables, statements: Sequence[Callable[[], None]]) -> None:
         )
 
 
-def program(shape: Shape) -> Program:
+def program(shape: Shape) -> FullProgram:
     if shape.directed:
         raise InvalidInput("the layout cells cannot be combined with directions")
 
@@ -84,7 +85,7 @@ def program(shape: Shape) -> Program:
         return (FORGET, *first, *rule, *many_edges.steps(shape), *move, REMEMBER)
 
     either = shape.updates_one_edge
-    return Program(
+    return FullProgram(
         name="distances",
         relations=(
             *(CELL, RIM, PAIR, BEFORE, CHANGE),

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from dynfo.programs.distances import tiles
 from dynfo.programs.distances.bfs import Ids
 from dynfo.programs.distances.cells.cutting import Cut
 from dynfo.programs.distances.cells.relations import ACROSS, ENTRY, EXIT, INSIDE
+from dynfo.programs.distances.ordering import BAND
 from dynfo.progress import progress
 
 Lengths = NDArray[np.float64]
@@ -22,8 +22,9 @@ Arcs = tuple[NDArray[Any], NDArray[Any], Lengths]  # tails, heads and weights
 Rows = dict[str, NDArray[Any]]  # kind, v, x and l, which is -1 for no path
 Search = Callable[[Any, NDArray[Any]], Lengths]  # of a matrix, with one row for each root
 
+_STRIP = 512  # hubs; a band of roots with this many targets is stored together
 _ROOTS = 128  # of one search within cells
-_PIECE = 4 * tiles.BAND * tiles.NARROW  # rows of one statement: see `tiles.tiled_rows`
+_PIECE = 4 * BAND * _STRIP  # rows of one statement
 _ARCS_PER_VERTEX = 20  # what a vertex costs a search
 
 
@@ -34,8 +35,8 @@ def stored_pairs(cut: Cut, arcs: Arcs, search: Search) -> Iterator[Rows]:
     chords = np.empty_like(local)
     start, goal = (np.searchsorted(hubs, cells.id[end]) for end in (tails, heads))
     matrix, nodes = _hub_graph(cut, arcs, (start, goal, local))
-    for first in progress("hubs", range(0, len(hubs), tiles.BAND)):
-        band = slice(first, first + tiles.BAND)
+    for first in progress("hubs", range(0, len(hubs), BAND)):
+        band = slice(first, first + BAND)
         found = search(matrix, nodes[band])[:, nodes]
         here = (start >= band.start) & (start < band.stop)
         chords[here] = found[start[here] - first, goal[here]]
@@ -132,7 +133,7 @@ def _rows(kinds: NDArray[Any], v: Ids, x: Ids, lengths: Lengths) -> Rows:
 
 
 def _tiles(roots: Ids, hubs: Ids, found: Lengths) -> Iterator[Rows]:
-    strips = [slice(first, first + tiles.NARROW) for first in range(0, len(hubs), tiles.NARROW)]
+    strips = [slice(first, first + _STRIP) for first in range(0, len(hubs), _STRIP)]
     return _in_pieces(
         _rows(
             np.full(found[:, strip].size, ACROSS),

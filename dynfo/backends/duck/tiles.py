@@ -1,20 +1,30 @@
-"""Where the rows of `level` lie: the order of the vertices, and the tiles."""
+"""`level` lies in tiles, so that DuckDB's zone maps can skip rows by either end of a pair."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from numpy.typing import NDArray
 
-from dynfo.programs.distances.bfs import Ids, adjacency
+from dynfo.logic.tables import Tables
+from dynfo.programs import universe
+from dynfo.programs.distances.filling import MANY_VERTICES, SPARSE
+from dynfo.programs.distances.relations import LEVEL
+
+Ids = NDArray[np.int32]
 
 # A band of roots is cut into strips of targets, each sorted by root. A narrow strip is one row
 # group of DuckDB, whose zone maps then skip it on either column. It is wider than high, as an
 # update reads four bands of roots for each strip of targets. In a wide strip each vector has one
 # root, so that DuckDB skips it by that root alone.
 BAND, NARROW, WIDE = 240, 512, 2048
-_SMALLEST_PART = 64
-_SMOOTHING_ROUNDS = 60
+_NEVER_WORTH_TILING = 400_000  # rows
+
+_COPY_BAND = """
+    INSERT INTO {tiled_level}
+    WITH band AS NOT MATERIALIZED (FROM {level} WHERE v >= $1 AND v < $2),
+    reached AS (SELECT x, (row_number() OVER (ORDER BY x) - 1) // $3 AS strip FROM band GROUP BY x)
+    SELECT v, x, l FROM band JOIN reached USING (x) ORDER BY strip, v, x
+"""
 
 
 def strip_width(edges: Ids) -> int:
@@ -50,39 +60,28 @@ def _cut(ids: Ids, length: int) -> list[Ids]:
     return [ids[start : start + length] for start in range(0, len(ids), length)]
 
 
-def local_order(size: int, edges: Ids) -> Ids:
-    """The vertices in an order that keeps near ones together, by cutting the graph again and again.
+def note_tiled(store: Tables) -> None:
+    store.write("UPDATE {dynfo_graph} SET tiled_rows = (SELECT count(*) FROM {level})")
 
-    The small side of an update is a few vertices near each other, and so lies in few tiles.
+
+def retile(store: Tables) -> None:
+    """Rows of components that join are appended, and every update scans them. So sort the table
+    again once its loose rows outnumber those in a narrow strip.
     """
-    matrix = adjacency(size, edges)
-    pending, ordered = [np.arange(size, dtype=np.int32)], []
-    while pending:
-        part = pending.pop()
-        if len(part) <= _SMALLEST_PART:
-            ordered.append(part)
-            continue
-        inner = matrix[part][:, part]
-        count, component = connected_components(inner, directed=False)
-        if count > 1:
-            order = np.argsort(component, kind="stable")
-            pieces = np.split(part[order], np.flatnonzero(np.diff(component[order])) + 1)
+    tiled = store.value("SELECT tiled_rows FROM {dynfo_graph}")
+    loose = store.value(f"SELECT count(*) FROM {{level}} WHERE rowid >= {tiled}")
+    if loose <= _NEVER_WORTH_TILING:
+        return
+    size = universe.size_of(store)
+    if loose <= min(NARROW * size, tiled // 2):
+        return
+    width = strip_width(store.pairs("SELECT x, y FROM {arc}"))
+    with store.without_triggers():
+        store.write(f"CREATE TABLE {{tiled_level}} ({LEVEL.columns})")
+        if size > MANY_VERTICES and (tiled + loose) * SPARSE < size**2:
+            store.write("INSERT INTO {tiled_level} FROM {level} ORDER BY v, x")
         else:
-            pieces = _halves(part, inner)
-        pending += reversed(pieces)
-    return np.concatenate(ordered)
-
-
-def _halves(part: Ids, inner: Any) -> list[Ids]:
-    """Cut a connected part where few edges cross: search from its rim, and smooth that order."""
-    size = len(part)
-    rim = breadth_first_order(inner, 0)[0][-1]
-    place, degree = np.argsort(breadth_first_order(inner, rim)[0]), inner.sum(axis=1)
-    for _ in range(_SMOOTHING_ROUNDS):
-        place = (place + inner @ place / degree) / 2
-    order = np.argsort(place, kind="stable")
-    one, other = (np.argsort(order)[end] for end in inner.nonzero())
-    crossing = np.cumsum(np.bincount(one, np.sign(other - one)))
-    sizes = np.arange(size // 5, size - size // 5)
-    best = sizes[np.argmin(crossing[sizes - 1] / (sizes * (size - sizes)))]
-    return np.split(part[order], [best])
+            for start in range(0, size, BAND):
+                store.write(_COPY_BAND, start, start + BAND, width)
+        store.write("DROP TABLE {level}; ALTER TABLE {tiled_level} RENAME TO level")
+        note_tiled(store)

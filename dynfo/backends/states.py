@@ -1,10 +1,11 @@
-"""Where a graph stands with each class, and the way back into one."""
+"""Whether a graph is in each program's class, and the precomputation that brings it back."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from dynfo.backends.duck.store import Store
-from dynfo.logic import Layout, Program
+from dynfo.backends.store import Store
+from dynfo.logic import Layout
+from dynfo.programs.full_program import FullProgram
 from dynfo.programs.states import Status
 from dynfo.programs.universe.relations import WITNESS
 
@@ -61,13 +62,13 @@ def refresh(store: Store) -> list[str]:
     due = [name for (name,) in store.frequent_rows(query)] if tests else []
     due.sort(key=store.blueprint.programs.index)
     for name in due:
-        store.session.require_exact_names()
+        store.prepare_to_write()
         store.take_turn()
         precompute(store, store.require(name))
     return due
 
 
-def precompute(store: Store, program: Program) -> None:
+def precompute(store: Store, program: FullProgram) -> None:
     """Fill a program's relations, which are empty, and decide its class if it has one."""
     obstacle = program.precompute and program.precompute(store)
     if program.is_class:

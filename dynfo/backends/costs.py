@@ -5,8 +5,8 @@ Both start from a model, fitted on a machine of two cores, and then follow what 
 
 from collections.abc import Sequence
 
-from dynfo.backends.duck.store import Store
 from dynfo.backends.interface import Edit
+from dynfo.backends.store import Store
 from dynfo.logic import Event
 
 _SECONDS_PER_STEP = 0.0015  # of one step of a program, on small tables

@@ -1,4 +1,4 @@
-"""Filling `level` whole, and keeping it in tiles. It costs by the pairs that have a path."""
+"""Filling `level` whole. It costs by the pairs that have a path."""
 
 from typing import Any
 
@@ -6,38 +6,29 @@ from dynfo.logic import Shape
 from dynfo.logic.tables import Edges, Tables
 from dynfo.programs import lengths, universe
 from dynfo.programs.distances import search
-from dynfo.programs.distances.relations import LEVEL
 from dynfo.programs.distances.sizing import survey
 from dynfo.progress import progress
 
 # A search in SQL costs by the pairs that it finds, and a compiled one by its component. The first
 # serves where this many vertices each reach less than a fiftieth of that.
-_MANY, _SPARSE = 2_000, 50
+MANY_VERTICES, SPARSE = 2_000, 50
 _PAIRS_AT_ONCE = 2_000_000
-_NEVER_WORTH_TILING = 400_000  # rows
-
-_COPY_BAND = """
-    INSERT INTO {tiled_level}
-    WITH band AS NOT MATERIALIZED (FROM {level} WHERE v >= $1 AND v < $2),
-    reached AS (SELECT x, (row_number() OVER (ORDER BY x) - 1) // $3 AS strip FROM band GROUP BY x)
-    SELECT v, x, l FROM band JOIN reached USING (x) ORDER BY strip, v, x
-"""
 
 
 def _reach_if_sparse(size: int, edges: Edges, shape: Shape) -> float | None:
     """How many vertices one reaches on average, if that is few in a large directed graph."""
-    if not shape.directed or size < _MANY:
+    if not shape.directed or size < MANY_VERTICES:
         return None
     reach = survey(size, edges, shape)[0] / size
-    return reach if reach * _SPARSE < size else None
+    return reach if reach * SPARSE < size else None
 
 
 def number(size: int, edges: Edges, shape: Shape) -> "Edges | None":
-    from dynfo.programs.distances import tiles
+    from dynfo.programs.distances import ordering
 
-    if size <= tiles.BAND or _reach_if_sparse(size, edges, shape):
+    if size <= ordering.BAND or _reach_if_sparse(size, edges, shape):
         return None
-    return tiles.local_order(size, edges)
+    return ordering.local_order(size, edges)
 
 
 def precompute(store: Tables) -> None:
@@ -54,11 +45,10 @@ def precompute(store: Tables) -> None:
         matrix = bfs.adjacency(size, arcs, directed=True)
         component = connected_components(matrix, directed=False)[1]
         reaches = np.bincount(component)[component[roots]]
-        if np.count_nonzero(few := reaches * _SPARSE < _MANY) >= _MANY:
+        if np.count_nonzero(few := reaches * SPARSE < MANY_VERTICES) >= MANY_VERTICES:
             _search_in_sql(store, roots[few], reaches[few].mean())
             roots = roots[~few]
         _search_in_bands(store, roots, matrix, arcs, component)
-    store.write("UPDATE {dynfo_graph} SET tiled_rows = (SELECT count(*) FROM {level})")
 
 
 def _search_in_sql(store: Tables, roots: Edges, reach: float) -> None:
@@ -73,9 +63,9 @@ def _search_in_bands(store: Tables, roots: Edges, matrix: Any, arcs: Edges, comp
     """Each band of roots searches just the components that it lies in."""
     import numpy as np
 
-    from dynfo.programs.distances import bfs, dijkstra, tiles
+    from dynfo.programs.distances import bfs, dijkstra, ordering
 
-    sizes, width = np.bincount(component), tiles.strip_width(arcs)
+    sizes, append = np.bincount(component), store.pair_appender("level", arcs)
     grouped, starts = np.argsort(component, kind="stable"), np.cumsum(sizes) - sizes
     searched: Any = bfs.levels
     stored = "l"
@@ -85,8 +75,8 @@ def _search_in_bands(store: Tables, roots: Edges, matrix: Any, arcs: Edges, comp
         packing = dijkstra.Packing(millionths, int(sizes.max()))
         matrix = packing.matrix(len(component), arcs, millionths)
         searched, stored = packing.search, packing.sql("l")
-    for start in progress("distances", range(0, len(roots), tiles.BAND)):
-        band = roots[start : start + tiles.BAND]
+    for start in progress("distances", range(0, len(roots), ordering.BAND)):
+        band = roots[start : start + ordering.BAND]
         parts = [grouped[starts[c] : starts[c] + sizes[c]] for c in np.unique(component[band])]
         inside = np.sort(np.concatenate(parts)).astype(np.int32)
         try:
@@ -94,31 +84,4 @@ def _search_in_bands(store: Tables, roots: Edges, matrix: Any, arcs: Edges, comp
         except dijkstra.Inexact:
             _search_in_sql(store, band, len(inside))
             continue
-        for piece in tiles.tiled_rows(band, found, width):
-            piece["x"] = inside[piece["x"]]
-            store.write_from(f"INSERT INTO {{level}} SELECT v, x, {stored} FROM dynfo_rows", piece)
-
-
-def retile(store: Tables) -> None:
-    """Rows of components that join are appended, and every update scans them. So sort the table
-    again once its loose rows outnumber those in a narrow strip.
-    """
-    tiled = store.value("SELECT tiled_rows FROM {dynfo_graph}")
-    loose = store.value(f"SELECT count(*) FROM {{level}} WHERE rowid >= {tiled}")
-    if loose <= _NEVER_WORTH_TILING:
-        return
-    from dynfo.programs.distances import tiles
-
-    size = universe.size_of(store)
-    if loose <= min(tiles.NARROW * size, tiled // 2):
-        return
-    width = tiles.strip_width(store.pairs("SELECT x, y FROM {arc}"))
-    with store.without_triggers():
-        store.write(f"CREATE TABLE {{tiled_level}} ({LEVEL.columns})")
-        if size > _MANY and (tiled + loose) * _SPARSE < size**2:
-            store.write("INSERT INTO {tiled_level} FROM {level} ORDER BY v, x")
-        else:
-            for start in range(0, size, tiles.BAND):
-                store.write(_COPY_BAND, start, start + tiles.BAND, width)
-        store.write("DROP TABLE {level}; ALTER TABLE {tiled_level} RENAME TO level")
-        store.write("UPDATE {dynfo_graph} SET tiled_rows = (SELECT count(*) FROM {level})")
+        append(band, inside, found, stored)

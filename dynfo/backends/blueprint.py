@@ -1,0 +1,73 @@
+"""All that decides the SQL of a graph, on any engine."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+from dynfo.logic import Layout, Relation, Shape
+from dynfo.programs import Stored, plan_for
+from dynfo.programs.full_program import FullPlan
+from dynfo.programs.limits import auto_layout
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: str | None) -> str:
+    return "NULL" if text is None else "'" + text.replace("'", "''") + "'"
+
+
+@dataclass(frozen=True)
+class Followed:
+    """A table of the user's, with the titles of its columns. `where` is SQL."""
+
+    schema: str
+    table: str
+    source: str
+    target: str
+    weight: str | None
+    where: str | None
+    refuses_loops: bool = False  # as cycles; otherwise a row that is a loop is skipped
+
+    @property
+    def title(self) -> str:
+        return self.table if self.schema == "main" else f"{self.schema}.{self.table}"
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    """`names` is "auto" until the first vertex settles it. `own` are the user's programs."""
+
+    schema: str
+    programs: tuple[str, ...]
+    layout: Layout
+    names: str = "text"
+    auto: bool = field(default=False, compare=False)
+    weighted: bool = False
+    directed: bool = False
+    own: Stored = ()
+    followed: Followed | None = None
+
+    @cached_property
+    def shape(self) -> Shape:
+        return Shape(self.weighted, self.directed, self.followed is not None)
+
+    @cached_property
+    def plan(self) -> FullPlan:
+        return plan_for(self.programs, self.layout, self.shape, self.own)
+
+    @property
+    def format(self) -> int:
+        """What a release that knows format 1 could not keep true has format 2."""
+        return 2 if self.shape != Shape() or self.own or self.layout is Layout.CELLS else 1
+
+    @property
+    def relations(self) -> tuple[Relation, ...]:
+        return self.plan.relations
+
+    def sized(self, vertices: int) -> Self:
+        """With the layout that `auto` gives a graph of this many vertices."""
+        if not self.auto:
+            return self
+        return replace(self, layout=auto_layout(self.plan.programs, vertices))

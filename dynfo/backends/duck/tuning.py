@@ -1,0 +1,99 @@
+"""How DuckDB runs the programs' steps best. Nothing here changes a row that they write."""
+
+from dataclasses import replace
+from functools import cache
+
+from dynfo.logic import Action, Event, Layout, Relation, Shape, Step, View, fill
+from dynfo.programs import Stored, plan_for
+from dynfo.programs.distances.many_edges import refuse_pairs
+from dynfo.programs.distances.relations import LEVEL
+from dynfo.programs.distances.writing import DIRECTIONS, MOVE
+from dynfo.programs.full_program import FullPlan
+from dynfo.programs.limits import vertex_limit
+from dynfo.programs.planar.trees import SEEN
+from dynfo.programs.universe.relations import LINK, MEMBER, STATUS
+
+# Up to this many vertices, planning a join that skips tiles costs more than reading them.
+_TOO_SMALL_TO_SKIP = 2_000
+
+_MISSING_TRIGGERS = """
+    -- A view cannot ask for its own database, so it looks for its own text in all of them.
+    WITH home AS (
+        SELECT database_name FROM duckdb_views()
+        WHERE schema_name = {graph} AND view_name = 'status' AND contains(sql, {revision})
+    )
+    SELECT min('triggers are missing: open the database with the driver, or run dynfo refresh')
+        AS fault
+    FROM (SELECT * FROM {_parts}, home WHERE kind = 'trigger') AS part
+    ANTI JOIN duckdb_triggers() AS there
+        ON there.database_name = part.database_name AND trigger_name = part.name
+        AND there.schema_name = part.schema_name AND there.table_name = part.table_name
+"""
+
+# Millions of pairs may lie between the sides of a new edge, and most keep their distance. Applying
+# the rule to each again is faster than looking each up in `_delta`.
+_SHORTEN = tuple(
+    Step.rewrite(
+        f"shorten_{direction}",
+        "Write the distances that one new edge changed.",
+        LEVEL,
+        on=("v", "x"),
+        column="l",
+        value=f"start.to_{near} + goal.w + goal.to_{far}",
+        others=f"""
+            {{reach}} AS start, {{reach}} AS goal
+            WHERE start.x = kept.v AND start.to_{near} + start.w < start.to_{far}
+                AND goal.x = kept.x AND goal.to_{far} + goal.w < goal.to_{near}
+                AND goal.to_{far} + goal.w < kept.l - start.to_{near}
+        """,
+    )
+    for direction, (near, far) in zip(DIRECTIONS, (("a", "b"), ("b", "a")), strict=True)
+)
+
+_MOVE_AFTER_MANY = tuple(
+    replace(
+        step,
+        name=f"{step.name}_many",
+        means="Write the distances that many new edges changed.",
+        select=f"{step.select}\n    AND (SELECT many FROM {{latest}})",
+        routine=False,
+        is_sparse=True,
+    )
+    for step in MOVE
+)
+
+
+def padding(relation: Relation) -> int:
+    """The hidden rows of a scratch table, from which DuckDB estimates its size."""
+    return 100 if relation == SEEN else relation.weight
+
+
+def is_read_without_repeats(relation: Relation) -> bool:
+    """Under a user's FOR EACH ROW trigger, a step that reads the statement's rows runs once for
+    each of that trigger's rows. Such steps write only to these relations.
+    """
+    return relation.distinct or relation in (MEMBER, LINK)
+
+
+@cache
+def tuned_plan(names: tuple[str, ...], layout: Layout, shape: Shape, own: Stored) -> FullPlan:
+    plan = plan_for(names, layout, shape, own)
+    status = replace(STATUS, select=fill(STATUS.select, installation_fault=_MISSING_TRIGGERS))
+    readers = tuple(status if isinstance(r, View) and r == STATUS else r for r in plan.readers)
+    is_small = vertex_limit(plan.programs, layout)[0] <= _TOO_SMALL_TO_SKIP
+    steps = {}
+    for event, listed in plan.steps.items():
+        if is_small:  # Such a graph cannot have too many pairs.
+            steps[event] = tuple(step for step in listed if step.name != refuse_pairs(shape).name)
+        else:
+            steps[event] = tuple(s for step in listed for s in _for_tiles(step, event, shape))
+    return replace(plan, readers=readers, steps=steps)
+
+
+def _for_tiles(step: Step, event: Event, shape: Shape) -> tuple[Step, ...]:
+    """Narrow a write to `level` to the tiles that it needs."""
+    if step.target != LEVEL or event.table == "vertex" or step.action is Action.INSERT:
+        return (step,)
+    if event is Event.EDGE_INSERT and not shape.directed:
+        return _SHORTEN if step == MOVE[0] else _MOVE_AFTER_MANY
+    return (replace(step, is_sparse=True),)
