@@ -25,6 +25,7 @@ _HOMES = {
     "driver.graph": ("Graph",),
     "formats": ("read_graph",),
     "labels": ("LineLabel", "labels_adjacent"),
+    "links": ("Links",),
     "programs.distances.changes": ("Changes", "DistanceChange"),
     "programs.states": ("Status",),
     "roots": ("RootGraph", "root_graph"),
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from dynfo.driver.graph import Graph
     from dynfo.formats import read_graph
     from dynfo.labels import LineLabel, labels_adjacent
+    from dynfo.links import Links
     from dynfo.programs.distances.changes import Changes, DistanceChange
     from dynfo.programs.states import Status
     from dynfo.roots import RootGraph, root_graph
@@ -67,6 +69,7 @@ __all__ = [
     "Impact",
     "InvalidInput",
     "LineLabel",
+    "Links",
     "NotALineGraph",
     "NotFound",
     "NotInClass",

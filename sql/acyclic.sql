@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (2, '320e24afe3aa8cf9', 'views', false, 'text', 0);
+    (2, '71d1472d1b202437', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -164,7 +164,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '320e24afe3aa8cf9')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '71d1472d1b202437')
     )
     SELECT system.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -392,6 +392,17 @@ walk AS (
     SELECT parent.x, hop - 1 FROM walk JOIN parent ON parent.child = walk.x
 )
 SELECT hop, name FROM walk JOIN "g".universe ON id = x ORDER BY hop ASC;
+
+-- Whether there is a path from one name to another. An unknown name has none.
+CREATE OR REPLACE MACRO "g".reaches(start_name, end_name) AS
+EXISTS (
+    SELECT 1
+    FROM "g".level AS dynfo_pair(dynfo_v, dynfo_x, dynfo_l)
+    JOIN "g".universe AS dynfo_start(dynfo_a, dynfo_source) ON dynfo_a = dynfo_v
+    JOIN "g".universe AS dynfo_end(dynfo_b, dynfo_target) ON dynfo_b = dynfo_x
+    WHERE dynfo_source COLLATE "binary" = CAST(start_name AS VARCHAR)
+        AND dynfo_target COLLATE "binary" = CAST(end_name AS VARCHAR)
+);
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".vertex
@@ -2424,7 +2435,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '320e24afe3aa8cf9', NULL, NULL),
+    ('revision', '71d1472d1b202437', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'acyclic 1', NULL, NULL),
@@ -2472,6 +2483,7 @@ INSERT INTO "g"._parts VALUES
     ('view', 'bridge', NULL, NULL),
     ('macro', 'distance_between', NULL, NULL),
     ('macro', 'shortest_path', NULL, NULL),
+    ('macro', 'reaches', NULL, NULL),
     ('trigger', 'dynfo_insert_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_001_refuse_bad_vertices', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_002_take_turn', 'g', 'vertex'),

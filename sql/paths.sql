@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, '7d0e0c2da0397228', 'views', false, 'text', 0);
+    (1, 'db8c0603cc5bdef2', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -160,7 +160,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '7d0e0c2da0397228')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, 'db8c0603cc5bdef2')
     )
     SELECT system.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -355,6 +355,17 @@ FROM (
 )
 JOIN "g".universe USING (id)
 ORDER BY hop ASC;
+
+-- Whether there is a path from one name to another. An unknown name has none.
+CREATE OR REPLACE MACRO "g".reaches(start_name, end_name) AS
+EXISTS (
+    SELECT 1
+    FROM "g".level AS dynfo_pair(dynfo_v, dynfo_x, dynfo_l)
+    JOIN "g".universe AS dynfo_start(dynfo_a, dynfo_source) ON dynfo_a = dynfo_v
+    JOIN "g".universe AS dynfo_end(dynfo_b, dynfo_target) ON dynfo_b = dynfo_x
+    WHERE dynfo_source COLLATE "binary" = CAST(start_name AS VARCHAR)
+        AND dynfo_target COLLATE "binary" = CAST(end_name AS VARCHAR)
+);
 
 -- z is on the path from x to y in the tree of v.
 CREATE OR REPLACE VIEW "g".path AS
@@ -2537,7 +2548,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '7d0e0c2da0397228', NULL, NULL),
+    ('revision', 'db8c0603cc5bdef2', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'paths 1', NULL, NULL),
@@ -2588,6 +2599,7 @@ INSERT INTO "g"._parts VALUES
     ('view', 'bridge', NULL, NULL),
     ('macro', 'distance_between', NULL, NULL),
     ('macro', 'shortest_path', NULL, NULL),
+    ('macro', 'reaches', NULL, NULL),
     ('view', 'path', NULL, NULL),
     ('trigger', 'dynfo_insert_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_001_refuse_bad_vertices', 'g', 'vertex'),

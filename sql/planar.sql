@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, 'e0983c1ac2948e51', 'views', false, 'text', 0);
+    (1, '87dfe345ecaceac2', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -186,7 +186,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, 'e0983c1ac2948e51')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '87dfe345ecaceac2')
     )
     SELECT system.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -391,6 +391,17 @@ walk AS (
     SELECT parent.x, hop - 1 FROM walk JOIN parent ON parent.child = walk.x
 )
 SELECT hop, name FROM walk JOIN "g".universe ON id = x ORDER BY hop ASC;
+
+-- Whether there is a path from one name to another. An unknown name has none.
+CREATE OR REPLACE MACRO "g".reaches(start_name, end_name) AS
+EXISTS (
+    SELECT 1
+    FROM "g".level AS dynfo_pair(dynfo_v, dynfo_x, dynfo_l)
+    JOIN "g".universe AS dynfo_start(dynfo_a, dynfo_source) ON dynfo_a = dynfo_v
+    JOIN "g".universe AS dynfo_end(dynfo_b, dynfo_target) ON dynfo_b = dynfo_x
+    WHERE dynfo_source COLLATE "binary" = CAST(start_name AS VARCHAR)
+        AND dynfo_target COLLATE "binary" = CAST(end_name AS VARCHAR)
+);
 
 -- How many places after one letter another comes, in a cyclic word.
 CREATE OR REPLACE MACRO "g".turn(cycle, came, goes) AS
@@ -3096,7 +3107,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', 'e0983c1ac2948e51', NULL, NULL),
+    ('revision', '87dfe345ecaceac2', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'planar 1', NULL, NULL),
@@ -3157,6 +3168,7 @@ INSERT INTO "g"._parts VALUES
     ('view', 'bridge', NULL, NULL),
     ('macro', 'distance_between', NULL, NULL),
     ('macro', 'shortest_path', NULL, NULL),
+    ('macro', 'reaches', NULL, NULL),
     ('macro', 'turn', NULL, NULL),
     ('macro', 'starting_at', NULL, NULL),
     ('view', 'emb', NULL, NULL),

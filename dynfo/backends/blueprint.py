@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
+from dynfo.backends.followed import Followed
 from dynfo.logic import Layout, Relation, Shape
 from dynfo.programs import Stored, plan_for
 from dynfo.programs.full_program import FullPlan
@@ -16,23 +17,6 @@ def identifier(name: str) -> str:
 
 def literal(text: str | None) -> str:
     return "NULL" if text is None else "'" + text.replace("'", "''") + "'"
-
-
-@dataclass(frozen=True)
-class Followed:
-    """A table of the user's, with the titles of its columns. `where` is SQL."""
-
-    schema: str
-    table: str
-    source: str
-    target: str
-    weight: str | None
-    where: str | None
-    refuses_loops: bool = False  # as cycles; otherwise a row that is a loop is skipped
-
-    @property
-    def title(self) -> str:
-        return self.table if self.schema == "main" else f"{self.schema}.{self.table}"
 
 
 @dataclass(frozen=True)
@@ -59,7 +43,9 @@ class Blueprint:
 
     @property
     def format(self) -> int:
-        """What a release that knows format 1 could not keep true has format 2."""
+        """The first format whose release could keep this kind of graph true."""
+        if self.followed and not self.followed.is_plain:
+            return 3
         return 2 if self.shape != Shape() or self.own or self.layout is Layout.CELLS else 1
 
     @property
@@ -71,3 +57,6 @@ class Blueprint:
         if not self.auto:
             return self
         return replace(self, layout=auto_layout(self.plan.programs, vertices))
+
+    def refuses_loops(self, enforced: tuple[str, ...]) -> bool:
+        return any(self.plan.program(name).excludes_loops for name in enforced)

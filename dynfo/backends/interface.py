@@ -6,8 +6,9 @@ from types import FrameType
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
 from dynfo.backends.blueprint import Blueprint
+from dynfo.backends.followed import Followed, Request
 from dynfo.backends.store import Store
-from dynfo.formats import GraphData, Name, ReadOptions
+from dynfo.formats import GraphData, Name
 from dynfo.logic import Event
 from dynfo.programs.distances.changes import Changes
 
@@ -27,7 +28,10 @@ class Edit(NamedTuple):
 
 
 class Following(NamedTuple):
-    """What a graph follows, and how many of the rows that `where` counts make no edge."""
+    """What a graph follows, and how many of the rows that `where` counts make no edge.
+
+    Of several `Links`, each text lists the values of all, with commas between them.
+    """
 
     table: str
     source: str
@@ -36,6 +40,12 @@ class Following(NamedTuple):
     where: str | None
     loops: int
     null_ends: int
+
+    @classmethod
+    def of(cls, followed: Followed, loops: int, null_ends: int) -> "Following":
+        rows = [(x.place.title, x.source, x.target, x.weight, x.where) for x in followed.links]
+        texts: list[Any] = [", ".join(filter(None, c)) or None for c in zip(*rows, strict=True)]
+        return cls._make([*texts, loops, null_ends])
 
 
 class Engine(Protocol):
@@ -113,13 +123,11 @@ class Backend(Protocol):
         self,
         blueprint: Blueprint,
         enforced: tuple[str, ...],
-        table: str,
-        reading: ReadOptions,
-        where: str | None,
+        asked: Request,
         *,
         replace: bool,
     ) -> Engine:
-        """Like `create`, with the edges of a table."""
+        """Like `create`, with the edges of the user's tables."""
 
     def drop(self, name: str) -> None: ...
 

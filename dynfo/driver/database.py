@@ -1,19 +1,23 @@
 """A database that holds maintained graphs."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace as changed
 from types import TracebackType
 from typing import Any, Self
 from weakref import WeakValueDictionary
 
+from dynfo.backends import followed
 from dynfo.backends.interface import Backend, Engine, Parameters
 from dynfo.driver import options
 from dynfo.driver.draft import type_of
 from dynfo.driver.graph import Graph
 from dynfo.errors import NotFound, warn
 from dynfo.formats import GraphData, ReadOptions, load
+from dynfo.links import Links
 from dynfo.logic import Program
+
+VertexColumn = tuple[str, str | int] | tuple[str, str | int, str]
 
 
 class Database:
@@ -100,7 +104,7 @@ class Database:
     def follow(
         self,
         name: str,
-        table: str,
+        table: str | Links | Sequence[Links],
         *,
         source: str | int | None = None,
         target: str | int | None = None,
@@ -112,16 +116,21 @@ class Database:
         enforce: Iterable[str] = (),
         names: str = "auto",
         replace: bool = False,
+        vertices: VertexColumn | Sequence[VertexColumn] | None = None,
     ) -> Graph:
         """A graph whose edges are the rows of `table`, whichever client writes them.
 
-        `where` says which rows count, and is the one option that is SQL. The others are those of
-        `create_graph`.
+        `where` says which rows count, and is the one option that is SQL. A list of `Links` takes
+        the edges of several tables. `vertices` is a table and a column, and perhaps a prefix: its
+        names are vertices even with no edge. The other options are those of `create_graph`.
         """
         options.check_graph_name(name)
         choice = options.programs(maintain, enforce)
-        reading = _reading(names, source, target, weight, directed)
-        weighted = reading.weight is not None
+        asked = followed.request(
+            table, vertices, source=source, target=target, weight=weight, where=where
+        )
+        _reading("auto" if names == "uuid" else names, None, None, None, directed)
+        weighted = followed.has_weight(asked.links[0])
         blueprint = options.blueprint(
             name,
             choice,
@@ -134,9 +143,7 @@ class Database:
         with self._backend.lock:
             self._flush()
             return self._graph(
-                self._backend.follow(
-                    blueprint, choice.enforced, table, reading, where, replace=replace
-                )
+                self._backend.follow(blueprint, choice.enforced, asked, replace=replace)
             )
 
     def drop_graph(self, name: str) -> None:

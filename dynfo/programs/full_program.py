@@ -23,6 +23,8 @@ class FullProgram(Program):
 
     # For a class of graphs: the condition on its row of `program` that calls for precomputation.
     due: str | None = None
+    # Whether a followed row from a vertex to itself would leave the class, and is not just skipped.
+    excludes_loops: bool = False
     # Gives the number of the forbidden graph that a witness induces.
     classify_witness: Callable[[Tables, list[Any]], int | None] | None = None
 

@@ -3,17 +3,17 @@
 from dataclasses import dataclass, replace
 from functools import cache
 
-from dynfo.backends.blueprint import Followed
-from dynfo.backends.duck import ddl
+from dynfo.backends.duck import comparing, ddl
 from dynfo.backends.duck.blueprint import DuckBlueprint
+from dynfo.backends.followed import EdgeRows, Followed
 from dynfo.harness.case import FOLLOWING_CLIENTS, Case
 from dynfo.logic import Event, Layout, Step
-from dynfo.programs import following, with_needs
+from dynfo.programs import with_needs
 
 from .steps import identity, triggers_by_step
 
 # Steps are templates, so they are the same for any table.
-_SOME_TABLE = Followed("main", "links", "a", "z", "km", None)
+_SOME_TABLE = Followed((EdgeRows("main", "links", "a", "z", "km", None),))
 
 
 @dataclass(frozen=True)
@@ -64,8 +64,8 @@ def steps_of(name: str) -> dict[Step, Event]:
     steps = _installed(part)
     if part.followed:  # The rest are the programs' steps, over other rows.
         shape = part.blueprint.shape
-        own = (*following.on_table(shape), *following.write_edges(shape))
-        guards = (following.GUARD_EDGE, following.GUARD_VERTEX)
+        own = (*comparing.on_table(shape, _SOME_TABLE), *comparing.write_edges(shape))
+        guards = (comparing.GUARD_EDGE, comparing.GUARD_VERTEX)
         return {step: steps[step] for step in map(identity, (*own, *guards))}
     if not part.programs:
         # The size guard differs by its number alone, so it is mutated for one plan.

@@ -11,7 +11,6 @@ from string import Formatter
 import duckdb
 
 from dynfo import Database
-from dynfo.backends.blueprint import identifier
 from dynfo.backends.duck import ddl
 from dynfo.harness.case import Case
 from dynfo.harness.clients import Action
@@ -102,8 +101,6 @@ class Shadow:
         inputs = self._inputs(step)
         copies = ", ".join(f'"{read}" AS NOT MATERIALIZED (FROM {name}_{read})' for read in inputs)
         names = {read: f'"{read}"' for read in inputs}
-        if self.blueprint.followed:  # Its columns are known by the table's title.
-            names["followed"] = f"followed AS {identifier(self.blueprint.followed.table)}"
         return f"{'WITH ' * bool(copies)}{copies} FROM ({self.blueprint.sql(step.select, **names)})"
 
 

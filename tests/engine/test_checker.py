@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from dynfo.backends.duck import comparing
 from dynfo.logic import (
     Action,
     Event,
@@ -16,7 +17,7 @@ from dynfo.logic import (
     View,
 )
 from dynfo.logic.checker import NotFirstOrder, check, check_plan
-from dynfo.programs import PROGRAMS, following, plan_for
+from dynfo.programs import PROGRAMS, plan_for
 
 TABLES = {"level", "arc"}
 UNDIRECTED = tuple(name for name in PROGRAMS if name != "acyclic")
@@ -43,13 +44,11 @@ def test_every_generated_query_is_of_its_kind(programs, layout):
 def test_following_a_table_is_first_order(is_general):
     shape = Shape(weighted=is_general, directed=is_general, followed=True)
     plan = plan_for(("distances",), Layout.VIEWS, shape)
-    compare = following.compare(shape)
-    # The checker knows only CAST. The two differ on rows that the guard has refused, or skips.
-    compare = replace(compare, select=compare.select.replace("TRY_CAST", "CAST"))
-    steps = (compare, *following.on_difference(plan))
-    relations = (*plan.relations, following.DIFFERENCE, Relation("followed", "", "a INTEGER"))
+    compare = comparing.compare(shape)
+    steps = (compare, *comparing.on_difference(plan))
+    relations = (*plan.relations, comparing.DIFFERENCE, Relation("counted", "", "a INTEGER"))
     check_plan(replace(plan, relations=relations, steps={Event.EDGE_INSERT: steps}))
-    assert {step.kind for step in (steps[0], *following.write_edges(shape))} == {Kind.FIRST_ORDER}
+    assert {step.kind for step in (steps[0], *comparing.write_edges(shape))} == {Kind.FIRST_ORDER}
 
 
 def test_the_relations_of_the_papers_and_isomorphism_are_first_order():

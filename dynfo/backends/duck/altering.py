@@ -11,6 +11,7 @@ from dynfo.backends.duck.engine import DuckEngine
 from dynfo.backends.duck.session import Session
 from dynfo.backends.duck.store import DuckStore
 from dynfo.errors import InvalidInput, SqlError, StorageError
+from dynfo.programs.universe.relations import edge
 
 _may_retype = re.compile(r"(?i)\bTYPE\b").search
 _CONSTRAINTS = {"PRIMARY", "UNIQUE", "CONSTRAINT", "CHECK", "FOREIGN"}
@@ -67,14 +68,18 @@ def _graphs(session: Session) -> Iterator[DuckStore]:
 
 
 def _own_types(store: DuckStore) -> list[object]:
-    columns = f"vertex.name, edge.source, edge.target{', edge.weight' * store.shape.weighted}"
+    columns = f"vertex.name, {_edge_columns(store)}"
     return [row[1] for row in store.rows(f"DESCRIBE SELECT {columns} FROM {{vertex}}, {{edge}}")]
+
+
+def _edge_columns(store: DuckStore) -> str:
+    return ", ".join(f"edge.{column}" for column in edge(store.shape).column_names)
 
 
 def _fingerprint(store: DuckStore) -> list[object]:
     """Of the rows that the graph is made from, as text, which shows a change of type too."""
-    columns = f"source, target{', weight' * store.shape.weighted}"
-    tables = ["SELECT name FROM {vertex}", f"SELECT {columns} FROM {{edge}}"]
-    tables += ["FROM {followed}"] * store.shape.followed
+    tables = ["SELECT name FROM {vertex}", f"SELECT {_edge_columns(store)} FROM {{edge}}"]
+    if followed := store.blueprint.followed:
+        tables += ["FROM {counted}", "FROM {listed}"] if followed.vertices else ["FROM {counted}"]
     digest = "SELECT sum(hash(CAST(dynfo_row AS VARCHAR))) FROM ({}) AS dynfo_row"
     return [store.value(digest.format(rows)) for rows in tables]

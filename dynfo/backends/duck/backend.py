@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace as changed
 from types import FrameType
 
 import duckdb
@@ -23,10 +22,11 @@ from dynfo.backends.duck.engine import DuckEngine
 from dynfo.backends.duck.errors import OLD_FILE, translate
 from dynfo.backends.duck.session import Session
 from dynfo.backends.duck.store import DuckStore
+from dynfo.backends.followed import Request
 from dynfo.backends.interface import Parameters
 from dynfo.backends.record import Unreachable
-from dynfo.errors import DynfoError, InvalidInput, StorageError, warn
-from dynfo.formats import GraphData, ReadOptions
+from dynfo.errors import DynfoError, InvalidInput, StorageError
+from dynfo.formats import GraphData
 from dynfo.logic import Layout
 
 
@@ -107,27 +107,19 @@ class DuckBackend:
         self,
         blueprint: Blueprint,
         enforced: tuple[str, ...],
-        table: str,
-        reading: ReadOptions,
-        where: str | None,
+        asked: Request,
         *,
         replace: bool,
     ) -> DuckEngine:
         with self.session.transaction():
             self.session.require_exact_names()
             self.check_free(blueprint.schema, replace=replace)
-            followed = following.describe(self.session, table, reading, where)
-            if followed.schema == blueprint.schema:
-                raise InvalidInput(
-                    f"the graph {blueprint.schema!r} cannot follow a table of its own schema"
-                )
-            # Only cycles can be refused in a directed graph.
-            followed = changed(followed, refuses_loops=blueprint.directed and bool(enforced))
-            blueprint, data, is_rounded = following.read(
-                self.session, changed(DuckBlueprint.of(blueprint), followed=followed), reading.names
+            blueprint, data = following.read(
+                self.session,
+                DuckBlueprint.of(blueprint),
+                asked,
+                refuses_loops=blueprint.refuses_loops(enforced),
             )
-            if is_rounded:
-                warn([f"Weights of {followed.title} are rounded to six decimal places."])
             return self.create(blueprint, enforced, data, replace=replace)
 
     def drop(self, name: str) -> None:
@@ -182,7 +174,7 @@ class DuckBackend:
                 store.reload()
                 sources = [(name, "edge"), (name, "vertex")]
                 if followed := store.blueprint.followed:
-                    sources.append((followed.schema, followed.table))
+                    sources += followed.tables
                 is_written = any((s.lower(), t.lower()) in tables for s, t in sources)
                 if is_written and not self.is_read_only and budgeting.can_leave_steps(store):
                     yield store

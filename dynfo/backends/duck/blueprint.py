@@ -4,43 +4,15 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from hashlib import sha256
 
-from dynfo.backends.blueprint import Blueprint, Followed, identifier, literal
-from dynfo.backends.duck import shadowing, tuning
+from dynfo.backends.blueprint import Blueprint, identifier, literal
+from dynfo.backends.duck import comparing, followed_rows, shadowing, tuning
 from dynfo.logic import Relation
 from dynfo.logic.templates import render
-from dynfo.programs import custom, following, lengths
+from dynfo.programs import custom, lengths
 from dynfo.programs.full_program import FullPlan
 
 NAME_TYPES = {"text": "VARCHAR", "integer": "BIGINT", "auto": "VARCHAR"}
 REFUSAL = Relation("refusal", "Never gets a row: a guard raises first.", "message VARCHAR")
-
-
-def _placeholders(followed: Followed) -> dict[str, str]:
-    table, where = identifier(followed.table), followed.where or "true"
-    rows = qualified = f"{identifier(followed.schema)}.{table}"
-    if followed.schema == "main":
-        # A graph of format 2 may have a condition on rowid.
-        rows = shadowing.in_main(table, "*, rowid" if "rowid" in where.lower() else "*")
-        where = shadowing.without_main(where)
-    columns = {
-        "source": followed.source,
-        "target": followed.target,
-        "weight": followed.weight or "",
-    }
-    weight = f"{table}.{identifier(followed.weight or '')}"
-    # A float stands for the decimal that it prints as. A direct cast makes 86.400002 of 86.4.
-    exact = (
-        f"CASE WHEN typeof({weight}) IN ('FLOAT', 'DOUBLE') "
-        f"THEN TRY_CAST(CAST({weight} AS VARCHAR) AS {lengths.WEIGHT_TYPE}) "
-        f"ELSE TRY_CAST({weight} AS {lengths.WEIGHT_TYPE}) END"
-    )
-    return {f"{role}_column": f"{table}.{identifier(c)}" for role, c in columns.items()} | {
-        "exact_weight": exact,
-        "followed": rows,
-        "followed_table": qualified,
-        "followed_title": literal(followed.title),
-        "counts": f"({where}\n)",  # It may end in a comment.
-    }
 
 
 @dataclass(frozen=True)
@@ -56,7 +28,7 @@ class DuckBlueprint(Blueprint):
     @property
     def relations(self) -> tuple[Relation, ...]:
         relations = (REFUSAL, *self.plan.relations)
-        return (*relations, following.DIFFERENCE) if self.followed else relations
+        return (*relations, comparing.DIFFERENCE) if self.followed else relations
 
     @property
     def follower(self) -> str:
@@ -80,7 +52,11 @@ class DuckBlueprint(Blueprint):
             "weight_type": lengths.WEIGHT_TYPE,
             "length_type": lengths.length_type(self.shape),
             "exact": "" if self.names == "integer" else ' COLLATE "binary"',
-            **(_placeholders(self.followed) if self.followed else {}),
+            **(
+                followed_rows.placeholders(self.followed, NAME_TYPES[self.names])
+                if self.followed
+                else {}
+            ),
         }
 
     def sql(self, template: str, **overrides: str) -> str:

@@ -4,8 +4,9 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from dynfo.backends.blueprint import Followed, identifier
+from dynfo.backends.blueprint import identifier
 from dynfo.backends.duck.session import Session
+from dynfo.backends.followed import EdgeRows, VertexRows
 from dynfo.errors import InvalidInput
 
 # The binder replaces these by their values, so only the text shows them.
@@ -21,7 +22,7 @@ _UNSTABLE = """
 """
 
 
-def check_stable(session: Session, followed: Followed) -> None:
+def check_stable(session: Session, followed: EdgeRows | VertexRows) -> None:
     """Refuse a condition, or a generated column, whose value could change without a write."""
     generated = dict(
         session.rows(
@@ -31,7 +32,7 @@ def check_stable(session: Session, followed: Followed) -> None:
         )
     )
     unstable = _CHANGING | {name.lower() for (name,) in session.rows(_UNSTABLE)}
-    columns = [followed.source, followed.target, *filter(None, [followed.weight])]
+    columns = [*(column for column, _ in followed.ends), *filter(None, [followed.weight])]
     parts = {f"the column {column!r}": identifier(column) for column in columns}
     if followed.where is not None:
         parts["where"] = followed.where
@@ -81,7 +82,7 @@ def _names_in_text(session: Session, text: str, columns: dict[str, str | None]) 
 
 
 def _check_bound(
-    session: Session, followed: Followed, subject: str, text: str, unstable: set[str]
+    session: Session, followed: EdgeRows | VertexRows, subject: str, text: str, unstable: set[str]
 ) -> None:
     """The bound expression shows what DuckDB's own macros call, and each implicit cast."""
     [(database,)] = session.rows("SELECT current_database()")
@@ -93,7 +94,7 @@ def _check_bound(
     bound = json.loads(plan)
     if bound["error"]:
         cause = bound["error_message"].split("\n")[0]
-        raise InvalidInput(f"{subject} cannot be evaluated on {followed.title}: {cause}")
+        raise InvalidInput(f"{subject} cannot be evaluated on {followed.place.title}: {cause}")
     for node, parent in _nodes(bound["plans"][0]["expressions"]):
         if "expression_class" not in node:
             continue

@@ -1,19 +1,19 @@
 """Relations, readers and steps as DuckDB's tables, views, macros and triggers."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import product
 
-from dynfo.backends.duck import guards, tuning
+from dynfo.backends.duck import comparing, guards, tuning
 from dynfo.backends.duck.blueprint import REFUSAL, DuckBlueprint
 from dynfo.backends.duck.guards import LAST, NOT_ROUTINE, NOT_TRUSTED
 from dynfo.logic import Action, Event, Kind, Macro, Relation, Step, View, fill
 from dynfo.logic.model import EDGE_EVENTS
-from dynfo.programs import following
 from dynfo.programs.full_program import FullPlan
 from dynfo.programs.universe.edges import remove_edges
 
 WITNESS_MARK = "; witness: "
-FOLLOWED = "followed"
+FOLLOWED = "followed_table_"  # and its number among the followed tables
 
 
 def _comment(text: str) -> str:
@@ -114,11 +114,10 @@ class Trigger:
             "UPDATE": "OLD TABLE AS deleted NEW TABLE AS inserted",
         }[self.event.verb]
         referencing = "" if self.elsewhere else f"REFERENCING {rows} "
-        table = "followed_table" if self.table == FOLLOWED else self.table
         kind = "" if self.step.kind is Kind.FIRST_ORDER else f" ({self.step.kind})"
         return (
             f"{_comment(self.step.means)}{kind}\n"
-            f"CREATE TRIGGER {self.name} {self.timing} {self.event.verb} ON {{{table}}}\n"
+            f"CREATE TRIGGER {self.name} {self.timing} {self.event.verb} ON {{{self.table}}}\n"
             f"{referencing}FOR EACH STATEMENT\n{dml(self.step)}"
         )
 
@@ -142,36 +141,42 @@ def triggers(plan: FullPlan) -> Iterator[Trigger]:
 
 
 def triggers_of(blueprint: DuckBlueprint, *, is_in_what_if: bool = False) -> Iterator[Trigger]:
-    """A followed graph refuses writes to `edge`, unless that `is_in_what_if` to a `what_if`."""
-    plan, shape = blueprint.plan, blueprint.shape
-    if is_in_what_if or not shape.followed:
+    """A followed graph refuses writes to `edge`, except within `what_if`."""
+    plan, shape, followed = blueprint.plan, blueprint.shape, blueprint.followed
+    if is_in_what_if or not followed:
         yield from triggers(plan)
-    if not shape.followed:
+    if not followed:
         return
-    if (
-        is_in_what_if
-    ):  # Each write runs the steps on `edge`, and no one of them is the whole change.
-        steps = (*following.write_edges(shape), *following.forgetting(plan))
+    on_table = comparing.on_table(shape, followed)
+    if is_in_what_if:
+        # Each write runs the steps on `edge`, and no one of them is the whole change.
+        steps = (*comparing.write_edges(shape), *comparing.forgetting(plan))
     else:
-        steps, removal = following.on_difference(plan), remove_edges(shape).name
-        of_vertices = {
-            event: tuple(following.GUARD_VERTEX if s.name == removal else s for s in listed)
-            for event, listed in plan.steps.items()
-            if event not in EDGE_EVENTS
-        }
-        yield from triggers(replace(plan, steps=of_vertices))
-        for event in EDGE_EVENTS:
-            yield from _chain(event, [following.GUARD_EDGE])
-    insert = Event.EDGE_INSERT
-    yield from _chain(
-        insert, (guards.session_guard(insert), *steps), table_name(following.DIFFERENCE)
-    )
-    assert blueprint.followed is not None
-    steps = following.on_table(shape, refuses_loops=blueprint.followed.refuses_loops)
-    if not is_in_what_if:
-        steps = (guards.refuse_early_readers(plan), *steps)
-    for event in EDGE_EVENTS:
+        steps, on_table = (
+            comparing.on_difference(plan),
+            (guards.refuse_early_readers(plan), *on_table),
+        )
+        yield from _on_own_tables(plan, lists_vertices=bool(followed.vertices))
+    steps = (guards.session_guard(Event.EDGE_INSERT), *comparing.with_vertices(steps, followed))
+    yield from _chain(Event.EDGE_INSERT, steps, table_name(comparing.DIFFERENCE))
+    for number, event in product(range(len(followed.tables)), EDGE_EVENTS):
+        table = f"{FOLLOWED}{number}"
         if is_in_what_if:
             name = f"{blueprint.follower}_before_{event.verb.lower()}"
-            yield Trigger(name, event, following.refuse_mixed_trial(shape), FOLLOWED, "BEFORE")
-        yield from _chain(event, steps, FOLLOWED, blueprint.follower)
+            yield Trigger(
+                name, event, comparing.refuse_mixed_trial(shape, followed), table, "BEFORE"
+            )
+        yield from _chain(event, on_table, table, blueprint.follower)
+
+
+def _on_own_tables(plan: FullPlan, *, lists_vertices: bool) -> Iterator[Trigger]:
+    """Those of a followed graph on `vertex` and `edge`."""
+    removal = remove_edges(plan.shape).name
+    for event, steps in plan.steps.items():
+        if event in EDGE_EVENTS:
+            yield from _chain(event, [comparing.GUARD_EDGE])
+            continue
+        steps = tuple(comparing.GUARD_VERTEX if step.name == removal else step for step in steps)
+        if lists_vertices and event is not Event.VERTEX_UPDATE:
+            steps = (comparing.GUARD_EDGE, *steps)
+        yield from _chain(event, guards.around(event, steps, plan.shape))

@@ -1,8 +1,7 @@
 """The statements that install a graph, and the record by which its file shows it to be whole."""
 
-import json
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cache
 from hashlib import sha256
 
@@ -13,7 +12,7 @@ from dynfo.backends.record import Part, editions
 from dynfo.logic import Macro, Relation, View
 from dynfo.programs import custom
 
-FORMAT_VERSION = 2  # the newest
+FORMAT_VERSION = 3  # the newest
 
 SETTINGS = Relation(
     "dynfo_graph",
@@ -104,9 +103,9 @@ def _parts(blueprint: DuckBlueprint, triggers: Iterable[ddl.Trigger]) -> Iterato
         yield from [Part("view", relation.name)] * relation.scratch
     yield from map(reader_part, blueprint.plan.readers)
     for trigger in triggers:
-        place = blueprint.schema, trigger.table
-        if blueprint.followed and trigger.table == "followed":
-            place = blueprint.followed.schema, blueprint.followed.table
+        place: tuple[str, str] = blueprint.schema, trigger.table
+        if blueprint.followed and trigger.table.startswith(ddl.FOLLOWED):
+            place = blueprint.followed.tables[int(trigger.table.removeprefix(ddl.FOLLOWED))]
         yield Part("trigger", trigger.name, *place)
 
 
@@ -131,7 +130,7 @@ def create_tables(blueprint: DuckBlueprint, enforced: tuple[str, ...] = ()) -> l
         PARTS: [],
     }
     if blueprint.format > 1:
-        followed = blueprint.followed and json.dumps(asdict(blueprint.followed))
+        followed = blueprint.followed and blueprint.followed.to_json()
         rows[OPTIONS] = [(blueprint.weighted, blueprint.directed, followed)]
         rows[OWN] = [*enumerate(blueprint.own)]
         rows[DEFINITIONS] = [*_definitions(blueprint)]
@@ -202,5 +201,7 @@ WHERE (name, value) IN ({", ".join(map(repr, unfit.items()))})"""
 
 def divides(blueprint: DuckBlueprint) -> bool:
     """Whether SQL of the user's has a /, which DuckDB reads by the setting integer_division."""
-    where = blueprint.followed and blueprint.followed.where
-    return any("/" in text for text in (*blueprint.own, where or ""))
+    conditions = (
+        [rows.where or "" for rows in blueprint.followed.links] if blueprint.followed else []
+    )
+    return any("/" in text for text in (*blueprint.own, *conditions))

@@ -74,7 +74,7 @@ def repair(store: DuckStore, before: set[Part], *, compact: bool = False) -> lis
     """Trust `edge` and `vertex` alone, or the followed table: triggers may have been missing."""
     store.session.require_exact_names()
     if store.blueprint.followed:
-        following.check_table(store)
+        following.check_tables(store, store.blueprint.followed)
     else:
         _refuse_bad_rows(store)
     unwatched = {(p.schema, p.table) for p in before - store.own_triggers() if p.kind == "trigger"}
@@ -93,7 +93,7 @@ def repair(store: DuckStore, before: set[Part], *, compact: bool = False) -> lis
             first = f"SELECT min(rowid) FROM {{{table}}} GROUP BY {key}"
             store.write(f"DELETE FROM {{{table}}} WHERE rowid NOT IN ({first})")
         if store.blueprint.followed and not store.is_in_what_if:
-            following.catch_up(store)
+            following.catch_up(store, store.blueprint.followed)
         store.write(_ADD_ENDS)
         if compact:
             store.write("DELETE FROM {universe} WHERE name NOT IN (SELECT name FROM {vertex})")

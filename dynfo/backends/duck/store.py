@@ -1,6 +1,5 @@
 """One graph in one schema: its settings, its tables and its triggers."""
 
-import json
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
@@ -9,12 +8,12 @@ from typing import Any, Literal
 from numpy.typing import NDArray
 
 from dynfo.backends import record
-from dynfo.backends.blueprint import Followed
 from dynfo.backends.duck import catalog, ddl, installation, tiles
 from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.backends.duck.installation import FORMAT_VERSION
 from dynfo.backends.duck.plans import Statement
 from dynfo.backends.duck.session import Session
+from dynfo.backends.followed import Followed
 from dynfo.backends.record import Part
 from dynfo.backends.store import Store
 from dynfo.errors import InvalidInput, StorageError
@@ -74,7 +73,7 @@ class DuckStore(Store):
         if format > 1:
             [(weighted, directed, followed)] = self.rows("FROM {_options}")
             own = tuple(body for (body,) in self.rows("SELECT body FROM {_program} ORDER BY place"))
-            table = Followed(**json.loads(followed)) if followed else None
+            table = Followed.from_json(followed) if followed else None
             blueprint = replace(blueprint, weighted=weighted, directed=directed, own=own)
             blueprint = replace(blueprint, followed=known.followed if self.is_in_what_if else table)
         listed = [name for (name,) in self.rows("SELECT name FROM {program}")]
@@ -183,7 +182,7 @@ class DuckStore(Store):
     def drop_triggers(self) -> None:
         triggers, followed = sorted(self.own_triggers()), self.blueprint.followed
         tables = {(trigger.schema, trigger.table) for trigger in triggers}
-        for schema, table in tables | ({(followed.schema, followed.table)} if followed else set()):
+        for schema, table in tables.union(followed.tables if followed else ()):
             if schema == "main" and table and catalog.is_temporary(self.session, table):
                 raise InvalidInput(
                     f"a temporary table or view hides the table {table!r}; drop it first"

@@ -129,6 +129,7 @@ def _program(shape: Shape, layout: Layout) -> FullProgram:
         variant=_program,
         has_general_update=True,
         due=f"{IS_STALE} OR {_LACKS_WITNESS}",
+        excludes_loops=True,
         precompute=_precompute,
     )
 

@@ -139,6 +139,24 @@ def distance_between(shape: Shape) -> Macro:
     )
 
 
+# A macro's argument may be a column, which any column of the same name in scope would capture.
+REACHES = Macro(
+    "reaches",
+    "Whether there is a path from one name to another. An unknown name has none.",
+    ("start_name", "end_name"),
+    """
+    EXISTS (
+        SELECT 1
+        FROM {level} AS dynfo_pair(dynfo_v, dynfo_x, dynfo_l)
+        JOIN {universe} AS dynfo_start(dynfo_a, dynfo_source) ON dynfo_a = dynfo_v
+        JOIN {universe} AS dynfo_end(dynfo_b, dynfo_target) ON dynfo_b = dynfo_x
+        WHERE dynfo_source{exact} = CAST(start_name AS {name_type})
+            AND dynfo_target{exact} = CAST(end_name AS {name_type})
+    )
+    """,
+)
+
+
 def shortest_path(shape: Shape) -> Macro:
     body = """
         WITH RECURSIVE
@@ -177,4 +195,4 @@ def bridge(shape: Shape) -> View:
 
 def readers(shape: Shape) -> tuple[View | Macro, ...]:
     views = (distance, last_change, component, eccentricity, closeness, bridge)
-    return tuple(reader(shape) for reader in (*views, distance_between, shortest_path))
+    return (*(reader(shape) for reader in (*views, distance_between, shortest_path)), REACHES)

@@ -11,6 +11,7 @@ from dynfo.programs.distances.cells.many_edges import changed_pairs
 from dynfo.programs.distances.cells.relations import both_ways, from_roots, with_kinds
 from dynfo.programs.distances.failures.bridges import undirected_bridges
 from dynfo.programs.distances.readers import (
+    REACHES,
     closeness,
     component,
     distance,
@@ -285,6 +286,16 @@ def queries(shape: Shape) -> Queries:
     }
 
 
+_IF_KNOWN = """(
+    SELECT min(dynfo_known) FROM (SELECT name FROM {{vertex}}) AS dynfo_vertex(dynfo_known)
+    WHERE dynfo_known{{exact}} = CAST({} AS {{name_type}})
+)"""
+_REACHES = (
+    f"{{distance_between}}({_IF_KNOWN.format('start_name')}, {_IF_KNOWN.format('end_name')}) "
+    "IS NOT NULL"
+)
+
+
 def readers(shape: Shape) -> tuple[View | Macro, ...]:
     length, hops = lengths.length(shape, "l"), f"{lengths.hops(shape, 'l')} AS hops"
     measures = f"{length} AS length, {hops}" if shape.weighted else hops
@@ -300,5 +311,6 @@ def readers(shape: Shape) -> tuple[View | Macro, ...]:
         replace(closeness(shape), select=fill(_CLOSENESS, length=length, pairs=_BY_SOURCE)),
         undirected_bridges(fill("SELECT mark FROM (\n    {marks}\n) AS marked", marks=_MARKS)),
         replace(distance_between(shape), body=fill(_BETWEEN, length=length)),
+        replace(REACHES, body=_REACHES),
         replace(path, body=fill(path.body, level=fill("(\n    {tree}\n) AS level", tree=tree))),
     )
