@@ -12,7 +12,7 @@ class Links:
 
     >>> import dynfo
     >>> db = dynfo.connect()
-    >>> db.sql("CREATE TABLE membership AS SELECT 7 AS user_id, 7 AS team_id")
+    >>> _ = db.sql("CREATE TABLE membership AS SELECT 7 AS user_id, 7 AS team_id")
     >>> links = Links("membership", source="user_id", target="team_id", prefixes=("user:", "team:"))
     >>> list(db.follow("access", [links], directed=True).edges)
     [('user:7', 'team:7')]

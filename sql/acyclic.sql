@@ -55,24 +55,24 @@ INSERT INTO "g".latest SELECT 0, NULL, NULL, false;
 
 -- The names that become vertices, by row and by place in the row. Line 0 is for a few.
 CREATE TABLE "g"._mention_rows (name VARCHAR, line BIGINT, place INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._mention_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._mention_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._mention AS SELECT * EXCLUDE (padding) FROM "g"._mention_rows WHERE NOT padding;
 
 -- The vertices that the statement changes.
 CREATE TABLE "g".member_rows (id INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".member_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".member_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".member AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The edges that it changes, with their lengths before and after. NULL stands for no edge.
 CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, old_w INTEGER, w INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".link_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".link_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".link AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- How many more pairs the steps may search, and how many ids they may keep in tables.
 CREATE TABLE "g"._budget_rows (pairs DOUBLE, ids INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding;
 
 -- The distance from v to x is l.
@@ -83,32 +83,32 @@ CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
 -- The same, while the statement runs.
 CREATE TABLE "g"._delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._delta_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._delta_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._delta AS SELECT * EXCLUDE (padding) FROM "g"._delta_rows WHERE NOT padding;
 
 -- The starts with their distance to a, and the goals with theirs from b. w is the edge's old length if it grows or goes, and else its new one.
 CREATE TABLE "g"._side_rows (x INTEGER, is_start BOOLEAN, l INTEGER, w INTEGER, grows BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._side_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._side_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._side AS SELECT * EXCLUDE (padding) FROM "g"._side_rows WHERE NOT padding;
 
 -- Whether the rule works from a's side.
 CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".choice_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".choice_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
 -- New distances from the roots v that a bulk step searched, or with back, to them.
 CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, back BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
 -- The starts of the changed edge e with their distance over it to b, and its goals with theirs from b: the old distance if e grows or goes, and else the new one. is_near marks the smaller side, and partners is the size of the other. x is apart if it had no path to the far end.
 CREATE TABLE "g"._flank_rows (e INTEGER, x INTEGER, is_start BOOLEAN, l INTEGER, grows BOOLEAN, apart BOOLEAN, is_near BOOLEAN, partners BIGINT, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._flank_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._flank_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._flank AS SELECT * EXCLUDE (padding) FROM "g"._flank_rows WHERE NOT padding;
 
 -- The pairs whose distance may grow, with the old one. In an undirected graph a pair is listed from each of its ends that is the v of any row.
 CREATE TABLE "g"._suspect_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._suspect_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._suspect_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._suspect AS SELECT * EXCLUDE (padding) FROM "g"._suspect_rows WHERE NOT padding;
 
 INSERT INTO "g".program VALUES
@@ -116,7 +116,7 @@ INSERT INTO "g".program VALUES
     ('acyclic', 'holds', NULL, NULL, true);
 
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: run RESET ' || name || ' first') FROM system.duckdb_settings()
+SELECT system.main.error('dynfo InvalidInput: run RESET ' || name || ' first') FROM system.main.duckdb_settings()
 WHERE (name, value) IN (('preserve_identifier_case', 'uppercase'), ('enable_view_dependencies', 'true'), ('enable_macro_dependencies', 'true'));
 
 CREATE TABLE "g"._probe (word VARCHAR);
@@ -132,7 +132,7 @@ CREATE TRIGGER dynfo_probe_c AFTER INSERT ON "g"._probe UPDATE "g"._probed SET w
 INSERT INTO "g"._probe VALUES ('');
 
 INSERT INTO "g".refusal
-SELECT system.error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
+SELECT system.main.error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
 FROM "g"._probed WHERE word <> 'abc';
 
 DROP TABLE "g"._probe;
@@ -156,20 +156,20 @@ CREATE OR REPLACE VIEW "g".status AS
 SELECT name AS program, CASE WHEN fault IS NULL THEN state ELSE 'stale' END AS state,
     coalesce(fault, reason) AS reason,
     CASE WHEN fault IS NULL THEN (
-        SELECT system.list(universe.name ORDER BY id ASC)
+        SELECT system.main.list(universe.name ORDER BY id ASC)
         FROM "g".universe
-        WHERE state = 'violated' AND system.list_contains(program.witness, id)
+        WHERE state = 'violated' AND system.main.list_contains(program.witness, id)
     ) END AS witness
 FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
-        SELECT database_name FROM system.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '71d1472d1b202437')
+        SELECT database_name FROM system.main.duckdb_views()
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '71d1472d1b202437')
     )
-    SELECT system.min('triggers are missing: open the database with the driver, or run dynfo refresh')
+    SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
     FROM (SELECT * FROM "g"._parts, home WHERE kind = 'trigger') AS part
-    ANTI JOIN system.duckdb_triggers() AS there
+    ANTI JOIN system.main.duckdb_triggers() AS there
         ON there.database_name = part.database_name AND trigger_name = part.name
         AND there.schema_name = part.schema_name AND there.table_name = part.table_name
 ) AS installation;
@@ -184,17 +184,17 @@ FROM "g".edge AS one JOIN "g".edge AS two ON one.target COLLATE "binary" = two.s
 CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
 coalesce(
     (
-        SELECT system.min(dynfo_id)
+        SELECT system.main.min(dynfo_id)
         FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
             AS dynfo_known(dynfo_id, dynfo_name)
         WHERE dynfo_name COLLATE "binary" = CAST(vertex_name AS VARCHAR)
     ),
-    system.error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
+    system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
 );
 
 -- x is y's parent in the tree of v: its least neighbour on a shortest path from v.
 CREATE OR REPLACE VIEW "g".bfs_edge AS
-SELECT child.v, system.min(parent.x) AS x, child.x AS y
+SELECT child.v, system.main.min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN "g".arc ON arc.y = child.x
 JOIN "g".level AS parent ON parent.v = child.v AND parent.x = arc.x
@@ -223,7 +223,7 @@ JOIN "g".universe AS target ON target.id = x;
 -- Each vertex with the first of those that it reaches and that reach it.
 CREATE OR REPLACE VIEW "g".strong_component AS
 SELECT own.name, leader.name AS component
-FROM (SELECT v, system.min(x) AS x FROM (
+FROM (SELECT v, system.main.min(x) AS x FROM (
     SELECT level.v, level.x
     FROM "g".level
     SEMI JOIN (SELECT * FROM "g".level WHERE v <= x) AS back
@@ -236,18 +236,18 @@ JOIN "g".universe AS leader ON leader.id = x;
 -- The greatest distance from each vertex to one that it reaches.
 CREATE OR REPLACE VIEW "g".eccentricity AS
 SELECT name, l AS eccentricity
-FROM (SELECT v, system.max(l) AS l FROM "g".level GROUP BY v)
+FROM (SELECT v, system.main.max(l) AS l FROM "g".level GROUP BY v)
 JOIN "g".universe ON id = v;
 
 -- Closeness centrality, scaled by the share of the graph that reaches the vertex.
 CREATE OR REPLACE VIEW "g".closeness AS
 SELECT name, CASE
     WHEN total = 0 THEN 0
-    ELSE others / total * others / (SELECT system.count(*) - 1 FROM "g".vertex)
+    ELSE others / total * others / (SELECT system.main.count(*) - 1 FROM "g".vertex)
 END AS closeness
 FROM (
-    SELECT x AS id, CAST(system.count(*) - 1 AS DOUBLE) AS others,
-        CAST(system.sum(l) AS DOUBLE) AS total
+    SELECT x AS id, CAST(system.main.count(*) - 1 AS DOUBLE) AS others,
+        CAST(system.main.sum(l) AS DOUBLE) AS total
     FROM "g".level
     GROUP BY x
 )
@@ -256,9 +256,9 @@ JOIN "g".universe USING (id);
 -- The edges, as stored, whose loss would leave some pair without a path.
 CREATE OR REPLACE VIEW "g".bridge AS
 WITH RECURSIVE
-reaching AS MATERIALIZED (SELECT v, system.count(*) AS vertices FROM "g".level GROUP BY v),
+reaching AS MATERIALIZED (SELECT v, system.main.count(*) AS vertices FROM "g".level GROUP BY v),
 led AS MATERIALIZED (
-    SELECT level.v, system.arg_max(x, vertices * 4294967296 - x) AS leader
+    SELECT level.v, system.main.arg_max(x, vertices * 4294967296 - x) AS leader
     FROM "g".level JOIN reaching ON reaching.v = level.x
     GROUP BY level.v
 ),
@@ -267,7 +267,7 @@ spanning AS MATERIALIZED (
     FROM "g".arc JOIN led AS own ON own.v = x JOIN led AS far ON far.v = y
 ),
 outward AS MATERIALIZED (
-    SELECT start, goal, system.min(x) AS x, system.min(y) AS y, system.count(*) AS arcs
+    SELECT start, goal, system.main.min(x) AS x, system.main.min(y) AS y, system.main.count(*) AS arcs
     FROM spanning
     WHERE start <> goal
     GROUP BY start, goal
@@ -294,7 +294,7 @@ entry AS MATERIALIZED (
     JOIN remote USING (back, x)
 ),
 nearest AS MATERIALIZED (
-    SELECT entry.back, y AS head, system.arg_min(entry.x, entry.l) AS tail, remote.l AS bound
+    SELECT entry.back, y AS head, system.main.arg_min(entry.x, entry.l) AS tail, remote.l AS bound
     FROM entry JOIN remote ON remote.back = entry.back AND remote.x = entry.y
     WHERE entry.l < remote.l
     GROUP BY entry.back, y, remote.l
@@ -314,7 +314,7 @@ lone(x, y) AS (
     SELECT CASE WHEN back THEN head ELSE tail END, CASE WHEN back THEN tail ELSE head END
     FROM search
     GROUP BY back, head, tail
-    HAVING NOT system.max(is_out)
+    HAVING NOT system.main.max(is_out)
 )
 SELECT edge.source, edge.target
 FROM lone
@@ -330,21 +330,21 @@ CREATE OR REPLACE MACRO "g".distance_between(start_name, end_name) AS
         SELECT
             CASE WHEN start_name IS NOT NULL THEN coalesce(
                 (
-                    SELECT system.min(dynfo_id)
+                    SELECT system.main.min(dynfo_id)
                     FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                         AS dynfo_known(dynfo_id, dynfo_name)
                     WHERE dynfo_name COLLATE "binary" = CAST(start_name AS VARCHAR)
                 ),
-                system.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+                system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
             ) END,
             CASE WHEN end_name IS NOT NULL THEN coalesce(
                 (
-                    SELECT system.min(dynfo_id)
+                    SELECT system.main.min(dynfo_id)
                     FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                         AS dynfo_known(dynfo_id, dynfo_name)
                     WHERE dynfo_name COLLATE "binary" = CAST(end_name AS VARCHAR)
                 ),
-                system.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+                system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
             ) END
     ) AS dynfo_ends(v, x)
     JOIN "g".level USING (v, x)
@@ -358,21 +358,21 @@ ends AS (
     FROM (
         SELECT coalesce(
             (
-                SELECT system.min(dynfo_id)
+                SELECT system.main.min(dynfo_id)
                 FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                     AS dynfo_known(dynfo_id, dynfo_name)
                 WHERE dynfo_name COLLATE "binary" = CAST(start_name AS VARCHAR)
             ),
-            system.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+            system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
         ),
         coalesce(
             (
-                SELECT system.min(dynfo_id)
+                SELECT system.main.min(dynfo_id)
                 FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                     AS dynfo_known(dynfo_id, dynfo_name)
                 WHERE dynfo_name COLLATE "binary" = CAST(end_name AS VARCHAR)
             ),
-            system.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+            system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
         )
     ) AS dynfo_ends(v, x)
 ),
@@ -380,7 +380,7 @@ tree AS MATERIALIZED (
     SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)
 ),
 parent AS MATERIALIZED (
-    SELECT child.x AS child, system.min(above.x) AS x
+    SELECT child.x AS child, system.main.min(above.x) AS x
     FROM tree AS child
     JOIN "g".arc ON arc.y = child.x
     JOIN tree AS above ON above.x = arc.x AND above.l + 1 = child.l
@@ -408,7 +408,7 @@ EXISTS (
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -416,7 +416,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
     UNION ALL
     SELECT 'a trigger on edge cannot add vertices during an update by the driver'
     FROM inserted
@@ -427,18 +427,18 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
 CREATE TRIGGER dynfo_insert_001_refuse_bad_vertices AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN name IS NULL THEN 'a vertex name cannot be NULL'
         ELSE 'a vertex name is longer than 1000 characters'
     END AS message
     FROM inserted
-    WHERE name IS NULL OR system.length(CAST(name AS VARCHAR)) > 1000
+    WHERE name IS NULL OR system.main.length(CAST(name AS VARCHAR)) > 1000
     UNION ALL
     SELECT 'the vertex ' || name || ' would be there twice'
     FROM "g".vertex SEMI JOIN inserted USING (name)
     GROUP BY name
-    HAVING system.min(rowid) < system.max(rowid)
+    HAVING system.main.min(rowid) < system.main.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -460,7 +460,7 @@ FROM (
         FROM (SELECT name, 0 AS place FROM inserted) AS mention ANTI JOIN "g"._mention USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.main.min(name) = system.main.max(name) AS alone FROM fresh) AS summary
     WHERE alone
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
@@ -487,8 +487,8 @@ FROM (
     WITH fresh AS (
         SELECT name, place FROM "g"._mention ANTI JOIN "g".universe USING (name) WHERE line = 0
     )
-    SELECT DISTINCT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
-    FROM fresh, (SELECT system.arg_min(name, place) AS earliest FROM fresh) AS summary
+    SELECT DISTINCT (SELECT coalesce(system.main.max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
+    FROM fresh, (SELECT system.main.arg_min(name, place) AS earliest FROM fresh) AS summary
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -497,7 +497,7 @@ CREATE TRIGGER dynfo_insert_006_number_many_names AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe (id, name)
 FROM (
-    SELECT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY system.min([line, place]) ASC) - 1 AS id, name
+    SELECT (SELECT coalesce(system.main.max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY system.main.min([line, place]) ASC) - 1 AS id, name
     FROM "g"._mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
@@ -525,7 +525,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_insert_009_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo TooLarge: ' || message) FROM (
+SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
     SELECT 'the graph is too large: the program universe takes 10,000,000 vertices; leave it out, or split the graph'
          || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
     FROM "g".member
@@ -564,7 +564,7 @@ WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable(
 CREATE TRIGGER 􏿿dynfo_insert_014_refuse_unseen AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
@@ -575,7 +575,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT id, -1 FROM "g"._live
     ) AS both_sides
     GROUP BY id
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -583,7 +583,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -591,7 +591,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A vertex takes its edges with it, which runs the steps for edges first.
@@ -639,7 +639,7 @@ WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable(
 CREATE TRIGGER 􏿿dynfo_delete_006_refuse_unseen AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
@@ -650,7 +650,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT id, -1 FROM "g"._live
     ) AS both_sides
     GROUP BY id
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -658,7 +658,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -666,14 +666,14 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A name is what a vertex is known by, so it stays.
 CREATE TRIGGER dynfo_update_001_refuse_renaming AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'a vertex cannot be renamed; update its edges to the new name, then delete it'
         AS message
     FROM deleted ANTI JOIN inserted USING (name)
@@ -684,7 +684,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER 􏿿dynfo_update_002_refuse_unseen AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
@@ -695,7 +695,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT id, -1 FROM "g"._live
     ) AS both_sides
     GROUP BY id
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -703,7 +703,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -711,14 +711,14 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_insert_001_refuse_bad_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -731,7 +731,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
     GROUP BY source, target
-    HAVING system.min(rowid) < system.max(rowid)
+    HAVING system.main.min(rowid) < system.main.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -745,9 +745,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.main.min(name) = system.main.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
+    OR (SELECT system.main.min([source, target]) = system.main.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -794,7 +794,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
+        SELECT system.main.min([a, b]) AS lowest, system.main.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -813,12 +813,12 @@ DELETE FROM "g".shift AS kept;
 CREATE TRIGGER dynfo_insert_009_refuse_many_pairs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo TooLarge: ' || message) FROM (
+SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
     WITH RECURSIVE
     sample AS (
-        SELECT unnest([system.min(a), system.max(a)]) AS v, system.count(DISTINCT a) AS ends
+        SELECT unnest([system.main.min(a), system.main.max(a)]) AS v, system.main.count(DISTINCT a) AS ends
         FROM "g".link
-        HAVING system.count(*) > 25000
+        HAVING system.main.count(*) > 25000
     ),
     reached(v, x, ends) AS (
         SELECT v, v, ends FROM sample
@@ -826,8 +826,8 @@ SELECT system.error('dynfo TooLarge: ' || message) FROM (
         SELECT v, y, ends FROM reached JOIN "g".arc USING (x)
     )
     SELECT 'the graph would be too large: the program distances takes 50,000 connected vertices, or as many pairs with a path in all; use the layout cells, or split the graph' AS message
-    FROM (SELECT system.count(*) * system.min(ends) AS pairs FROM reached GROUP BY v) AS guess
-    HAVING system.min(pairs) > 2500000000
+    FROM (SELECT system.main.count(*) * system.main.min(ends) AS pairs FROM reached GROUP BY v) AS guess
+    HAVING system.main.min(pairs) > 2500000000
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -844,9 +844,9 @@ probe AS (
 SELECT x, is_start, own AS l, w, false AS grows
 FROM (
     SELECT x, is_start, w,
-        system.min(CASE WHEN part = 0 THEN l END) AS own,
-        system.min(CASE WHEN part = 1 THEN l END) AS across,
-        system.min(CASE WHEN part = 2 THEN l + step END) AS beside
+        system.main.min(CASE WHEN part = 0 THEN l END) AS own,
+        system.main.min(CASE WHEN part = 1 THEN l END) AS across,
+        system.main.min(CASE WHEN part = 2 THEN l + step END) AS beside
     FROM (
         SELECT v AS x, l, probe.* FROM "g".level JOIN probe ON x = u WHERE is_start
         UNION ALL
@@ -860,11 +860,11 @@ WHERE across IS NULL OR own + w < across;
 CREATE TRIGGER dynfo_insert_011_refuse_pairs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo TooLarge: ' || message) FROM (
+SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
     SELECT 'the graph would be too large: the program distances takes 50,000 connected vertices, or as many pairs with a path in all; use the layout cells, or split the graph' AS message
     FROM "g"._side
     WHERE NOT grows
-    HAVING system.least(system.count(CASE WHEN is_start THEN x END), system.count(CASE WHEN NOT is_start THEN x END))
+    HAVING system.main.least(system.main.count(CASE WHEN is_start THEN x END), system.main.count(CASE WHEN NOT is_start THEN x END))
         > 50000
 ) AS step;
 
@@ -896,9 +896,9 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
         )
         -- New edges may join all that their ends reach. A row is searched and compared, and then
         -- read again for each changed edge at its root.
-        SELECT system.greatest(
-            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
-        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
+        SELECT system.main.greatest(
+            system.main.count(*), system.main.count(DISTINCT x) * (SELECT 2 * system.main.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.main.count(*) FROM "g".link) / system.main.greatest(system.main.count(DISTINCT v), 1)) AS pairs
         FROM (
             SELECT v, x, l, false AS back FROM "g".level WHERE v IN (SELECT v FROM roots)
             UNION ALL
@@ -913,7 +913,7 @@ CREATE TRIGGER dynfo_insert_014_search_from_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, back, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, back, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l, back
         FROM (
             SELECT v, back
@@ -952,9 +952,9 @@ FROM (
     -- The shorter state is the old one for an edge that grows, and else the new one.
     measured AS (
         SELECT e, x, is_start, w, grows,
-            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+            system.main.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
         FROM (
             SELECT v, x, l AS old_l, NULL AS l, back
             FROM (
@@ -973,7 +973,7 @@ FROM (
         SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
     ),
     sizes AS (
-        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        SELECT e, system.main.count(*) AS both_sides, system.main.count(CASE WHEN is_start THEN x END) AS starts
         FROM moved
         GROUP BY e
     )
@@ -991,10 +991,10 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
     SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
     FROM "g"._budget AS budget, (
-        SELECT system.least(by_pairs, by_roots) AS pairs
+        SELECT system.main.least(by_pairs, by_roots) AS pairs
         FROM (
-            SELECT system.sum(partners) / 4 AS by_pairs,
-                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+            SELECT system.main.sum(partners) / 4 AS by_pairs,
+                2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                     AS by_roots
             FROM "g"._flank
             WHERE is_near
@@ -1008,15 +1008,15 @@ CREATE TRIGGER dynfo_insert_017_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, back, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, back, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l, back
         FROM (
             SELECT v, back
             FROM (
                 SELECT DISTINCT x AS v
                 FROM "g"._flank, (
-                    SELECT system.sum(partners) / 4 AS by_pairs,
-                        2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                    SELECT system.main.sum(partners) / 4 AS by_pairs,
+                        2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                             AS by_roots
                     FROM "g"._flank
                     WHERE is_near
@@ -1038,7 +1038,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
-    SELECT CASE WHEN back THEN x ELSE v END, CASE WHEN back THEN v ELSE x END, system.min(old_l) AS old_l, system.min(l) AS l
+    SELECT CASE WHEN back THEN x ELSE v END, CASE WHEN back THEN v ELSE x END, system.main.min(old_l) AS old_l, system.main.min(l) AS l
     FROM (
         SELECT v, x, l AS old_l, NULL AS l, back
         FROM (
@@ -1051,7 +1051,7 @@ FROM (
     ) AS states
     WHERE NOT back OR x NOT IN (SELECT v FROM roots)
     GROUP BY v, x, back
-    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+    HAVING system.main.min(old_l) IS DISTINCT FROM system.main.min(l)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1083,7 +1083,7 @@ FROM (
         ) AS known ON known.v = start.v AND known.x = goal.x
         WHERE start.apart AND goal.apart AND known.v IS NULL
     )
-    SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l FROM offer GROUP BY v, x
+    SELECT v, x, system.main.min(old_l) AS old_l, system.main.min(l) AS l FROM offer GROUP BY v, x
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1127,7 +1127,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
     doubt AS (
         SELECT 1 AS broken FROM own, "g".link
         WHERE state = 'violated' AND w IS NULL
-            AND coalesce(system.list_contains(witness, a) AND system.list_contains(witness, b), true)
+            AND coalesce(system.main.list_contains(witness, a) AND system.main.list_contains(witness, b), true)
     ),
     suspect AS (
         SELECT a, b FROM own, "g".link WHERE state = 'holds' AND w IS NOT NULL
@@ -1151,7 +1151,7 @@ UPDATE "g".program AS kept SET witness = step.witness FROM (
     FROM (
         WITH RECURSIVE
         closing AS (
-            SELECT system.min([arc.x, arc.y]) AS ends
+            SELECT system.main.min([arc.x, arc.y]) AS ends
             FROM "g".level
             JOIN (SELECT * FROM "g".arc WHERE EXISTS (SELECT 1 FROM "g".program WHERE name = 'acyclic' AND state = 'violated' AND witness IS NULL)) AS arc ON v = arc.y AND level.x = arc.x
         ),
@@ -1161,7 +1161,7 @@ UPDATE "g".program AS kept SET witness = step.witness FROM (
             SELECT x, y, l + 1 AS l FROM "g".arc JOIN homeward ON v = y
         ),
         onward AS MATERIALIZED (
-            SELECT x, system.min(y) AS y
+            SELECT x, system.main.min(y) AS y
             FROM arrival JOIN homeward ON v = x AND homeward.l = arrival.l
             GROUP BY x
         ),
@@ -1170,7 +1170,7 @@ UPDATE "g".program AS kept SET witness = step.witness FROM (
             UNION ALL
             SELECT y, place + 1 FROM walk JOIN onward USING (x)
         )
-        SELECT system.list(x ORDER BY place ASC) AS witness FROM walk
+        SELECT system.main.list(x ORDER BY place ASC) AS witness FROM walk
     ) AS cycle
     WHERE witness IS NOT NULL
 ) AS step
@@ -1180,14 +1180,14 @@ WHERE kept.name = step.name AND (getvariable('dynfo_routine') IS NULL OR getvari
 CREATE TRIGGER dynfo_insert_025_enforce_acyclic AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo NotInClass: ' || message || '; witness: ' || system.to_json(witness)) FROM (
+SELECT system.main.error('dynfo NotInClass: ' || message || '; witness: ' || system.main.to_json(witness)) FROM (
     SELECT 'acyclic is enforced, and the statement would close a cycle' AS message,
-        system.list(universe.name ORDER BY system.list_position(witness, id) ASC) AS witness
+        system.main.list(universe.name ORDER BY system.main.list_position(witness, id) ASC) AS witness
     FROM "g".universe
     JOIN (
         SELECT witness, unnest(witness) AS id FROM "g".program WHERE name = 'acyclic' AND enforced
     ) AS cycle USING (id)
-    HAVING system.count(*) > 0
+    HAVING system.main.count(*) > 0
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1231,7 +1231,7 @@ WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable(
 CREATE TRIGGER 􏿿dynfo_insert_032_refuse_unseen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
@@ -1245,7 +1245,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT x, y, 1, -1 FROM "g".arc
     ) AS both_sides
     GROUP BY x, y, w
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -1253,7 +1253,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -1261,7 +1261,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The statement's edges over ids.
@@ -1283,7 +1283,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
+        SELECT system.main.min([a, b]) AS lowest, system.main.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -1317,9 +1317,9 @@ probe AS (
 SELECT x, is_start, own AS l, w, true AS grows
 FROM (
     SELECT x, is_start, w,
-        system.min(CASE WHEN part = 0 THEN l END) AS own,
-        system.min(CASE WHEN part = 1 THEN l END) AS across,
-        system.min(CASE WHEN part = 2 THEN l + step END) AS beside
+        system.main.min(CASE WHEN part = 0 THEN l END) AS own,
+        system.main.min(CASE WHEN part = 1 THEN l END) AS across,
+        system.main.min(CASE WHEN part = 2 THEN l + step END) AS beside
     FROM (
         SELECT v AS x, l, probe.* FROM "g".level JOIN probe ON x = u WHERE is_start
         UNION ALL
@@ -1333,7 +1333,7 @@ WHERE own + w = across AND beside IS DISTINCT FROM across;
 CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
-SELECT system.count(CASE WHEN is_start THEN x END) <= system.count(CASE WHEN NOT is_start THEN x END) AS from_a
+SELECT system.main.count(CASE WHEN is_start THEN x END) <= system.main.count(CASE WHEN NOT is_start THEN x END) AS from_a
 FROM "g"._side;
 
 -- On a cycle: the pairs that had a shortest path over the edge.
@@ -1341,7 +1341,7 @@ CREATE TRIGGER dynfo_delete_007_find_suspects AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._suspect_rows (v, x, l)
 WITH
-start AS (SELECT x AS v, l + w AS up FROM "g"._side WHERE is_start AND EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING system.min(is_start) < system.max(is_start))),
+start AS (SELECT x AS v, l + w AS up FROM "g"._side WHERE is_start AND EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING system.main.min(is_start) < system.main.max(is_start))),
 goal AS (SELECT x, l AS down FROM "g"._side WHERE NOT is_start)
 SELECT level.v, level.x, l
 FROM "g".level
@@ -1357,7 +1357,7 @@ INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH
 near AS (
     SELECT x, l AS up FROM "g"._side, "g".choice
-    WHERE grows AND from_a AND is_start AND NOT EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING system.min(is_start) < system.max(is_start))
+    WHERE grows AND from_a AND is_start AND NOT EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING system.main.min(is_start) < system.main.max(is_start))
 ),
 far AS (SELECT x, w + l AS down FROM "g"._side, "g".choice WHERE grows AND from_a AND NOT is_start),
 gate AS (
@@ -1365,7 +1365,7 @@ gate AS (
     FROM "g".arc AS arc JOIN near USING (x) ANTI JOIN near AS inside ON inside.x = arc.y
 ),
 head AS (
-    SELECT near.x AS v, t, system.min(l + w) AS l
+    SELECT near.x AS v, t, system.main.min(l + w) AS l
     FROM (SELECT x AS v, v AS x, l FROM "g".level) AS level JOIN gate ON level.v = s JOIN near USING (x)
     GROUP BY near.x, t
 ),
@@ -1382,11 +1382,11 @@ over_edge AS (
     WHERE level.v IN (SELECT x FROM near) AND level.x IN (SELECT x FROM far)
         AND l = coalesce(up + down, 0)
 )
-SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, system.min(head.l + tail.l) AS l
+SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, system.main.min(head.l + tail.l) AS l
 -- The second join is probed most, and `head`, of the near side, is the smaller table.
 FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY over_edge.v, over_edge.x, over_edge.l
-HAVING system.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
+HAVING system.main.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 
 -- A new shortest path leaves the near side by some edge st, and both its parts are old.
 CREATE TRIGGER dynfo_delete_009_detours_backward AFTER DELETE ON "g".edge
@@ -1395,7 +1395,7 @@ INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH
 near AS (
     SELECT x, l AS up FROM "g"._side, "g".choice
-    WHERE grows AND NOT from_a AND NOT is_start AND NOT EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING system.min(is_start) < system.max(is_start))
+    WHERE grows AND NOT from_a AND NOT is_start AND NOT EXISTS (SELECT x FROM "g"._side WHERE grows GROUP BY x HAVING system.main.min(is_start) < system.main.max(is_start))
 ),
 far AS (SELECT x, w + l AS down FROM "g"._side, "g".choice WHERE grows AND NOT from_a AND is_start),
 gate AS (
@@ -1403,7 +1403,7 @@ gate AS (
     FROM (SELECT y AS x, x AS y FROM "g".arc) AS arc JOIN near USING (x) ANTI JOIN near AS inside ON inside.x = arc.y
 ),
 head AS (
-    SELECT near.x AS v, t, system.min(l + w) AS l
+    SELECT near.x AS v, t, system.main.min(l + w) AS l
     FROM "g".level AS level JOIN gate ON level.v = s JOIN near USING (x)
     GROUP BY near.x, t
 ),
@@ -1420,11 +1420,11 @@ over_edge AS (
     WHERE level.v IN (SELECT x FROM near) AND level.x IN (SELECT x FROM far)
         AND l = coalesce(up + down, 0)
 )
-SELECT over_edge.x AS v, over_edge.v AS x, over_edge.l AS old_l, system.min(head.l + tail.l) AS l
+SELECT over_edge.x AS v, over_edge.v AS x, over_edge.l AS old_l, system.main.min(head.l + tail.l) AS l
 -- The second join is probed most, and `head`, of the near side, is the smaller table.
 FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY over_edge.v, over_edge.x, over_edge.l
-HAVING system.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
+HAVING system.main.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 
 -- Charge the next steps to the driver's budget, if it has set one. (bulk)
 CREATE TRIGGER dynfo_delete_010_weigh_ends AFTER DELETE ON "g".edge
@@ -1439,9 +1439,9 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
         )
         -- New edges may join all that their ends reach. A row is searched and compared, and then
         -- read again for each changed edge at its root.
-        SELECT system.greatest(
-            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
-        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
+        SELECT system.main.greatest(
+            system.main.count(*), system.main.count(DISTINCT x) * (SELECT 2 * system.main.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.main.count(*) FROM "g".link) / system.main.greatest(system.main.count(DISTINCT v), 1)) AS pairs
         FROM (
             SELECT v, x, l, false AS back FROM "g".level WHERE v IN (SELECT v FROM roots)
             UNION ALL
@@ -1456,7 +1456,7 @@ CREATE TRIGGER dynfo_delete_011_search_from_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, back, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, back, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l, back
         FROM (
             SELECT v, back
@@ -1495,9 +1495,9 @@ FROM (
     -- The shorter state is the old one for an edge that grows, and else the new one.
     measured AS (
         SELECT e, x, is_start, w, grows,
-            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+            system.main.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
         FROM (
             SELECT v, x, l AS old_l, NULL AS l, back
             FROM (
@@ -1516,7 +1516,7 @@ FROM (
         SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
     ),
     sizes AS (
-        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        SELECT e, system.main.count(*) AS both_sides, system.main.count(CASE WHEN is_start THEN x END) AS starts
         FROM moved
         GROUP BY e
     )
@@ -1534,10 +1534,10 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
     SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
     FROM "g"._budget AS budget, (
-        SELECT system.least(by_pairs, by_roots) AS pairs
+        SELECT system.main.least(by_pairs, by_roots) AS pairs
         FROM (
-            SELECT system.sum(partners) / 4 AS by_pairs,
-                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+            SELECT system.main.sum(partners) / 4 AS by_pairs,
+                2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                     AS by_roots
             FROM "g"._flank
             WHERE is_near
@@ -1551,15 +1551,15 @@ CREATE TRIGGER dynfo_delete_014_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, back, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, back, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l, back
         FROM (
             SELECT v, back
             FROM (
                 SELECT DISTINCT x AS v
                 FROM "g"._flank, (
-                    SELECT system.sum(partners) / 4 AS by_pairs,
-                        2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                    SELECT system.main.sum(partners) / 4 AS by_pairs,
+                        2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                             AS by_roots
                     FROM "g"._flank
                     WHERE is_near
@@ -1581,7 +1581,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
-    SELECT CASE WHEN back THEN x ELSE v END, CASE WHEN back THEN v ELSE x END, system.min(old_l) AS old_l, system.min(l) AS l
+    SELECT CASE WHEN back THEN x ELSE v END, CASE WHEN back THEN v ELSE x END, system.main.min(old_l) AS old_l, system.main.min(l) AS l
     FROM (
         SELECT v, x, l AS old_l, NULL AS l, back
         FROM (
@@ -1594,7 +1594,7 @@ FROM (
     ) AS states
     WHERE NOT back OR x NOT IN (SELECT v FROM roots)
     GROUP BY v, x, back
-    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+    HAVING system.main.min(old_l) IS DISTINCT FROM system.main.min(l)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1629,7 +1629,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
     SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
     FROM "g"._budget AS budget, (
-        SELECT 2 * system.count(*) AS pairs FROM "g"._suspect
+        SELECT 2 * system.main.count(*) AS pairs FROM "g"._suspect
     ) AS cost
 ) AS step
 WHERE NOT kept.padding;
@@ -1647,7 +1647,7 @@ rim AS MATERIALIZED (
     ANTI JOIN suspect AS inside ON inside.v = suspect.v AND inside.x = arc.y
 ),
 found AS (
-    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, y AS x, CAST(-1 AS INTEGER) AS l FROM rim WHERE leads_out
         UNION ALL
         SELECT v, x, CAST(l + w AS INTEGER)
@@ -1724,7 +1724,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
     doubt AS (
         SELECT 1 AS broken FROM own, "g".link
         WHERE state = 'violated' AND w IS NULL
-            AND coalesce(system.list_contains(witness, a) AND system.list_contains(witness, b), true)
+            AND coalesce(system.main.list_contains(witness, a) AND system.main.list_contains(witness, b), true)
     ),
     suspect AS (
         SELECT a, b FROM own, "g".link WHERE state = 'holds' AND w IS NOT NULL
@@ -1748,7 +1748,7 @@ UPDATE "g".program AS kept SET witness = step.witness FROM (
     FROM (
         WITH RECURSIVE
         closing AS (
-            SELECT system.min([arc.x, arc.y]) AS ends
+            SELECT system.main.min([arc.x, arc.y]) AS ends
             FROM "g".level
             JOIN (SELECT * FROM "g".arc WHERE EXISTS (SELECT 1 FROM "g".program WHERE name = 'acyclic' AND state = 'violated' AND witness IS NULL)) AS arc ON v = arc.y AND level.x = arc.x
         ),
@@ -1758,7 +1758,7 @@ UPDATE "g".program AS kept SET witness = step.witness FROM (
             SELECT x, y, l + 1 AS l FROM "g".arc JOIN homeward ON v = y
         ),
         onward AS MATERIALIZED (
-            SELECT x, system.min(y) AS y
+            SELECT x, system.main.min(y) AS y
             FROM arrival JOIN homeward ON v = x AND homeward.l = arrival.l
             GROUP BY x
         ),
@@ -1767,7 +1767,7 @@ UPDATE "g".program AS kept SET witness = step.witness FROM (
             UNION ALL
             SELECT y, place + 1 FROM walk JOIN onward USING (x)
         )
-        SELECT system.list(x ORDER BY place ASC) AS witness FROM walk
+        SELECT system.main.list(x ORDER BY place ASC) AS witness FROM walk
     ) AS cycle
     WHERE witness IS NOT NULL
 ) AS step
@@ -1819,7 +1819,7 @@ WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable(
 CREATE TRIGGER 􏿿dynfo_delete_031_refuse_unseen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
@@ -1833,7 +1833,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT x, y, 1, -1 FROM "g".arc
     ) AS both_sides
     GROUP BY x, y, w
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -1841,7 +1841,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -1849,14 +1849,14 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_update_001_refuse_bad_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -1869,7 +1869,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
     GROUP BY source, target
-    HAVING system.min(rowid) < system.max(rowid)
+    HAVING system.main.min(rowid) < system.main.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1877,7 +1877,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_002_refuse_ambiguous_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
         AS message
     FROM inserted ANTI JOIN "g".edge USING (source, target)
@@ -1894,9 +1894,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.main.min(name) = system.main.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
+    OR (SELECT system.main.min([source, target]) = system.main.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1928,7 +1928,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_006_find_links AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b, old_w, w)
-SELECT a, b, system.min(old_w) AS old_w, system.min(w) AS w
+SELECT a, b, system.main.min(old_w) AS old_w, system.main.min(w) AS w
 FROM (
     SELECT a.id AS a, b.id AS b, 1 AS old_w, NULL AS w
     FROM deleted AS changed
@@ -1941,7 +1941,7 @@ FROM (
     JOIN "g".universe AS b ON b.name = changed.target
 ) AS states
 GROUP BY 1, 2
-HAVING system.min(old_w) IS DISTINCT FROM system.min(w);
+HAVING system.main.min(old_w) IS DISTINCT FROM system.main.min(w);
 
 -- Note whether one edge changes or many. One transaction at a time writes this row.
 CREATE TRIGGER dynfo_update_007_describe AFTER UPDATE ON "g".edge
@@ -1953,7 +1953,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
+        SELECT system.main.min([a, b]) AS lowest, system.main.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -1989,9 +1989,9 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
         )
         -- New edges may join all that their ends reach. A row is searched and compared, and then
         -- read again for each changed edge at its root.
-        SELECT system.greatest(
-            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
-        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
+        SELECT system.main.greatest(
+            system.main.count(*), system.main.count(DISTINCT x) * (SELECT 2 * system.main.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.main.count(*) FROM "g".link) / system.main.greatest(system.main.count(DISTINCT v), 1)) AS pairs
         FROM (
             SELECT v, x, l, false AS back FROM "g".level WHERE v IN (SELECT v FROM roots)
             UNION ALL
@@ -2006,7 +2006,7 @@ CREATE TRIGGER dynfo_update_012_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, back, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, back, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l, back
         FROM (
             SELECT v, back
@@ -2045,9 +2045,9 @@ FROM (
     -- The shorter state is the old one for an edge that grows, and else the new one.
     measured AS (
         SELECT e, x, is_start, w, grows,
-            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+            system.main.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
         FROM (
             SELECT v, x, l AS old_l, NULL AS l, back
             FROM (
@@ -2066,7 +2066,7 @@ FROM (
         SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
     ),
     sizes AS (
-        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        SELECT e, system.main.count(*) AS both_sides, system.main.count(CASE WHEN is_start THEN x END) AS starts
         FROM moved
         GROUP BY e
     )
@@ -2084,10 +2084,10 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
     SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
     FROM "g"._budget AS budget, (
-        SELECT system.least(by_pairs, by_roots) AS pairs
+        SELECT system.main.least(by_pairs, by_roots) AS pairs
         FROM (
-            SELECT system.sum(partners) / 4 AS by_pairs,
-                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+            SELECT system.main.sum(partners) / 4 AS by_pairs,
+                2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                     AS by_roots
             FROM "g"._flank
             WHERE is_near
@@ -2101,15 +2101,15 @@ CREATE TRIGGER dynfo_update_015_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, back, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, back, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l, back
         FROM (
             SELECT v, back
             FROM (
                 SELECT DISTINCT x AS v
                 FROM "g"._flank, (
-                    SELECT system.sum(partners) / 4 AS by_pairs,
-                        2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                    SELECT system.main.sum(partners) / 4 AS by_pairs,
+                        2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                             AS by_roots
                     FROM "g"._flank
                     WHERE is_near
@@ -2131,7 +2131,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
-    SELECT CASE WHEN back THEN x ELSE v END, CASE WHEN back THEN v ELSE x END, system.min(old_l) AS old_l, system.min(l) AS l
+    SELECT CASE WHEN back THEN x ELSE v END, CASE WHEN back THEN v ELSE x END, system.main.min(old_l) AS old_l, system.main.min(l) AS l
     FROM (
         SELECT v, x, l AS old_l, NULL AS l, back
         FROM (
@@ -2144,7 +2144,7 @@ FROM (
     ) AS states
     WHERE NOT back OR x NOT IN (SELECT v FROM roots)
     GROUP BY v, x, back
-    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+    HAVING system.main.min(old_l) IS DISTINCT FROM system.main.min(l)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -2176,7 +2176,7 @@ FROM (
         ) AS known ON known.v = start.v AND known.x = goal.x
         WHERE start.apart AND goal.apart AND known.v IS NULL
     )
-    SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l FROM offer GROUP BY v, x
+    SELECT v, x, system.main.min(old_l) AS old_l, system.main.min(l) AS l FROM offer GROUP BY v, x
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -2211,7 +2211,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
     SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
     FROM "g"._budget AS budget, (
-        SELECT 2 * system.count(*) AS pairs FROM "g"._suspect
+        SELECT 2 * system.main.count(*) AS pairs FROM "g"._suspect
     ) AS cost
 ) AS step
 WHERE NOT kept.padding;
@@ -2229,7 +2229,7 @@ rim AS MATERIALIZED (
     ANTI JOIN suspect AS inside ON inside.v = suspect.v AND inside.x = arc.y
 ),
 found AS (
-    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, y AS x, CAST(-1 AS INTEGER) AS l FROM rim WHERE leads_out
         UNION ALL
         SELECT v, x, CAST(l + w AS INTEGER)
@@ -2312,7 +2312,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
     doubt AS (
         SELECT 1 AS broken FROM own, "g".link
         WHERE state = 'violated' AND w IS NULL
-            AND coalesce(system.list_contains(witness, a) AND system.list_contains(witness, b), true)
+            AND coalesce(system.main.list_contains(witness, a) AND system.main.list_contains(witness, b), true)
     ),
     suspect AS (
         SELECT a, b FROM own, "g".link WHERE state = 'holds' AND w IS NOT NULL
@@ -2336,7 +2336,7 @@ UPDATE "g".program AS kept SET witness = step.witness FROM (
     FROM (
         WITH RECURSIVE
         closing AS (
-            SELECT system.min([arc.x, arc.y]) AS ends
+            SELECT system.main.min([arc.x, arc.y]) AS ends
             FROM "g".level
             JOIN (SELECT * FROM "g".arc WHERE EXISTS (SELECT 1 FROM "g".program WHERE name = 'acyclic' AND state = 'violated' AND witness IS NULL)) AS arc ON v = arc.y AND level.x = arc.x
         ),
@@ -2346,7 +2346,7 @@ UPDATE "g".program AS kept SET witness = step.witness FROM (
             SELECT x, y, l + 1 AS l FROM "g".arc JOIN homeward ON v = y
         ),
         onward AS MATERIALIZED (
-            SELECT x, system.min(y) AS y
+            SELECT x, system.main.min(y) AS y
             FROM arrival JOIN homeward ON v = x AND homeward.l = arrival.l
             GROUP BY x
         ),
@@ -2355,7 +2355,7 @@ UPDATE "g".program AS kept SET witness = step.witness FROM (
             UNION ALL
             SELECT y, place + 1 FROM walk JOIN onward USING (x)
         )
-        SELECT system.list(x ORDER BY place ASC) AS witness FROM walk
+        SELECT system.main.list(x ORDER BY place ASC) AS witness FROM walk
     ) AS cycle
     WHERE witness IS NOT NULL
 ) AS step
@@ -2365,14 +2365,14 @@ WHERE kept.name = step.name AND (getvariable('dynfo_routine') IS NULL OR getvari
 CREATE TRIGGER dynfo_update_027_enforce_acyclic AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo NotInClass: ' || message || '; witness: ' || system.to_json(witness)) FROM (
+SELECT system.main.error('dynfo NotInClass: ' || message || '; witness: ' || system.main.to_json(witness)) FROM (
     SELECT 'acyclic is enforced, and the statement would close a cycle' AS message,
-        system.list(universe.name ORDER BY system.list_position(witness, id) ASC) AS witness
+        system.main.list(universe.name ORDER BY system.main.list_position(witness, id) ASC) AS witness
     FROM "g".universe
     JOIN (
         SELECT witness, unnest(witness) AS id FROM "g".program WHERE name = 'acyclic' AND enforced
     ) AS cycle USING (id)
-    HAVING system.count(*) > 0
+    HAVING system.main.count(*) > 0
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -2416,7 +2416,7 @@ WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable(
 CREATE TRIGGER 􏿿dynfo_update_034_refuse_unseen AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
@@ -2430,7 +2430,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT x, y, 1, -1 FROM "g".arc
     ) AS both_sides
     GROUP BY x, y, w
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 

@@ -43,24 +43,24 @@ INSERT INTO "g".latest SELECT 0, NULL, NULL, false;
 
 -- The names that become vertices, by row and by place in the row. Line 0 is for a few.
 CREATE TABLE "g"._mention_rows (name VARCHAR, line BIGINT, place INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._mention_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._mention_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._mention AS SELECT * EXCLUDE (padding) FROM "g"._mention_rows WHERE NOT padding;
 
 -- The vertices that the statement changes.
 CREATE TABLE "g".member_rows (id INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".member_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".member_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".member AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The edges that it changes, with their lengths before and after. NULL stands for no edge.
 CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, old_w INTEGER, w INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".link_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".link_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".link AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- How many more pairs the steps may search, and how many ids they may keep in tables.
 CREATE TABLE "g"._budget_rows (pairs DOUBLE, ids INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding;
 
 -- The distance from v to x is l.
@@ -71,39 +71,39 @@ CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
 -- The same, while the statement runs.
 CREATE TABLE "g"._delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._delta_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._delta_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._delta AS SELECT * EXCLUDE (padding) FROM "g"._delta_rows WHERE NOT padding;
 
 -- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes. w is the edge's old length if it grows or goes, and else its new one.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, w INTEGER, grows BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".reach_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".reach_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".reach AS SELECT * EXCLUDE (padding) FROM "g".reach_rows WHERE NOT padding;
 
 -- Whether the rule works from a's side.
 CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".choice_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".choice_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
 -- New distances from the roots v that a bulk step searched.
 CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
 -- The starts of the changed edge e with their distance over it to b, and its goals with theirs from b: the old distance if e grows or goes, and else the new one. is_near marks the smaller side, and partners is the size of the other. x is apart if it had no path to the far end.
 CREATE TABLE "g"._flank_rows (e INTEGER, x INTEGER, is_start BOOLEAN, l INTEGER, grows BOOLEAN, apart BOOLEAN, is_near BOOLEAN, partners BIGINT, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._flank_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._flank_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._flank AS SELECT * EXCLUDE (padding) FROM "g"._flank_rows WHERE NOT padding;
 
 -- The pairs whose distance may grow, with the old one. In an undirected graph a pair is listed from each of its ends that is the v of any row.
 CREATE TABLE "g"._suspect_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._suspect_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._suspect_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._suspect AS SELECT * EXCLUDE (padding) FROM "g"._suspect_rows WHERE NOT padding;
 
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false);
 
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: run RESET ' || name || ' first') FROM system.duckdb_settings()
+SELECT system.main.error('dynfo InvalidInput: run RESET ' || name || ' first') FROM system.main.duckdb_settings()
 WHERE (name, value) IN (('preserve_identifier_case', 'uppercase'), ('enable_view_dependencies', 'true'), ('enable_macro_dependencies', 'true'));
 
 CREATE TABLE "g"._probe (word VARCHAR);
@@ -119,7 +119,7 @@ CREATE TRIGGER dynfo_probe_c AFTER INSERT ON "g"._probe UPDATE "g"._probed SET w
 INSERT INTO "g"._probe VALUES ('');
 
 INSERT INTO "g".refusal
-SELECT system.error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
+SELECT system.main.error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
 FROM "g"._probed WHERE word <> 'abc';
 
 DROP TABLE "g"._probe;
@@ -143,20 +143,20 @@ CREATE OR REPLACE VIEW "g".status AS
 SELECT name AS program, CASE WHEN fault IS NULL THEN state ELSE 'stale' END AS state,
     coalesce(fault, reason) AS reason,
     CASE WHEN fault IS NULL THEN (
-        SELECT system.list(universe.name ORDER BY id ASC)
+        SELECT system.main.list(universe.name ORDER BY id ASC)
         FROM "g".universe
-        WHERE state = 'violated' AND system.list_contains(program.witness, id)
+        WHERE state = 'violated' AND system.main.list_contains(program.witness, id)
     ) END AS witness
 FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
-        SELECT database_name FROM system.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, '1a7195c0fd5dbbb7')
+        SELECT database_name FROM system.main.duckdb_views()
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '1a7195c0fd5dbbb7')
     )
-    SELECT system.min('triggers are missing: open the database with the driver, or run dynfo refresh')
+    SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
     FROM (SELECT * FROM "g"._parts, home WHERE kind = 'trigger') AS part
-    ANTI JOIN system.duckdb_triggers() AS there
+    ANTI JOIN system.main.duckdb_triggers() AS there
         ON there.database_name = part.database_name AND trigger_name = part.name
         AND there.schema_name = part.schema_name AND there.table_name = part.table_name
 ) AS installation;
@@ -175,17 +175,17 @@ WHERE one.source COLLATE "binary" < two.source
 CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
 coalesce(
     (
-        SELECT system.min(dynfo_id)
+        SELECT system.main.min(dynfo_id)
         FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
             AS dynfo_known(dynfo_id, dynfo_name)
         WHERE dynfo_name COLLATE "binary" = CAST(vertex_name AS VARCHAR)
     ),
-    system.error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
+    system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
 );
 
 -- x is y's parent in the tree of v: its least neighbour on a shortest path from v.
 CREATE OR REPLACE VIEW "g".bfs_edge AS
-SELECT child.v, system.min(parent.x) AS x, child.x AS y
+SELECT child.v, system.main.min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN "g".arc ON arc.y = child.x
 JOIN "g".level AS parent ON parent.v = child.v AND parent.x = arc.x
@@ -214,25 +214,25 @@ JOIN "g".universe AS target ON target.id = x;
 -- Each vertex with the first vertex of its component.
 CREATE OR REPLACE VIEW "g".component AS
 SELECT own.name, leader.name AS component
-FROM (SELECT v, system.min(x) AS x FROM "g".level GROUP BY v)
+FROM (SELECT v, system.main.min(x) AS x FROM "g".level GROUP BY v)
 JOIN "g".universe AS own ON own.id = v
 JOIN "g".universe AS leader ON leader.id = x;
 
 -- The greatest distance from each vertex to one that it reaches.
 CREATE OR REPLACE VIEW "g".eccentricity AS
 SELECT name, l AS eccentricity
-FROM (SELECT v, system.max(l) AS l FROM "g".level GROUP BY v)
+FROM (SELECT v, system.main.max(l) AS l FROM "g".level GROUP BY v)
 JOIN "g".universe ON id = v;
 
 -- Closeness centrality, scaled by the share of the graph that reaches the vertex.
 CREATE OR REPLACE VIEW "g".closeness AS
 SELECT name, CASE
     WHEN total = 0 THEN 0
-    ELSE others / total * others / (SELECT system.count(*) - 1 FROM "g".vertex)
+    ELSE others / total * others / (SELECT system.main.count(*) - 1 FROM "g".vertex)
 END AS closeness
 FROM (
-    SELECT v AS id, CAST(system.count(*) - 1 AS DOUBLE) AS others,
-        CAST(system.sum(l) AS DOUBLE) AS total
+    SELECT v AS id, CAST(system.main.count(*) - 1 AS DOUBLE) AS others,
+        CAST(system.main.sum(l) AS DOUBLE) AS total
     FROM "g".level
     GROUP BY v
 )
@@ -244,17 +244,17 @@ WITH RECURSIVE
 wave(x, parent, depth, front) AS (
     SELECT DISTINCT x, x, 0, 0
     FROM (
-        SELECT system.min(x) FROM "g".level GROUP BY v
+        SELECT system.main.min(x) FROM "g".level GROUP BY v
     ) AS roots(x)
     UNION ALL
-    SELECT x, system.arg_min(parent, depth), system.min(depth), front + 1
+    SELECT x, system.main.arg_min(parent, depth), system.main.min(depth), front + 1
     FROM (
         SELECT x, parent, depth, front FROM wave
         UNION ALL
         SELECT arc.y, x, depth + 1, front FROM wave JOIN "g".arc USING (x) WHERE depth = front
     ) AS seen
     GROUP BY x, front
-    HAVING system.min(depth) >= front
+    HAVING system.main.min(depth) >= front
 ),
 tree AS MATERIALIZED (SELECT x, parent, depth FROM wave WHERE depth = front),
 other AS MATERIALIZED (
@@ -270,7 +270,7 @@ other AS MATERIALIZED (
 climb(x, y) AS (
     SELECT even, y FROM other
     UNION
-    SELECT system.least(one.parent, two.parent), system.greatest(one.parent, two.parent)
+    SELECT system.main.least(one.parent, two.parent), system.main.greatest(one.parent, two.parent)
     FROM climb
     JOIN tree AS one ON one.x = climb.x
     JOIN tree AS two ON two.x = climb.y
@@ -294,21 +294,21 @@ CREATE OR REPLACE MACRO "g".distance_between(start_name, end_name) AS
         SELECT
             CASE WHEN start_name IS NOT NULL THEN coalesce(
                 (
-                    SELECT system.min(dynfo_id)
+                    SELECT system.main.min(dynfo_id)
                     FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                         AS dynfo_known(dynfo_id, dynfo_name)
                     WHERE dynfo_name COLLATE "binary" = CAST(start_name AS VARCHAR)
                 ),
-                system.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+                system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
             ) END,
             CASE WHEN end_name IS NOT NULL THEN coalesce(
                 (
-                    SELECT system.min(dynfo_id)
+                    SELECT system.main.min(dynfo_id)
                     FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                         AS dynfo_known(dynfo_id, dynfo_name)
                     WHERE dynfo_name COLLATE "binary" = CAST(end_name AS VARCHAR)
                 ),
-                system.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+                system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
             ) END
     ) AS dynfo_ends(v, x)
     JOIN "g".level USING (v, x)
@@ -322,21 +322,21 @@ ends AS (
     FROM (
         SELECT coalesce(
             (
-                SELECT system.min(dynfo_id)
+                SELECT system.main.min(dynfo_id)
                 FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                     AS dynfo_known(dynfo_id, dynfo_name)
                 WHERE dynfo_name COLLATE "binary" = CAST(start_name AS VARCHAR)
             ),
-            system.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+            system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
         ),
         coalesce(
             (
-                SELECT system.min(dynfo_id)
+                SELECT system.main.min(dynfo_id)
                 FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                     AS dynfo_known(dynfo_id, dynfo_name)
                 WHERE dynfo_name COLLATE "binary" = CAST(end_name AS VARCHAR)
             ),
-            system.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+            system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
         )
     ) AS dynfo_ends(v, x)
 ),
@@ -344,7 +344,7 @@ tree AS MATERIALIZED (
     SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)
 ),
 parent AS MATERIALIZED (
-    SELECT child.x AS child, system.min(above.x) AS x
+    SELECT child.x AS child, system.main.min(above.x) AS x
     FROM tree AS child
     JOIN "g".arc ON arc.y = child.x
     JOIN tree AS above ON above.x = arc.x AND above.l + 1 = child.l
@@ -372,7 +372,7 @@ EXISTS (
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -380,7 +380,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
     UNION ALL
     SELECT 'a trigger on edge cannot add vertices during an update by the driver'
     FROM inserted
@@ -391,18 +391,18 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
 CREATE TRIGGER dynfo_insert_001_refuse_bad_vertices AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN name IS NULL THEN 'a vertex name cannot be NULL'
         ELSE 'a vertex name is longer than 1000 characters'
     END AS message
     FROM inserted
-    WHERE name IS NULL OR system.length(CAST(name AS VARCHAR)) > 1000
+    WHERE name IS NULL OR system.main.length(CAST(name AS VARCHAR)) > 1000
     UNION ALL
     SELECT 'the vertex ' || name || ' would be there twice'
     FROM "g".vertex SEMI JOIN inserted USING (name)
     GROUP BY name
-    HAVING system.min(rowid) < system.max(rowid)
+    HAVING system.main.min(rowid) < system.main.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -424,7 +424,7 @@ FROM (
         FROM (SELECT name, 0 AS place FROM inserted) AS mention ANTI JOIN "g"._mention USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.main.min(name) = system.main.max(name) AS alone FROM fresh) AS summary
     WHERE alone
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
@@ -451,8 +451,8 @@ FROM (
     WITH fresh AS (
         SELECT name, place FROM "g"._mention ANTI JOIN "g".universe USING (name) WHERE line = 0
     )
-    SELECT DISTINCT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
-    FROM fresh, (SELECT system.arg_min(name, place) AS earliest FROM fresh) AS summary
+    SELECT DISTINCT (SELECT coalesce(system.main.max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
+    FROM fresh, (SELECT system.main.arg_min(name, place) AS earliest FROM fresh) AS summary
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -461,7 +461,7 @@ CREATE TRIGGER dynfo_insert_006_number_many_names AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe (id, name)
 FROM (
-    SELECT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY system.min([line, place]) ASC) - 1 AS id, name
+    SELECT (SELECT coalesce(system.main.max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY system.main.min([line, place]) ASC) - 1 AS id, name
     FROM "g"._mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
@@ -489,7 +489,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_insert_009_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo TooLarge: ' || message) FROM (
+SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
     SELECT 'the graph is too large: the program universe takes 10,000,000 vertices; leave it out, or split the graph'
          || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
     FROM "g".member
@@ -528,7 +528,7 @@ WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable(
 CREATE TRIGGER 􏿿dynfo_insert_014_refuse_unseen AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
@@ -539,7 +539,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT id, -1 FROM "g"._live
     ) AS both_sides
     GROUP BY id
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -547,7 +547,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -555,7 +555,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A vertex takes its edges with it, which runs the steps for edges first.
@@ -603,7 +603,7 @@ WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable(
 CREATE TRIGGER 􏿿dynfo_delete_006_refuse_unseen AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
@@ -614,7 +614,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT id, -1 FROM "g"._live
     ) AS both_sides
     GROUP BY id
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -622,7 +622,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -630,14 +630,14 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A name is what a vertex is known by, so it stays.
 CREATE TRIGGER dynfo_update_001_refuse_renaming AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'a vertex cannot be renamed; update its edges to the new name, then delete it'
         AS message
     FROM deleted ANTI JOIN inserted USING (name)
@@ -648,7 +648,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER 􏿿dynfo_update_002_refuse_unseen AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
@@ -659,7 +659,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT id, -1 FROM "g"._live
     ) AS both_sides
     GROUP BY id
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -667,7 +667,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -675,14 +675,14 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_insert_001_refuse_bad_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -690,12 +690,12 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     FROM inserted
     WHERE source IS NULL OR target IS NULL OR source = target
     UNION ALL
-    SELECT 'the edge ' || system.least(source, target) || ' - ' || system.greatest(source, target)
+    SELECT 'the edge ' || system.main.least(source, target) || ' - ' || system.main.greatest(source, target)
         || ' would be there twice; give each edge once, either way round'
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
-    GROUP BY system.least(source, target), system.greatest(source, target)
-    HAVING system.min(rowid) < system.max(rowid)
+    GROUP BY system.main.least(source, target), system.main.greatest(source, target)
+    HAVING system.main.min(rowid) < system.main.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -709,9 +709,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.main.min(name) = system.main.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
+    OR (SELECT system.main.min([source, target]) = system.main.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -758,7 +758,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
+        SELECT system.main.min([a, b]) AS lowest, system.main.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -777,12 +777,12 @@ DELETE FROM "g".shift AS kept;
 CREATE TRIGGER dynfo_insert_009_refuse_many_pairs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo TooLarge: ' || message) FROM (
+SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
     WITH RECURSIVE
     sample AS (
-        SELECT unnest([system.min(a), system.max(a)]) AS v, system.count(DISTINCT a) AS ends
+        SELECT unnest([system.main.min(a), system.main.max(a)]) AS v, system.main.count(DISTINCT a) AS ends
         FROM "g".link
-        HAVING system.count(*) > 25000
+        HAVING system.main.count(*) > 25000
     ),
     reached(v, x, ends) AS (
         SELECT v, v, ends FROM sample
@@ -790,8 +790,8 @@ SELECT system.error('dynfo TooLarge: ' || message) FROM (
         SELECT v, y, ends FROM reached JOIN "g".arc USING (x)
     )
     SELECT 'the graph would be too large: the program distances takes 50,000 connected vertices, or as many pairs with a path in all; use the layout cells, or split the graph' AS message
-    FROM (SELECT system.count(*) * system.count(*) AS pairs FROM reached GROUP BY v) AS guess
-    HAVING system.min(pairs) > 2500000000
+    FROM (SELECT system.main.count(*) * system.main.count(*) AS pairs FROM reached GROUP BY v) AS guess
+    HAVING system.main.min(pairs) > 2500000000
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -805,8 +805,8 @@ SELECT x, to_a, to_b,
     coalesce(to_a + w < to_b OR to_b + w < to_a, true) AS moved, w, false AS grows
 FROM (
     SELECT x, a, b, w,
-        system.min(CASE WHEN v = a THEN l END) AS to_a,
-        system.min(CASE WHEN v = b THEN l END) AS to_b
+        system.main.min(CASE WHEN v = a THEN l END) AS to_a,
+        system.main.min(CASE WHEN v = b THEN l END) AS to_b
     FROM "g".level
     JOIN (SELECT a, b, w, unnest([a, b]) AS v FROM (SELECT a, b, 1 AS w FROM "g".latest) AS edge) AS ends USING (v)
     GROUP BY x, a, b, w
@@ -816,8 +816,8 @@ FROM (
 CREATE TRIGGER dynfo_insert_011_choose_side AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
-SELECT system.count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
-    <= system.count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
+SELECT system.main.count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
+    <= system.main.count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
 FROM "g".reach
 WHERE moved;
 
@@ -826,7 +826,7 @@ CREATE TRIGGER dynfo_insert_012_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
-    SELECT x, system.least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
+    SELECT x, system.main.least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
     WHERE moved
@@ -853,9 +853,9 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
         )
         -- New edges may join all that their ends reach. A row is searched and compared, and then
         -- read again for each changed edge at its root.
-        SELECT system.greatest(
-            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
-        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
+        SELECT system.main.greatest(
+            system.main.count(*), system.main.count(DISTINCT x) * (SELECT 2 * system.main.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.main.count(*) FROM "g".link) / system.main.greatest(system.main.count(DISTINCT v), 1)) AS pairs
         FROM (
             SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
         ) AS stored
@@ -868,7 +868,7 @@ CREATE TRIGGER dynfo_insert_014_search_from_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT v
@@ -904,9 +904,9 @@ FROM (
     -- The shorter state is the old one for an edge that grows, and else the new one.
     measured AS (
         SELECT e, x, is_start, w, grows,
-            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+            system.main.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
         FROM (
             SELECT v, x, l AS old_l, NULL AS l
             FROM (
@@ -923,7 +923,7 @@ FROM (
         SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
     ),
     sizes AS (
-        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        SELECT e, system.main.count(*) AS both_sides, system.main.count(CASE WHEN is_start THEN x END) AS starts
         FROM moved
         GROUP BY e
     )
@@ -941,10 +941,10 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
     SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
     FROM "g"._budget AS budget, (
-        SELECT system.least(by_pairs, by_roots) AS pairs
+        SELECT system.main.least(by_pairs, by_roots) AS pairs
         FROM (
-            SELECT system.sum(partners) / 4 AS by_pairs,
-                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+            SELECT system.main.sum(partners) / 4 AS by_pairs,
+                2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                     AS by_roots
             FROM "g"._flank
             WHERE is_near
@@ -958,13 +958,13 @@ CREATE TRIGGER dynfo_insert_017_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT x AS v
             FROM "g"._flank, (
-                SELECT system.sum(partners) / 4 AS by_pairs,
-                    2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                SELECT system.main.sum(partners) / 4 AS by_pairs,
+                    2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                         AS by_roots
                 FROM "g"._flank
                 WHERE is_near
@@ -985,7 +985,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
-    SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    SELECT v, x, system.main.min(old_l) AS old_l, system.main.min(l) AS l
     FROM (
         SELECT v, x, l AS old_l, NULL AS l
         FROM (
@@ -996,7 +996,7 @@ FROM (
     ) AS states
     WHERE v < x OR x NOT IN (SELECT v FROM roots)
     GROUP BY v, x
-    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+    HAVING system.main.min(old_l) IS DISTINCT FROM system.main.min(l)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1028,7 +1028,7 @@ FROM (
         ) AS known ON known.v = start.v AND known.x = goal.x
         WHERE start.apart AND goal.apart AND known.v IS NULL
     )
-    SELECT system.min(v), system.max(x), system.min(old_l) AS old_l, system.min(l) AS l FROM offer GROUP BY system.least(v, x), system.greatest(v, x)
+    SELECT system.main.min(v), system.main.max(x), system.main.min(old_l) AS old_l, system.main.min(l) AS l FROM offer GROUP BY system.main.least(v, x), system.main.greatest(v, x)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1146,13 +1146,13 @@ WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable(
 CREATE TRIGGER 􏿿dynfo_insert_033_refuse_unseen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
         FROM "g".edge
         LEFT JOIN "g".universe AS a ON a.name = edge.source
         LEFT JOIN "g".universe AS b ON b.name = edge.target
@@ -1160,7 +1160,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -1168,7 +1168,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -1176,7 +1176,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The statement's edges over ids.
@@ -1198,7 +1198,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
+        SELECT system.main.min([a, b]) AS lowest, system.main.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -1233,10 +1233,10 @@ SELECT x, to_a, to_b, CASE WHEN to_a < to_b THEN a WHEN to_b < to_a THEN b END A
     w, true AS grows
 FROM (
     SELECT x, a, b, w,
-        system.min(CASE WHEN v = a THEN l END) AS to_a,
-        system.min(CASE WHEN v = b THEN l END) AS to_b,
-        system.min(CASE WHEN beside = a THEN l + step END) AS beside_a,
-        system.min(CASE WHEN beside = b THEN l + step END) AS beside_b
+        system.main.min(CASE WHEN v = a THEN l END) AS to_a,
+        system.main.min(CASE WHEN v = b THEN l END) AS to_b,
+        system.main.min(CASE WHEN beside = a THEN l + step END) AS beside_a,
+        system.main.min(CASE WHEN beside = b THEN l + step END) AS beside_b
     FROM "g".level JOIN probe USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
@@ -1245,8 +1245,8 @@ FROM (
 CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
-SELECT system.count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
-    <= system.count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
+SELECT system.main.count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
+    <= system.main.count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
 FROM "g".reach
 WHERE moved;
 
@@ -1255,7 +1255,7 @@ CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
-    SELECT x, system.least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
+    SELECT x, system.main.least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
     WHERE moved
@@ -1267,7 +1267,7 @@ gate AS (
     FROM "g".arc AS arc JOIN near USING (x) ANTI JOIN near AS inside ON inside.x = arc.y
 ),
 head AS (
-    SELECT near.x AS v, t, system.min(l + w) AS l
+    SELECT near.x AS v, t, system.main.min(l + w) AS l
     FROM "g".level AS level JOIN gate ON level.v = s JOIN near USING (x)
     GROUP BY near.x, t
 ),
@@ -1284,11 +1284,11 @@ over_edge AS (
     WHERE level.v IN (SELECT x FROM near) AND level.x IN (SELECT x FROM far)
         AND l = coalesce(up + down, 0)
 )
-SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, system.min(head.l + tail.l) AS l
+SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, system.main.min(head.l + tail.l) AS l
 -- The second join is probed most, and `head`, of the near side, is the smaller table.
 FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY over_edge.v, over_edge.x, over_edge.l
-HAVING system.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
+HAVING system.main.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 
 -- Charge the next steps to the driver's budget, if it has set one. (bulk)
 CREATE TRIGGER dynfo_delete_008_weigh_ends AFTER DELETE ON "g".edge
@@ -1303,9 +1303,9 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
         )
         -- New edges may join all that their ends reach. A row is searched and compared, and then
         -- read again for each changed edge at its root.
-        SELECT system.greatest(
-            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
-        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
+        SELECT system.main.greatest(
+            system.main.count(*), system.main.count(DISTINCT x) * (SELECT 2 * system.main.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.main.count(*) FROM "g".link) / system.main.greatest(system.main.count(DISTINCT v), 1)) AS pairs
         FROM (
             SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
         ) AS stored
@@ -1318,7 +1318,7 @@ CREATE TRIGGER dynfo_delete_009_search_from_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT v
@@ -1354,9 +1354,9 @@ FROM (
     -- The shorter state is the old one for an edge that grows, and else the new one.
     measured AS (
         SELECT e, x, is_start, w, grows,
-            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+            system.main.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
         FROM (
             SELECT v, x, l AS old_l, NULL AS l
             FROM (
@@ -1373,7 +1373,7 @@ FROM (
         SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
     ),
     sizes AS (
-        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        SELECT e, system.main.count(*) AS both_sides, system.main.count(CASE WHEN is_start THEN x END) AS starts
         FROM moved
         GROUP BY e
     )
@@ -1391,10 +1391,10 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
     SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
     FROM "g"._budget AS budget, (
-        SELECT system.least(by_pairs, by_roots) AS pairs
+        SELECT system.main.least(by_pairs, by_roots) AS pairs
         FROM (
-            SELECT system.sum(partners) / 4 AS by_pairs,
-                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+            SELECT system.main.sum(partners) / 4 AS by_pairs,
+                2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                     AS by_roots
             FROM "g"._flank
             WHERE is_near
@@ -1408,13 +1408,13 @@ CREATE TRIGGER dynfo_delete_012_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT x AS v
             FROM "g"._flank, (
-                SELECT system.sum(partners) / 4 AS by_pairs,
-                    2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                SELECT system.main.sum(partners) / 4 AS by_pairs,
+                    2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                         AS by_roots
                 FROM "g"._flank
                 WHERE is_near
@@ -1435,7 +1435,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
-    SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    SELECT v, x, system.main.min(old_l) AS old_l, system.main.min(l) AS l
     FROM (
         SELECT v, x, l AS old_l, NULL AS l
         FROM (
@@ -1446,7 +1446,7 @@ FROM (
     ) AS states
     WHERE v < x OR x NOT IN (SELECT v FROM roots)
     GROUP BY v, x
-    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+    HAVING system.main.min(old_l) IS DISTINCT FROM system.main.min(l)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1486,7 +1486,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
     SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
     FROM "g"._budget AS budget, (
-        SELECT 2 * system.count(*) AS pairs FROM "g"._suspect
+        SELECT 2 * system.main.count(*) AS pairs FROM "g"._suspect
     ) AS cost
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
@@ -1505,7 +1505,7 @@ FROM (
         ANTI JOIN suspect AS inside ON inside.v = suspect.v AND inside.x = arc.y
     ),
     found AS (
-        WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
             SELECT v, y AS x, CAST(-1 AS INTEGER) AS l FROM rim WHERE leads_out
             UNION ALL
             SELECT v, x, CAST(l + w AS INTEGER)
@@ -1650,13 +1650,13 @@ WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable(
 CREATE TRIGGER 􏿿dynfo_delete_029_refuse_unseen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
         FROM "g".edge
         LEFT JOIN "g".universe AS a ON a.name = edge.source
         LEFT JOIN "g".universe AS b ON b.name = edge.target
@@ -1664,7 +1664,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -1672,7 +1672,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -1680,14 +1680,14 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_update_001_refuse_bad_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -1695,12 +1695,12 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     FROM inserted
     WHERE source IS NULL OR target IS NULL OR source = target
     UNION ALL
-    SELECT 'the edge ' || system.least(source, target) || ' - ' || system.greatest(source, target)
+    SELECT 'the edge ' || system.main.least(source, target) || ' - ' || system.main.greatest(source, target)
         || ' would be there twice; give each edge once, either way round'
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
-    GROUP BY system.least(source, target), system.greatest(source, target)
-    HAVING system.min(rowid) < system.max(rowid)
+    GROUP BY system.main.least(source, target), system.main.greatest(source, target)
+    HAVING system.main.min(rowid) < system.main.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1708,7 +1708,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_002_refuse_ambiguous_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
         AS message
     FROM inserted ANTI JOIN "g".edge USING (source, target)
@@ -1725,9 +1725,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.main.min(name) = system.main.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
+    OR (SELECT system.main.min([source, target]) = system.main.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1759,7 +1759,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_006_find_links AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b, old_w, w)
-SELECT system.least(a, b) AS a, system.greatest(a, b) AS b, system.min(old_w) AS old_w, system.min(w) AS w
+SELECT system.main.least(a, b) AS a, system.main.greatest(a, b) AS b, system.main.min(old_w) AS old_w, system.main.min(w) AS w
 FROM (
     SELECT a.id AS a, b.id AS b, 1 AS old_w, NULL AS w
     FROM deleted AS changed
@@ -1772,7 +1772,7 @@ FROM (
     JOIN "g".universe AS b ON b.name = changed.target
 ) AS states
 GROUP BY 1, 2
-HAVING system.min(old_w) IS DISTINCT FROM system.min(w);
+HAVING system.main.min(old_w) IS DISTINCT FROM system.main.min(w);
 
 -- Note whether one edge changes or many. One transaction at a time writes this row.
 CREATE TRIGGER dynfo_update_007_describe AFTER UPDATE ON "g".edge
@@ -1784,7 +1784,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
+        SELECT system.main.min([a, b]) AS lowest, system.main.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -1820,9 +1820,9 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
         )
         -- New edges may join all that their ends reach. A row is searched and compared, and then
         -- read again for each changed edge at its root.
-        SELECT system.greatest(
-            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
-        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
+        SELECT system.main.greatest(
+            system.main.count(*), system.main.count(DISTINCT x) * (SELECT 2 * system.main.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.main.count(*) FROM "g".link) / system.main.greatest(system.main.count(DISTINCT v), 1)) AS pairs
         FROM (
             SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
         ) AS stored
@@ -1835,7 +1835,7 @@ CREATE TRIGGER dynfo_update_012_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT v
@@ -1871,9 +1871,9 @@ FROM (
     -- The shorter state is the old one for an edge that grows, and else the new one.
     measured AS (
         SELECT e, x, is_start, w, grows,
-            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+            system.main.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
         FROM (
             SELECT v, x, l AS old_l, NULL AS l
             FROM (
@@ -1890,7 +1890,7 @@ FROM (
         SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
     ),
     sizes AS (
-        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        SELECT e, system.main.count(*) AS both_sides, system.main.count(CASE WHEN is_start THEN x END) AS starts
         FROM moved
         GROUP BY e
     )
@@ -1908,10 +1908,10 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
     SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
     FROM "g"._budget AS budget, (
-        SELECT system.least(by_pairs, by_roots) AS pairs
+        SELECT system.main.least(by_pairs, by_roots) AS pairs
         FROM (
-            SELECT system.sum(partners) / 4 AS by_pairs,
-                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+            SELECT system.main.sum(partners) / 4 AS by_pairs,
+                2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                     AS by_roots
             FROM "g"._flank
             WHERE is_near
@@ -1925,13 +1925,13 @@ CREATE TRIGGER dynfo_update_015_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT x AS v
             FROM "g"._flank, (
-                SELECT system.sum(partners) / 4 AS by_pairs,
-                    2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                SELECT system.main.sum(partners) / 4 AS by_pairs,
+                    2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                         AS by_roots
                 FROM "g"._flank
                 WHERE is_near
@@ -1952,7 +1952,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
-    SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    SELECT v, x, system.main.min(old_l) AS old_l, system.main.min(l) AS l
     FROM (
         SELECT v, x, l AS old_l, NULL AS l
         FROM (
@@ -1963,7 +1963,7 @@ FROM (
     ) AS states
     WHERE v < x OR x NOT IN (SELECT v FROM roots)
     GROUP BY v, x
-    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+    HAVING system.main.min(old_l) IS DISTINCT FROM system.main.min(l)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1995,7 +1995,7 @@ FROM (
         ) AS known ON known.v = start.v AND known.x = goal.x
         WHERE start.apart AND goal.apart AND known.v IS NULL
     )
-    SELECT system.min(v), system.max(x), system.min(old_l) AS old_l, system.min(l) AS l FROM offer GROUP BY system.least(v, x), system.greatest(v, x)
+    SELECT system.main.min(v), system.main.max(x), system.main.min(old_l) AS old_l, system.main.min(l) AS l FROM offer GROUP BY system.main.least(v, x), system.main.greatest(v, x)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -2035,7 +2035,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
     SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
     FROM "g"._budget AS budget, (
-        SELECT 2 * system.count(*) AS pairs FROM "g"._suspect
+        SELECT 2 * system.main.count(*) AS pairs FROM "g"._suspect
     ) AS cost
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
@@ -2054,7 +2054,7 @@ FROM (
         ANTI JOIN suspect AS inside ON inside.v = suspect.v AND inside.x = arc.y
     ),
     found AS (
-        WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
             SELECT v, y AS x, CAST(-1 AS INTEGER) AS l FROM rim WHERE leads_out
             UNION ALL
             SELECT v, x, CAST(l + w AS INTEGER)
@@ -2199,13 +2199,13 @@ WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable(
 CREATE TRIGGER 􏿿dynfo_update_033_refuse_unseen AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
         FROM "g".edge
         LEFT JOIN "g".universe AS a ON a.name = edge.source
         LEFT JOIN "g".universe AS b ON b.name = edge.target
@@ -2213,7 +2213,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 

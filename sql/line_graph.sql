@@ -43,24 +43,24 @@ INSERT INTO "g".latest SELECT 0, NULL, NULL, false;
 
 -- The names that become vertices, by row and by place in the row. Line 0 is for a few.
 CREATE TABLE "g"._mention_rows (name VARCHAR, line BIGINT, place INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._mention_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._mention_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._mention AS SELECT * EXCLUDE (padding) FROM "g"._mention_rows WHERE NOT padding;
 
 -- The vertices that the statement changes.
 CREATE TABLE "g".member_rows (id INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".member_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".member_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".member AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The edges that it changes, with their lengths before and after. NULL stands for no edge.
 CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, old_w INTEGER, w INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".link_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".link_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".link AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- How many more pairs the steps may search, and how many ids they may keep in tables.
 CREATE TABLE "g"._budget_rows (pairs DOUBLE, ids INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding;
 
 -- Vertex id has prelabel pre and is the core edge (ep0, ep1). End i has degree nn_i, and nx_i is the next prelabel, in ascending order, in the circular list of its edges.
@@ -71,34 +71,34 @@ CREATE TABLE "g".spare (core BOOLEAN, number INTEGER);
 
 -- The old label of the centre, and four free core numbers.
 CREATE TABLE "g".centre_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER, free INTEGER[], padding BOOLEAN DEFAULT false);
-INSERT INTO "g".centre_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".centre_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".centre AS SELECT * EXCLUDE (padding) FROM "g".centre_rows WHERE NOT padding;
 
 -- The old labels of its new neighbours.
 CREATE TABLE "g".beside_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".beside_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".beside_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".beside AS SELECT * EXCLUDE (padding) FROM "g".beside_rows WHERE NOT padding;
 
 -- The vertices of each core component of three or four that it will touch.
 CREATE TABLE "g".family_rows (word INTEGER[], padding BOOLEAN DEFAULT false);
-INSERT INTO "g".family_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".family_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".family AS SELECT * EXCLUDE (padding) FROM "g".family_rows WHERE NOT padding;
 
 -- The labels that may change, without the centre. alt is an edge in its family's other core.
 CREATE TABLE "g".draft_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER, old INTEGER[], adjacent BOOLEAN, family INTEGER, alt INTEGER[], padding BOOLEAN DEFAULT false);
-INSERT INTO "g".draft_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".draft_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".draft AS SELECT * EXCLUDE (padding) FROM "g".draft_rows WHERE NOT padding;
 
 -- The centre's new ends c0 and c1, and the families low and high that change core (or -1).
 CREATE TABLE "g".place_rows (low INTEGER, high INTEGER, c0 INTEGER, c1 INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".place_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".place_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".place AS SELECT * EXCLUDE (padding) FROM "g".place_rows WHERE NOT padding;
 
 INSERT INTO "g".program VALUES
     ('line_graph', 'holds', NULL, NULL, false);
 
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: run RESET ' || name || ' first') FROM system.duckdb_settings()
+SELECT system.main.error('dynfo InvalidInput: run RESET ' || name || ' first') FROM system.main.duckdb_settings()
 WHERE (name, value) IN (('preserve_identifier_case', 'uppercase'), ('enable_view_dependencies', 'true'), ('enable_macro_dependencies', 'true'));
 
 CREATE TABLE "g"._probe (word VARCHAR);
@@ -114,7 +114,7 @@ CREATE TRIGGER dynfo_probe_c AFTER INSERT ON "g"._probe UPDATE "g"._probed SET w
 INSERT INTO "g"._probe VALUES ('');
 
 INSERT INTO "g".refusal
-SELECT system.error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
+SELECT system.main.error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
 FROM "g"._probed WHERE word <> 'abc';
 
 DROP TABLE "g"._probe;
@@ -138,20 +138,20 @@ CREATE OR REPLACE VIEW "g".status AS
 SELECT name AS program, CASE WHEN fault IS NULL THEN state ELSE 'stale' END AS state,
     coalesce(fault, reason) AS reason,
     CASE WHEN fault IS NULL THEN (
-        SELECT system.list(universe.name ORDER BY id ASC)
+        SELECT system.main.list(universe.name ORDER BY id ASC)
         FROM "g".universe
-        WHERE state = 'violated' AND system.list_contains(program.witness, id)
+        WHERE state = 'violated' AND system.main.list_contains(program.witness, id)
     ) END AS witness
 FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
-        SELECT database_name FROM system.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, 'e4c55192f1c50561')
+        SELECT database_name FROM system.main.duckdb_views()
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'e4c55192f1c50561')
     )
-    SELECT system.min('triggers are missing: open the database with the driver, or run dynfo refresh')
+    SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
     FROM (SELECT * FROM "g"._parts, home WHERE kind = 'trigger') AS part
-    ANTI JOIN system.duckdb_triggers() AS there
+    ANTI JOIN system.main.duckdb_triggers() AS there
         ON there.database_name = part.database_name AND trigger_name = part.name
         AND there.schema_name = part.schema_name AND there.table_name = part.table_name
 ) AS installation;
@@ -170,12 +170,12 @@ WHERE one.source COLLATE "binary" < two.source
 CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
 coalesce(
     (
-        SELECT system.min(dynfo_id)
+        SELECT system.main.min(dynfo_id)
         FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
             AS dynfo_known(dynfo_id, dynfo_name)
         WHERE dynfo_name COLLATE "binary" = CAST(vertex_name AS VARCHAR)
     ),
-    system.error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
+    system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
 );
 
 -- Each label, seen from each end c of its core edge.
@@ -210,14 +210,14 @@ CREATE OR REPLACE MACRO "g".adjacent(one_name, other_name) AS
             SELECT CASE dynfo_state
                 WHEN 'holds' THEN coalesce(
                     (
-                        SELECT system.min(dynfo_id)
+                        SELECT system.main.min(dynfo_id)
                         FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                             AS dynfo_known(dynfo_id, dynfo_name)
                         WHERE dynfo_name COLLATE "binary" = CAST(one_name AS VARCHAR)
                     ),
-                    system.error('dynfo NotFound: no vertex is named ' || coalesce('' || one_name, 'NULL'))
+                    system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || one_name, 'NULL'))
                 )
-                ELSE system.error('dynfo NotInClass: there are no labels: ' || dynfo_reason)
+                ELSE system.main.error('dynfo NotInClass: there are no labels: ' || dynfo_reason)
             END
             FROM (SELECT state, reason FROM "g".program WHERE name = 'line_graph')
                 AS dynfo_status(dynfo_state, dynfo_reason)
@@ -226,14 +226,14 @@ CREATE OR REPLACE MACRO "g".adjacent(one_name, other_name) AS
             SELECT CASE dynfo_state
                 WHEN 'holds' THEN coalesce(
                     (
-                        SELECT system.min(dynfo_id)
+                        SELECT system.main.min(dynfo_id)
                         FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                             AS dynfo_known(dynfo_id, dynfo_name)
                         WHERE dynfo_name COLLATE "binary" = CAST(other_name AS VARCHAR)
                     ),
-                    system.error('dynfo NotFound: no vertex is named ' || coalesce('' || other_name, 'NULL'))
+                    system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || other_name, 'NULL'))
                 )
-                ELSE system.error('dynfo NotInClass: there are no labels: ' || dynfo_reason)
+                ELSE system.main.error('dynfo NotInClass: there are no labels: ' || dynfo_reason)
             END
             FROM (SELECT state, reason FROM "g".program WHERE name = 'line_graph')
                 AS dynfo_status(dynfo_state, dynfo_reason)
@@ -258,14 +258,14 @@ own AS MATERIALIZED (
             SELECT CASE dynfo_state
                 WHEN 'holds' THEN coalesce(
                     (
-                        SELECT system.min(dynfo_id)
+                        SELECT system.main.min(dynfo_id)
                         FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                             AS dynfo_known(dynfo_id, dynfo_name)
                         WHERE dynfo_name COLLATE "binary" = CAST(vertex_name AS VARCHAR)
                     ),
-                    system.error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
+                    system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
                 )
-                ELSE system.error('dynfo NotInClass: there are no labels: ' || dynfo_reason)
+                ELSE system.main.error('dynfo NotInClass: there are no labels: ' || dynfo_reason)
             END
             FROM (SELECT state, reason FROM "g".program WHERE name = 'line_graph')
                 AS dynfo_status(dynfo_state, dynfo_reason)
@@ -287,7 +287,7 @@ SELECT name FROM walk JOIN "g".universe USING (id) ORDER BY id ASC;
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -295,7 +295,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
     UNION ALL
     SELECT 'a trigger on edge cannot add vertices during an update by the driver'
     FROM inserted
@@ -306,18 +306,18 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
 CREATE TRIGGER dynfo_insert_001_refuse_bad_vertices AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN name IS NULL THEN 'a vertex name cannot be NULL'
         ELSE 'a vertex name is longer than 1000 characters'
     END AS message
     FROM inserted
-    WHERE name IS NULL OR system.length(CAST(name AS VARCHAR)) > 1000
+    WHERE name IS NULL OR system.main.length(CAST(name AS VARCHAR)) > 1000
     UNION ALL
     SELECT 'the vertex ' || name || ' would be there twice'
     FROM "g".vertex SEMI JOIN inserted USING (name)
     GROUP BY name
-    HAVING system.min(rowid) < system.max(rowid)
+    HAVING system.main.min(rowid) < system.main.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -339,7 +339,7 @@ FROM (
         FROM (SELECT name, 0 AS place FROM inserted) AS mention ANTI JOIN "g"._mention USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.main.min(name) = system.main.max(name) AS alone FROM fresh) AS summary
     WHERE alone
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
@@ -366,8 +366,8 @@ FROM (
     WITH fresh AS (
         SELECT name, place FROM "g"._mention ANTI JOIN "g".universe USING (name) WHERE line = 0
     )
-    SELECT DISTINCT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
-    FROM fresh, (SELECT system.arg_min(name, place) AS earliest FROM fresh) AS summary
+    SELECT DISTINCT (SELECT coalesce(system.main.max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
+    FROM fresh, (SELECT system.main.arg_min(name, place) AS earliest FROM fresh) AS summary
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -376,7 +376,7 @@ CREATE TRIGGER dynfo_insert_006_number_many_names AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe (id, name)
 FROM (
-    SELECT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY system.min([line, place]) ASC) - 1 AS id, name
+    SELECT (SELECT coalesce(system.main.max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY system.main.min([line, place]) ASC) - 1 AS id, name
     FROM "g"._mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
@@ -404,7 +404,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_insert_009_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo TooLarge: ' || message) FROM (
+SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
     SELECT 'the graph is too large: the program universe takes 10,000,000 vertices; leave it out, or split the graph'
          || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
     FROM "g".member
@@ -418,7 +418,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name, 'stale' AS state, 'precomputation is due: open the database with the driver, or run dynfo refresh' AS reason, witness
     FROM "g".program
-    WHERE name = 'line_graph' AND state = 'holds' AND (SELECT system.length(system.min(id, 3)) FROM "g".member) > 2
+    WHERE name = 'line_graph' AND state = 'holds' AND (SELECT system.main.length(system.main.min(id, 3)) FROM "g".member) > 2
 ) AS step
 WHERE kept.name = step.name AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -426,7 +426,7 @@ WHERE kept.name = step.name AND (getvariable('dynfo_routine') IS NULL OR getvari
 CREATE TRIGGER dynfo_insert_011_enforce_line_graph AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo NotInClass: ' || message) FROM (
+SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'line_graph is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -444,13 +444,13 @@ INSERT INTO "g".line_label (id, pre, ep0, ep1, nn0, nn1, nx0, nx1)
 FROM (
     SELECT id, pres[k], cores[k + k - 1], cores[k + k], 1, 1, pres[k], pres[k]
     FROM (
-        SELECT id, system.list_position((SELECT system.min(id, 2) FROM "g".member), id) AS k,
+        SELECT id, system.main.list_position((SELECT system.main.min(id, 2) FROM "g".member), id) AS k,
             (
-                SELECT system.min(number, 4)
+                SELECT system.main.min(number, 4)
                 FROM (
                     SELECT number FROM "g".spare WHERE NOT core
                     UNION ALL
-                    SELECT unnest([1, 2, 3, 4]) + coalesce(system.max(number), -1)
+                    SELECT unnest([1, 2, 3, 4]) + coalesce(system.main.max(number), -1)
                     FROM (
                         SELECT number FROM "g".spare WHERE NOT core
                         UNION ALL
@@ -459,15 +459,15 @@ FROM (
                 ) AS free
             ) AS pres,
             (
-                SELECT system.min(number, 4)
+                SELECT system.main.min(number, 4)
                 FROM (
                     SELECT number FROM "g".spare WHERE core
                     UNION ALL
-                    SELECT unnest([1, 2, 3, 4]) + coalesce(system.max(number), -1)
+                    SELECT unnest([1, 2, 3, 4]) + coalesce(system.main.max(number), -1)
                     FROM (
                         SELECT number FROM "g".spare WHERE core
                         UNION ALL
-                        SELECT system.greatest(ep0, ep1) FROM "g".line_label
+                        SELECT system.main.greatest(ep0, ep1) FROM "g".line_label
                     ) AS known
                 ) AS free
             ) AS cores
@@ -517,7 +517,7 @@ WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable(
 CREATE TRIGGER 􏿿dynfo_insert_018_refuse_unseen AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
@@ -528,7 +528,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT id, -1 FROM "g"._live
     ) AS both_sides
     GROUP BY id
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -536,7 +536,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -544,7 +544,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A vertex takes its edges with it, which runs the steps for edges first.
@@ -602,7 +602,7 @@ WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable(
 CREATE TRIGGER 􏿿dynfo_delete_007_refuse_unseen AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
@@ -613,7 +613,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT id, -1 FROM "g"._live
     ) AS both_sides
     GROUP BY id
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -621,7 +621,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -629,14 +629,14 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A name is what a vertex is known by, so it stays.
 CREATE TRIGGER dynfo_update_001_refuse_renaming AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'a vertex cannot be renamed; update its edges to the new name, then delete it'
         AS message
     FROM deleted ANTI JOIN inserted USING (name)
@@ -647,7 +647,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER 􏿿dynfo_update_002_refuse_unseen AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
@@ -658,7 +658,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT id, -1 FROM "g"._live
     ) AS both_sides
     GROUP BY id
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -666,7 +666,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -674,14 +674,14 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_insert_001_refuse_bad_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -689,12 +689,12 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     FROM inserted
     WHERE source IS NULL OR target IS NULL OR source = target
     UNION ALL
-    SELECT 'the edge ' || system.least(source, target) || ' - ' || system.greatest(source, target)
+    SELECT 'the edge ' || system.main.least(source, target) || ' - ' || system.main.greatest(source, target)
         || ' would be there twice; give each edge once, either way round'
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
-    GROUP BY system.least(source, target), system.greatest(source, target)
-    HAVING system.min(rowid) < system.max(rowid)
+    GROUP BY system.main.least(source, target), system.main.greatest(source, target)
+    HAVING system.main.min(rowid) < system.main.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -708,9 +708,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.main.min(name) = system.main.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
+    OR (SELECT system.main.min([source, target]) = system.main.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -757,7 +757,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
+        SELECT system.main.min([a, b]) AS lowest, system.main.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -773,25 +773,25 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".centre_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, free)
 SELECT line_label.*,
     (
-        SELECT system.min(number, 4)
+        SELECT system.main.min(number, 4)
         FROM (
             SELECT number FROM "g".spare WHERE core
             UNION ALL
-            SELECT unnest([1, 2, 3, 4]) + coalesce(system.max(number), -1)
+            SELECT unnest([1, 2, 3, 4]) + coalesce(system.main.max(number), -1)
             FROM (
                 SELECT number FROM "g".spare WHERE core
                 UNION ALL
-                SELECT system.greatest(ep0, ep1) FROM "g".line_label
+                SELECT system.main.greatest(ep0, ep1) FROM "g".line_label
             ) AS known
         ) AS free
     ) AS free
 FROM "g".line_label
 JOIN (
     SELECT CASE
-        WHEN system.min(ends[1] IN (a, b)) THEN system.min(ends[1])
-        WHEN system.min(ends[2] IN (a, b)) THEN system.min(ends[2])
+        WHEN system.main.min(ends[1] IN (a, b)) THEN system.main.min(ends[1])
+        WHEN system.main.min(ends[2] IN (a, b)) THEN system.main.min(ends[2])
     END AS id
-    FROM "g".link, (SELECT system.min([a, b]) AS ends FROM "g".link) AS any_link
+    FROM "g".link, (SELECT system.main.min([a, b]) AS ends FROM "g".link) AS any_link
 ) AS shared USING (id);
 
 -- The neighbours that it has now.
@@ -805,7 +805,7 @@ FROM "g".centre JOIN "g".arc ON arc.x = centre.id JOIN "g".line_label ON line_la
 CREATE TRIGGER dynfo_insert_010_find_families AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".family_rows (word)
-SELECT DISTINCT system.min(DISTINCT three.far, 5) AS word
+SELECT DISTINCT system.main.min(DISTINCT three.far, 5) AS word
 FROM (
     SELECT beside.id, centre.id AS gone, unnest([beside.ep0, beside.ep1]) AS c
     FROM "g".beside, "g".centre
@@ -816,7 +816,7 @@ LEFT JOIN "g"._incidence AS one ON one.c = seed.c AND one.id <> gone AND one.nn 
 LEFT JOIN "g"._incidence AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
 LEFT JOIN "g"._incidence AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
 GROUP BY seed.id
-HAVING system.max(three.far_nn) <= 4 AND system.length(system.min(DISTINCT three.far, 5)) IN (3, 4);
+HAVING system.main.max(three.far_nn) <= 4 AND system.main.length(system.main.min(DISTINCT three.far, 5)) IN (3, 4);
 
 -- Draft the labels at those core vertices, with the centre out of their lists.
 CREATE TRIGGER dynfo_insert_011_take_out AFTER INSERT ON "g".edge
@@ -865,8 +865,8 @@ INSERT INTO "g".place_rows (low, high, c0, c1)
 WITH
 world AS (
     SELECT unnest([0, 1, 2, 3]) AS w,
-        unnest([-1, system.min(family), -1, system.min(family)]) AS low,
-        unnest([-1, -1, system.max(family), system.max(family)]) AS high
+        unnest([-1, system.main.min(family), -1, system.main.min(family)]) AS low,
+        unnest([-1, -1, system.main.max(family), system.main.max(family)]) AS high
     FROM "g".draft
 ),
 seen AS (
@@ -878,11 +878,11 @@ seen AS (
     WHERE low IS NOT NULL AND high IS NOT NULL
 ),
 -- One end lies on any one neighbour, and the other on any neighbour that is left.
-one_end AS (SELECT w, unnest(system.min(ends)) AS c0 FROM seen WHERE adjacent GROUP BY w),
+one_end AS (SELECT w, unnest(system.main.min(ends)) AS c0 FROM seen WHERE adjacent GROUP BY w),
 both_ends AS (
     SELECT w, c0, unnest(coalesce(
-        system.min(CASE WHEN adjacent AND c0 NOT IN (ends[1], ends[2]) THEN ends END),
-        [system.min(free[1])]
+        system.main.min(CASE WHEN adjacent AND c0 NOT IN (ends[1], ends[2]) THEN ends END),
+        [system.main.min(free[1])]
     )) AS c1
     FROM one_end JOIN seen USING (w)
     GROUP BY w, c0
@@ -891,8 +891,8 @@ valid AS (
     SELECT w, low, high, c0, c1
     FROM both_ends JOIN seen USING (w)
     GROUP BY w, low, high, c0, c1
-    HAVING system.min(
-        CAST(system.list_contains(ends, c0) AS INTEGER) + CAST(system.list_contains(ends, c1) AS INTEGER)
+    HAVING system.main.min(
+        CAST(system.main.list_contains(ends, c0) AS INTEGER) + CAST(system.main.list_contains(ends, c1) AS INTEGER)
             = CAST(adjacent AS INTEGER)
     )
     UNION ALL
@@ -902,7 +902,7 @@ valid AS (
 -- Prefer the core as it is, and the ends that the centre had.
 SELECT best[3] AS low, best[4] AS high, best[5] AS c0, best[6] AS c1
 FROM (
-    SELECT system.min([
+    SELECT system.main.min([
         w,
         CAST(c0 NOT IN (ep0, ep1) AS INTEGER) + CAST(c1 NOT IN (ep0, ep1) AS INTEGER),
         low, high, c0, c1
@@ -926,7 +926,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
         SELECT
             EXISTS (SELECT 1 FROM "g".centre) AS centred, EXISTS (SELECT 1 FROM "g".place) AS placed
     ) AS search, (
-        SELECT system.max(system.list_contains(witness, a) AND system.list_contains(witness, b) OR witness IS NULL)
+        SELECT system.main.max(system.main.list_contains(witness, a) AND system.main.list_contains(witness, b) OR witness IS NULL)
             AS unsure
         FROM "g".link, "g".program
         WHERE name = 'line_graph'
@@ -939,7 +939,7 @@ WHERE kept.name = step.name;
 CREATE TRIGGER dynfo_insert_014_enforce_line_graph AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo NotInClass: ' || message) FROM (
+SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'line_graph is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -960,15 +960,15 @@ UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
         WHERE family IN (low, high)
     ),
     ring AS (
-        SELECT c, system.min(pre, 3) AS pres
+        SELECT c, system.main.min(pre, 3) AS pres
         FROM (SELECT pre, unnest(ends) AS c FROM turned) AS half
         GROUP BY c
     )
     SELECT id,
-        ring0.c AS ep0, system.length(ring0.pres) AS nn0,
-        coalesce(ring0.pres[system.list_position(ring0.pres, pre) + 1], ring0.pres[1]) AS nx0,
-        ring1.c AS ep1, system.length(ring1.pres) AS nn1,
-        coalesce(ring1.pres[system.list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
+        ring0.c AS ep0, system.main.length(ring0.pres) AS nn0,
+        coalesce(ring0.pres[system.main.list_position(ring0.pres, pre) + 1], ring0.pres[1]) AS nx0,
+        ring1.c AS ep1, system.main.length(ring1.pres) AS nn1,
+        coalesce(ring1.pres[system.main.list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
     FROM turned JOIN ring AS ring0 ON ring0.c = ends[1] JOIN ring AS ring1 ON ring1.c = ends[2]
 ) AS step
 WHERE kept.id = step.id AND NOT kept.padding;
@@ -980,13 +980,13 @@ UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
     -- At each end it follows the greatest prelabel below its own, or else the greatest.
     WITH spot AS (
         SELECT
-            system.max(CASE c0
+            system.main.max(CASE c0
                 WHEN draft.ep0
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
                 WHEN draft.ep1
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn1, draft.nx1]
             END) AS before0,
-            system.max(CASE c1
+            system.main.max(CASE c1
                 WHEN draft.ep0
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
                 WHEN draft.ep1
@@ -1108,13 +1108,13 @@ WHERE NOT kept.padding;
 CREATE TRIGGER 􏿿dynfo_insert_028_refuse_unseen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
         FROM "g".edge
         LEFT JOIN "g".universe AS a ON a.name = edge.source
         LEFT JOIN "g".universe AS b ON b.name = edge.target
@@ -1122,7 +1122,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -1130,7 +1130,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -1138,7 +1138,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The statement's edges over ids.
@@ -1160,7 +1160,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
+        SELECT system.main.min([a, b]) AS lowest, system.main.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -1178,25 +1178,25 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".centre_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, free)
 SELECT line_label.*,
     (
-        SELECT system.min(number, 4)
+        SELECT system.main.min(number, 4)
         FROM (
             SELECT number FROM "g".spare WHERE core
             UNION ALL
-            SELECT unnest([1, 2, 3, 4]) + coalesce(system.max(number), -1)
+            SELECT unnest([1, 2, 3, 4]) + coalesce(system.main.max(number), -1)
             FROM (
                 SELECT number FROM "g".spare WHERE core
                 UNION ALL
-                SELECT system.greatest(ep0, ep1) FROM "g".line_label
+                SELECT system.main.greatest(ep0, ep1) FROM "g".line_label
             ) AS known
         ) AS free
     ) AS free
 FROM "g".line_label
 JOIN (
     SELECT CASE
-        WHEN system.min(ends[1] IN (a, b)) THEN system.min(ends[1])
-        WHEN system.min(ends[2] IN (a, b)) THEN system.min(ends[2])
+        WHEN system.main.min(ends[1] IN (a, b)) THEN system.main.min(ends[1])
+        WHEN system.main.min(ends[2] IN (a, b)) THEN system.main.min(ends[2])
     END AS id
-    FROM "g".link, (SELECT system.min([a, b]) AS ends FROM "g".link) AS any_link
+    FROM "g".link, (SELECT system.main.min([a, b]) AS ends FROM "g".link) AS any_link
 ) AS shared USING (id);
 
 -- The neighbours that it has now.
@@ -1210,7 +1210,7 @@ FROM "g".centre JOIN "g".arc ON arc.x = centre.id JOIN "g".line_label ON line_la
 CREATE TRIGGER dynfo_delete_006_find_families AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".family_rows (word)
-SELECT DISTINCT system.min(DISTINCT three.far, 5) AS word
+SELECT DISTINCT system.main.min(DISTINCT three.far, 5) AS word
 FROM (
     SELECT beside.id, centre.id AS gone, unnest([beside.ep0, beside.ep1]) AS c
     FROM "g".beside, "g".centre
@@ -1221,7 +1221,7 @@ LEFT JOIN "g"._incidence AS one ON one.c = seed.c AND one.id <> gone AND one.nn 
 LEFT JOIN "g"._incidence AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
 LEFT JOIN "g"._incidence AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
 GROUP BY seed.id
-HAVING system.max(three.far_nn) <= 4 AND system.length(system.min(DISTINCT three.far, 5)) IN (3, 4);
+HAVING system.main.max(three.far_nn) <= 4 AND system.main.length(system.main.min(DISTINCT three.far, 5)) IN (3, 4);
 
 -- Draft the labels at those core vertices, with the centre out of their lists.
 CREATE TRIGGER dynfo_delete_007_take_out AFTER DELETE ON "g".edge
@@ -1270,8 +1270,8 @@ INSERT INTO "g".place_rows (low, high, c0, c1)
 WITH
 world AS (
     SELECT unnest([0, 1, 2, 3]) AS w,
-        unnest([-1, system.min(family), -1, system.min(family)]) AS low,
-        unnest([-1, -1, system.max(family), system.max(family)]) AS high
+        unnest([-1, system.main.min(family), -1, system.main.min(family)]) AS low,
+        unnest([-1, -1, system.main.max(family), system.main.max(family)]) AS high
     FROM "g".draft
 ),
 seen AS (
@@ -1283,11 +1283,11 @@ seen AS (
     WHERE low IS NOT NULL AND high IS NOT NULL
 ),
 -- One end lies on any one neighbour, and the other on any neighbour that is left.
-one_end AS (SELECT w, unnest(system.min(ends)) AS c0 FROM seen WHERE adjacent GROUP BY w),
+one_end AS (SELECT w, unnest(system.main.min(ends)) AS c0 FROM seen WHERE adjacent GROUP BY w),
 both_ends AS (
     SELECT w, c0, unnest(coalesce(
-        system.min(CASE WHEN adjacent AND c0 NOT IN (ends[1], ends[2]) THEN ends END),
-        [system.min(free[1])]
+        system.main.min(CASE WHEN adjacent AND c0 NOT IN (ends[1], ends[2]) THEN ends END),
+        [system.main.min(free[1])]
     )) AS c1
     FROM one_end JOIN seen USING (w)
     GROUP BY w, c0
@@ -1296,8 +1296,8 @@ valid AS (
     SELECT w, low, high, c0, c1
     FROM both_ends JOIN seen USING (w)
     GROUP BY w, low, high, c0, c1
-    HAVING system.min(
-        CAST(system.list_contains(ends, c0) AS INTEGER) + CAST(system.list_contains(ends, c1) AS INTEGER)
+    HAVING system.main.min(
+        CAST(system.main.list_contains(ends, c0) AS INTEGER) + CAST(system.main.list_contains(ends, c1) AS INTEGER)
             = CAST(adjacent AS INTEGER)
     )
     UNION ALL
@@ -1307,7 +1307,7 @@ valid AS (
 -- Prefer the core as it is, and the ends that the centre had.
 SELECT best[3] AS low, best[4] AS high, best[5] AS c0, best[6] AS c1
 FROM (
-    SELECT system.min([
+    SELECT system.main.min([
         w,
         CAST(c0 NOT IN (ep0, ep1) AS INTEGER) + CAST(c1 NOT IN (ep0, ep1) AS INTEGER),
         low, high, c0, c1
@@ -1331,7 +1331,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
         SELECT
             EXISTS (SELECT 1 FROM "g".centre) AS centred, EXISTS (SELECT 1 FROM "g".place) AS placed
     ) AS search, (
-        SELECT system.max(system.list_contains(witness, a) AND system.list_contains(witness, b) OR witness IS NULL)
+        SELECT system.main.max(system.main.list_contains(witness, a) AND system.main.list_contains(witness, b) OR witness IS NULL)
             AS unsure
         FROM "g".link, "g".program
         WHERE name = 'line_graph'
@@ -1344,7 +1344,7 @@ WHERE kept.name = step.name;
 CREATE TRIGGER dynfo_delete_010_enforce_line_graph AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo NotInClass: ' || message) FROM (
+SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'line_graph is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -1365,15 +1365,15 @@ UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
         WHERE family IN (low, high)
     ),
     ring AS (
-        SELECT c, system.min(pre, 3) AS pres
+        SELECT c, system.main.min(pre, 3) AS pres
         FROM (SELECT pre, unnest(ends) AS c FROM turned) AS half
         GROUP BY c
     )
     SELECT id,
-        ring0.c AS ep0, system.length(ring0.pres) AS nn0,
-        coalesce(ring0.pres[system.list_position(ring0.pres, pre) + 1], ring0.pres[1]) AS nx0,
-        ring1.c AS ep1, system.length(ring1.pres) AS nn1,
-        coalesce(ring1.pres[system.list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
+        ring0.c AS ep0, system.main.length(ring0.pres) AS nn0,
+        coalesce(ring0.pres[system.main.list_position(ring0.pres, pre) + 1], ring0.pres[1]) AS nx0,
+        ring1.c AS ep1, system.main.length(ring1.pres) AS nn1,
+        coalesce(ring1.pres[system.main.list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
     FROM turned JOIN ring AS ring0 ON ring0.c = ends[1] JOIN ring AS ring1 ON ring1.c = ends[2]
 ) AS step
 WHERE kept.id = step.id AND NOT kept.padding;
@@ -1385,13 +1385,13 @@ UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
     -- At each end it follows the greatest prelabel below its own, or else the greatest.
     WITH spot AS (
         SELECT
-            system.max(CASE c0
+            system.main.max(CASE c0
                 WHEN draft.ep0
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
                 WHEN draft.ep1
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn1, draft.nx1]
             END) AS before0,
-            system.max(CASE c1
+            system.main.max(CASE c1
                 WHEN draft.ep0
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
                 WHEN draft.ep1
@@ -1507,13 +1507,13 @@ WHERE NOT kept.padding;
 CREATE TRIGGER 􏿿dynfo_delete_023_refuse_unseen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
         FROM "g".edge
         LEFT JOIN "g".universe AS a ON a.name = edge.source
         LEFT JOIN "g".universe AS b ON b.name = edge.target
@@ -1521,7 +1521,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -1529,7 +1529,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -1537,14 +1537,14 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_update_001_refuse_bad_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -1552,12 +1552,12 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     FROM inserted
     WHERE source IS NULL OR target IS NULL OR source = target
     UNION ALL
-    SELECT 'the edge ' || system.least(source, target) || ' - ' || system.greatest(source, target)
+    SELECT 'the edge ' || system.main.least(source, target) || ' - ' || system.main.greatest(source, target)
         || ' would be there twice; give each edge once, either way round'
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
-    GROUP BY system.least(source, target), system.greatest(source, target)
-    HAVING system.min(rowid) < system.max(rowid)
+    GROUP BY system.main.least(source, target), system.main.greatest(source, target)
+    HAVING system.main.min(rowid) < system.main.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1565,7 +1565,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_002_refuse_ambiguous_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
         AS message
     FROM inserted ANTI JOIN "g".edge USING (source, target)
@@ -1582,9 +1582,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.main.min(name) = system.main.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
+    OR (SELECT system.main.min([source, target]) = system.main.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1616,7 +1616,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_006_find_links AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b, old_w, w)
-SELECT system.least(a, b) AS a, system.greatest(a, b) AS b, system.min(old_w) AS old_w, system.min(w) AS w
+SELECT system.main.least(a, b) AS a, system.main.greatest(a, b) AS b, system.main.min(old_w) AS old_w, system.main.min(w) AS w
 FROM (
     SELECT a.id AS a, b.id AS b, 1 AS old_w, NULL AS w
     FROM deleted AS changed
@@ -1629,7 +1629,7 @@ FROM (
     JOIN "g".universe AS b ON b.name = changed.target
 ) AS states
 GROUP BY 1, 2
-HAVING system.min(old_w) IS DISTINCT FROM system.min(w);
+HAVING system.main.min(old_w) IS DISTINCT FROM system.main.min(w);
 
 -- Note whether one edge changes or many. One transaction at a time writes this row.
 CREATE TRIGGER dynfo_update_007_describe AFTER UPDATE ON "g".edge
@@ -1641,7 +1641,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
+        SELECT system.main.min([a, b]) AS lowest, system.main.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -1665,25 +1665,25 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".centre_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, free)
 SELECT line_label.*,
     (
-        SELECT system.min(number, 4)
+        SELECT system.main.min(number, 4)
         FROM (
             SELECT number FROM "g".spare WHERE core
             UNION ALL
-            SELECT unnest([1, 2, 3, 4]) + coalesce(system.max(number), -1)
+            SELECT unnest([1, 2, 3, 4]) + coalesce(system.main.max(number), -1)
             FROM (
                 SELECT number FROM "g".spare WHERE core
                 UNION ALL
-                SELECT system.greatest(ep0, ep1) FROM "g".line_label
+                SELECT system.main.greatest(ep0, ep1) FROM "g".line_label
             ) AS known
         ) AS free
     ) AS free
 FROM "g".line_label
 JOIN (
     SELECT CASE
-        WHEN system.min(ends[1] IN (a, b)) THEN system.min(ends[1])
-        WHEN system.min(ends[2] IN (a, b)) THEN system.min(ends[2])
+        WHEN system.main.min(ends[1] IN (a, b)) THEN system.main.min(ends[1])
+        WHEN system.main.min(ends[2] IN (a, b)) THEN system.main.min(ends[2])
     END AS id
-    FROM "g".link, (SELECT system.min([a, b]) AS ends FROM "g".link) AS any_link
+    FROM "g".link, (SELECT system.main.min([a, b]) AS ends FROM "g".link) AS any_link
 ) AS shared USING (id);
 
 -- The neighbours that it has now.
@@ -1697,7 +1697,7 @@ FROM "g".centre JOIN "g".arc ON arc.x = centre.id JOIN "g".line_label ON line_la
 CREATE TRIGGER dynfo_update_012_find_families AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".family_rows (word)
-SELECT DISTINCT system.min(DISTINCT three.far, 5) AS word
+SELECT DISTINCT system.main.min(DISTINCT three.far, 5) AS word
 FROM (
     SELECT beside.id, centre.id AS gone, unnest([beside.ep0, beside.ep1]) AS c
     FROM "g".beside, "g".centre
@@ -1708,7 +1708,7 @@ LEFT JOIN "g"._incidence AS one ON one.c = seed.c AND one.id <> gone AND one.nn 
 LEFT JOIN "g"._incidence AS two ON two.c = one.far AND two.id <> gone AND two.nn <= 4
 LEFT JOIN "g"._incidence AS three ON three.c = two.far AND three.id <> gone AND three.nn <= 4
 GROUP BY seed.id
-HAVING system.max(three.far_nn) <= 4 AND system.length(system.min(DISTINCT three.far, 5)) IN (3, 4);
+HAVING system.main.max(three.far_nn) <= 4 AND system.main.length(system.main.min(DISTINCT three.far, 5)) IN (3, 4);
 
 -- Draft the labels at those core vertices, with the centre out of their lists.
 CREATE TRIGGER dynfo_update_013_take_out AFTER UPDATE ON "g".edge
@@ -1757,8 +1757,8 @@ INSERT INTO "g".place_rows (low, high, c0, c1)
 WITH
 world AS (
     SELECT unnest([0, 1, 2, 3]) AS w,
-        unnest([-1, system.min(family), -1, system.min(family)]) AS low,
-        unnest([-1, -1, system.max(family), system.max(family)]) AS high
+        unnest([-1, system.main.min(family), -1, system.main.min(family)]) AS low,
+        unnest([-1, -1, system.main.max(family), system.main.max(family)]) AS high
     FROM "g".draft
 ),
 seen AS (
@@ -1770,11 +1770,11 @@ seen AS (
     WHERE low IS NOT NULL AND high IS NOT NULL
 ),
 -- One end lies on any one neighbour, and the other on any neighbour that is left.
-one_end AS (SELECT w, unnest(system.min(ends)) AS c0 FROM seen WHERE adjacent GROUP BY w),
+one_end AS (SELECT w, unnest(system.main.min(ends)) AS c0 FROM seen WHERE adjacent GROUP BY w),
 both_ends AS (
     SELECT w, c0, unnest(coalesce(
-        system.min(CASE WHEN adjacent AND c0 NOT IN (ends[1], ends[2]) THEN ends END),
-        [system.min(free[1])]
+        system.main.min(CASE WHEN adjacent AND c0 NOT IN (ends[1], ends[2]) THEN ends END),
+        [system.main.min(free[1])]
     )) AS c1
     FROM one_end JOIN seen USING (w)
     GROUP BY w, c0
@@ -1783,8 +1783,8 @@ valid AS (
     SELECT w, low, high, c0, c1
     FROM both_ends JOIN seen USING (w)
     GROUP BY w, low, high, c0, c1
-    HAVING system.min(
-        CAST(system.list_contains(ends, c0) AS INTEGER) + CAST(system.list_contains(ends, c1) AS INTEGER)
+    HAVING system.main.min(
+        CAST(system.main.list_contains(ends, c0) AS INTEGER) + CAST(system.main.list_contains(ends, c1) AS INTEGER)
             = CAST(adjacent AS INTEGER)
     )
     UNION ALL
@@ -1794,7 +1794,7 @@ valid AS (
 -- Prefer the core as it is, and the ends that the centre had.
 SELECT best[3] AS low, best[4] AS high, best[5] AS c0, best[6] AS c1
 FROM (
-    SELECT system.min([
+    SELECT system.main.min([
         w,
         CAST(c0 NOT IN (ep0, ep1) AS INTEGER) + CAST(c1 NOT IN (ep0, ep1) AS INTEGER),
         low, high, c0, c1
@@ -1818,7 +1818,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
         SELECT
             EXISTS (SELECT 1 FROM "g".centre) AS centred, EXISTS (SELECT 1 FROM "g".place) AS placed
     ) AS search, (
-        SELECT system.max(system.list_contains(witness, a) AND system.list_contains(witness, b) OR witness IS NULL)
+        SELECT system.main.max(system.main.list_contains(witness, a) AND system.main.list_contains(witness, b) OR witness IS NULL)
             AS unsure
         FROM "g".link, "g".program
         WHERE name = 'line_graph'
@@ -1831,7 +1831,7 @@ WHERE kept.name = step.name;
 CREATE TRIGGER dynfo_update_016_enforce_line_graph AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo NotInClass: ' || message) FROM (
+SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'line_graph is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -1852,15 +1852,15 @@ UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
         WHERE family IN (low, high)
     ),
     ring AS (
-        SELECT c, system.min(pre, 3) AS pres
+        SELECT c, system.main.min(pre, 3) AS pres
         FROM (SELECT pre, unnest(ends) AS c FROM turned) AS half
         GROUP BY c
     )
     SELECT id,
-        ring0.c AS ep0, system.length(ring0.pres) AS nn0,
-        coalesce(ring0.pres[system.list_position(ring0.pres, pre) + 1], ring0.pres[1]) AS nx0,
-        ring1.c AS ep1, system.length(ring1.pres) AS nn1,
-        coalesce(ring1.pres[system.list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
+        ring0.c AS ep0, system.main.length(ring0.pres) AS nn0,
+        coalesce(ring0.pres[system.main.list_position(ring0.pres, pre) + 1], ring0.pres[1]) AS nx0,
+        ring1.c AS ep1, system.main.length(ring1.pres) AS nn1,
+        coalesce(ring1.pres[system.main.list_position(ring1.pres, pre) + 1], ring1.pres[1]) AS nx1
     FROM turned JOIN ring AS ring0 ON ring0.c = ends[1] JOIN ring AS ring1 ON ring1.c = ends[2]
 ) AS step
 WHERE kept.id = step.id AND NOT kept.padding;
@@ -1872,13 +1872,13 @@ UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
     -- At each end it follows the greatest prelabel below its own, or else the greatest.
     WITH spot AS (
         SELECT
-            system.max(CASE c0
+            system.main.max(CASE c0
                 WHEN draft.ep0
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
                 WHEN draft.ep1
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn1, draft.nx1]
             END) AS before0,
-            system.max(CASE c1
+            system.main.max(CASE c1
                 WHEN draft.ep0
                 THEN [CAST(draft.pre < centre.pre AS INTEGER), draft.pre, draft.nn0, draft.nx0]
                 WHEN draft.ep1
@@ -2000,13 +2000,13 @@ WHERE NOT kept.padding;
 CREATE TRIGGER 􏿿dynfo_update_030_refuse_unseen AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
         FROM "g".edge
         LEFT JOIN "g".universe AS a ON a.name = edge.source
         LEFT JOIN "g".universe AS b ON b.name = edge.target
@@ -2014,7 +2014,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 

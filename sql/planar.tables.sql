@@ -43,24 +43,24 @@ INSERT INTO "g".latest SELECT 0, NULL, NULL, false;
 
 -- The names that become vertices, by row and by place in the row. Line 0 is for a few.
 CREATE TABLE "g"._mention_rows (name VARCHAR, line BIGINT, place INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._mention_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._mention_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._mention AS SELECT * EXCLUDE (padding) FROM "g"._mention_rows WHERE NOT padding;
 
 -- The vertices that the statement changes.
 CREATE TABLE "g".member_rows (id INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".member_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".member_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".member AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".member_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The edges that it changes, with their lengths before and after. NULL stands for no edge.
 CREATE TABLE "g".link_rows (a INTEGER, b INTEGER, old_w INTEGER, w INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".link_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".link_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".link AS SELECT DISTINCT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g')
 UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NOT (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- How many more pairs the steps may search, and how many ids they may keep in tables.
 CREATE TABLE "g"._budget_rows (pairs DOUBLE, ids INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding;
 
 -- x <= y.
@@ -77,32 +77,32 @@ CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
 -- The same, while the statement runs.
 CREATE TABLE "g"._delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._delta_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._delta_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._delta AS SELECT * EXCLUDE (padding) FROM "g"._delta_rows WHERE NOT padding;
 
 -- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes. w is the edge's old length if it grows or goes, and else its new one.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, w INTEGER, grows BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".reach_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".reach_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".reach AS SELECT * EXCLUDE (padding) FROM "g".reach_rows WHERE NOT padding;
 
 -- Whether the rule works from a's side.
 CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".choice_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".choice_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
 -- New distances from the roots v that a bulk step searched.
 CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
 -- The starts of the changed edge e with their distance over it to b, and its goals with theirs from b: the old distance if e grows or goes, and else the new one. is_near marks the smaller side, and partners is the size of the other. x is apart if it had no path to the far end.
 CREATE TABLE "g"._flank_rows (e INTEGER, x INTEGER, is_start BOOLEAN, l INTEGER, grows BOOLEAN, apart BOOLEAN, is_near BOOLEAN, partners BIGINT, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._flank_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._flank_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._flank AS SELECT * EXCLUDE (padding) FROM "g"._flank_rows WHERE NOT padding;
 
 -- The pairs whose distance may grow, with the old one. In an undirected graph a pair is listed from each of its ends that is the v of any row.
 CREATE TABLE "g"._suspect_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._suspect_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._suspect_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._suspect AS SELECT * EXCLUDE (padding) FROM "g"._suspect_rows WHERE NOT padding;
 
 -- x is y's parent in the tree of v: its least neighbour on a shortest path from v.
@@ -119,27 +119,27 @@ CREATE TABLE "g".trail (v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, paren
 
 -- The faces that hold both a and b, read from a.
 CREATE TABLE "g".site_rows (f INTEGER, word INTEGER[], a INTEGER, b INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".site_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".site_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".site AS SELECT * EXCLUDE (padding) FROM "g".site_rows WHERE NOT padding;
 
 -- The pairs whose trails the update reads. One has a shortest path through pole, an end of ab. If it has one over ab, that enters the edge at onto. l is the new distance.
 CREATE TABLE "g".passing_rows (v INTEGER, x INTEGER, l INTEGER, pole INTEGER, onto INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g".passing_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g".passing_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".passing AS SELECT * EXCLUDE (padding) FROM "g".passing_rows WHERE NOT padding;
 
 -- Their rows of trail, each with its row of passing.
 CREATE TABLE "g"._seen_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[], l INTEGER, pole INTEGER, onto INTEGER, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._seen_rows (padding) SELECT true FROM system.range(100);
+INSERT INTO "g"._seen_rows (padding) SELECT true FROM system.main.range(100);
 CREATE OR REPLACE VIEW "g"._seen AS SELECT * EXCLUDE (padding) FROM "g"._seen_rows WHERE NOT padding;
 
 -- Rows of trail that are lost or shifted, and what takes their place where that is known.
 CREATE TABLE "g"._revised_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[], shifted BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._revised_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._revised_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._revised AS SELECT * EXCLUDE (padding) FROM "g"._revised_rows WHERE NOT padding;
 
 -- A new shortest path from v to x has the edge st. grown says that the old ones were shorter.
 CREATE TABLE "g"._crossing_rows (v INTEGER, x INTEGER, s INTEGER, t INTEGER, grown BOOLEAN, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._crossing_rows (padding) SELECT true FROM system.range(1);
+INSERT INTO "g"._crossing_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._crossing AS SELECT * EXCLUDE (padding) FROM "g"._crossing_rows WHERE NOT padding;
 
 -- x is neighbour number n around v.
@@ -162,7 +162,7 @@ INSERT INTO "g".program VALUES
     ('planar', 'violated', 'not 3-connected: it has fewer than four vertices', NULL, false);
 
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: run RESET ' || name || ' first') FROM system.duckdb_settings()
+SELECT system.main.error('dynfo InvalidInput: run RESET ' || name || ' first') FROM system.main.duckdb_settings()
 WHERE (name, value) IN (('preserve_identifier_case', 'uppercase'), ('enable_view_dependencies', 'true'), ('enable_macro_dependencies', 'true'));
 
 CREATE TABLE "g"._probe (word VARCHAR);
@@ -178,7 +178,7 @@ CREATE TRIGGER dynfo_probe_c AFTER INSERT ON "g"._probe UPDATE "g"._probed SET w
 INSERT INTO "g"._probe VALUES ('');
 
 INSERT INTO "g".refusal
-SELECT system.error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
+SELECT system.main.error('dynfo StorageError: this DuckDB does not fire triggers in order of name')
 FROM "g"._probed WHERE word <> 'abc';
 
 DROP TABLE "g"._probe;
@@ -190,20 +190,20 @@ CREATE OR REPLACE VIEW "g".status AS
 SELECT name AS program, CASE WHEN fault IS NULL THEN state ELSE 'stale' END AS state,
     coalesce(fault, reason) AS reason,
     CASE WHEN fault IS NULL THEN (
-        SELECT system.list(universe.name ORDER BY id ASC)
+        SELECT system.main.list(universe.name ORDER BY id ASC)
         FROM "g".universe
-        WHERE state = 'violated' AND system.list_contains(program.witness, id)
+        WHERE state = 'violated' AND system.main.list_contains(program.witness, id)
     ) END AS witness
 FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
-        SELECT database_name FROM system.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.contains(sql, 'a239d09c5382334b')
+        SELECT database_name FROM system.main.duckdb_views()
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'a239d09c5382334b')
     )
-    SELECT system.min('triggers are missing: open the database with the driver, or run dynfo refresh')
+    SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
     FROM (SELECT * FROM "g"._parts, home WHERE kind = 'trigger') AS part
-    ANTI JOIN system.duckdb_triggers() AS there
+    ANTI JOIN system.main.duckdb_triggers() AS there
         ON there.database_name = part.database_name AND trigger_name = part.name
         AND there.schema_name = part.schema_name AND there.table_name = part.table_name
 ) AS installation;
@@ -222,12 +222,12 @@ WHERE one.source COLLATE "binary" < two.source
 CREATE OR REPLACE MACRO "g".vertex_id(vertex_name) AS
 coalesce(
     (
-        SELECT system.min(dynfo_id)
+        SELECT system.main.min(dynfo_id)
         FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
             AS dynfo_known(dynfo_id, dynfo_name)
         WHERE dynfo_name COLLATE "binary" = CAST(vertex_name AS VARCHAR)
     ),
-    system.error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
+    system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || vertex_name, 'NULL'))
 );
 
 -- How far it is from one vertex to another, for each pair with a path.
@@ -252,25 +252,25 @@ JOIN "g".universe AS target ON target.id = x;
 -- Each vertex with the first vertex of its component.
 CREATE OR REPLACE VIEW "g".component AS
 SELECT own.name, leader.name AS component
-FROM (SELECT v, system.min(x) AS x FROM "g".level GROUP BY v)
+FROM (SELECT v, system.main.min(x) AS x FROM "g".level GROUP BY v)
 JOIN "g".universe AS own ON own.id = v
 JOIN "g".universe AS leader ON leader.id = x;
 
 -- The greatest distance from each vertex to one that it reaches.
 CREATE OR REPLACE VIEW "g".eccentricity AS
 SELECT name, l AS eccentricity
-FROM (SELECT v, system.max(l) AS l FROM "g".level GROUP BY v)
+FROM (SELECT v, system.main.max(l) AS l FROM "g".level GROUP BY v)
 JOIN "g".universe ON id = v;
 
 -- Closeness centrality, scaled by the share of the graph that reaches the vertex.
 CREATE OR REPLACE VIEW "g".closeness AS
 SELECT name, CASE
     WHEN total = 0 THEN 0
-    ELSE others / total * others / (SELECT system.count(*) - 1 FROM "g".vertex)
+    ELSE others / total * others / (SELECT system.main.count(*) - 1 FROM "g".vertex)
 END AS closeness
 FROM (
-    SELECT v AS id, CAST(system.count(*) - 1 AS DOUBLE) AS others,
-        CAST(system.sum(l) AS DOUBLE) AS total
+    SELECT v AS id, CAST(system.main.count(*) - 1 AS DOUBLE) AS others,
+        CAST(system.main.sum(l) AS DOUBLE) AS total
     FROM "g".level
     GROUP BY v
 )
@@ -282,17 +282,17 @@ WITH RECURSIVE
 wave(x, parent, depth, front) AS (
     SELECT DISTINCT x, x, 0, 0
     FROM (
-        SELECT system.min(x) FROM "g".level GROUP BY v
+        SELECT system.main.min(x) FROM "g".level GROUP BY v
     ) AS roots(x)
     UNION ALL
-    SELECT x, system.arg_min(parent, depth), system.min(depth), front + 1
+    SELECT x, system.main.arg_min(parent, depth), system.main.min(depth), front + 1
     FROM (
         SELECT x, parent, depth, front FROM wave
         UNION ALL
         SELECT arc.y, x, depth + 1, front FROM wave JOIN "g".arc USING (x) WHERE depth = front
     ) AS seen
     GROUP BY x, front
-    HAVING system.min(depth) >= front
+    HAVING system.main.min(depth) >= front
 ),
 tree AS MATERIALIZED (SELECT x, parent, depth FROM wave WHERE depth = front),
 other AS MATERIALIZED (
@@ -308,7 +308,7 @@ other AS MATERIALIZED (
 climb(x, y) AS (
     SELECT even, y FROM other
     UNION
-    SELECT system.least(one.parent, two.parent), system.greatest(one.parent, two.parent)
+    SELECT system.main.least(one.parent, two.parent), system.main.greatest(one.parent, two.parent)
     FROM climb
     JOIN tree AS one ON one.x = climb.x
     JOIN tree AS two ON two.x = climb.y
@@ -332,21 +332,21 @@ CREATE OR REPLACE MACRO "g".distance_between(start_name, end_name) AS
         SELECT
             CASE WHEN start_name IS NOT NULL THEN coalesce(
                 (
-                    SELECT system.min(dynfo_id)
+                    SELECT system.main.min(dynfo_id)
                     FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                         AS dynfo_known(dynfo_id, dynfo_name)
                     WHERE dynfo_name COLLATE "binary" = CAST(start_name AS VARCHAR)
                 ),
-                system.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+                system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
             ) END,
             CASE WHEN end_name IS NOT NULL THEN coalesce(
                 (
-                    SELECT system.min(dynfo_id)
+                    SELECT system.main.min(dynfo_id)
                     FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                         AS dynfo_known(dynfo_id, dynfo_name)
                     WHERE dynfo_name COLLATE "binary" = CAST(end_name AS VARCHAR)
                 ),
-                system.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+                system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
             ) END
     ) AS dynfo_ends(v, x)
     JOIN "g".level USING (v, x)
@@ -360,21 +360,21 @@ ends AS (
     FROM (
         SELECT coalesce(
             (
-                SELECT system.min(dynfo_id)
+                SELECT system.main.min(dynfo_id)
                 FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                     AS dynfo_known(dynfo_id, dynfo_name)
                 WHERE dynfo_name COLLATE "binary" = CAST(start_name AS VARCHAR)
             ),
-            system.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
+            system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || start_name, 'NULL'))
         ),
         coalesce(
             (
-                SELECT system.min(dynfo_id)
+                SELECT system.main.min(dynfo_id)
                 FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
                     AS dynfo_known(dynfo_id, dynfo_name)
                 WHERE dynfo_name COLLATE "binary" = CAST(end_name AS VARCHAR)
             ),
-            system.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
+            system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || end_name, 'NULL'))
         )
     ) AS dynfo_ends(v, x)
 ),
@@ -382,7 +382,7 @@ tree AS MATERIALIZED (
     SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)
 ),
 parent AS MATERIALIZED (
-    SELECT child.x AS child, system.min(above.x) AS x
+    SELECT child.x AS child, system.main.min(above.x) AS x
     FROM tree AS child
     JOIN "g".arc ON arc.y = child.x
     JOIN tree AS above ON above.x = arc.x AND above.l + 1 = child.l
@@ -408,24 +408,24 @@ EXISTS (
 
 -- How many places after one letter another comes, in a cyclic word.
 CREATE OR REPLACE MACRO "g".turn(cycle, came, goes) AS
-CAST(system.list_position(cycle, goes) - system.list_position(cycle, came) + CASE
-    WHEN system.list_position(cycle, goes) < system.list_position(cycle, came) THEN system.length(cycle) ELSE 0
+CAST(system.main.list_position(cycle, goes) - system.main.list_position(cycle, came) + CASE
+    WHEN system.main.list_position(cycle, goes) < system.main.list_position(cycle, came) THEN system.main.length(cycle) ELSE 0
 END AS INTEGER);
 
 -- A cyclic word, read from one of its letters.
 CREATE OR REPLACE MACRO "g".starting_at(cycle, letter) AS
-cycle[system.list_position(cycle, letter):] || cycle[1:system.list_position(cycle, letter) - 1];
+cycle[system.main.list_position(cycle, letter):] || cycle[1:system.main.list_position(cycle, letter) - 1];
 
 -- The mirror image of emb.
 CREATE OR REPLACE VIEW "g".emb_flipped AS
-SELECT v, unnest(word) AS x, system.length(word) - system.generate_subscripts(word, 1) AS n
+SELECT v, unnest(word) AS x, system.main.length(word) - system.main.generate_subscripts(word, 1) AS n
 FROM "g".rotation
 WHERE NOT mirrored;
 
 -- x is neighbour number n around t, counted from t's parent, or at the root from ve.
 CREATE OR REPLACE VIEW "g".emb_normalised AS
 SELECT tree.v, ve, tree.mirrored, t,
-    unnest("g".starting_at(word, s)) AS x, system.generate_subscripts(word, 1) - 1 AS n
+    unnest("g".starting_at(word, s)) AS x, system.main.generate_subscripts(word, 1) - 1 AS n
 FROM (
     SELECT v, ve, mirrored, s, t FROM "g".cbfs_edges
     UNION ALL
@@ -436,18 +436,18 @@ JOIN "g".rotation ON rotation.v = t AND rotation.mirrored = tree.mirrored;
 -- The edges (v, ve) that are least by an invariant. An isomorphism maps these onto each other.
 CREATE OR REPLACE VIEW "g"._first_start AS
 WITH dart AS (
-    SELECT own.v, far.v AS ve, [eccentricity, system.length(own.word), system.length(far.word)] AS mark
+    SELECT own.v, far.v AS ve, [eccentricity, system.main.length(own.word), system.main.length(far.word)] AS mark
     FROM "g".arc
     JOIN "g".rotation AS own ON own.v = arc.x AND NOT own.mirrored
     JOIN "g".rotation AS far ON far.v = arc.y AND NOT far.mirrored
-    JOIN (SELECT v AS x, system.max(l) AS eccentricity FROM "g".level GROUP BY v) AS reach USING (x)
+    JOIN (SELECT v AS x, system.main.max(l) AS eccentricity FROM "g".level GROUP BY v) AS reach USING (x)
 )
-SELECT v, ve FROM dart WHERE mark = (SELECT system.min(mark) FROM dart);
+SELECT v, ve FROM dart WHERE mark = (SELECT system.main.min(mark) FROM dart);
 
 -- The rows of canon for those starts.
 CREATE OR REPLACE VIEW "g"._least_canon AS
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
-    coalesce(system.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+    coalesce(system.main.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
 FROM (
     SELECT v, u, mirrored, x, turns FROM "g".trail
     UNION ALL
@@ -462,7 +462,7 @@ CREATE OR REPLACE MACRO "g"._matchings(other_graph) AS TABLE
 WITH
 mine AS (
     SELECT way.v, arc.y AS ve, way.mirrored, way.x,
-        coalesce(system.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+        coalesce(system.main.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
     FROM (
         SELECT v, u, mirrored, x, turns FROM "g".trail
         UNION ALL
@@ -471,13 +471,13 @@ mine AS (
     JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
     JOIN (
         SELECT start[1] AS x, start[2] AS y
-        FROM (SELECT system.min([v, ve]) AS start FROM "g"._first_start) AS least_start
+        FROM (SELECT system.main.min([v, ve]) AS start FROM "g"._first_start) AS least_start
     ) AS arc ON arc.x = way.v
     GROUP BY way.v, arc.y, way.mirrored, way.x
 ),
 alike AS MATERIALIZED (
     SELECT theirs.v, theirs.ve, theirs.mirrored, mine.x, theirs.x AS y
-    FROM system.query_table('"' || system.replace(other_graph, '"', '""') || '"._least_canon') AS theirs
+    FROM system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '"._least_canon') AS theirs
     LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
 ),
 -- Most trees have a word that ours lacks, and are spared the test of their edges.
@@ -491,14 +491,14 @@ misfit AS (
     FROM (
         SELECT v, ve, mirrored, one.x AS p, two.x AS q, 0 AS list
         FROM image AS one
-        JOIN system.query_table('"' || system.replace(other_graph, '"', '""') || '".arc') AS link ON link.x = one.y
+        JOIN system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '".arc') AS link ON link.x = one.y
         JOIN image AS two USING (v, ve, mirrored)
         WHERE two.y = link.y
         UNION ALL
         SELECT v, ve, mirrored, arc.x, arc.y, 1 FROM image, "g".arc WHERE image.y = v
     ) AS edges
     GROUP BY v, ve, mirrored, p, q
-    HAVING system.min(list) = system.max(list)
+    HAVING system.main.min(list) = system.main.max(list)
 )
 SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored);
 
@@ -506,51 +506,51 @@ SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored)
 CREATE OR REPLACE MACRO "g".is_isomorphic(other_graph) AS
 CASE WHEN (
     SELECT CASE
-        WHEN mine.state = 'stale' OR theirs.state = 'stale' THEN system.error(
+        WHEN mine.state = 'stale' OR theirs.state = 'stale' THEN system.main.error(
             'dynfo NotInClass: cannot compare, as a graph is stale: '
             || CASE mine.state WHEN 'stale' THEN mine.reason ELSE theirs.reason END)
-        WHEN mine.state = 'violated' AND theirs.state = 'violated' THEN system.error(
+        WHEN mine.state = 'violated' AND theirs.state = 'violated' THEN system.main.error(
             'dynfo NotInClass: cannot compare, as neither graph is 3-connected and planar: '
             || 'one is ' || mine.reason || '; the other is ' || theirs.reason)
         ELSE mine.state = theirs.state
     END
-    FROM "g".program AS mine, system.query_table('"' || system.replace(other_graph, '"', '""') || '".program') AS theirs
+    FROM "g".program AS mine, system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '".program') AS theirs
     WHERE mine.name = 'planar' AND theirs.name = 'planar'
 ) THEN EXISTS (
     WITH my_start AS (
         WITH dart AS (
-            SELECT own.v, far.v AS ve, [system.length(own.word), system.length(far.word)] AS mark
+            SELECT own.v, far.v AS ve, [system.main.length(own.word), system.main.length(far.word)] AS mark
             FROM "g".arc
             JOIN "g".rotation AS own ON own.v = arc.x AND NOT own.mirrored
             JOIN "g".rotation AS far ON far.v = arc.y AND NOT far.mirrored
         ),
-        widest AS MATERIALIZED (SELECT v, ve FROM dart WHERE mark = (SELECT system.max(mark) FROM dart)),
+        widest AS MATERIALIZED (SELECT v, ve FROM dart WHERE mark = (SELECT system.main.max(mark) FROM dart)),
         central AS MATERIALIZED (
-            SELECT v, system.max(l) AS eccentricity FROM "g".level SEMI JOIN widest USING (v) GROUP BY v
+            SELECT v, system.main.max(l) AS eccentricity FROM "g".level SEMI JOIN widest USING (v) GROUP BY v
         )
         SELECT v, ve FROM widest JOIN central USING (v)
-        WHERE eccentricity = (SELECT system.min(eccentricity) FROM central)
+        WHERE eccentricity = (SELECT system.main.min(eccentricity) FROM central)
     ),
     their_start AS MATERIALIZED (
         WITH dart AS (
-            SELECT own.v, far.v AS ve, [system.length(own.word), system.length(far.word)] AS mark
-            FROM system.query_table('"' || system.replace(other_graph, '"', '""') || '".arc') AS arc
-            JOIN system.query_table('"' || system.replace(other_graph, '"', '""') || '".rotation') AS own ON own.v = arc.x AND NOT own.mirrored
-            JOIN system.query_table('"' || system.replace(other_graph, '"', '""') || '".rotation') AS far ON far.v = arc.y AND NOT far.mirrored
+            SELECT own.v, far.v AS ve, [system.main.length(own.word), system.main.length(far.word)] AS mark
+            FROM system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '".arc') AS arc
+            JOIN system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '".rotation') AS own ON own.v = arc.x AND NOT own.mirrored
+            JOIN system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '".rotation') AS far ON far.v = arc.y AND NOT far.mirrored
         ),
-        widest AS MATERIALIZED (SELECT v, ve FROM dart WHERE mark = (SELECT system.max(mark) FROM dart)),
+        widest AS MATERIALIZED (SELECT v, ve FROM dart WHERE mark = (SELECT system.main.max(mark) FROM dart)),
         central AS MATERIALIZED (
-            SELECT v, system.max(l) AS eccentricity FROM system.query_table('"' || system.replace(other_graph, '"', '""') || '".level') AS level SEMI JOIN widest USING (v) GROUP BY v
+            SELECT v, system.main.max(l) AS eccentricity FROM system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '".level') AS level SEMI JOIN widest USING (v) GROUP BY v
         )
         SELECT v, ve FROM widest JOIN central USING (v)
-        WHERE eccentricity = (SELECT system.min(eccentricity) FROM central)
+        WHERE eccentricity = (SELECT system.main.min(eccentricity) FROM central)
     ),
-    their_rotation AS (SELECT * FROM system.query_table('"' || system.replace(other_graph, '"', '""') || '".rotation'))
+    their_rotation AS (SELECT * FROM system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '".rotation'))
     SELECT * FROM (
         WITH
         mine AS (
             SELECT way.v, arc.y AS ve, way.mirrored, way.x,
-                coalesce(system.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+                coalesce(system.main.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
             FROM (
                 SELECT v, u, mirrored, x, turns FROM "g".trail
                 UNION ALL
@@ -559,7 +559,7 @@ CASE WHEN (
             JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
             JOIN (
                 SELECT start[1] AS x, start[2] AS y
-                FROM (SELECT system.min([v, ve]) AS start FROM my_start) AS least_start
+                FROM (SELECT system.main.min([v, ve]) AS start FROM my_start) AS least_start
             ) AS arc ON arc.x = way.v
             GROUP BY way.v, arc.y, way.mirrored, way.x
         ),
@@ -567,9 +567,9 @@ CASE WHEN (
             SELECT theirs.v, theirs.ve, theirs.mirrored, mine.x, theirs.x AS y
             FROM (
                 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
-                    coalesce(system.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+                    coalesce(system.main.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
                 FROM (
-                    SELECT v, u, mirrored, x, turns FROM system.query_table('"' || system.replace(other_graph, '"', '""') || '".trail')
+                    SELECT v, u, mirrored, x, turns FROM system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '".trail')
                     UNION ALL
                     SELECT v, NULL, mirrored, v, NULL FROM their_rotation AS rotation
                 ) AS way
@@ -590,14 +590,14 @@ CASE WHEN (
             FROM (
                 SELECT v, ve, mirrored, one.x AS p, two.x AS q, 0 AS list
                 FROM image AS one
-                JOIN system.query_table('"' || system.replace(other_graph, '"', '""') || '".arc') AS link ON link.x = one.y
+                JOIN system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '".arc') AS link ON link.x = one.y
                 JOIN image AS two USING (v, ve, mirrored)
                 WHERE two.y = link.y
                 UNION ALL
                 SELECT v, ve, mirrored, arc.x, arc.y, 1 FROM image, "g".arc WHERE image.y = v
             ) AS edges
             GROUP BY v, ve, mirrored, p, q
-            HAVING system.min(list) = system.max(list)
+            HAVING system.main.min(list) = system.main.max(list)
         )
         SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored)
     ) AS matchings
@@ -611,7 +611,7 @@ WITH found AS (
         WITH
         mine AS (
             SELECT way.v, arc.y AS ve, way.mirrored, way.x,
-                coalesce(system.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+                coalesce(system.main.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
             FROM (
                 SELECT v, u, mirrored, x, turns FROM "g".trail
                 UNION ALL
@@ -620,13 +620,13 @@ WITH found AS (
             JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
             JOIN (
                 SELECT start[1] AS x, start[2] AS y
-                FROM (SELECT system.min([v, ve]) AS start FROM "g"._first_start) AS least_start
+                FROM (SELECT system.main.min([v, ve]) AS start FROM "g"._first_start) AS least_start
             ) AS arc ON arc.x = way.v
             GROUP BY way.v, arc.y, way.mirrored, way.x
         ),
         alike AS MATERIALIZED (
             SELECT theirs.v, theirs.ve, theirs.mirrored, mine.x, theirs.x AS y
-            FROM system.query_table('"' || system.replace(other_graph, '"', '""') || '"._least_canon') AS theirs
+            FROM system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '"._least_canon') AS theirs
             LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
         ),
         -- Most trees have a word that ours lacks, and are spared the test of their edges.
@@ -640,14 +640,14 @@ WITH found AS (
             FROM (
                 SELECT v, ve, mirrored, one.x AS p, two.x AS q, 0 AS list
                 FROM image AS one
-                JOIN system.query_table('"' || system.replace(other_graph, '"', '""') || '".arc') AS link ON link.x = one.y
+                JOIN system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '".arc') AS link ON link.x = one.y
                 JOIN image AS two USING (v, ve, mirrored)
                 WHERE two.y = link.y
                 UNION ALL
                 SELECT v, ve, mirrored, arc.x, arc.y, 1 FROM image, "g".arc WHERE image.y = v
             ) AS edges
             GROUP BY v, ve, mirrored, p, q
-            HAVING system.min(list) = system.max(list)
+            HAVING system.main.min(list) = system.main.max(list)
         )
         SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored)
     ) AS matchings
@@ -655,21 +655,21 @@ WITH found AS (
 SELECT mine.name, theirs.name AS image
 FROM found
 JOIN "g".universe AS mine ON mine.id = x
-JOIN system.query_table('"' || system.replace(other_graph, '"', '""') || '".universe') AS theirs ON theirs.id = y
-WHERE tree = (SELECT system.min(tree) FROM found)
+JOIN system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '".universe') AS theirs ON theirs.id = y
+WHERE tree = (SELECT system.main.min(tree) FROM found)
 UNION ALL
 -- Never a row: this raises where no answer is known.
 SELECT NULL, NULL WHERE (
     SELECT CASE
-        WHEN mine.state = 'stale' OR theirs.state = 'stale' THEN system.error(
+        WHEN mine.state = 'stale' OR theirs.state = 'stale' THEN system.main.error(
             'dynfo NotInClass: cannot compare, as a graph is stale: '
             || CASE mine.state WHEN 'stale' THEN mine.reason ELSE theirs.reason END)
-        WHEN mine.state = 'violated' AND theirs.state = 'violated' THEN system.error(
+        WHEN mine.state = 'violated' AND theirs.state = 'violated' THEN system.main.error(
             'dynfo NotInClass: cannot compare, as neither graph is 3-connected and planar: '
             || 'one is ' || mine.reason || '; the other is ' || theirs.reason)
         ELSE mine.state = theirs.state
     END
-    FROM "g".program AS mine, system.query_table('"' || system.replace(other_graph, '"', '""') || '".program') AS theirs
+    FROM "g".program AS mine, system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '".program') AS theirs
     WHERE mine.name = 'planar' AND theirs.name = 'planar'
 ) IS NULL;
 
@@ -677,7 +677,7 @@ SELECT NULL, NULL WHERE (
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -685,7 +685,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
     UNION ALL
     SELECT 'a trigger on edge cannot add vertices during an update by the driver'
     FROM inserted
@@ -696,18 +696,18 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
 CREATE TRIGGER dynfo_insert_001_refuse_bad_vertices AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN name IS NULL THEN 'a vertex name cannot be NULL'
         ELSE 'a vertex name is longer than 1000 characters'
     END AS message
     FROM inserted
-    WHERE name IS NULL OR system.length(CAST(name AS VARCHAR)) > 1000
+    WHERE name IS NULL OR system.main.length(CAST(name AS VARCHAR)) > 1000
     UNION ALL
     SELECT 'the vertex ' || name || ' would be there twice'
     FROM "g".vertex SEMI JOIN inserted USING (name)
     GROUP BY name
-    HAVING system.min(rowid) < system.max(rowid)
+    HAVING system.main.min(rowid) < system.main.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -729,7 +729,7 @@ FROM (
         FROM (SELECT name, 0 AS place FROM inserted) AS mention ANTI JOIN "g"._mention USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.main.min(name) = system.main.max(name) AS alone FROM fresh) AS summary
     WHERE alone
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
@@ -756,8 +756,8 @@ FROM (
     WITH fresh AS (
         SELECT name, place FROM "g"._mention ANTI JOIN "g".universe USING (name) WHERE line = 0
     )
-    SELECT DISTINCT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
-    FROM fresh, (SELECT system.arg_min(name, place) AS earliest FROM fresh) AS summary
+    SELECT DISTINCT (SELECT coalesce(system.main.max(id) + 1, 0) FROM "g".universe) + CASE WHEN name = earliest THEN 0 ELSE 1 END AS id, name
+    FROM fresh, (SELECT system.main.arg_min(name, place) AS earliest FROM fresh) AS summary
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -766,7 +766,7 @@ CREATE TRIGGER dynfo_insert_006_number_many_names AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".universe (id, name)
 FROM (
-    SELECT (SELECT coalesce(system.max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY system.min([line, place]) ASC) - 1 AS id, name
+    SELECT (SELECT coalesce(system.main.max(id) + 1, 0) FROM "g".universe) + row_number() OVER (ORDER BY system.main.min([line, place]) ASC) - 1 AS id, name
     FROM "g"._mention ANTI JOIN "g".universe USING (name)
     GROUP BY name
 ) AS step
@@ -794,7 +794,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_insert_009_weigh_vertices AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
-    SELECT -1 AS pairs FROM "g"._budget WHERE ids <= (SELECT system.max(id) FROM "g".member)
+    SELECT -1 AS pairs FROM "g"._budget WHERE ids <= (SELECT system.main.max(id) FROM "g".member)
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -810,7 +810,7 @@ WHERE kept.id = step.id AND NOT kept.padding AND (getvariable('dynfo_routine') I
 CREATE TRIGGER dynfo_insert_011_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo TooLarge: ' || message) FROM (
+SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
     SELECT 'the graph is too large: the layout tables takes 75 vertices with these programs; use the layout views'
         || ', by running: dynfo compact FILE --layout views --graph ' || 'g' || '. Names that have left count too: dynfo compact, or g.compact(), frees their ids' AS message
     FROM "g".member
@@ -891,7 +891,7 @@ WHERE kept.name = step.name AND (getvariable('dynfo_routine') IS NULL OR getvari
 CREATE TRIGGER dynfo_insert_019_enforce_planar AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo NotInClass: ' || message) FROM (
+SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'planar is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -982,7 +982,7 @@ WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable(
 CREATE TRIGGER 􏿿dynfo_insert_030_refuse_unseen AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
@@ -993,7 +993,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT id, -1 FROM "g"._live
     ) AS both_sides
     GROUP BY id
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -1001,7 +1001,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -1009,7 +1009,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A vertex takes its edges with it, which runs the steps for edges first.
@@ -1061,7 +1061,7 @@ WHERE kept.name = step.name AND (getvariable('dynfo_routine') IS NULL OR getvari
 CREATE TRIGGER dynfo_delete_006_enforce_planar AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo NotInClass: ' || message) FROM (
+SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'planar is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -1082,7 +1082,7 @@ WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable(
 CREATE TRIGGER 􏿿dynfo_delete_008_refuse_unseen AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
@@ -1093,7 +1093,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT id, -1 FROM "g"._live
     ) AS both_sides
     GROUP BY id
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -1101,7 +1101,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -1109,14 +1109,14 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- A name is what a vertex is known by, so it stays.
 CREATE TRIGGER dynfo_update_001_refuse_renaming AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'a vertex cannot be renamed; update its edges to the new name, then delete it'
         AS message
     FROM deleted ANTI JOIN inserted USING (name)
@@ -1127,7 +1127,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER 􏿿dynfo_update_002_refuse_unseen AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
@@ -1138,7 +1138,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT id, -1 FROM "g"._live
     ) AS both_sides
     GROUP BY id
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -1146,7 +1146,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -1154,14 +1154,14 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_insert_001_refuse_bad_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -1169,12 +1169,12 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     FROM inserted
     WHERE source IS NULL OR target IS NULL OR source = target
     UNION ALL
-    SELECT 'the edge ' || system.least(source, target) || ' - ' || system.greatest(source, target)
+    SELECT 'the edge ' || system.main.least(source, target) || ' - ' || system.main.greatest(source, target)
         || ' would be there twice; give each edge once, either way round'
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
-    GROUP BY system.least(source, target), system.greatest(source, target)
-    HAVING system.min(rowid) < system.max(rowid)
+    GROUP BY system.main.least(source, target), system.main.greatest(source, target)
+    HAVING system.main.min(rowid) < system.main.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1188,9 +1188,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.main.min(name) = system.main.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
+    OR (SELECT system.main.min([source, target]) = system.main.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1237,7 +1237,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
+        SELECT system.main.min([a, b]) AS lowest, system.main.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -1262,8 +1262,8 @@ SELECT x, to_a, to_b,
     coalesce(to_a + w < to_b OR to_b + w < to_a, true) AS moved, w, false AS grows
 FROM (
     SELECT x, a, b, w,
-        system.min(CASE WHEN v = a THEN l END) AS to_a,
-        system.min(CASE WHEN v = b THEN l END) AS to_b
+        system.main.min(CASE WHEN v = a THEN l END) AS to_a,
+        system.main.min(CASE WHEN v = b THEN l END) AS to_b
     FROM "g".level
     JOIN (SELECT a, b, w, unnest([a, b]) AS v FROM (SELECT a, b, 1 AS w FROM "g".latest) AS edge) AS ends USING (v)
     GROUP BY x, a, b, w
@@ -1273,8 +1273,8 @@ FROM (
 CREATE TRIGGER dynfo_insert_010_choose_side AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
-SELECT system.count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
-    <= system.count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
+SELECT system.main.count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
+    <= system.main.count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
 FROM "g".reach
 WHERE moved;
 
@@ -1283,7 +1283,7 @@ CREATE TRIGGER dynfo_insert_011_shortcuts AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
-    SELECT x, system.least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
+    SELECT x, system.main.least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
     WHERE moved
@@ -1310,9 +1310,9 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
         )
         -- New edges may join all that their ends reach. A row is searched and compared, and then
         -- read again for each changed edge at its root.
-        SELECT system.greatest(
-            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
-        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
+        SELECT system.main.greatest(
+            system.main.count(*), system.main.count(DISTINCT x) * (SELECT 2 * system.main.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.main.count(*) FROM "g".link) / system.main.greatest(system.main.count(DISTINCT v), 1)) AS pairs
         FROM (
             SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
         ) AS stored
@@ -1325,7 +1325,7 @@ CREATE TRIGGER dynfo_insert_013_search_from_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT v
@@ -1361,9 +1361,9 @@ FROM (
     -- The shorter state is the old one for an edge that grows, and else the new one.
     measured AS (
         SELECT e, x, is_start, w, grows,
-            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+            system.main.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
         FROM (
             SELECT v, x, l AS old_l, NULL AS l
             FROM (
@@ -1380,7 +1380,7 @@ FROM (
         SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
     ),
     sizes AS (
-        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        SELECT e, system.main.count(*) AS both_sides, system.main.count(CASE WHEN is_start THEN x END) AS starts
         FROM moved
         GROUP BY e
     )
@@ -1398,10 +1398,10 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
     SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
     FROM "g"._budget AS budget, (
-        SELECT system.least(by_pairs, by_roots) AS pairs
+        SELECT system.main.least(by_pairs, by_roots) AS pairs
         FROM (
-            SELECT system.sum(partners) / 4 AS by_pairs,
-                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+            SELECT system.main.sum(partners) / 4 AS by_pairs,
+                2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                     AS by_roots
             FROM "g"._flank
             WHERE is_near
@@ -1415,13 +1415,13 @@ CREATE TRIGGER dynfo_insert_016_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT x AS v
             FROM "g"._flank, (
-                SELECT system.sum(partners) / 4 AS by_pairs,
-                    2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                SELECT system.main.sum(partners) / 4 AS by_pairs,
+                    2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                         AS by_roots
                 FROM "g"._flank
                 WHERE is_near
@@ -1442,7 +1442,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
-    SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    SELECT v, x, system.main.min(old_l) AS old_l, system.main.min(l) AS l
     FROM (
         SELECT v, x, l AS old_l, NULL AS l
         FROM (
@@ -1453,7 +1453,7 @@ FROM (
     ) AS states
     WHERE v < x OR x NOT IN (SELECT v FROM roots)
     GROUP BY v, x
-    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+    HAVING system.main.min(old_l) IS DISTINCT FROM system.main.min(l)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1485,7 +1485,7 @@ FROM (
         ) AS known ON known.v = start.v AND known.x = goal.x
         WHERE start.apart AND goal.apart AND known.v IS NULL
     )
-    SELECT system.min(v), system.max(x), system.min(old_l) AS old_l, system.min(l) AS l FROM offer GROUP BY system.least(v, x), system.greatest(v, x)
+    SELECT system.main.min(v), system.main.max(x), system.main.min(old_l) AS old_l, system.main.min(l) AS l FROM offer GROUP BY system.main.least(v, x), system.main.greatest(v, x)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1534,7 +1534,7 @@ WHERE kept.v = step.v AND kept.y = step.y;
 CREATE TRIGGER dynfo_insert_024_derive_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
-SELECT child.v, system.min(parent.x) AS x, child.x AS y
+SELECT child.v, system.main.min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
     WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
@@ -1555,7 +1555,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".site_rows (f, word, a, b)
 SELECT f, "g".starting_at(word, a) AS word, a, b
 FROM "g".boundary, "g".latest
-WHERE system.list_contains(word, a) AND system.list_contains(word, b);
+WHERE system.main.list_contains(word, a) AND system.main.list_contains(word, b);
 
 -- An insert keeps the graph planar exactly when its ends share a face.
 CREATE TRIGGER dynfo_insert_026_judge_insert AFTER INSERT ON "g".edge
@@ -1569,15 +1569,15 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
         SELECT *, state = 'holds' AND NOT many AND f IS NULL AS is_crossed,
             CASE
                 WHEN is_crossed THEN 'not planar: the ends of an added edge share no face'
-                WHEN system.least(system.length(at_a), system.length(at_b)) < 3 THEN 'not 3-connected: a vertex has fewer than three neighbours'
+                WHEN system.main.least(system.main.length(at_a), system.main.length(at_b)) < 3 THEN 'not 3-connected: a vertex has fewer than three neighbours'
             END AS found,
             CASE
                 WHEN is_crossed THEN [a, b]
-                WHEN system.length(at_a) < 3 THEN at_a
-                WHEN system.length(at_b) < 3 THEN at_b
+                WHEN system.main.length(at_a) < 3 THEN at_a
+                WHEN system.main.length(at_b) < 3 THEN at_b
             END AS evidence
         FROM "g".program, "g".latest, (
-            SELECT system.min(f) AS f, system.min(at_a, 3) AS at_a, system.min(at_b, 3) AS at_b
+            SELECT system.main.min(f) AS f, system.main.min(at_a, 3) AS at_a, system.main.min(at_b, 3) AS at_b
             FROM (
                 SELECT f, NULL AS at_a, NULL AS at_b FROM "g".site
                 UNION ALL
@@ -1589,7 +1589,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
     WHERE name = 'planar' AND (many OR a IS NOT NULL) AND (found IS NOT NULL OR (
         state = 'holds' AND NOT many
         OR reason[1:10] = 'not planar'
-        OR (system.list_contains(witness, a) OR system.list_contains(witness, b))
+        OR (system.main.list_contains(witness, a) OR system.main.list_contains(witness, b))
     ) IS NOT TRUE)
 ) AS step
 WHERE kept.name = step.name;
@@ -1598,7 +1598,7 @@ WHERE kept.name = step.name;
 CREATE TRIGGER dynfo_insert_027_enforce_planar AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo NotInClass: ' || message) FROM (
+SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'planar is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -1621,8 +1621,8 @@ CREATE TRIGGER dynfo_insert_029_split_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".boundary (f, word)
 SELECT
-    unnest([f, system.greatest(f, (SELECT system.max(f) FROM "g".boundary)) + 1]) AS f,
-    unnest([word[1:system.list_position(word, b)], word[system.list_position(word, b):] || [a]]) AS word
+    unnest([f, system.main.greatest(f, (SELECT system.main.max(f) FROM "g".boundary)) + 1]) AS f,
+    unnest([word[1:system.main.list_position(word, b)], word[system.main.list_position(word, b):] || [a]]) AS word
 FROM "g".site;
 
 -- At each end, the new edge goes between the two edges of the face.
@@ -1632,7 +1632,7 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored, word[1:gap] || [other] || word[gap + 1:] AS word
     FROM (
         SELECT v, mirrored, word, other,
-            system.list_position(word, CASE WHEN mirrored THEN walk[2] ELSE walk[-1] END) AS gap
+            system.main.list_position(word, CASE WHEN mirrored THEN walk[2] ELSE walk[-1] END) AS gap
         FROM "g".rotation
         JOIN (
             SELECT unnest([a, b]) AS v, unnest([b, a]) AS other,
@@ -1649,14 +1649,14 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 WITH near AS NOT MATERIALIZED (
     -- The distances in the graph that has the edge.
-    SELECT x, system.least(to_a, to_b + 1) AS to_a, system.least(to_b, to_a + 1) AS to_b, pole
+    SELECT x, system.main.least(to_a, to_b + 1) AS to_a, system.main.least(to_b, to_a + 1) AS to_b, pole
     FROM "g".reach
 ),
 pair AS (
     SELECT level.v, level.x, l, start.pole AS first, goal.pole AS last,
         l >= start.to_a + goal.to_a AS via_a,
         l >= start.to_b + goal.to_b AS via_b,
-        l > system.least(start.to_a + goal.to_b, start.to_b + goal.to_a) AS crosses
+        l > system.main.least(start.to_a + goal.to_b, start.to_b + goal.to_a) AS crosses
     FROM "g".level
     JOIN (SELECT * FROM near WHERE EXISTS (SELECT 1 FROM "g".site)) AS start
         ON start.x = level.v
@@ -1693,7 +1693,7 @@ WITH ends AS (
     WHERE v = a OR v = b
 ),
 approach AS (
-    SELECT v, u, mirrored, pole, turns AS prefix, system.length(turns) + 1 AS i,
+    SELECT v, u, mirrored, pole, turns AS prefix, system.main.length(turns) + 1 AS i,
         "g".turn(word, parent, other) AS gap
     FROM "g"._seen JOIN ends USING (pole, mirrored)
     WHERE x = pole AND parent <> other
@@ -1701,7 +1701,7 @@ approach AS (
 -- The parent rides along as a last letter, which never decides a comparison.
 onward AS (
     SELECT other AS onto, mirrored, x,
-        system.min(["g".turn(word, other, u)] || turns || [parent]) AS word
+        system.main.min(["g".turn(word, other, u)] || turns || [parent]) AS word
     FROM "g"._seen JOIN ends USING (pole, mirrored)
     WHERE v = pole
     GROUP BY other, mirrored, x
@@ -1719,10 +1719,10 @@ won AS (
     SELECT row, v, u, mirrored, x, offer.onto, head
     FROM (SELECT * FROM "g"._seen WHERE onto IS NOT NULL) AS old
     FULL JOIN offer USING (v, u, mirrored, x)
-    WHERE row IS NULL OR system.length(turns) >= l OR turns >= head
+    WHERE row IS NULL OR system.main.length(turns) >= l OR turns >= head
 )
 SELECT row, v, u, mirrored, x, coalesce(word[-1], onto) AS parent,
-    head || coalesce(word[1:system.length(word) - 1], []) AS turns, false AS shifted
+    head || coalesce(word[1:system.main.length(word) - 1], []) AS turns, false AS shifted
 FROM won LEFT JOIN onward USING (onto, mirrored, x)
 UNION ALL
 SELECT row, v, u, mirrored, x, parent,
@@ -1815,7 +1815,7 @@ WHERE kept.v = step.v;
 CREATE TRIGGER dynfo_insert_045_derive_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".emb (v, x, n)
-SELECT rotation.v, unnest(word) AS x, system.generate_subscripts(word, 1) - 1 AS n
+SELECT rotation.v, unnest(word) AS x, system.main.generate_subscripts(word, 1) - 1 AS n
 FROM "g".rotation
 JOIN (
     SELECT DISTINCT unnest([a, b]) AS v FROM "g".site
@@ -1828,7 +1828,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT f FROM "g".site
     UNION
-    SELECT f FROM "g".boundary, "g".latest WHERE system.list_contains(word, a) AND system.list_contains(word, b)
+    SELECT f FROM "g".boundary, "g".latest WHERE system.main.list_contains(word, a) AND system.main.list_contains(word, b)
 ) AS step
 WHERE kept.f = step.f;
 
@@ -1836,7 +1836,7 @@ WHERE kept.f = step.f;
 CREATE TRIGGER dynfo_insert_047_derive_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".face (f, x, y, z)
-SELECT f, x, y, unnest(word[1:system.list_position(word, y)]) AS z
+SELECT f, x, y, unnest(word[1:system.main.list_position(word, y)]) AS z
 FROM (
     SELECT f, x, "g".starting_at(word, x) AS word, unnest(word) AS y
     FROM (
@@ -1845,7 +1845,7 @@ FROM (
         JOIN (
             SELECT f FROM "g".site
             UNION
-            SELECT f FROM "g".boundary, "g".latest WHERE system.list_contains(word, a) AND system.list_contains(word, b)
+            SELECT f FROM "g".boundary, "g".latest WHERE system.main.list_contains(word, a) AND system.main.list_contains(word, b)
         ) AS touched ON touched.f = boundary.f
     ) AS corner
 ) AS walk;
@@ -1862,7 +1862,7 @@ WHERE kept.v = step.v AND kept.t = step.t;
 CREATE TRIGGER dynfo_insert_049_derive_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".cbfs_edges (v, ve, mirrored, s, t)
-SELECT way.v, arc.y AS ve, way.mirrored, system.arg_min(parent, "g".turn(rotation.word, arc.y, u)) AS s, way.x AS t
+SELECT way.v, arc.y AS ve, way.mirrored, system.main.arg_min(parent, "g".turn(rotation.word, arc.y, u)) AS s, way.x AS t
 FROM "g".trail AS way
 JOIN (
     SELECT DISTINCT v, x AS t FROM "g".passing
@@ -1884,7 +1884,7 @@ CREATE TRIGGER dynfo_insert_051_derive_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".canon (v, ve, mirrored, x, word)
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
-    coalesce(system.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+    coalesce(system.main.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
 FROM (
     SELECT v, u, mirrored, x, turns FROM "g".trail
     UNION ALL
@@ -1915,13 +1915,13 @@ INSERT INTO "g".cpath (v, ve, mirrored, x, y, z)
 SELECT v, ve, mirrored, prefix.x, y, canon.x AS z
 FROM (
     SELECT v, ve, mirrored, x, y, CASE
-        WHEN i <= system.length(down) THEN down[1:i]
-        ELSE up[1:i - system.length(down) - 1]
+        WHEN i <= system.main.length(down) THEN down[1:i]
+        ELSE up[1:i - system.main.length(down) - 1]
     END AS word
     FROM (
         SELECT up.v, up.ve, up.mirrored, up.x, down.x AS y,
             up.word AS up, down.word AS down,
-            system.generate_subscripts(down.word || [0] || up.word, 1) AS i
+            system.main.generate_subscripts(down.word || [0] || up.word, 1) AS i
         FROM "g".canon AS up
         JOIN "g".canon AS down USING (v, ve, mirrored)
         JOIN (
@@ -1931,9 +1931,9 @@ FROM (
         ) AS touched ON touched.v = up.v AND touched.x = up.x AND touched.y = down.x
     ) AS place
     WHERE CASE
-        WHEN i <= system.length(down) THEN down[1:i] <> up[1:i]
-        WHEN i > system.length(down) + system.length(up) THEN true
-        ELSE up[1:i - system.length(down)] <> down[1:i - system.length(down)]
+        WHEN i <= system.main.length(down) THEN down[1:i] <> up[1:i]
+        WHEN i > system.main.length(down) + system.main.length(up) THEN true
+        ELSE up[1:i - system.main.length(down)] <> down[1:i - system.main.length(down)]
     END
 ) AS prefix
 JOIN "g".canon USING (v, ve, mirrored, word);
@@ -2008,13 +2008,13 @@ WHERE NOT kept.padding;
 CREATE TRIGGER 􏿿dynfo_insert_065_refuse_unseen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
         FROM "g".edge
         LEFT JOIN "g".universe AS a ON a.name = edge.source
         LEFT JOIN "g".universe AS b ON b.name = edge.target
@@ -2022,7 +2022,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -2030,7 +2030,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_delete_000_refuse_session AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -2038,7 +2038,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The statement's edges over ids.
@@ -2060,7 +2060,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
+        SELECT system.main.min([a, b]) AS lowest, system.main.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -2095,10 +2095,10 @@ SELECT x, to_a, to_b, CASE WHEN to_a < to_b THEN a WHEN to_b < to_a THEN b END A
     w, true AS grows
 FROM (
     SELECT x, a, b, w,
-        system.min(CASE WHEN v = a THEN l END) AS to_a,
-        system.min(CASE WHEN v = b THEN l END) AS to_b,
-        system.min(CASE WHEN beside = a THEN l + step END) AS beside_a,
-        system.min(CASE WHEN beside = b THEN l + step END) AS beside_b
+        system.main.min(CASE WHEN v = a THEN l END) AS to_a,
+        system.main.min(CASE WHEN v = b THEN l END) AS to_b,
+        system.main.min(CASE WHEN beside = a THEN l + step END) AS beside_a,
+        system.main.min(CASE WHEN beside = b THEN l + step END) AS beside_b
     FROM "g".level JOIN probe USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
@@ -2107,8 +2107,8 @@ FROM (
 CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
-SELECT system.count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
-    <= system.count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
+SELECT system.main.count(CASE WHEN to_a < to_b OR to_b IS NULL THEN x END)
+    <= system.main.count(CASE WHEN to_b < to_a OR to_a IS NULL THEN x END) AS from_a
 FROM "g".reach
 WHERE moved;
 
@@ -2117,7 +2117,7 @@ CREATE TRIGGER dynfo_delete_007_detours AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH sided AS (
-    SELECT x, system.least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
+    SELECT x, system.main.least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
         to_a IS NULL OR to_b IS NULL AS apart
     FROM "g".reach, "g".choice
     WHERE moved
@@ -2129,7 +2129,7 @@ gate AS (
     FROM "g".arc AS arc JOIN near USING (x) ANTI JOIN near AS inside ON inside.x = arc.y
 ),
 head AS (
-    SELECT near.x AS v, t, system.min(l + w) AS l
+    SELECT near.x AS v, t, system.main.min(l + w) AS l
     FROM "g".level AS level JOIN gate ON level.v = s JOIN near USING (x)
     GROUP BY near.x, t
 ),
@@ -2146,11 +2146,11 @@ over_edge AS (
     WHERE level.v IN (SELECT x FROM near) AND level.x IN (SELECT x FROM far)
         AND l = coalesce(up + down, 0)
 )
-SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, system.min(head.l + tail.l) AS l
+SELECT over_edge.v, over_edge.x, over_edge.l AS old_l, system.main.min(head.l + tail.l) AS l
 -- The second join is probed most, and `head`, of the near side, is the smaller table.
 FROM over_edge LEFT JOIN tail USING (x) LEFT JOIN head USING (t, v)
 GROUP BY over_edge.v, over_edge.x, over_edge.l
-HAVING system.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
+HAVING system.main.min(head.l + tail.l) IS DISTINCT FROM over_edge.l;
 
 -- Charge the next steps to the driver's budget, if it has set one. (bulk)
 CREATE TRIGGER dynfo_delete_008_weigh_ends AFTER DELETE ON "g".edge
@@ -2165,9 +2165,9 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
         )
         -- New edges may join all that their ends reach. A row is searched and compared, and then
         -- read again for each changed edge at its root.
-        SELECT system.greatest(
-            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
-        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
+        SELECT system.main.greatest(
+            system.main.count(*), system.main.count(DISTINCT x) * (SELECT 2 * system.main.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.main.count(*) FROM "g".link) / system.main.greatest(system.main.count(DISTINCT v), 1)) AS pairs
         FROM (
             SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
         ) AS stored
@@ -2180,7 +2180,7 @@ CREATE TRIGGER dynfo_delete_009_search_from_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT v
@@ -2216,9 +2216,9 @@ FROM (
     -- The shorter state is the old one for an edge that grows, and else the new one.
     measured AS (
         SELECT e, x, is_start, w, grows,
-            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+            system.main.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
         FROM (
             SELECT v, x, l AS old_l, NULL AS l
             FROM (
@@ -2235,7 +2235,7 @@ FROM (
         SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
     ),
     sizes AS (
-        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        SELECT e, system.main.count(*) AS both_sides, system.main.count(CASE WHEN is_start THEN x END) AS starts
         FROM moved
         GROUP BY e
     )
@@ -2253,10 +2253,10 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
     SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
     FROM "g"._budget AS budget, (
-        SELECT system.least(by_pairs, by_roots) AS pairs
+        SELECT system.main.least(by_pairs, by_roots) AS pairs
         FROM (
-            SELECT system.sum(partners) / 4 AS by_pairs,
-                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+            SELECT system.main.sum(partners) / 4 AS by_pairs,
+                2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                     AS by_roots
             FROM "g"._flank
             WHERE is_near
@@ -2270,13 +2270,13 @@ CREATE TRIGGER dynfo_delete_012_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT x AS v
             FROM "g"._flank, (
-                SELECT system.sum(partners) / 4 AS by_pairs,
-                    2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                SELECT system.main.sum(partners) / 4 AS by_pairs,
+                    2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                         AS by_roots
                 FROM "g"._flank
                 WHERE is_near
@@ -2297,7 +2297,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
-    SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    SELECT v, x, system.main.min(old_l) AS old_l, system.main.min(l) AS l
     FROM (
         SELECT v, x, l AS old_l, NULL AS l
         FROM (
@@ -2308,7 +2308,7 @@ FROM (
     ) AS states
     WHERE v < x OR x NOT IN (SELECT v FROM roots)
     GROUP BY v, x
-    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+    HAVING system.main.min(old_l) IS DISTINCT FROM system.main.min(l)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -2348,7 +2348,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
     SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
     FROM "g"._budget AS budget, (
-        SELECT 2 * system.count(*) AS pairs FROM "g"._suspect
+        SELECT 2 * system.main.count(*) AS pairs FROM "g"._suspect
     ) AS cost
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
@@ -2367,7 +2367,7 @@ FROM (
         ANTI JOIN suspect AS inside ON inside.v = suspect.v AND inside.x = arc.y
     ),
     found AS (
-        WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
             SELECT v, y AS x, CAST(-1 AS INTEGER) AS l FROM rim WHERE leads_out
             UNION ALL
             SELECT v, x, CAST(l + w AS INTEGER)
@@ -2451,7 +2451,7 @@ WHERE kept.v = step.v AND kept.y = step.y;
 CREATE TRIGGER dynfo_delete_023_derive_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
-SELECT child.v, system.min(parent.x) AS x, child.x AS y
+SELECT child.v, system.main.min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
     WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
@@ -2472,7 +2472,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".site_rows (f, word, a, b)
 SELECT f, "g".starting_at(word, a) AS word, a, b
 FROM "g".boundary, "g".latest
-WHERE system.list_contains(word, a) AND system.list_contains(word, b);
+WHERE system.main.list_contains(word, a) AND system.main.list_contains(word, b);
 
 -- It stays 3-connected exactly when no third face meets both faces of the edge elsewhere.
 CREATE TRIGGER dynfo_delete_025_judge_delete AFTER DELETE ON "g".edge
@@ -2485,14 +2485,14 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
     FROM (
         SELECT *, CASE WHEN evidence IS NOT NULL THEN 'not 3-connected: removing the witness disconnects it' END AS found
         FROM "g".program, "g".latest, (
-            SELECT system.min(pair) AS evidence
+            SELECT system.main.min(pair) AS evidence
             FROM (
-                SELECT [system.arg_min(x, side), system.arg_max(x, side)] AS pair
+                SELECT [system.main.arg_min(x, side), system.main.arg_max(x, side)] AS pair
                 FROM (SELECT f, unnest(word) AS x FROM "g".boundary) AS third
                 JOIN (SELECT f AS side, unnest(word) AS x, a, b FROM "g".site) AS rim USING (x)
                 WHERE x <> a AND x <> b
                 GROUP BY f
-                HAVING system.min(side) < system.max(side)
+                HAVING system.main.min(side) < system.main.max(side)
             ) AS separating
         ) AS summary
     ) AS finding
@@ -2507,7 +2507,7 @@ WHERE kept.name = step.name;
 CREATE TRIGGER dynfo_delete_026_enforce_planar AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo NotInClass: ' || message) FROM (
+SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'planar is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -2529,7 +2529,7 @@ WHERE kept.f = step.f;
 CREATE TRIGGER dynfo_delete_028_merge_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".boundary (f, word)
-SELECT system.least(there.f, back.f) AS f, there.word || back.word[3:] AS word
+SELECT system.main.least(there.f, back.f) AS f, there.word || back.word[3:] AS word
 FROM "g".site AS there, "g".site AS back
 WHERE there.word[-1] = back.word[2];
 
@@ -2539,14 +2539,14 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 WITH near AS NOT MATERIALIZED (
     -- The distances in the graph that has the edge.
-    SELECT x, system.least(to_a, to_b + 1) AS to_a, system.least(to_b, to_a + 1) AS to_b, pole
+    SELECT x, system.main.least(to_a, to_b + 1) AS to_a, system.main.least(to_b, to_a + 1) AS to_b, pole
     FROM "g".reach
 ),
 pair AS (
     SELECT level.v, level.x, l, start.pole AS first, goal.pole AS last,
         l >= start.to_a + goal.to_a AS via_a,
         l >= start.to_b + goal.to_b AS via_b,
-        l > system.least(start.to_a + goal.to_b, start.to_b + goal.to_a) AS crosses
+        l > system.main.least(start.to_a + goal.to_b, start.to_b + goal.to_a) AS crosses
     FROM "g".level
     JOIN (SELECT * FROM near WHERE EXISTS (SELECT 1 FROM "g".site)) AS start
         ON start.x = level.v
@@ -2570,7 +2570,7 @@ CREATE TRIGGER dynfo_delete_030_find_crossings AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._crossing_rows (v, x, s, t, grown)
 WITH half AS NOT MATERIALIZED (
-    SELECT x, system.least(to_a, to_b) AS hops, pole, moved FROM "g".reach WHERE pole IS NOT NULL
+    SELECT x, system.main.least(to_a, to_b) AS hops, pole, moved FROM "g".reach WHERE pole IS NOT NULL
 ),
 pair AS MATERIALIZED (
     SELECT v, passing.x, l, goal.moved, l > start.hops + 1 + goal.hops AS grown
@@ -2628,7 +2628,7 @@ WITH ends AS (
     WHERE v = a OR v = b
 ),
 approach AS (
-    SELECT v, u, mirrored, pole, turns AS prefix, system.length(turns) + 1 AS i,
+    SELECT v, u, mirrored, pole, turns AS prefix, system.main.length(turns) + 1 AS i,
         "g".turn(word, parent, other) AS gap
     FROM "g"._seen JOIN ends USING (pole, mirrored)
     WHERE x = pole AND parent <> other
@@ -2656,7 +2656,7 @@ CREATE TRIGGER dynfo_delete_035_narrow_rotations AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored,
-        word[1:system.list_position(word, other) - 1] || word[system.list_position(word, other) + 1:] AS word
+        word[1:system.main.list_position(word, other) - 1] || word[system.main.list_position(word, other) + 1:] AS word
     FROM "g".rotation
     JOIN (SELECT unnest([a, b]) AS v, unnest([b, a]) AS other FROM "g".latest) AS ends USING (v)
 ) AS step
@@ -2677,7 +2677,7 @@ part AS (
 -- The parent rides along as a last letter, which never decides a comparison.
 tail AS (
     SELECT s, t, mirrored, x,
-        coalesce(system.min(["g".turn(word, s, u)] || turns || [parent]), [s]) AS word
+        coalesce(system.main.min(["g".turn(word, s, u)] || turns || [parent]), [s]) AS word
     FROM (SELECT DISTINCT s, t, t AS v, x FROM "g"._crossing) AS onward
     JOIN "g".rotation USING (v)
     LEFT JOIN part USING (v, mirrored, x)
@@ -2690,9 +2690,9 @@ head AS (
     JOIN "g".rotation ON rotation.v = s
     LEFT JOIN part ON part.v = outward.v AND part.mirrored = rotation.mirrored AND x = s
 )
-SELECT v, u, mirrored, x, word[-1] AS parent, word[1:system.length(word) - 1] AS turns
+SELECT v, u, mirrored, x, word[-1] AS parent, word[1:system.main.length(word) - 1] AS turns
 FROM (
-    SELECT v, u, mirrored, x, system.min(head.word || tail.word) AS word
+    SELECT v, u, mirrored, x, system.main.min(head.word || tail.word) AS word
     FROM "g"._crossing
     JOIN head USING (v, s, t)
     LEFT JOIN (SELECT * FROM "g"._revised WHERE NOT shifted) AS gone
@@ -2772,7 +2772,7 @@ WHERE kept.v = step.v;
 CREATE TRIGGER dynfo_delete_046_derive_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".emb (v, x, n)
-SELECT rotation.v, unnest(word) AS x, system.generate_subscripts(word, 1) - 1 AS n
+SELECT rotation.v, unnest(word) AS x, system.main.generate_subscripts(word, 1) - 1 AS n
 FROM "g".rotation
 JOIN (
     SELECT DISTINCT unnest([a, b]) AS v FROM "g".site
@@ -2785,7 +2785,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT f FROM "g".site
     UNION
-    SELECT f FROM "g".boundary, "g".latest WHERE system.list_contains(word, a) AND system.list_contains(word, b)
+    SELECT f FROM "g".boundary, "g".latest WHERE system.main.list_contains(word, a) AND system.main.list_contains(word, b)
 ) AS step
 WHERE kept.f = step.f;
 
@@ -2793,7 +2793,7 @@ WHERE kept.f = step.f;
 CREATE TRIGGER dynfo_delete_048_derive_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".face (f, x, y, z)
-SELECT f, x, y, unnest(word[1:system.list_position(word, y)]) AS z
+SELECT f, x, y, unnest(word[1:system.main.list_position(word, y)]) AS z
 FROM (
     SELECT f, x, "g".starting_at(word, x) AS word, unnest(word) AS y
     FROM (
@@ -2802,7 +2802,7 @@ FROM (
         JOIN (
             SELECT f FROM "g".site
             UNION
-            SELECT f FROM "g".boundary, "g".latest WHERE system.list_contains(word, a) AND system.list_contains(word, b)
+            SELECT f FROM "g".boundary, "g".latest WHERE system.main.list_contains(word, a) AND system.main.list_contains(word, b)
         ) AS touched ON touched.f = boundary.f
     ) AS corner
 ) AS walk;
@@ -2819,7 +2819,7 @@ WHERE kept.v = step.v AND kept.t = step.t;
 CREATE TRIGGER dynfo_delete_050_derive_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".cbfs_edges (v, ve, mirrored, s, t)
-SELECT way.v, arc.y AS ve, way.mirrored, system.arg_min(parent, "g".turn(rotation.word, arc.y, u)) AS s, way.x AS t
+SELECT way.v, arc.y AS ve, way.mirrored, system.main.arg_min(parent, "g".turn(rotation.word, arc.y, u)) AS s, way.x AS t
 FROM "g".trail AS way
 JOIN (
     SELECT DISTINCT v, x AS t FROM "g".passing
@@ -2841,7 +2841,7 @@ CREATE TRIGGER dynfo_delete_052_derive_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".canon (v, ve, mirrored, x, word)
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
-    coalesce(system.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
+    coalesce(system.main.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
 FROM (
     SELECT v, u, mirrored, x, turns FROM "g".trail
     UNION ALL
@@ -2872,13 +2872,13 @@ INSERT INTO "g".cpath (v, ve, mirrored, x, y, z)
 SELECT v, ve, mirrored, prefix.x, y, canon.x AS z
 FROM (
     SELECT v, ve, mirrored, x, y, CASE
-        WHEN i <= system.length(down) THEN down[1:i]
-        ELSE up[1:i - system.length(down) - 1]
+        WHEN i <= system.main.length(down) THEN down[1:i]
+        ELSE up[1:i - system.main.length(down) - 1]
     END AS word
     FROM (
         SELECT up.v, up.ve, up.mirrored, up.x, down.x AS y,
             up.word AS up, down.word AS down,
-            system.generate_subscripts(down.word || [0] || up.word, 1) AS i
+            system.main.generate_subscripts(down.word || [0] || up.word, 1) AS i
         FROM "g".canon AS up
         JOIN "g".canon AS down USING (v, ve, mirrored)
         JOIN (
@@ -2888,9 +2888,9 @@ FROM (
         ) AS touched ON touched.v = up.v AND touched.x = up.x AND touched.y = down.x
     ) AS place
     WHERE CASE
-        WHEN i <= system.length(down) THEN down[1:i] <> up[1:i]
-        WHEN i > system.length(down) + system.length(up) THEN true
-        ELSE up[1:i - system.length(down)] <> down[1:i - system.length(down)]
+        WHEN i <= system.main.length(down) THEN down[1:i] <> up[1:i]
+        WHEN i > system.main.length(down) + system.main.length(up) THEN true
+        ELSE up[1:i - system.main.length(down)] <> down[1:i - system.main.length(down)]
     END
 ) AS prefix
 JOIN "g".canon USING (v, ve, mirrored, word);
@@ -2971,13 +2971,13 @@ WHERE NOT kept.padding;
 CREATE TRIGGER 􏿿dynfo_delete_067_refuse_unseen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
         FROM "g".edge
         LEFT JOIN "g".universe AS a ON a.name = edge.source
         LEFT JOIN "g".universe AS b ON b.name = edge.target
@@ -2985,7 +2985,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
@@ -2993,7 +2993,7 @@ WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 CREATE TRIGGER dynfo_update_000_refuse_session AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
     WHERE getvariable('dynfo_routine') <> txid_current()
     UNION ALL
@@ -3001,14 +3001,14 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     WHERE current_setting('default_collation') <> ''
     UNION ALL
     SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
-    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
 ) AS step;
 
 -- The graph is simple: no NULL end, no loop, and each edge once.
 CREATE TRIGGER dynfo_update_001_refuse_bad_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT CASE
         WHEN source = target THEN 'a loop at ' || source || ' is no edge of a simple graph'
         ELSE 'a vertex name cannot be NULL'
@@ -3016,12 +3016,12 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
     FROM inserted
     WHERE source IS NULL OR target IS NULL OR source = target
     UNION ALL
-    SELECT 'the edge ' || system.least(source, target) || ' - ' || system.greatest(source, target)
+    SELECT 'the edge ' || system.main.least(source, target) || ' - ' || system.main.greatest(source, target)
         || ' would be there twice; give each edge once, either way round'
     FROM "g".edge
     WHERE source IN (SELECT unnest([source, target]) FROM inserted) AND source <> target
-    GROUP BY system.least(source, target), system.greatest(source, target)
-    HAVING system.min(rowid) < system.max(rowid)
+    GROUP BY system.main.least(source, target), system.main.greatest(source, target)
+    HAVING system.main.min(rowid) < system.main.max(rowid)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -3029,7 +3029,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_002_refuse_ambiguous_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
         AS message
     FROM inserted ANTI JOIN "g".edge USING (source, target)
@@ -3046,9 +3046,9 @@ FROM (
         FROM (SELECT unnest([source, target]) AS name, unnest([0, 1]) AS place FROM inserted) AS mention ANTI JOIN "g".vertex USING (name)
     )
     SELECT name, 0 AS line, place
-    FROM fresh, (SELECT system.min(name) = system.max(name) AS alone FROM fresh) AS summary
+    FROM fresh, (SELECT system.main.min(name) = system.main.max(name) AS alone FROM fresh) AS summary
     WHERE alone
-    OR (SELECT system.min([source, target]) = system.max([source, target]) FROM inserted)
+    OR (SELECT system.main.min([source, target]) = system.main.max([source, target]) FROM inserted)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -3080,7 +3080,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_update_006_find_links AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b, old_w, w)
-SELECT system.least(a, b) AS a, system.greatest(a, b) AS b, system.min(old_w) AS old_w, system.min(w) AS w
+SELECT system.main.least(a, b) AS a, system.main.greatest(a, b) AS b, system.main.min(old_w) AS old_w, system.main.min(w) AS w
 FROM (
     SELECT a.id AS a, b.id AS b, 1 AS old_w, NULL AS w
     FROM deleted AS changed
@@ -3093,7 +3093,7 @@ FROM (
     JOIN "g".universe AS b ON b.name = changed.target
 ) AS states
 GROUP BY 1, 2
-HAVING system.min(old_w) IS DISTINCT FROM system.min(w);
+HAVING system.main.min(old_w) IS DISTINCT FROM system.main.min(w);
 
 -- Note whether one edge changes or many. One transaction at a time writes this row.
 CREATE TRIGGER dynfo_update_007_describe AFTER UPDATE ON "g".edge
@@ -3105,7 +3105,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
         CASE WHEN lowest = highest THEN lowest[2] END AS b,
         coalesce(lowest <> highest, false) AS many
     FROM "g".latest, (
-        SELECT system.min([a, b]) AS lowest, system.max([a, b]) AS highest FROM "g".link
+        SELECT system.main.min([a, b]) AS lowest, system.main.max([a, b]) AS highest FROM "g".link
     ) AS span
 ) AS step;
 
@@ -3141,9 +3141,9 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
         )
         -- New edges may join all that their ends reach. A row is searched and compared, and then
         -- read again for each changed edge at its root.
-        SELECT system.greatest(
-            system.count(*), system.count(DISTINCT x) * (SELECT 2 * system.count(*) FROM "g".link WHERE old_w IS NULL)
-        ) * (2 + 4 * (SELECT system.count(*) FROM "g".link) / system.greatest(system.count(DISTINCT v), 1)) AS pairs
+        SELECT system.main.greatest(
+            system.main.count(*), system.main.count(DISTINCT x) * (SELECT 2 * system.main.count(*) FROM "g".link WHERE old_w IS NULL)
+        ) * (2 + 4 * (SELECT system.main.count(*) FROM "g".link) / system.main.greatest(system.main.count(DISTINCT v), 1)) AS pairs
         FROM (
             SELECT v, x, l FROM "g".level WHERE v IN (SELECT v FROM roots)
         ) AS stored
@@ -3156,7 +3156,7 @@ CREATE TRIGGER dynfo_update_012_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT v
@@ -3192,9 +3192,9 @@ FROM (
     -- The shorter state is the old one for an edge that grows, and else the new one.
     measured AS (
         SELECT e, x, is_start, w, grows,
-            system.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
-            system.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
+            system.main.min(CASE WHEN is_own AND grows THEN old_l WHEN is_own THEN l END) AS own,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN old_l ELSE l END) AS shorter,
+            system.main.min(CASE WHEN is_own THEN NULL WHEN grows THEN l ELSE old_l END) AS longer
         FROM (
             SELECT v, x, l AS old_l, NULL AS l
             FROM (
@@ -3211,7 +3211,7 @@ FROM (
         SELECT * FROM measured WHERE own + w = shorter AND coalesce(shorter < longer, true)
     ),
     sizes AS (
-        SELECT e, system.count(*) AS both_sides, system.count(CASE WHEN is_start THEN x END) AS starts
+        SELECT e, system.main.count(*) AS both_sides, system.main.count(CASE WHEN is_start THEN x END) AS starts
         FROM moved
         GROUP BY e
     )
@@ -3229,10 +3229,10 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
     SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
     FROM "g"._budget AS budget, (
-        SELECT system.least(by_pairs, by_roots) AS pairs
+        SELECT system.main.least(by_pairs, by_roots) AS pairs
         FROM (
-            SELECT system.sum(partners) / 4 AS by_pairs,
-                2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+            SELECT system.main.sum(partners) / 4 AS by_pairs,
+                2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                     AS by_roots
             FROM "g"._flank
             WHERE is_near
@@ -3246,13 +3246,13 @@ CREATE TRIGGER dynfo_update_015_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
-    WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+    WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
             SELECT DISTINCT x AS v
             FROM "g"._flank, (
-                SELECT system.sum(partners) / 4 AS by_pairs,
-                    2 * system.count(DISTINCT x) * (SELECT system.count(*) / system.greatest(system.count(DISTINCT v), 1) FROM "g".sweep)
+                SELECT system.main.sum(partners) / 4 AS by_pairs,
+                    2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
                         AS by_roots
                 FROM "g"._flank
                 WHERE is_near
@@ -3273,7 +3273,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH roots AS (SELECT v FROM "g".sweep WHERE l = 0)
-    SELECT v, x, system.min(old_l) AS old_l, system.min(l) AS l
+    SELECT v, x, system.main.min(old_l) AS old_l, system.main.min(l) AS l
     FROM (
         SELECT v, x, l AS old_l, NULL AS l
         FROM (
@@ -3284,7 +3284,7 @@ FROM (
     ) AS states
     WHERE v < x OR x NOT IN (SELECT v FROM roots)
     GROUP BY v, x
-    HAVING system.min(old_l) IS DISTINCT FROM system.min(l)
+    HAVING system.main.min(old_l) IS DISTINCT FROM system.main.min(l)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -3316,7 +3316,7 @@ FROM (
         ) AS known ON known.v = start.v AND known.x = goal.x
         WHERE start.apart AND goal.apart AND known.v IS NULL
     )
-    SELECT system.min(v), system.max(x), system.min(old_l) AS old_l, system.min(l) AS l FROM offer GROUP BY system.least(v, x), system.greatest(v, x)
+    SELECT system.main.min(v), system.main.max(x), system.main.min(old_l) AS old_l, system.main.min(l) AS l FROM offer GROUP BY system.main.least(v, x), system.main.greatest(v, x)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -3356,7 +3356,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
     SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
     FROM "g"._budget AS budget, (
-        SELECT 2 * system.count(*) AS pairs FROM "g"._suspect
+        SELECT 2 * system.main.count(*) AS pairs FROM "g"._suspect
     ) AS cost
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
@@ -3375,7 +3375,7 @@ FROM (
         ANTI JOIN suspect AS inside ON inside.v = suspect.v AND inside.x = arc.y
     ),
     found AS (
-        WITH RECURSIVE wave USING KEY (v, x, system.min(l)) AS (
+        WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
             SELECT v, y AS x, CAST(-1 AS INTEGER) AS l FROM rim WHERE leads_out
             UNION ALL
             SELECT v, x, CAST(l + w AS INTEGER)
@@ -3465,7 +3465,7 @@ WHERE kept.v = step.v AND kept.y = step.y;
 CREATE TRIGGER dynfo_update_028_derive_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
-SELECT child.v, system.min(parent.x) AS x, child.x AS y
+SELECT child.v, system.main.min(parent.x) AS x, child.x AS y
 FROM "g".level AS child
 JOIN (
     WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
@@ -3494,7 +3494,7 @@ WHERE kept.name = step.name;
 CREATE TRIGGER dynfo_update_030_enforce_planar AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo NotInClass: ' || message) FROM (
+SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     SELECT 'planar is enforced, and ' || CASE state
         WHEN 'violated' THEN 'the graph would leave that class (' || reason || ')'
         ELSE 'SQL alone cannot tell if this statement keeps it; make smaller changes, '
@@ -3600,13 +3600,13 @@ WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable(
 CREATE TRIGGER 􏿿dynfo_update_045_refuse_unseen AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
-SELECT system.error('dynfo InvalidInput: ' || message) FROM (
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT system.least(a.id, b.id) AS x, system.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
+        SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
         FROM "g".edge
         LEFT JOIN "g".universe AS a ON a.name = edge.source
         LEFT JOIN "g".universe AS b ON b.name = edge.target
@@ -3614,7 +3614,7 @@ SELECT system.error('dynfo InvalidInput: ' || message) FROM (
         SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
-    HAVING system.sum(sign) <> 0
+    HAVING system.main.sum(sign) <> 0
 ) AS step
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 

@@ -6,6 +6,7 @@ import duckdb
 
 from dynfo.backends.blueprint import identifier, literal
 from dynfo.backends.duck.session import Session
+from dynfo.backends.duck.shadowing import qualify_functions
 from dynfo.errors import Conflict
 
 
@@ -29,12 +30,12 @@ def exclude_writers(session: Session, schema: str, table: str) -> None:
 
 def _has_missed_a_commit(session: Session, table: str) -> bool:
     """Rows that differ may be this transaction's own writes, but only if it has been alone."""
-    digest = f"SELECT txid_current(), system.sum(system.hash(dynfo_row)) FROM {table} AS dynfo_row"
+    digest = f"SELECT txid_current(), sum(hash(dynfo_row)) FROM {table} AS dynfo_row"
     [(connections,)] = session.rows("FROM duckdb_connection_count()")
     [(own, seen)] = session.rows(digest)
     # A table that this transaction has created is not there for the probe.
     with closing(session.connection.cursor()) as other, suppress(duckdb.CatalogException):
-        [(probe, committed)] = other.execute(digest).fetchall()
+        [(probe, committed)] = other.execute(qualify_functions(digest)).fetchall()
         session.own_probes.add(probe)
         was_alone = connections == 1 and all(t in session.own_probes for t in range(own + 1, probe))
         return bool(seen != committed and not was_alone)

@@ -45,12 +45,12 @@ def _built_in_functions() -> frozenset[str]:
 def qualify_functions(sql: str) -> str:
     """
     >>> qualify_functions("SELECT min(x), 'max(x)' FROM t AS least(x)")
-    "SELECT system.min(x), 'max(x)' FROM t AS least(x)"
+    "SELECT system.main.min(x), 'max(x)' FROM t AS least(x)"
     """
 
     def qualified(found: re.Match[str]) -> str:
         is_built_in = found["name"] and found["name"].lower() in _built_in_functions()
-        return f"system.{found[0]}" if is_built_in else found[0]
+        return f"system.main.{found[0]}" if is_built_in else found[0]
 
     return _CALL.sub(qualified, sql)
 
