@@ -1,17 +1,13 @@
 """The weight in a row of text, for edge lists and update streams alike."""
 
-import re
 from collections.abc import Callable, Sequence
 
 from dynfo.formats.graph_data import Caution
 from dynfo.formats.names import shown
 from dynfo.formats.table import Table
-from dynfo.formats.weights import Edge, Weights, ambiguous_point, text_weights
+from dynfo.formats.weights import Edge, Weights, ambiguous_point, is_weight, text_weights
 
 Cell = tuple[int, str]  # A line number and the text of one cell on that line.
-
-# For each delimiter that can occur inside a number, what may follow it there.
-_REST_OF_NUMBER = {" ": re.compile(r"\d{3}([.,]\d+)?"), ",": re.compile(r"\d+(\.\d+)?")}
 
 
 def weight_reader(table: Table, column: int) -> Callable[[int, list[str]], Cell]:
@@ -24,18 +20,17 @@ def weight_reader(table: Table, column: int) -> Callable[[int, list[str]], Cell]
     shortest = min(map(len, rows), default=0)
     same_suffix = len({tuple(cells[column + 1 : column + 2]) for cells in rows}) == 1
     is_settled = table.source.options.weight is not True or table.titles or table.is_konect
-    rest_of_number = None if is_settled else _REST_OF_NUMBER.get(table.delimiter)
 
     def row_weight(line: int, cells: list[str]) -> Cell:
-        if rest_of_number and len(cells) > column + 1:
-            following = cells[column + 1]
-            may_be_digits = len(cells) > shortest and rest_of_number.fullmatch(following)
+        if not is_settled and len(cells) > column + 1:
+            weight, following = cells[column : column + 2]
+            joined = weight + table.delimiter + following
+            may_be_digits = len(cells) > shortest and weight.isdigit() and is_weight(joined)
             may_be_unit = table.delimiter == " " and following[:1].isalpha() and not same_suffix
-            if may_be_digits or may_be_unit:
-                whole = shown(cells[column] + table.delimiter + following)
+            if table.delimiter and (may_be_digits or may_be_unit):
                 raise table.source.error(
-                    f"{whole} may be one weight; write it as a plain number, or, if the weight is "
-                    f"{shown(cells[column])}, give weight={column + 1} (--weight {column + 1})",
+                    f"{shown(joined)} may be one weight; write it as a plain number, or, if the "
+                    f"weight is {shown(weight)}, give weight={column + 1} (--weight {column + 1})",
                     line,
                 )
         return line, cells[column] if column < len(cells) else ""

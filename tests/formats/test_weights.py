@@ -296,6 +296,7 @@ def test_no_part_of_a_weight_is_dropped(header, rows, cause):
         ("+ a b 7 km\n+ b c 3 km", True),
         ("+ a b 7 500\n+ b c 3 501", True),
         ("+ a b 7 1700000000\n+ b c 3", True),
+        ("+,a,b,7.0,5\n+,b,c,3", True),
         ("+ a b 7 road\n+ b c 3 rail", 4),
     ],
 )
