@@ -1,4 +1,4 @@
-"""Readers and writers: graphs and update streams in, rows out. Nothing here knows of databases."""
+"""Reads graphs and update streams, and writes results. This package uses no back end."""
 
 from dynfo.formats.graph_data import GraphData, LoadReport
 from dynfo.formats.limits import MAX_NAME_LENGTH

@@ -10,8 +10,8 @@ from itertools import islice
 
 from dynfo.formats import limits
 from dynfo.formats.columns import NAME_ENDS
-from dynfo.formats.edge_lists import named_graph, with_attribute
-from dynfo.formats.graph_data import GraphData, LoadReport, first_seen_index
+from dynfo.formats.edge_lists import EdgeRecords, dict_weights
+from dynfo.formats.graph_data import GraphData, first_seen_index
 from dynfo.formats.names import shown
 from dynfo.formats.rows import text_table
 from dynfo.formats.source import Source
@@ -36,7 +36,7 @@ def _has_colons(source: Source) -> bool:
 def adjacency_table(source: Source) -> Table:
     if not _has_colons(source):
         return text_table(source, "adjlist")
-    return Table(source, "edgelist", _colon_rows(source))
+    return Table(source, "edgelist").fill(_colon_rows(source))
 
 
 def _colon_rows(source: Source) -> Iterator[Row]:
@@ -59,19 +59,19 @@ def _colon_rows(source: Source) -> Iterator[Row]:
 
 def check_no_counts(table: Table) -> None:
     """Refuse lists in which one number of each row may count the neighbours after it."""
-    if table.source.options.format == "adjlist" or table.width < 3 or _by_networkx(table):
+    if table.options.format == "adjlist" or table.width < 3 or _has_networkx_header(table):
         return
-    first, *rest = (cells for _, cells in table.sample())
+    first, *rest = table.sample_cells()
     for at in (0, 1):
         rows = [c for c in (first, *rest) if c[at : at + 1] == [str(len(c) - at - 1)]]
-        is_size = len(first) < 3  # Such a first row need not count anything.
-        if len(rows) < max(3, len(rest) + (not is_size)) or max(map(len, rows)) < at + 3:
+        needed = len(rest) if len(first) < 3 else len(rest) + 1  # A short first row is a size.
+        if len(rows) < max(3, needed) or max(map(len, rows)) < at + 3:
             continue
         # Rows of one length may be a star, unless each vertex is named as often as its degree.
         degrees = [len(cells) - at - 1 for cells in rows]
         mentions = Counter(name for cells in rows for name in cells[at + 1 :])
         if len(set(degrees)) > 1 or list(mentions.values()) == degrees:
-            raise table.source.error(
+            raise table.error(
                 f"column {at + 1} may count the neighbours that follow it; write each row as a "
                 "vertex and its neighbours, and give format='adjlist' (--format adjlist), "
                 f"or, for an edge list, {NAME_ENDS}",
@@ -79,21 +79,21 @@ def check_no_counts(table: Table) -> None:
             )
 
 
-def _by_networkx(table: Table) -> bool:
+def _has_networkx_header(table: Table) -> bool:
     return table.format != "xlsx" and bool(_NETWORKX_HEADER.match(table.source.text))
 
 
 def is_multiline(table: Table) -> bool:
-    """networkx's other list has a row `vertex count`, and then a row `neighbour {...}` for each."""
-    rows = [cells for _, cells in table.sample()]
+    """Whether rows are `vertex count` and then `neighbour {...}`: networkx's multiline list."""
+    rows = table.sample_cells()
     if rows and all(cells[1:] == ["0"] for cells in rows):
-        return _by_networkx(table)
+        return _has_networkx_header(table)
     counts = rows and len(rows[0]) == 2 and rows[0][1].isdigit()
     return bool(counts) and any(len(cells) == 2 and cells[1][:1] == "{" for cells in rows)
 
 
 def adjacency_graph(table: Table) -> GraphData:
-    if table.source.options.header:
+    if table.options.header:
         del table.head[:1]
     if is_multiline(table):
         return _multiline_graph(table)
@@ -101,15 +101,15 @@ def adjacency_graph(table: Table) -> GraphData:
     rows = list(table.rows())
     last = {cells[-1] for _, cells in rows} - {cells[0] for _, cells in rows}
     is_marked = last in ({"0"}, {"-1"}) and all(cells[-1] in last for _, cells in rows)
-    if is_marked and table.width > 2 and table.source.options.format != "adjlist":
+    if is_marked and table.width > 2 and table.options.format != "adjlist":
         cause = f"the {min(last)} that ends every row may be no vertex; remove it, or else"
-        raise table.source.error(f"{cause} give format='adjlist' (--format adjlist)", rows[0][0])
-    if _by_networkx(table):
+        raise table.error(f"{cause} give format='adjlist' (--format adjlist)", rows[0][0])
+    if _has_networkx_header(table):
         heads = {cells[0] for _, cells in rows}
         for line, cells in rows:  # networkx gives each vertex one row.
             if len(heads) < len(rows) or not heads.issuperset(cells) or cells[-1][0] == "{":
                 cause = "the names in this adjacency list seem to hold spaces, or rows are missing"
-                raise table.source.error(f"{cause}; write it with another delimiter", line)
+                raise table.error(f"{cause}; write it with another delimiter", line)
     return _listed_graph(table, "adjlist", rows)
 
 
@@ -117,9 +117,9 @@ def sif_graph(table: Table) -> GraphData:
     """Cytoscape's rows: a source, a kind of relation, and one or more targets."""
 
     def rows() -> Iterator[Row]:
-        for line, cells in islice(table.rows(), bool(table.source.options.header), None):
+        for line, cells in islice(table.rows(), 1 if table.options.header else 0, None):
             if len(cells) == 2:
-                raise table.source.error("a row of SIF has a source, a relation and a target", line)
+                raise table.error("a row of SIF has a source, a relation and a target", line)
             yield line, cells[:1] + cells[2:]
 
     graph = _listed_graph(table, "sif", rows())
@@ -130,15 +130,15 @@ def sif_graph(table: Table) -> GraphData:
 def edge_index_graph(table: Table) -> GraphData:
     """One row of sources and one of targets, and perhaps one of weights."""
     rows = list(islice(table.rows(), 4))
+    table.report.format = "edge_index"
     if len(rows) not in (2, 3) or any(len(c) != table.width or "" in c for _, c in rows):
-        raise table.source.error("expected a row of sources and an equally long row of targets")
+        raise table.error("expected a row of sources and an equally long row of targets")
     index = first_seen_index()
     ends = [index[name] for pair in zip(rows[0][1], rows[1][1], strict=True) for name in pair]
-    report = LoadReport("edge_index", remarks=table.remarks)
     weights = [(line, cell) for line, cells in rows[2:] for cell in cells] or None
-    if weights and not table.source.options.weighted:
-        report.ignored, report.unread_weight = ["weights"], True
-    return named_graph(table, report, list(index), ends, weights)
+    if weights and not table.options.weighted:
+        table.report.ignored, table.report.unread_weight = ["weights"], True
+    return EdgeRecords(list(index), ends, weights).graph(table, one_way=None)
 
 
 def _listed_graph(table: Table, format: str, rows: Iterable[Row]) -> GraphData:
@@ -146,16 +146,18 @@ def _listed_graph(table: Table, format: str, rows: Iterable[Row]) -> GraphData:
     ends: list[int] = []
     for line, (name, *neighbours) in rows:
         if not name:
-            raise table.source.error("a row of neighbours starts with no name", line)
+            raise table.error("a row of neighbours starts with no name", line)
         vertex = index[name]
-        for neighbour in filter(None, neighbours[neighbours[:1] in (["->"], [":"]) :]):
+        if neighbours[:1] in (["->"], [":"]):
+            del neighbours[0]
+        for neighbour in filter(None, neighbours):
             ends += vertex, index[neighbour]
         limits.check_size(table.source.name, vertices=len(index), records=len(ends) // 2)
-    table.note_comments(index, None)
+    table.check_comments(index, None)
     arcs = set(zip(ends[::2], ends[1::2], strict=True))
     full = format == "adjlist" and 2 * len(arcs) == len(ends) and all(a[::-1] in arcs for a in arcs)
-    report = LoadReport(format, remarks=table.remarks)
-    return named_graph(table, report, list(index), ends, None, two_sided=full)
+    table.report.format = format
+    return EdgeRecords(list(index), ends).graph(table, one_way=None, two_sided=full)
 
 
 def _multiline_graph(table: Table) -> GraphData:
@@ -166,13 +168,13 @@ def _multiline_graph(table: Table) -> GraphData:
     for line, cells in rows:
         if len(cells) != 2:
             cause = f"expected a vertex and the count of its neighbours, found {shown(cells)}"
-            raise table.source.error(cause, line)
+            raise table.error(cause, line)
         vertex, count = index[cells[0]], table.source.integer(cells[1], line)
         listed = list(islice(rows, min(count, limits.MAX_RECORDS)))
         if len(listed) < count or any(len(c) != 2 or c[1][:1] != "{" for _, c in listed):
-            raise table.source.error(f"{count:,} rows such as 'name {{}}' should follow", line)
+            raise table.error(f"{count:,} rows such as 'name {{}}' should follow", line)
         for at, (neighbour, text) in listed:
             ends += vertex, index[neighbour]
             attributes.append((at, text))
-    report = LoadReport("adjlist", remarks=table.remarks)
-    return named_graph(table, report, list(index), ends, with_attribute(table, attributes, report))
+    table.report.format = "adjlist"
+    return EdgeRecords(list(index), ends, dict_weights(table, attributes)).graph(table, None)

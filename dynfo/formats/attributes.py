@@ -1,4 +1,4 @@
-"""What vertices and edges carry beside their names: which attribute is a weight, or a place."""
+"""Finds the weights and the coordinates among the attributes of edges and vertices."""
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -27,7 +27,7 @@ AXES = (("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat
 
 
 def weight_attribute(keys: Collection[Any], options: ReadOptions, report: LoadReport) -> Any:
-    """The edge attribute to read, or None. One that looks like a weight is noted if unread."""
+    """The attribute that holds the weights. If weights are not wanted, note it and return None."""
     named = options.weighted and options.weight is not True
     wanted = options.weight if named else "weight"
     found = [key for key in keys if key == wanted]
@@ -48,7 +48,7 @@ def weight_attribute(keys: Collection[Any], options: ReadOptions, report: LoadRe
 
 
 def point(x: Any, y: Any) -> Point:
-    """Coordinates only help to draw, so those that are no numbers count as missing."""
+    """Coordinates are only used for drawing, so invalid ones count as missing."""
     try:
         a, b = (float(v.replace(",", ".") if isinstance(v, str) else v) for v in (x, y))
     except (TypeError, ValueError, OverflowError):
@@ -57,7 +57,7 @@ def point(x: Any, y: Any) -> Point:
 
 
 def position(attributes: Mapping[Any, Any]) -> Point:
-    """The place that a vertex's attributes give it."""
+    """The coordinates in a vertex's attributes."""
     if not attributes:
         return NOWHERE
     folded = {str(key).casefold(): value for key, value in attributes.items()}
@@ -74,7 +74,7 @@ def position(attributes: Mapping[Any, Any]) -> Point:
 
 
 def coordinates(points: Iterable[Point]) -> NDArray[np.float64] | None:
-    """None if the points say nothing: writers fill in the origin where they know no place."""
+    """The points as an array, or None if all are missing or (0, 0), which writers use for none."""
     array = np.array(list(points), dtype=np.float64).reshape(-1, 2)
     return array if np.nan_to_num(array).any() else None
 
@@ -103,7 +103,7 @@ def place_columns(titles: Sequence[str], ends: Sequence[int]) -> list[int]:
 def end_coordinates(
     count: int, ends: Iterable[int], places: Iterable[Sequence[Any]]
 ) -> NDArray[np.float64] | None:
-    """The first place that each vertex is given. `places` has an x and a y for each end."""
+    """The first coordinates given for each vertex. `places` has an x and a y for each end."""
     points = [NOWHERE] * count
     for end, (x, y) in zip(ends, places, strict=True):
         if points[end] is NOWHERE:

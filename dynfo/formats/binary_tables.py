@@ -28,7 +28,7 @@ _SHEET_ROWS = 2**20  # Excel's own limit. A file that claims more would be padde
 def read_parquet(source: Source) -> GraphData:
     import duckdb
 
-    # A copy serves pipes and gzip, and keeps DuckDB from reading the name as a pattern or a URL.
+    # A temporary copy works for pipes and gzip too, and its name cannot be a glob or a URL.
     with tempfile.TemporaryDirectory() as folder, duckdb.connect() as connection:
         path = Path(folder, "edges.parquet")
         path.write_bytes(source.data)
@@ -52,7 +52,7 @@ def sheet_table(source: Source) -> Table:
             has_formulas = any(_FORMULA.search(archive.read(name)) for name in sheets)
             if "[Content_Types].xml" not in archive.namelist():
                 raise source.error("this zip archive is no xlsx workbook; unpack it first")
-        with warnings.catch_warnings(action="ignore"):  # Of styles and extensions that go unread.
+        with warnings.catch_warnings(action="ignore"):  # openpyxl warns of styles it cannot read.
             book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
             # openpyxl gives either the stored values or the formulas, so both are opened.
             written = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True)
@@ -63,19 +63,17 @@ def sheet_table(source: Source) -> Table:
             rows = list(sheets_rows[_choose_sheet(source, sheets_rows)]())
     except DynfoError:
         raise
-    except Exception as error:  # openpyxl lets through whatever a damaged part makes it meet.
+    except Exception as error:  # On a damaged workbook, openpyxl may raise any exception.
         raise source.error(f"this is not a readable xlsx workbook ({error!r})") from None
-    return Table(source, "xlsx", iter(rows))
+    return Table(source, "xlsx").fill(iter(rows))
 
 
 def _choose_sheet(source: Source, rows: dict[Any, Any]) -> Any:
     sheets = list(rows)
     if source.options.sheet is not None:
-        try:
-            titles = [sheet.title for sheet in sheets]
+        titles = [sheet.title for sheet in sheets]
+        with source.located():
             return sheets[pick(titles, source.options.sheet, len(sheets), "sheet")]
-        except InvalidInput as error:
-            raise source.error(str(error)) from None
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
     tables = [s for s in visible if any(sum(map(bool, cells)) > 1 for _, cells in rows[s]())]
     if len(tables) > 1:

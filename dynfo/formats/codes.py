@@ -42,9 +42,8 @@ def read_graph6(source: Source) -> Iterator[GraphData]:
         code = _CODE.fullmatch(text)
         if not code:
             kind = {"&": "digraph6", ";": "incremental sparse6"}.get(text[0])
-            raise source.error(
-                f"{kind} is not read" if kind else "this is not graph6 or sparse6", line
-            )
+            cause = f"{kind} is not read" if kind else "this is not graph6 or sparse6"
+            raise source.error(cause, line)
         count = _vertex_count(code[2])
         check_size(source.name, vertices=count)
         sextets = np.frombuffer(code[3].encode(), dtype=np.uint8) - np.uint8(63)
@@ -58,9 +57,8 @@ def read_graph6(source: Source) -> Iterator[GraphData]:
             cause = f"{count:,} vertices take {_graph6_length(count):,} characters after the size"
             raise source.error(f"{cause}, not {len(sextets):,}", line)
         report = LoadReport("sparse6" if code[1] else "graph6")
-        yield simple_graph(
-            source.numbered_names(count, first=0), ends, report, source.options, one_way=False
-        )
+        names = source.numbered_names(count, first=0)
+        yield simple_graph(names, ends, report, source.options, one_way=False)
 
 
 def _bits(sextets: NDArray[np.uint8]) -> NDArray[np.uint8]:
@@ -79,7 +77,7 @@ def _graph6_ends(count: int, sextets: NDArray[np.uint8]) -> NDArray[np.int64]:
 
 
 def _sparse6_ends(count: int, sextets: NDArray[np.uint8]) -> NDArray[np.int64]:
-    """Each item is a bit that steps the current vertex, and a vertex to jump to or to join."""
+    """Each item is a bit that advances the current vertex, and a vertex to jump to or to join."""
     width = max(1, (count - 1).bit_length())
     bits = _bits(sextets).ravel()
     items = bits[: len(bits) - len(bits) % (width + 1)].reshape(-1, width + 1)
@@ -116,14 +114,12 @@ def read_planar_code(source: Source) -> Iterator[GraphData]:
             raise source.error(f"graph {number} of the planar_code is damaged or cut short")
         count = int(entries[0])
         at += (1 + count + len(records)) * entries.itemsize
-        names = source.numbered_names(count)
-        yield simple_graph(
-            names, records, LoadReport("planar_code"), source.options, two_sided=True
-        )
+        names, report = source.numbered_names(count), LoadReport("planar_code")
+        yield simple_graph(names, records, report, source.options, two_sided=True)
 
 
 def _wide_entries(data: bytes, at: int, order: str | None) -> NDArray[np.uint8]:
-    """Without a declared byte order, plantri uses its machine's: take the one that decodes."""
+    """Without a declared byte order, plantri uses the machine's, so both orders are tried."""
     size = (len(data) - at) // 2
     little = np.frombuffer(data, dtype=order or "<u2", offset=at, count=size)
     if order or _rotations(little) is not None:

@@ -1,4 +1,4 @@
-"""Column titles: which name the ends of an edge, and which name something else."""
+"""Recognises column titles: those of an edge's ends, of its weight, and of other attributes."""
 
 import re
 from collections.abc import Callable, Collection, Sequence
@@ -28,11 +28,16 @@ _END_WORDS = (
     ({"parent"}, {"child"}),
     ({"tail"}, {"head"}),
 )
-# These name columns in some files and vertices in others.
+# These are titles in some files, and the names of vertices in others.
 _DOUBTFUL_END_WORDS = (({"u"}, {"v"}), ({"1"}, {"2"}), ({"a"}, {"b"}), ({"i"}, {"j"}))
 
 _number = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?").fullmatch
 _error_value = re.compile(r"#([A-ZÀ-Þ¡¿/0_]{3,12}[!?]|N/[AD]|NV)|Err:[57][0-9]{2}").fullmatch
+
+
+def cell_at(cells: Sequence[str], column: int) -> str:
+    """The cell in a column, which is empty if the row ends before it."""
+    return cells[column] if column < len(cells) else ""
 
 
 def is_number(cell: str) -> bool:
@@ -45,7 +50,7 @@ def is_error_value(cell: str) -> bool:
 
 
 def is_default_header(titles: Sequence[str]) -> bool:
-    """Whether pandas or R made these titles up. An empty one stands above the names of the rows."""
+    """Whether pandas or R generated these titles, perhaps after an empty one for row names."""
     titles = list(titles[1:] if titles and not titles[0] else titles)
     series = (("", 0), ("V", 1), ("X", 1))
     return len(titles) > 1 and any(
@@ -66,7 +71,10 @@ def title_words(title: str) -> list[str]:
 
 
 def endpoint_columns(titles: Sequence[str], sure: bool = False) -> list[tuple[int, int]]:
-    """Pairs of columns titled alike but for words such as "from" and "to". Bare titles win."""
+    """The pairs of columns whose titles differ only in words such as "from" and "to".
+
+    One-word titles are preferred. With `sure`, pairs such as `a` and `b` do not count.
+    """
     words = [title_words(title) for title in titles[:100]]
     for starts, ends in _END_WORDS if sure else _END_WORDS + _DOUBTFUL_END_WORDS:
         pairs = [
@@ -125,7 +133,7 @@ def named_weight(titles: Sequence[str], width: int, options: ReadOptions) -> lis
 def choose_columns(
     titles: Sequence[str], width: int, options: ReadOptions, taken: Collection[int] = ()
 ) -> tuple[int, int]:
-    """The columns of an edge's ends. Those in `taken` have another use."""
+    """The columns of an edge's ends, by options or titles. Those in `taken` have another use."""
     if options.source is not None and options.target is not None:
         source, target = (
             pick(titles, c, width, "column") for c in (options.source, options.target)
@@ -145,7 +153,7 @@ def choose_columns(
         # Titles such as `valid_from` or `score1` count only if no likelier columns come first.
         before = sum(i < min(pairs[0]) for i in rest)
         plain = words[pairs[0][0]][0] in ("source", "src", "from", "origin", "sender")
-        if plain or before <= bool(endpoint_columns(titles, sure=True)):
+        if plain or before <= (1 if endpoint_columns(titles, sure=True) else 0):
             return oriented(titles, pairs[0], options)
     elif (
         len(titles) == 2 and not taken and not any(w in (["weight"], ["time"]) for w in words)
@@ -160,7 +168,7 @@ def choose_columns(
 
 
 def oriented(titles: Sequence[str], pair: tuple[int, int], options: ReadOptions) -> tuple[int, int]:
-    """Parent and child do not say which way is forward, so directions follow their columns."""
+    """Source and target. `parent` and `child` imply no direction, so the left one is the source."""
     as_listed = options.directed and "parent" in title_words(titles[pair[0]])
     return (min(pair), max(pair)) if as_listed else pair
 
@@ -197,18 +205,8 @@ def weight_column(
 
 
 def column_label(titles: Sequence[str], column: int) -> str | int:
-    """A column as an option would give it."""
-    return titles[column] if column < len(titles) and titles[column] else column + 1
-
-
-def other_columns(titles: Sequence[str], width: int, used: Sequence[int | None]) -> list[str]:
-    """The columns that are not read, as a report names them."""
-    labels = [
-        shown(titles[i]) if i < len(titles) and titles[i] else str(i + 1)
-        for i in range(min(width, 13))
-        if i not in used
-    ]
-    return [f"column {label}" for label in labels] + ["later columns"] * (width > 13)
+    """A column's title, or its position from 1 if it has no title."""
+    return cell_at(titles, column) or column + 1
 
 
 def look_alike(name: str, other: str) -> bool:

@@ -1,16 +1,15 @@
-"""Traces that spreadsheets, floats and typing leave in names."""
+"""Finds names that a spreadsheet, a conversion to float or a typing error has changed."""
 
 import re
 from collections.abc import Collection
 from itertools import pairwise
 
 from dynfo.formats.columns import MISSING_WORDS, is_error_value
-from dynfo.formats.graph_data import Caution
 from dynfo.formats.names import Name, folded, is_integer, shown, whole_number
 from dynfo.formats.table import Table
 
 _scientific = re.compile(r"-?[1-9](?:[.,]([0-9]+))?([eE])\+([0-9]{2})").fullmatch
-# Among words, `1e2` is rather a code, and `1.000` or `1,0` may be anything.
+# Among words, `1e2` is more likely a code than a float, and `1.000` and `1,0` are ambiguous.
 _surely_a_float = re.compile(r"-?[0-9]+(\.(0|00|0{4,})|(\.[0-9]+)?[eE]\+[0-9]+)").fullmatch
 _opens_a_tuple = re.compile(r"[(\[{]+(-?[0-9]+|'[^']*')[,:]?").fullmatch
 _opens = re.compile(r"[\w.]*[(\[{][^)\]}]+").fullmatch
@@ -27,8 +26,8 @@ class Uncomputed(str):
 
 
 def reviewed_names(table: Table, tokens: Collection[str]) -> list[Name]:
-    """A name for each token. Refuses those that were destroyed, and remarks on doubtful ones."""
-    source, as_written = table.source, table.source.options.names == "text"
+    """A name for each token. A destroyed name is an error, and a doubtful one gets a note."""
+    source, as_written = table.source, table.options.names == "text"
     if not as_written and all(map(is_integer, tokens)) and Altered not in set(map(type, tokens)):
         return list(map(int, tokens))
     for token in tokens:
@@ -51,12 +50,13 @@ def reviewed_names(table: Table, tokens: Collection[str]) -> list[Name]:
     tokens = _one_spelling(table, tokens)
     names = source.names(tokens)
     if names and isinstance(names[0], str):
-        table.remarks += _nearly_integers(tokens) + _nearly_equal(tokens)
+        _note_non_integers(table, tokens)
+        _note_similar_names(table, tokens)
     return names
 
 
 def _split_brackets(tokens: Collection[str]) -> str | None:
-    """A name that opens a bracket which the delimiter has parted from its end."""
+    """The first half of a bracketed value, such as `(1,`, that the delimiter has split."""
     for token, following in pairwise([*tokens, ""]):
         if _opens_a_tuple(token) or (_opens(token) and _closes(following)):
             return token
@@ -76,7 +76,7 @@ def _is_destroyed(token: str) -> bool:
 
 
 def _one_spelling(table: Table, tokens: Collection[str]) -> list[str]:
-    """Whole numbers in their plain form. Among other names, only those that occur in two forms."""
+    """Rewrite `2.0` as `2`. If some names are words, do so only where both spellings occur."""
     if not any(map(_has_a_mark, tokens)):
         return list(tokens)
     plain = {token: whole_number(token) for token in tokens}
@@ -91,26 +91,30 @@ def _one_spelling(table: Table, tokens: Collection[str]) -> list[str]:
             note = f"Read whole numbers such as {shown(token)} as {number}."
             note = f"{note} Keep them as written with names='text' (--names text)."
             spelled = [plain.get(token) or token for token in tokens]
-            table.remarks.append(Caution(note) if len(set(spelled)) < len(spelled) else note)
+            merges_names = len(set(spelled)) < len(spelled)
+            (table.report.warn if merges_names else table.report.remarks.append)(note)
             return spelled
     return list(tokens)
 
 
-def _nearly_integers(tokens: Collection[str]) -> list[str]:
-    odd = [token for token in tokens if not is_integer(token)]
-    if not 0 < 2 * len(odd) <= len(tokens):
-        return []
-    note = f"All names are text, because {shown(odd[0])} is not a plain 64-bit integer."
-    if all(token.casefold() in MISSING_WORDS for token in odd):
-        return [Caution(f"{note} It is now a vertex; if it means a missing one, drop its rows.")]
-    return [note]
+def _note_non_integers(table: Table, tokens: Collection[str]) -> None:
+    """Say why the names are text if most of them are integers."""
+    words = [token for token in tokens if not is_integer(token)]
+    if 0 < 2 * len(words) <= len(tokens):
+        note = f"All names are text, because {shown(words[0])} is not a plain 64-bit integer."
+        if all(word.casefold() in MISSING_WORDS for word in words):
+            table.report.warn(
+                f"{note} It is now a vertex; if it means a missing one, drop its rows."
+            )
+        else:
+            table.report.remarks.append(note)
 
 
-def _nearly_equal(tokens: Collection[str]) -> list[str]:
+def _note_similar_names(table: Table, tokens: Collection[str]) -> None:
     seen: dict[str, str] = {}
     for token in tokens:
-        key = folded(token)
-        twin = seen.setdefault(key, token)
+        twin = seen.setdefault(key := folded(token), token)
         if twin != token and len(key) > 1:
-            return [f"Names such as {shown(twin)} and {shown(token)} look alike, but stay apart."]
-    return []
+            note = f"Names such as {shown(twin)} and {shown(token)} look alike, but stay apart."
+            table.report.remarks.append(note)
+            return

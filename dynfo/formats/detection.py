@@ -1,6 +1,7 @@
-"""Which format a file has: what the caller says, else what its content shows, else its name."""
+"""Finds a file's format from the option, else from its content, else from its extension."""
 
 import re
+from copy import copy
 from itertools import islice
 
 from dynfo.errors import DynfoError, FormatError
@@ -12,13 +13,13 @@ from dynfo.formats.options import FORMATS, ReadOptions
 from dynfo.formats.source import Source
 
 _MAGIC = {rb"PAR1[\x00-\x1f]": "parquet", rb"PK\x03\x04": "xlsx", rb">>planar_code": "planar_code"}
-_UNREAD_MAGIC = {
+_UNSUPPORTED_MAGIC = {
     rb"BZh[1-9]1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|(?s:.{257})ustar *\0": (
         "this is an archive, and only gzip is read directly; unpack it first"
     ),
     rb"\xd0\xcf\x11\xe0": "this is an old or encrypted Excel file; save it as xlsx or CSV",
 }
-_UNREAD_BINARY = {
+_UNSUPPORTED_BINARY = {
     "NumPy's npy": rb"\x93NUMPY",
     "a pickle": rb"\x80[\x02-\x05]",
     "HDF5": rb"\x89HDF",
@@ -42,7 +43,7 @@ _OPENINGS = {
     "dimacs": r"p [a-zA-Z]+ \d+ \d+",
     "obj": r"((mtllib|usemtl|o|g|s)\b.*\n){0,9}v( [-+]?[\d.]\S*){3}",
 }
-_UNREAD_OPENINGS = {
+_UNSUPPORTED_OPENINGS = {
     "an array as R or NumPy prints it": r"\[,1\] |(array\(\[\[|\[\[ ?[\d.]+ [\d.])",
     "JSON": r'\{\s*"[^"]*" ?:|\[\s*[\[{]',
     "DOT": r'(?>//.*\n|/\*(?s:.*?)\*/\s*)*+(strict )?(di)?graph( \w+| "[^"]*")?\s*\{(?!\})',
@@ -72,12 +73,12 @@ _UNREAD_OPENINGS = {
     "a Git LFS pointer": r"version https://git-lfs",
     "a web page": r"(?i)<(!doctype )?html",
 }
-# These have no mark, and could pass for edge lists.
-_UNREAD_EXTENSIONS = {".lgl": "LGL", ".hgr": "an hMETIS hypergraph", ".ele": "a Triangle mesh"}
+# These formats have no signature, and could be mistaken for edge lists.
+_UNSUPPORTED_EXTENSIONS = {".lgl": "LGL", ".hgr": "an hMETIS hypergraph", ".ele": "a Triangle mesh"}
 _LGL = re.compile(r"(# \S+\n(\S+( \d+\.\d+)?\n)++){2}")
 
 
-def _unread(source: Source, kind: str) -> FormatError:
+def _unsupported(source: Source, kind: str) -> FormatError:
     return source.error(f"this is {kind}, which is not read; export CSV, GML or GraphML")
 
 
@@ -87,12 +88,12 @@ def detect_format(source: Source) -> str:
     for magic, format in _MAGIC.items():
         if re.match(magic, source.data):
             return format
-    for magic, cause in _UNREAD_MAGIC.items():
+    for magic, cause in _UNSUPPORTED_MAGIC.items():
         if re.match(magic, source.data):
             raise source.error(cause)
-    for kind, magic in _UNREAD_BINARY.items():
+    for kind, magic in _UNSUPPORTED_BINARY.items():
         if re.match(magic, source.data):
-            raise _unread(source, kind)
+            raise _unsupported(source, kind)
     named = next((f for f, extensions in FORMATS.items() if source.extension in extensions), None)
     if named == "planar_code":
         return named
@@ -102,18 +103,18 @@ def detect_format(source: Source) -> str:
     lines = (words for _, words in source.words("#%") if words[0] != "c")
     head = list(islice(lines, 20))
     opening = "".join(" ".join(words)[:500] + "\n" for words in head)
-    for kind, pattern in _UNREAD_OPENINGS.items():
+    for kind, pattern in _UNSUPPORTED_OPENINGS.items():
         if re.match(pattern, opening) and named not in ("graph6", "sparse6"):
-            raise _unread(source, kind)
+            raise _unsupported(source, kind)
     for format, pattern in _OPENINGS.items():
         if re.match(pattern, opening):
             return format
     if named:
         return named
-    if source.extension in _UNREAD_EXTENSIONS:
-        raise _unread(source, _UNREAD_EXTENSIONS[source.extension])
+    if source.extension in _UNSUPPORTED_EXTENSIONS:
+        raise _unsupported(source, _UNSUPPORTED_EXTENSIONS[source.extension])
     if _LGL.match(source.text):
-        raise _unread(source, "LGL")
+        raise _unsupported(source, "LGL")
     if has_adjacency_marks(source):
         return "adjlist"
     if is_tgf(source):
@@ -124,13 +125,15 @@ def detect_format(source: Source) -> str:
 
 
 def _is_metis(source: Source, head: list[list[str]]) -> bool:
-    """METIS has no mark, but an edge list all but never passes its checks."""
+    """METIS has no signature, so try to read it. An edge list almost never passes its checks."""
     count = head[0][0]
     if not (count.isdecimal() and len(count) < 9 and 1 < int(count) <= source.text.count("\n")):
         return False
     if len(head) < 20 and all(len(words) == 2 for words in head):
-        return False  # Short enough to pass by chance.
+        return False  # So short an edge list could pass the checks by chance.
+    plain = copy(source)  # The answer must not depend on options such as `weight`.
+    plain.options = ReadOptions()
     try:
-        return len(read_metis(source, ReadOptions()).edges) > 0
+        return len(read_metis(plain).edges) > 0
     except DynfoError:
         return False

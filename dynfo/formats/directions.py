@@ -4,13 +4,13 @@ Only published conventions are read: pgRouting's `reverse_cost`, Gephi's `Type`,
 `is_bidirectional`, GMNS's `directed` and OpenStreetMap's `oneway`.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from dynfo.formats.attributes import place_columns
 from dynfo.formats.columns import NAME_ENDS, named_weight, title_words
-from dynfo.formats.graph_data import Caution
-from dynfo.formats.names import shown, whole_number
+from dynfo.formats.graph_data import LoadReport
+from dynfo.formats.names import plain_form, shown
 from dynfo.formats.options import ReadOptions
 from dynfo.formats.weights import is_weight
 
@@ -30,7 +30,7 @@ _WAYS_BY_TITLE = {
 
 
 def possible_direction_columns(titles: Sequence[str], options: ReadOptions) -> list[list[int]]:
-    """What the titles offer, best first: pairs of a cost and its reverse cost, then flags."""
+    """Columns whose titles suggest directions: each cost with its reverse cost, then each flag."""
     if not options.directed or not titles:
         return []
     weight = named_weight(titles, len(titles), options)
@@ -42,63 +42,49 @@ def possible_direction_columns(titles: Sequence[str], options: ReadOptions) -> l
     return pairs + [[column] for column in others if _flag_title(titles[column]) in _WAYS_BY_TITLE]
 
 
-def direction_columns(
-    titles: Sequence[str], ends: Sequence[int], options: ReadOptions, rows: Sequence[list[Any]]
-) -> list[int]:
-    """The columns that give directions, if any do."""
-    if max(ends) >= len(titles):
-        return []
-    for columns in possible_direction_columns(titles, options):
-        at = columns[0]
-        # Many tables have a type that says nothing of directions.
-        is_other_type = _flag_title(titles[at]) == "type" and not any(
-            _ways("type", cells[at : at + 1]) for cells in rows if at < len(cells)
-        )
-        if not is_other_type and set(columns).isdisjoint(ends):
-            return columns
-    return []
-
-
 def one_row_per_arc(
     rows: Iterable[NumberedRow],
     titles: Sequence[str],
     ends: Sequence[int],
-    columns: Sequence[int],
     options: ReadOptions,
-    remarks: list[str],
+    report: LoadReport,
     error: Callable[[str, int], Exception],
-) -> Iterator[NumberedRow]:
-    """Each row once for each way that its edge runs, by the `direction_columns` in `columns`."""
-    rows = list(rows)
-    title, width = titles[columns[-1]], len(titles)
-    padded = [cells + [""] * (width - len(cells)) for _, cells in rows]
+) -> tuple[Iterable[NumberedRow], list[int]]:
+    """Each row once for each way that its edge runs, and the flag or reverse cost that was read."""
+    candidates = possible_direction_columns(titles, options) if max(ends) < len(titles) else []
     source, target = ends
-    # A row without two ends is a vertex, or an error that the caller names better.
-    ways = [
-        _FORWARD if "" in (c[source], c[target]) else _ways(title, [c[i] for i in columns])
-        for c in padded
-    ]
-    if None in ways:
-        at = ways.index(None)
-        unfit = next((i for i in columns if not is_weight(str(padded[at][i]))), columns[0])
-        doubt = f"{shown(padded[at][unfit])} in column {shown(titles[unfit])} gives no direction"
-        if options.source is None:
-            raise error(f"{doubt}; to read such a row as one-way, {NAME_ENDS}", rows[at][0])
-        remarks.append(Caution(f"Read some rows as one-way, since {doubt}."))
+    for columns in filter(set(ends).isdisjoint, candidates):
+        rows, title = list(rows), _flag_title(titles[columns[0]])
+        padded = [cells + [""] * (len(titles) - len(cells)) for _, cells in rows]
+        ways = [_ways(title, [cells[i] for i in columns]) for cells in padded]
+        if title != "type" or any(ways):  # Many tables have a type that is not a direction.
+            break
+    else:
+        return rows, []
+    for (number, _), cells, way in zip(rows, padded, ways, strict=True):
+        # A row without two ends is a vertex, or an error that the caller describes better.
+        if way is None and "" not in (cells[source], cells[target]):
+            bad = next((i for i in columns if not is_weight(str(cells[i]))), columns[0])
+            doubt = f"{shown(cells[bad])} in column {shown(titles[bad])} gives no direction"
+            if options.source is None:
+                raise error(f"{doubt}; to read such a row as one-way, {NAME_ENDS}", number)
+            report.warn(f"Read some rows as one-way, since {doubt}.")
+            break
     # OSMnx lists a two-way street once for each way, and the two weights may differ.
-    listed = set()
-    if _flag_title(title) == "oneway":
-        listed = {(c[source], c[target]) for c, w in zip(padded, ways, strict=True) if w == _BOTH}
+    two_way = (c for c, way in zip(padded, ways, strict=True) if way == _BOTH and title == "oneway")
+    listed = {(cells[source], cells[target]) for cells in two_way}
     places = place_columns(titles, ends)
     swaps = [ends, *zip(places[:2], places[2:], strict=True), (columns[0], columns[-1])]
+    arcs = []
     for row, cells, way in zip(rows, padded, ways, strict=True):
-        forward, backward = way or _FORWARD
+        forward, backward = way if way and "" not in (cells[source], cells[target]) else _FORWARD
         if forward:
-            yield row
+            arcs.append(row)
         if backward and not (forward and (cells[target], cells[source]) in listed):
             for i, j in swaps:
                 cells[i], cells[j] = cells[j], cells[i]
-            yield row[0], cells
+            arcs.append((row[0], cells))
+    return arcs, columns[-1:]
 
 
 def _flag_title(title: str) -> str:
@@ -109,7 +95,7 @@ def _ways(title: str, cells: list[Any]) -> Ways | None:
     """What a flag, or a cost and a reverse cost, say of an edge. A negative cost closes its way."""
     texts = [str(cell).replace("−", "-").casefold() for cell in cells]
     if len(texts) == 1:
-        return _WAYS_BY_TITLE[_flag_title(title)].get(whole_number(texts[0]) or texts[0])
+        return _WAYS_BY_TITLE[title].get(plain_form(texts[0]))
     if not all(map(is_weight, texts)):
         return None
     forward, backward = (not (text[0] == "-" and text.strip("-0.,")) for text in texts)

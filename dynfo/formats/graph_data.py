@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dynfo.errors import InvalidInput
+from dynfo.formats.columns import column_label
 from dynfo.formats.limits import check_size
-from dynfo.formats.names import Name
+from dynfo.formats.names import Name, shown
 from dynfo.formats.options import ReadOptions
-from dynfo.formats.weights import Edge, Weights, as_number
+from dynfo.formats.weights import Weights, as_number
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 _KEEP_DIRECTIONS = "Keep directions with directed=True (--directed)."
 
 
-class Caution(str):
+class _Warning(str):
     """A note that changes the graph's meaning, and so is also a warning."""
 
 
@@ -30,14 +31,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def stored_zeros(count: int) -> Caution:
-    return Caution(f"Dropped {counted(count, 'stored zero')}: an entry of 0 is no edge.")
-
-
 @dataclass
 class LoadReport:
-    """For a graph, `records` = edges kept + `loops` + `repeats` + `directions`.
+    """What a reader dropped, merged or assumed. A record is one edge as the source lists it.
 
+    For a graph, `records` = edges kept + `loops` + `repeats` + `directions`.
     METIS, planar_code and meshes list an edge from both sides by design, which is not reported.
     """
 
@@ -53,33 +51,58 @@ class LoadReport:
 
     def notes(self) -> list[str]:
         """A note for each kind of thing that was dropped, merged or assumed."""
-        repeats = f"Merged {counted(self.repeats, 'repeated edge')}."
-        directions = f"Merged {counted(self.directions, 'edge')} listed both ways."
+        merged = f"Merged {counted(self.repeats, 'repeated edge')}."
+        both_ways = f"Merged {counted(self.directions, 'edge')} listed both ways."
         rounded = f"Rounded {counted(self.rounded, 'weight')} to six decimal places."
+        cautions = [
+            (self.loops, f"Dropped {counted(self.loops, 'loop')}."),
+            (self.repeats, f"{merged} Under weight= (--weight), the least weight stays."),
+            (self.directions, f"{both_ways} {_KEEP_DIRECTIONS}"),
+            (self.rounded, f"{rounded} Give weight= (--weight) a finer unit to keep more."),
+        ]
+        notes: list[str] = [_Warning(text) for count, text in cautions if count]
         ignored = f"Ignored {', '.join(self.ignored)}."
         if (weight := self.unread_weight) is not None:
             flag = "--weight" if weight is True else f"--weight {weight!r}"
-            ignored = Caution(f"{ignored} Read weights with weight={weight!r} ({flag}).")
-        sentences = [
-            (self.loops, Caution(f"Dropped {counted(self.loops, 'loop')}.")),
-            (self.repeats, Caution(f"{repeats} Under weight= (--weight), the least weight stays.")),
-            (self.directions, Caution(f"{directions} {_KEEP_DIRECTIONS}")),
-            (
-                self.rounded,
-                Caution(f"{rounded} Give weight= (--weight) a finer unit to keep more."),
-            ),
-            (len(self.ignored), ignored),
-        ]
-        return [sentence for count, sentence in sentences if count] + self.remarks
+            ignored = _Warning(f"{ignored} Read weights with weight={weight!r} ({flag}).")
+        return notes + ([ignored] if self.ignored else []) + self.remarks
 
     def warnings(self) -> list[str]:
         """The notes that change the graph's meaning."""
-        return [str(note) for note in self.notes() if isinstance(note, Caution)]
+        return [str(note) for note in self.notes() if isinstance(note, _Warning)]
+
+    def warn(self, note: str) -> None:
+        """Add a remark that changes the graph's meaning."""
+        self.remarks.append(_Warning(note))
+
+
+def note_stored_zeros(report: LoadReport, count: int) -> None:
+    if count:
+        report.warn(f"Dropped {counted(count, 'stored zero')}: an entry of 0 is no edge.")
+
+
+def note_columns(
+    report: LoadReport,
+    titles: Sequence[str],
+    width: int,
+    used: Sequence[int | None],
+    weight: int | None,
+    options: ReadOptions,
+) -> None:
+    """Record the columns of a table that are not read. `weight` is its column of weights."""
+    if options.weighted:
+        used = [*used, weight]
+    elif weight is not None:
+        report.unread_weight = column_label(titles, weight)
+    labels = [column_label(titles, i) for i in range(min(width, 13)) if i not in used]
+    report.ignored = [f"column {shown(label)}" for label in labels]
+    if width > 13:
+        report.ignored.append("later columns")
 
 
 @dataclass(eq=False)
 class GraphData:
-    """`edges` holds each edge once, as two indices into `names`, and `weights` its millionths.
+    """`edges` holds each edge once, as two indices into `names`, and `weights` is in millionths.
 
     `coordinates` has a row for each name, of NaN where the vertex has none.
     """
@@ -115,26 +138,20 @@ def first_seen_index() -> dict[Any, int]:
     return defaultdict(itertools.count().__next__)
 
 
-def edge_namer(names: Sequence[Name], ends: Any) -> Callable[[int], Edge]:
-    """A function from the number of a record to its two names."""
-    return lambda i: (names[ends[2 * i]], names[ends[2 * i + 1]])
-
-
 def simple_graph(
     names: Sequence[Name],
     ends: ArrayLike,
     report: LoadReport,
     options: ReadOptions,
-    *,
     weights: Weights | None = None,
     one_way: bool | Sequence[bool] | None = None,
     two_sided: bool = False,
 ) -> GraphData:
-    """Keep the first record of each edge, with the least weight of any.
+    """Drop loops, and merge parallel edges into the first of them, with the least weight.
 
-    `ends` holds indices into `names`, two a record. `one_way` is whether the source calls its
-    records directed, all or each, and None if it does not say. `two_sided` is for a source that
-    lists an edge several times by design.
+    `ends` holds two indices into `names` for each record. `one_way` says whether the source
+    declares its records directed, for all or for each, and is None if it declares nothing. With
+    `two_sided`, the source lists edges more than once by design, so repeats are not reported.
     """
     records = np.asarray(ends, dtype=np.int64).reshape(-1, 2)
     check_size(f"the {report.format} input", vertices=len(names), records=len(records))
@@ -143,8 +160,7 @@ def simple_graph(
             f"this {report.format} input has no weights; leave out weight (--weight)"
         )
     if one_way is not None and np.any(one_way) and len(records) and not options.directed:
-        ignored = "The graph is directed; directions were ignored."
-        report.remarks.append(Caution(f"{ignored} {_KEEP_DIRECTIONS}"))
+        report.warn(f"The graph is directed; directions were ignored. {_KEEP_DIRECTIONS}")
     rows = np.flatnonzero(records[:, 0] != records[:, 1])
     report.records, report.loops = len(records), len(records) - len(rows)
     arcs, listed = records[rows], len(rows)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from dynfo.formats.columns import title_words
-from dynfo.formats.graph_data import Caution, counted
+from dynfo.formats.graph_data import counted
 from dynfo.formats.names import is_missing, shown
 from dynfo.formats.options import ReadOptions
 
@@ -24,5 +24,5 @@ def parent_end(
     return None
 
 
-def roots_note(count: int, title: str) -> Caution:
-    return Caution(f"Made no edge for {counted(count, 'root')}, where {shown(title)} is empty.")
+def roots_note(count: int, title: str) -> str:
+    return f"Made no edge for {counted(count, 'root')}, where {shown(title)} is empty."

@@ -11,19 +11,17 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from xml.parsers import expat
 
-from dynfo.errors import InvalidInput
 from dynfo.formats.attributes import coordinates, position, weight_attribute
 from dynfo.formats.columns import is_number, listed
-from dynfo.formats.graph_data import GraphData, LoadReport, edge_namer, simple_graph
+from dynfo.formats.graph_data import GraphData, LoadReport, simple_graph
 from dynfo.formats.names import Name, shown
 from dynfo.formats.source import Source
-from dynfo.formats.weights import text_weights
+from dynfo.formats.weights import edge_namer, text_weights
 
 _GML_TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 _GML_KEYS = ("id", "label", "source", "target", "directed")
 _ENTITY = re.compile(r"&#?\w{1,10};")
 _IS_DIRECTED = {"true": True, "1": True, "false": False, "0": False}
-_LABELS_UNFIT = "Labels repeat or are missing, so vertices are named by their ids."
 
 
 class _Edge(NamedTuple):
@@ -31,7 +29,7 @@ class _Edge(NamedTuple):
     target: str | None
     line: int
     attributes: dict[str, Any]
-    directed: bool | None = None  # Where it differs from the graph.
+    directed: bool | None = None  # None if the graph's declaration applies.
 
 
 @dataclass
@@ -63,18 +61,16 @@ class _Declared:
                 ends.append(index[id])
         names, weights = self._names(), None
         keys = dict.fromkeys(key for edge in self.edges for key in edge.attributes)
-        if report.format != "gml" and len(keys) > source.options.weighted:
+        if report.format != "gml" and len(keys) > (1 if source.options.weighted else 0):
             report.ignored = ["edge attributes"]
-        try:
+        with source.located():
             key = weight_attribute(keys, source.options, report) if self.edges else None
-        except InvalidInput as error:
-            raise source.error(str(error)) from None
         if key is not None:
             cells = [(edge.line, str(edge.attributes.get(key, "")).strip()) for edge in self.edges]
             weights = text_weights(source, cells, edge_namer(names, ends))
         arcs = [bool(self.directed if e.directed is None else e.directed) for e in self.edges]
         one_way = None if self.directed is None else arcs
-        graph = simple_graph(names, ends, report, source.options, weights=weights, one_way=one_way)
+        graph = simple_graph(names, ends, report, source.options, weights, one_way)
         graph.coordinates = coordinates(map(position, self.vertices.values()))
         return graph
 
@@ -92,10 +88,8 @@ class _Declared:
             fault = "repeats, or some node lacks it" if asked in keys else "is no node's attribute"
             raise source.error(f"the label {shown(asked)} {fault}; choose {listed(['id', *keys])}")
         for key in keys if names is None else ():
-            if (
-                key.casefold() in ("name", "label")
-                and len({*self._labels(key)} - {None, ""}) == count
-            ):
+            is_unique = len({*self._labels(key)} - {None, ""}) == count
+            if key.casefold() in ("name", "label") and is_unique:
                 self.report.remarks.append(
                     f"Vertices are named by their ids. To name them by the attribute {shown(key)}, "
                     f"give label={key!r} (--label {key})."
@@ -107,12 +101,12 @@ class _Declared:
 def by_label(
     source: Source, labels: Sequence[str | None], count: int, report: LoadReport
 ) -> list[Name] | None:
-    """Labels make better names than ids, if each vertex has its own."""
+    """The labels as names, or None unless each vertex has a label of its own."""
     distinct = dict.fromkeys(label for label in labels if label)
     if len(distinct) == count:
         return source.names(distinct)
     if distinct:
-        report.remarks.append(_LABELS_UNFIT)
+        report.remarks.append("Labels repeat or are missing, so vertices are named by their ids.")
     return None
 
 
@@ -163,7 +157,7 @@ def read_gml(source: Source) -> Iterator[GraphData]:
 
 
 def _take(values: dict[str, Any], key: str) -> Any:
-    """One of GML's own keys. Another letter case counts only where the right one is absent."""
+    """Pop one of GML's reserved keys. Another letter case matches only if `key` is absent."""
     if key not in values:
         key = next((other for other in values if other.lower() == key), key)
     return values.pop(key, None)
@@ -199,11 +193,11 @@ def read_graphml(source: Source) -> Iterator[GraphData]:
             graphs.append(_Declared(source, LoadReport("graphml"), directed=directed))
         elif tag == "key":
             titles[attributes.get("id")] = attributes.get("attr.name") or attributes.get("id", "")
-        elif tag == "Geometry" and "node" in path:  # Where yEd keeps a place.
+        elif tag == "Geometry" and "node" in path:  # yEd stores coordinates here.
             owners[-1 - path[::-1].index("node")]["graphics"] = attributes
         elif not graphs or "data" in path[:-1]:
             return
-        elif tag == "node":  # Those of a nested graph join the outer one.
+        elif tag == "node":  # The nodes of a nested graph join the outer graph.
             graphs[-1].add_vertex(attributes.get("id"), owners[-1], line)
         elif tag == "edge":
             ends = attributes.get("source"), attributes.get("target")
@@ -248,7 +242,7 @@ def read_graphml(source: Source) -> Iterator[GraphData]:
 
 
 def is_tgf(source: Source) -> bool:
-    """TGF has no mark but a lone `#`, between the vertices and edges that join only those."""
+    """Whether a line with only `#` separates a list of vertices from edges between them."""
     above, mark, below = source.text.partition("\n#\n")
     if not mark or above.lstrip()[:1] in "#%":
         return False

@@ -1,4 +1,4 @@
-"""How much a reader takes. Each limit is checked before memory is spent on what exceeds it."""
+"""Limits on the size of the input. Each is checked before the memory is allocated."""
 
 from dynfo.errors import TooLarge
 

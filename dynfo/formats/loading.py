@@ -8,28 +8,22 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from dynfo.errors import GraphWarning, InvalidInput
-from dynfo.formats import (
-    adjacency,
-    binary_tables,
-    codes,
-    evidence,
-    labelled,
-    matrices,
-    meshes,
-    numbered,
-    pajek,
-    tntp,
-)
-from dynfo.formats.actions import has_actions, starts_with_actions
+from dynfo.formats import actions, adjacency, binary_tables, codes, labelled, matrices, meshes
 from dynfo.formats.detection import detect_format
 from dynfo.formats.edge_lists import edge_list_graph
-from dynfo.formats.graph_data import Caution, GraphData, LoadReport
+from dynfo.formats.evidence.ends import end_columns
+from dynfo.formats.evidence.shape import check_edge_list, read_other_layout
+from dynfo.formats.graph_data import GraphData, LoadReport
+from dynfo.formats.headers import take_header
 from dynfo.formats.names import Name, shown
+from dynfo.formats.numbered import read_dimacs, read_matrix_market, read_metis
 from dynfo.formats.objects import object_graph
 from dynfo.formats.options import NameType, ReadOptions
+from dynfo.formats.pajek import read_pajek
 from dynfo.formats.rows import text_table
 from dynfo.formats.source import Source, is_file
 from dynfo.formats.table import Table
+from dynfo.formats.tntp import read_tntp
 from dynfo.formats.updates import UpdateStream, inserted_graph, table_updates
 
 if TYPE_CHECKING:
@@ -44,11 +38,11 @@ _READERS: dict[str, Callable[[Source], GraphData | Iterator[GraphData]]] = {
     "sif": lambda file: adjacency.sif_graph(_table(file, "sif")),
     "tgf": labelled.read_tgf,
     "parquet": binary_tables.read_parquet,
-    "mtx": numbered.read_matrix_market,
-    "dimacs": numbered.read_dimacs,
-    "metis": numbered.read_metis,
-    "tntp": tntp.read_tntp,
-    "pajek": pajek.read_pajek,
+    "mtx": read_matrix_market,
+    "dimacs": read_dimacs,
+    "metis": read_metis,
+    "tntp": read_tntp,
+    "pajek": read_pajek,
     "gml": labelled.read_gml,
     "graphml": labelled.read_graphml,
     "graph6": codes.read_graph6,
@@ -153,8 +147,8 @@ def read_updates(
         raise file.error(f"{format} is not a format for updates; use text, CSV or xlsx")
     with _collector_paused():
         table = _table(file, format)
-        if not starts_with_actions(table):
-            table.take_header()
+        if not actions.starts_with_actions(table):
+            take_header(table)
         stream = table_updates(table, None if window is None else float(window))
     _note_code_page(file, stream.report, (name for u in stream.updates for name in u[1:3]))
     return stream
@@ -162,7 +156,7 @@ def read_updates(
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """Rows form no cycles, and searching millions of them for one doubles the time to read."""
+    """Pause the garbage collector, which would double the time to read millions of rows."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -181,14 +175,14 @@ def _table(file: Source, format: str) -> Table:
 
 
 def _table_graph(table: Table) -> GraphData:
-    if not starts_with_actions(table):
-        if reader := evidence.other_reading(table):
-            return reader(table)
-        table.take_header()
-        if not has_actions(table):
-            evidence.check_edge_list(table)
-            return edge_list_graph(table, evidence.end_columns(table))
-    return inserted_graph(table_updates(table, window=None), table.source.options)
+    if not actions.starts_with_actions(table):
+        if graph := read_other_layout(table):
+            return graph
+        take_header(table)
+        if not actions.has_actions(table):
+            check_edge_list(table)
+            return edge_list_graph(table, end_columns(table))
+    return inserted_graph(table_updates(table, window=None), table.options)
 
 
 def _file_graphs(file: Source) -> Iterator[GraphData]:
@@ -207,4 +201,4 @@ def _note_code_page(file: Source, report: LoadReport, names: Iterable[Name | Non
     accented = (name for name in names if not str(name).isascii())
     if file.read_as_western and (name := next(accented, None)):
         note = f"Read the text in the code page cp1252, which gives {shown(name)}."
-        report.remarks.append(Caution(f"{note} Name another with encoding= (--encoding)."))
+        report.warn(f"{note} Name another with encoding= (--encoding).")

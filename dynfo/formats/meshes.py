@@ -31,9 +31,8 @@ def _mesh(
     source: Source, format: str, points: list[list[float]], ends: list[int], first: int
 ) -> GraphData:
     names = source.numbered_names(len(points), first)
-    graph = simple_graph(
-        names, ends, LoadReport(format), source.options, one_way=False, two_sided=True
-    )
+    report = LoadReport(format)
+    graph = simple_graph(names, ends, report, source.options, one_way=False, two_sided=True)
     graph.coordinates = np.array(points, dtype=np.float64).reshape(-1, 3)
     return graph
 

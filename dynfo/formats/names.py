@@ -22,7 +22,7 @@ _float = re.compile(
 
 
 def shown(value: object) -> str:
-    """A value as it stands in a message: escaped, and short."""
+    """A value's `repr`, shortened for use in a message."""
     if isinstance(value, int) and value.bit_length() > 256:
         return f"an integer of {value.bit_length()} bits"
     text = repr(value)
@@ -60,7 +60,7 @@ def is_missing(value: object) -> bool:
 
 
 def is_integer(token: str) -> bool:
-    """Whether `token` is a 64-bit integer that prints as `token` again, as 7 does and 007 not."""
+    """Whether `token` is a 64-bit integer in its usual spelling, which 7 is and 007 is not."""
     return _canonical(token) is not None and (len(token) < 19 or int(token) in _INT64)
 
 
@@ -78,13 +78,18 @@ def whole_number(token: str) -> str | None:
     return str(int(number)) if number == int(number) and int(number) in _INT64 else None
 
 
+def plain_form(token: str) -> str:
+    """A whole number such as `2.0` as `2`, and any other token unchanged."""
+    return token if token.isdigit() else whole_number(token) or token
+
+
 def folded(name: str) -> str:
-    """The same for names that differ only in letter case, spacing or Unicode form."""
+    """A key that is equal for names that differ only in letter case, spacing or Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def convert_name(value: object, wanted: NameType) -> Name:
-    """Check a name and give it the wanted type, where nothing is lost by that."""
+    """Check a name and convert it to the wanted type, which must not alter it."""
     name = check_name(value)
     if wanted == "text":
         return str(name)

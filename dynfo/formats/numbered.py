@@ -4,45 +4,48 @@ SciPy's Matrix Market reader is not used: it allocates by the declared size, and
 one-percent banner that Network Repository writes.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain, takewhile
 
 import numpy as np
 
 from dynfo.formats.attributes import NOWHERE, coordinates, point
 from dynfo.formats.columns import is_number
-from dynfo.formats.graph_data import GraphData, LoadReport, edge_namer, simple_graph, stored_zeros
+from dynfo.formats.graph_data import (
+    GraphData,
+    LoadReport,
+    note_stored_zeros,
+    simple_graph,
+)
 from dynfo.formats.limits import check_size
 from dynfo.formats.names import Name, shown
-from dynfo.formats.options import ReadOptions
 from dynfo.formats.source import Source
-from dynfo.formats.weights import Weights, text_weights
-
-Lines = Iterator[tuple[int, list[str]]]
+from dynfo.formats.weights import Cell, edge_namer, text_weights
 
 
-def own_weights(
+def numbered_graph(
     source: Source,
-    options: ReadOptions,
     report: LoadReport,
-    cells: Sequence[tuple[int, str]],
     names: Sequence[Name],
     ends: Sequence[int],
-) -> Weights | None:
-    """The weights of a format that has one place for them, or a note that they are ignored."""
-    texts = {text for _, text in cells} - {""}
+    cells: Sequence[Cell],
+    one_way: bool | Sequence[bool] | None,
+) -> GraphData:
+    """The graph of a format with one fixed place for weights, whose text is in `cells`."""
+    texts, options, weights = {text for _, text in cells} - {""}, source.options, None
     if not options.weighted:
         if texts:
             report.ignored = ["weights"]
         if not all(is_number(text) and float(text.replace(",", ".")) == 1 for text in texts):
             report.unread_weight = True
-        return None
-    if not texts and ends:
+    elif ends and not texts:
         raise source.error("this file has no weights; leave out weight (--weight)")
-    if str(options.weight).casefold() not in ("true", "weight"):
+    elif str(options.weight).casefold() not in ("true", "weight"):
         cause = f"{report.format} has no columns or attributes to choose from"
         raise source.error(f"{cause}; read its weights with weight=True (--weight)")
-    return text_weights(source, cells, edge_namer(names, ends))
+    else:
+        weights = text_weights(source, cells, edge_namer(names, ends))
+    return simple_graph(names, ends, report, options, weights, one_way)
 
 
 def check_count(source: Source, line: int, what: str, declared: int, found: int) -> None:
@@ -55,7 +58,7 @@ def read_matrix_market(source: Source) -> GraphData:
     dense, skew = "array" in banner, "skew-symmetric" in banner
     mirrored = skew or "symmetric" in banner or "hermitian" in banner
     mirrored = mirrored or (dense and "general" not in banner)
-    lines: Lines = source.words("%#")
+    lines = source.words("%#")
     top, size = next(lines, (1, []))
     if not dense and (commented := _commented_size(source, size)):
         lines, (top, size) = chain([(top, size)] if size else [], lines), commented
@@ -68,7 +71,8 @@ def read_matrix_market(source: Source) -> GraphData:
     if source.options.weighted and (skew or "complex" in banner):
         raise source.error("a complex or skew-symmetric matrix holds no weights of 0 and more", 1)
     # An array goes down the columns, and if it is symmetric lists only the lower triangle.
-    places = ((i, j) for j in range(count) for i in range(j + skew if mirrored else 0, count))
+    below = 1 if skew else 0  # A skew-symmetric array omits the diagonal too.
+    places = ((i, j) for j in range(count) for i in range(j + below if mirrored else 0, count))
     ends: list[int] = []
     cells = []
     found = 0
@@ -85,15 +89,13 @@ def read_matrix_market(source: Source) -> GraphData:
         if "pattern" in banner or not values or not all(map(_is_zero, values[:2])):
             ends += place
             cells.append((line, "".join(values[:1])))
-    triangle = count * (count + 1) // 2 - skew * count
+    triangle = count * (count + 1) // 2 - below * count
     expected = declared[0] if declared else triangle if mirrored else count * count
     check_count(source, top, "entries", expected, found)
-    report, names = LoadReport("mtx"), source.numbered_names(count)
-    if not dense and found > len(cells):
-        report.remarks.append(stored_zeros(found - len(cells)))
-    weights = own_weights(source, source.options, report, cells, names, ends)
+    report = LoadReport("mtx")
+    note_stored_zeros(report, 0 if dense else found - len(cells))
     one_way = False if mirrored else None if is_symmetric(ends) else True
-    return simple_graph(names, ends, report, source.options, weights=weights, one_way=one_way)
+    return numbered_graph(source, report, source.numbered_names(count), ends, cells, one_way)
 
 
 def _is_zero(word: str) -> bool:
@@ -101,7 +103,7 @@ def _is_zero(word: str) -> bool:
 
 
 def _commented_size(source: Source, first: list[str]) -> tuple[int, list[str]] | None:
-    """The size in the last comment, where NetworKit has it, if the first row is an entry."""
+    """The size and its line if the size is in the last comment, where NetworKit writes it."""
     comments = list(takewhile(lambda row: row[1][0][0] in "%#", source.words("")))
     for line, words in comments[-1:]:
         size = " ".join(words).lstrip("%#").split()
@@ -147,9 +149,8 @@ def read_dimacs(source: Source) -> GraphData:
         cells.append((line, "".join(pair[weight : weight + 1])))
         arcs.append(words[0].lower() == "a")
     names = source.numbered_names(count)
-    weights = own_weights(source, source.options, report, cells, names, ends)
-    graph = simple_graph(names, ends, report, source.options, weights=weights, one_way=arcs)
-    # Publishers count lines, edges, or each edge twice.
+    graph = numbered_graph(source, report, names, ends, cells, arcs)
+    # The declared number may count the lines, the edges, or each edge twice.
     if declared != report.records and declared not in (edges := _edge_count(graph), 2 * edges):
         check_count(source, top, "edges", declared, report.records)
     if points:
@@ -158,22 +159,18 @@ def read_dimacs(source: Source) -> GraphData:
 
 
 def _edge_count(graph: GraphData) -> int:
-    """The edges, whatever their directions."""
+    """The number of edges if directions are ignored."""
     return len(np.unique(np.sort(graph.edges), axis=0) if graph.directed else graph.edges)
 
 
-def read_metis(source: Source, options: ReadOptions | None = None) -> GraphData:
-    options = options or source.options
+def read_metis(source: Source) -> GraphData:
     # An empty line is an isolated vertex here, so `source.words` will not do.
     split = enumerate(map(str.split, source.lines()), 1)
     lines = ((line, words) for line, words in split if not words or words[0][0] not in "%#")
     top, header = next(((line, words) for line, words in lines if words), (1, []))
     if not 2 <= len(header) <= 4 or "".join(header[2:3]).strip("01"):
         raise source.error("expected a METIS header: vertices, edges and a code such as 011", top)
-    count, declared, code, constraints = [
-        *(source.integer(word, top) for word in header),
-        *(0, 0, 0, 1)[len(header) :],
-    ]
+    count, declared, code, constraints = (source.integer(w, top) for w in [*header, "0", "0"][:4])
     check_size(source.name, vertices=count, records=2 * declared)
     has_sizes, has_vertex_weights, has_edge_weights = (code // 10**k % 10 for k in (2, 1, 0))
     skip = has_sizes + has_vertex_weights * (constraints or 1)
@@ -191,10 +188,8 @@ def read_metis(source: Source, options: ReadOptions | None = None) -> GraphData:
             cells += [(line, word) for word in words[skip + 1 :: 2]]
     if not is_symmetric(ends):
         raise source.error("some edge is listed at only one of its ends; is the file whole?", top)
-    report, names = LoadReport("metis"), source.numbered_names(count)
-    weights = own_weights(source, options, report, cells, names, ends)
-    report.ignored = report.ignored or ["weights of vertices"] * bool(skip)
-    graph = simple_graph(names, ends, report, options, weights=weights)
+    report = LoadReport("metis", ignored=["weights of vertices"] if skip else [])
+    graph = numbered_graph(source, report, source.numbered_names(count), ends, cells, None)
     if declared != _edge_count(graph):
         check_count(source, top, "edges", declared, (report.records + report.loops) // 2)
     report.directions, report.repeats = 0, report.repeats // 2

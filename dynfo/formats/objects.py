@@ -1,43 +1,37 @@
 """Graphs from Python objects: pairs, matrices, networkx graphs, data frames and DuckDB relations.
 
-An object is known by the package of its class, so none of those packages is imported here.
+An object is recognised by the package of its class, so none of those packages is imported here.
 """
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
-from itertools import chain, compress, islice
+from itertools import chain, compress, islice, repeat
 from numbers import Number
+from operator import not_
 from typing import Any
 
 import numpy as np
 
 from dynfo.errors import InvalidInput
-from dynfo.formats import limits
-from dynfo.formats.attributes import (
-    coordinates,
-    end_coordinates,
-    place_columns,
-    position,
-    weight_attribute,
-)
-from dynfo.formats.columns import choose_columns, column_label, other_columns, weight_column
-from dynfo.formats.directions import direction_columns, one_row_per_arc, possible_direction_columns
-from dynfo.formats.evidence import check_typed_ends
+from dynfo.formats import attributes, limits
+from dynfo.formats.columns import choose_columns, endpoint_columns, weight_column
+from dynfo.formats.directions import one_row_per_arc, possible_direction_columns
+from dynfo.formats.evidence.ends import check_not_vertices
 from dynfo.formats.graph_data import (
     GraphData,
     LoadReport,
-    edge_namer,
     first_seen_index,
+    note_columns,
+    note_stored_zeros,
     simple_graph,
-    stored_zeros,
 )
 from dynfo.formats.hierarchies import parent_end, roots_note
 from dynfo.formats.names import check_name, check_one_type, convert_name, is_missing, shown
 from dynfo.formats.options import ReadOptions
-from dynfo.formats.weights import value_weights
-
-Columns = dict[int, list[Any]]  # The values of a table's columns, by their position.
+from dynfo.formats.profiles import Column
+from dynfo.formats.table import SAMPLE_ROWS
+from dynfo.formats.weights import edge_namer, value_weights
 
 _NUMERIC_TYPE = re.compile("u?(tiny|small|big|huge)int|u?integer|float|double|decimal")
 
@@ -66,9 +60,9 @@ def object_graph(source: Any, options: ReadOptions) -> GraphData:
         if _is_matrix(source, options):
             return _matrix_graph(np.ma.filled(source, 0), range(len(source)), options)
         limits.check_size("the array", records=len(source))
-        if source.shape[1] == 2 + options.weighted:
-            ends = _whole(source[:, :2].ravel().tolist())
-            weights = _listed(source[:, 2]) if options.weighted else None
+        if source.shape[1] == (3 if options.weighted else 2):
+            ends = _as_integers(source[:, :2].ravel().tolist())
+            weights = _to_list(source[:, 2]) if options.weighted else None
             return _graph_of_values([], ends, weights, options, LoadReport("pairs"))
         source = source[:1].tolist()  # Enough for the error.
     if not isinstance(source, Iterable) or (
@@ -78,16 +72,16 @@ def object_graph(source: Any, options: ReadOptions) -> GraphData:
             f"cannot read a graph from a value of type {type(source).__name__}; give a path, "
             "an open file, pairs of names, a networkx graph or a table"
         )
-    return _listed_graph(source, options)
+    return _pairs_graph(source, options)
 
 
-def _listed(array: Any) -> list[Any]:
-    """A float32 stays one: as a Python float it would show digits that it never had."""
+def _to_list(array: Any) -> list[Any]:
+    """The values as a list. A float32 keeps its type, since widening it would add false digits."""
     return list(array) if array.dtype == np.float32 else list(array.tolist())
 
 
-def _whole(values: list[Any]) -> list[Any]:
-    """The names in typed columns, where a whole number may be stored as a float or a decimal."""
+def _as_integers(values: list[Any]) -> list[Any]:
+    """Convert whole floats and decimals to `int`, so that they can name vertices."""
     if not {float, Decimal} & set(map(type, values)):
         return values
     return [
@@ -97,7 +91,7 @@ def _whole(values: list[Any]) -> list[Any]:
 
 
 def _is_matrix(array: Any, options: ReadOptions) -> bool:
-    """Two rows are two pairs. Three are triples under `weight`, unless no diagonal entry is set."""
+    """Whether an array is an adjacency matrix, and not two pairs or three weighted edges."""
     count = len(array)
     if array.shape != (count, count) or count < 3 or array.dtype.kind not in "biuf":
         return False
@@ -140,21 +134,18 @@ def _matrix_graph(matrix: Any, labels: Sequence[Any], options: ReadOptions) -> G
         kept = entries.data != 0
         rows, columns, values = entries.row[kept], entries.col[kept], entries.data[kept]
         symmetric = not (matrix != matrix.T).nnz
-        if not kept.all():
-            report.remarks.append(stored_zeros(int((~kept).sum())))
-    names = _checked(labels, len(labels), options)
+        note_stored_zeros(report, int((~kept).sum()))
+    names = _check_names(labels, len(labels), options)
     check_one_type(names)
     if len(set(names)) < len(names):
         raise InvalidInput("the labels of the matrix repeat")
     ends, weights = np.column_stack([rows, columns]).ravel(), None
     if options.weighted:
         numbers = values.astype(int) if values.dtype == bool else values
-        weights = value_weights(_listed(numbers), edge_namer(names, ends))
+        weights = value_weights(_to_list(numbers), edge_namer(names, ends))
     elif (values != 1).any():
         report.ignored, report.unread_weight = ["weights"], True
-    return simple_graph(
-        names, ends, report, options, weights=weights, one_way=not symmetric, two_sided=symmetric
-    )
+    return simple_graph(names, ends, report, options, weights, not symmetric, two_sided=symmetric)
 
 
 def _networkx_graph(graph: Any, options: ReadOptions) -> GraphData:
@@ -165,19 +156,19 @@ def _networkx_graph(graph: Any, options: ReadOptions) -> GraphData:
     ends = [end for edge in edges for end in edge[:2]]
     data = _graph_of_values(list(graph), ends, weights, options, report, graph.is_directed())
     if len(data.names) == len(graph):  # As text, 1 and "1" are one vertex.
-        data.coordinates = coordinates(map(position, graph.nodes.values()))
+        data.coordinates = attributes.coordinates(map(attributes.position, graph.nodes.values()))
     return data
 
 
 def _attribute_values(
-    attributes: list[Any], options: ReadOptions, report: LoadReport
+    dicts: list[Any], options: ReadOptions, report: LoadReport
 ) -> list[Any] | None:
-    keys = dict.fromkeys(chain.from_iterable(attributes))
-    key = weight_attribute(keys, options, report) if attributes else None
-    return [data.get(key) for data in attributes] if options.weighted else None
+    keys = dict.fromkeys(chain.from_iterable(dicts))
+    key = attributes.weight_attribute(keys, options, report) if dicts else None
+    return [data.get(key) for data in dicts] if options.weighted else None
 
 
-def _listed_graph(records: Iterable[Any], options: ReadOptions) -> GraphData:
+def _pairs_graph(records: Iterable[Any], options: ReadOptions) -> GraphData:
     """Pairs, or with `weight` triples that end in a number or in a dict of attributes."""
     ends: list[Any] = []
     weights: list[Any] | None = [] if options.weighted else None
@@ -202,8 +193,8 @@ def _listed_graph(records: Iterable[Any], options: ReadOptions) -> GraphData:
     return _graph_of_values([], ends, weights, options, report)
 
 
-def _singles(values: list[Any], kind: object) -> list[Any]:
-    """Fractions of single precision get their type back, for the same reason as in `_listed`."""
+def _restore_float32(values: list[Any], kind: object) -> list[Any]:
+    """Narrow the fractions of a float32 column again, since widening added false digits."""
     if str(kind).lower() not in ("float", "float32"):
         return values
     return [np.float32(v) if type(v) is float and not v.is_integer() else v for v in values]
@@ -214,12 +205,9 @@ def _frame_graph(
 ) -> GraphData:
     def read(columns: Sequence[int], limit: int) -> list[list[Any]]:
         parts = [column(i) for i in columns]
-        parts = [part.slice(0, limit) if format == "arrow" else part.head(limit) for part in parts]
-        return [
-            _singles(part.to_pylist() if format == "arrow" else part.to_list(), kind)
-            for part in parts
-            for kind in [part.type if format == "arrow" else part.dtype]
-        ]
+        if format == "arrow":
+            return [_restore_float32(p.slice(0, limit).to_pylist(), p.type) for p in parts]
+        return [_restore_float32(part.head(limit).to_list(), part.dtype) for part in parts]
 
     return _table_graph(format, [str(label) for label in labels], read, options)
 
@@ -234,7 +222,10 @@ def relation_graph(relation: Any, options: ReadOptions, format: str) -> GraphDat
             rows = chosen.limit(limit).fetchall()
         except duckdb.Error as error:
             raise InvalidInput(f"cannot read the edges: {error}") from error
-        return [_singles([row[i] for row in rows], kind.id) for i, kind in enumerate(chosen.types)]
+        return [
+            _restore_float32([row[i] for row in rows], kind.id)
+            for i, kind in enumerate(chosen.types)
+        ]
 
     # A relation may be a stream that can be read only once, so its types stand in for a sample.
     numeric = [bool(_NUMERIC_TYPE.fullmatch(kind.id)) for kind in relation.types]
@@ -248,73 +239,51 @@ def _table_graph(
     options: ReadOptions,
     is_numeric: Callable[[int], bool] | None = None,
 ) -> GraphData:
+    """`read(columns, limit)` gives the first values of each of the columns."""
+
     def starts_with_numbers(column: int) -> bool:
         return any(type(v) is not bool and isinstance(v, Number) for v in read([column], 200)[0])
 
-    used = list(choose_columns(titles, len(titles), options))
-    weight = weight_column(titles, len(titles), used, options, is_numeric or starts_with_numbers)
-    report = LoadReport(format)
-    if weight is not None and options.weighted:
-        used.append(weight)
-    elif weight is not None:
-        report.unread_weight = column_label(titles, weight)
-    places = place_columns(titles, used[:2])
-    # A relation can be read only once, so every column that may give directions is read with it.
+    ends, report = choose_columns(titles, len(titles), options), LoadReport(format)
+    weight = weight_column(titles, len(titles), ends, options, is_numeric or starts_with_numbers)
+    weights = [weight] if weight is not None and options.weighted else []
+    places = attributes.place_columns(titles, ends)
     flags = [*chain.from_iterable(possible_direction_columns(titles, options))]
-    wanted = list(dict.fromkeys(used + places + flags))
+    wanted = list(dict.fromkeys([*ends, *weights, *places, *flags]))
     values = dict(zip(wanted, read(wanted, limits.MAX_RECORDS + 1), strict=True))
-    if options.source is None and values[used[0]]:
-        check_typed_ends(titles, used[:2], [values[end] for end in used[:2]])
-    roots = _take_roots(titles, used[:2], values, options, report)
-    directions = _apply_directions(titles, used[:2], values, options, report) if flags else []
-    report.ignored = other_columns(titles, len(titles), used + places + directions)
-    columns = [values[column] for column in used + places]
-    ends = _whole(_alternating(*columns[:2]))
-    graph = _graph_of_values(roots, ends, columns[2] if used[2:] else None, options, report)
-    if places:
-        x1, y1, x2, y2 = columns[-4:]
-        index = {name: i for i, name in enumerate(graph.names)}
-        vertices = (index[convert_name(end, options.names)] for end in ends)
-        points = zip(_alternating(x1, x2), _alternating(y1, y2), strict=True)
-        graph.coordinates = end_coordinates(len(index), vertices, points)
-    return graph
-
-
-def _take_roots(
-    titles: list[str], ends: list[int], values: Columns, options: ReadOptions, report: LoadReport
-) -> list[Any]:
-    """Remove the rows of a hierarchy's roots from `values`, and return the roots."""
+    if options.source is None and values[ends[0]] and not endpoint_columns(titles):
+        sample = [Column(map(str, values[end][:SAMPLE_ROWS]), end) for end in ends]
+        check_not_vertices(titles, sample, sample)
+    roots, directions = [], list[int]()
     parent = parent_end([titles[end] for end in ends], [values[end] for end in ends], options)
-    if parent is None:
-        return []
-    is_root = list(map(is_missing, values[ends[parent]]))
-    roots = _whole(list(compress(values[ends[1 - parent]], is_root)))
-    for column in values.values():
-        column[:] = [value for value, root in zip(column, is_root, strict=True) if not root]
-    report.remarks.append(roots_note(len(roots), titles[ends[parent]]))
-    return roots
-
-
-def _apply_directions(
-    titles: list[str], ends: list[int], values: Columns, options: ReadOptions, report: LoadReport
-) -> list[int]:
-    """Give `values` one row for each arc, and return the columns that held the directions."""
-    count = len(values[ends[0]])
-    rows = [[values[i][n] if i in values else "" for i in range(len(titles))] for n in range(count)]
-    if columns := direction_columns(titles, ends, options, rows):
-        arcs = one_row_per_arc(
-            enumerate(rows, 1), titles, ends, columns, options, report.remarks, _edge_error
-        )
-        rows = [cells for _, cells in arcs]
-        values.update({i: [cells[i] for cells in rows] for i in values})
-    return columns
+    if parent is not None:
+        has_parent = [not is_missing(value) for value in values[ends[parent]]]
+        roots = _as_integers(list(compress(values[ends[1 - parent]], map(not_, has_parent))))
+        values = {i: list(compress(column, has_parent)) for i, column in values.items()}
+        report.warn(roots_note(len(roots), titles[ends[parent]]))
+    if flags:
+        full = zip(*(values.get(i, repeat("")) for i in range(len(titles))), strict=False)
+        rows = enumerate(map(list, full), 1)
+        arcs, directions = one_row_per_arc(rows, titles, ends, options, report, _edge_error)
+        arcs = list(arcs)
+        values = {i: [cells[i] for _, cells in arcs] for i in values}
+    note_columns(report, titles, len(titles), [*ends, *places, *directions], weight, options)
+    names = _as_integers(_interleave(*(values[end] for end in ends)))
+    graph = _graph_of_values(roots, names, values[weights[0]] if weights else None, options, report)
+    if places:
+        x1, y1, x2, y2 = (values[column] for column in places)
+        index = {name: i for i, name in enumerate(graph.names)}
+        vertices = (index[convert_name(name, options.names)] for name in names)
+        points = zip(_interleave(x1, x2), _interleave(y1, y2), strict=True)
+        graph.coordinates = attributes.end_coordinates(len(index), vertices, points)
+    return graph
 
 
 def _edge_error(cause: str, number: int) -> InvalidInput:
     return InvalidInput(f"edge {number}: {cause}")
 
 
-def _alternating(first: list[Any], second: list[Any]) -> list[Any]:
+def _interleave(first: list[Any], second: list[Any]) -> list[Any]:
     return [*chain.from_iterable(zip(first, second, strict=True))]
 
 
@@ -328,9 +297,9 @@ def _graph_of_values(
 ) -> GraphData:
     limits.check_size(f"the {report.format} input", records=len(ends) // 2)
     values = vertices + ends
-    # As keys, True and 1.0 would pass for 1, so anything unusual is checked value by value.
+    # As dict keys, True and 1.0 equal 1, so anything unusual is checked value by value.
     if set(map(type, values)) not in ({int}, {str}):
-        values = _checked(values, len(vertices), options)
+        values = _check_names(values, len(vertices), options)
     index = first_seen_index()
     indices = np.fromiter(map(index.__getitem__, values), np.int64, len(values))[len(vertices) :]
     names = [convert_name(value, options.names) for value in index]
@@ -342,7 +311,7 @@ def _graph_of_values(
     return simple_graph(names, indices, report, options, weights=exact, one_way=one_way)
 
 
-def _checked(values: Sequence[Any], vertex_count: int, options: ReadOptions) -> list[Any]:
+def _check_names(values: Sequence[Any], vertex_count: int, options: ReadOptions) -> list[Any]:
     names = []
     # One missing value turns a pandas column of integers into floats, so that is the true cause.
     missing = (i for i, v in enumerate(values) if v is None or (type(v) is float and v != v))

@@ -1,4 +1,4 @@
-"""What a caller can say about a file when the file does not say it itself."""
+"""The options that say how to read a source."""
 
 import io
 from dataclasses import dataclass

@@ -1,15 +1,15 @@
-"""Pajek's networks. networkx reads no lists or matrices of them, and names no line in an error."""
+"""Pajek's format. networkx cannot read its lists and matrices, and its errors name no line."""
 
 import re
 from collections.abc import Iterator
 
 from dynfo.formats.attributes import NOWHERE, coordinates, point
 from dynfo.formats.columns import is_number
-from dynfo.formats.graph_data import GraphData, LoadReport, simple_graph
+from dynfo.formats.graph_data import GraphData, LoadReport
 from dynfo.formats.labelled import by_label
 from dynfo.formats.limits import check_size
 from dynfo.formats.names import shown
-from dynfo.formats.numbered import check_count, own_weights
+from dynfo.formats.numbered import check_count, numbered_graph
 from dynfo.formats.source import Source
 
 _VERTEX = re.compile(r'\s*\S+\s*(?:"([^"]*)"|(\S*))')
@@ -48,7 +48,7 @@ def _pajek_network(source: Source, lines: list[tuple[int, str]]) -> GraphData:
     points = {}
     entries: dict[tuple[int, int], float] = {}  # Those of the matrix that is being read.
     section, row, opened = "*vertices", 0, top
-    for line, text in [*lines[1:], (0, "*edges")]:  # The last closes any matrix.
+    for line, text in [*lines[1:], (0, "*edges")]:  # The added line ends an open matrix.
         words = text.split()
         if words[0][0] == "*":
             if section == "*matrix":
@@ -89,7 +89,7 @@ def _pajek_network(source: Source, lines: list[tuple[int, str]]) -> GraphData:
             raise source.error("an edge needs two vertices", line)
         else:
             ends += vertex, source.vertex(words[1], line, count)
-            # Other words there say how to draw the edge.
+            # A word in the third place is a drawing option, unless it means a missing weight.
             weight = "".join(words[2:3])
             is_weight = not weight.isalpha() or weight.lower() in ("nan", "inf", "none", "na")
             cells.append((line, weight if is_weight else ""))
@@ -98,8 +98,7 @@ def _pajek_network(source: Source, lines: list[tuple[int, str]]) -> GraphData:
     numbered = names or source.numbered_names(count)
     if source.options.weighted:  # Pajek's own rule for an edge without a weight.
         cells = [(line, text or "1") for line, text in cells]
-    weights = own_weights(source, source.options, report, cells, numbered, ends)
-    graph = simple_graph(numbered, ends, report, source.options, weights=weights, one_way=arcs)
+    graph = numbered_graph(source, report, numbered, ends, cells, arcs)
     if points:
         graph.coordinates = coordinates(points.get(vertex, NOWHERE) for vertex in range(count))
     return graph

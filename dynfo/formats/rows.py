@@ -1,4 +1,4 @@
-"""Text cut into rows of cells: finding the delimiter, and telling comments from data."""
+"""Splits text into rows of cells. This includes finding the delimiter and the comments."""
 
 import csv
 import json
@@ -8,20 +8,19 @@ from functools import cache
 from itertools import islice
 
 from dynfo.formats.columns import endpoint_columns, is_error_value, is_number
-from dynfo.formats.graph_data import Caution
 from dynfo.formats.names import shown
 from dynfo.formats.source import Source
 from dynfo.formats.table import HEAD_ROWS, Quoted, Row, Table, is_dict
 
 _SEPARATOR_HINT = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE)
-_MARKS = "\t;,|"  # The first wins a tie.
+_DELIMITERS = "\t;,|"  # The earlier delimiter wins a tie.
 _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r'"((?:[^"\\]|\\.)*+)"(?!\S)|(\S+)')
 _DICT = re.compile(r"""(?<=\s)\{(\}$|'[^']*':|"[^"]*":)""")
 _SIGNED_UPDATE = re.compile(r"[+-] +[^\s,;|]")
 
 
-def split_words(source: Source, text: str, line: int) -> list[str]:
+def _split_words(source: Source, text: str, line: int) -> list[str]:
     """Split at white space outside double quotes, within which JSON's escapes hold."""
     words: list[str] = []
     for match in _WORD.finditer(text):
@@ -43,35 +42,32 @@ def text_table(source: Source, format: str) -> Table:
     """The rows of an edge list, a CSV file or an update stream."""
     hint = _SEPARATOR_HINT.match(next(source.lines(), ""))
     delimiter = source.options.separator or (hint and hint[1]) or _find_delimiter(source, format)
-    comments: list[Row] = []
     if delimiter == " ":
-        rows = _spaced_rows(source, comments)
-        return _rejoined(Table(source, "edgelist", rows, comments, delimiter=" "))
-    remarks: list[str] = []
-    rows = _delimited_rows(source, delimiter, comments, remarks, skip_first=hint is not None)
-    format = "tsv" if delimiter == "\t" else "csv"
-    return Table(source, format, rows, comments, remarks=remarks, delimiter=delimiter)
+        table = Table(source, "edgelist", " ")
+        return _join_split_names(table.fill(_spaced_rows(source, table.comments)))
+    table = Table(source, "tsv" if delimiter == "\t" else "csv", delimiter)
+    return table.fill(_delimited_rows(table, skip_first=hint is not None))
 
 
-def _rejoined(table: Table) -> Table:
-    """networkx quotes no name, so all that stands before a row's attributes is its two names."""
-    sample = table.sample()
-    if table.source.options.source is not None or not all(is_dict(c[-1]) for _, c in sample):
+def _join_split_names(table: Table) -> Table:
+    """networkx does not quote names with spaces, so each name is half the words before the dict."""
+    sample = table.sample_cells()
+    if table.options.source is not None or not all(is_dict(cells[-1]) for cells in sample):
         return table
-    if all(len(cells) <= 3 for _, cells in sample):
+    if all(len(cells) <= 3 for cells in sample):
         return table
-    size = len(sample[0][1]) // 2
+    size = len(sample[0]) // 2
+    names_recur = size == 1 or {(*c[:size],) for c in sample} & {(*c[size:-1],) for c in sample}
 
-    def halves() -> Iterator[Row]:
-        for line, cells in table.rows():
-            if len(cells) != 2 * size + 1 or not shared:
+    def halves(rows: list[Row]) -> Iterator[Row]:
+        for line, cells in rows:
+            if len(cells) != 2 * size + 1 or not names_recur:
                 cause = "names hold spaces, and it is unclear where the first one ends; quote them"
-                raise table.source.error(f"{cause}, or write them with another delimiter", line)
+                raise table.error(f"{cause}, or write them with another delimiter", line)
             yield line, [" ".join(cells[:size]), " ".join(cells[size:-1]), cells[-1]]
 
-    shared = size == 1 or {(*c[:size],) for _, c in sample} & {(*c[size:-1],) for _, c in sample}
-    note = Caution(f"Read each name as {size} words. If they are not, quote the names.")
-    return Table(table.source, "edgelist", halves(), table.comments, remarks=[note])
+    table.report.warn(f"Read each name as {size} words. If they are not, quote the names.")
+    return table.fill(halves(list(table.rows())))
 
 
 def _spaced_rows(source: Source, comments: list[Row]) -> Iterator[Row]:
@@ -82,16 +78,15 @@ def _spaced_rows(source: Source, comments: list[Row]) -> Iterator[Row]:
         if cells[0][0] in "#%" and not is_error_value(cells[0]):
             comments.append((line, cells))
         elif text[-1] == "}" and (found := _DICT.search(text)):
-            yield line, [*split_words(source, text[: found.start()], line), text[found.start() :]]
+            yield line, [*_split_words(source, text[: found.start()], line), text[found.start() :]]
         elif '"' in text or "#" in text:
-            yield line, split_words(source, text, line)
+            yield line, _split_words(source, text, line)
         else:
             yield line, cells
 
 
-def _delimited_rows(
-    source: Source, delimiter: str, comments: list[Row], remarks: list[str], skip_first: bool
-) -> Iterator[Row]:
+def _delimited_rows(table: Table, skip_first: bool) -> Iterator[Row]:
+    source, delimiter = table.source, table.delimiter
     start = 0  # The line on which the row being read began, or 0 between rows.
     header_width = 0
     # The csv module can be strict about quotes only if nothing pads them.
@@ -104,7 +99,7 @@ def _delimited_rows(
         return {cells[0] for cells in rows}, {cell for cells in rows for cell in cells[1:]}
 
     def is_data(text: str, cells: list[str]) -> bool:
-        """Under a header, a full row that starts like `#tag` or `% fat` may be an edge."""
+        """Whether a line that starts with `#` or `%` is an edge, as `#tag,b` may be."""
         bare = cells[0].lstrip("#% ")
         if is_error_value(cells[0]):
             return True
@@ -117,8 +112,8 @@ def _delimited_rows(
         spaced = not cells[0][1].strip(" #%")
         if spaced and (f"{delimiter} " in text or any(bare in seen for seen in every_cell())):
             return False  # A sentence, or an edge that is commented out.
-        if spaced and not remarks:
-            remarks.append(Caution(f"Read {shown(cells[0])} as a name, and not as a comment."))
+        if spaced and not table.report.remarks:
+            table.report.warn(f"Read {shown(cells[0])} as a name, and not as a comment.")
         return True
 
     def data_lines() -> Iterator[str]:
@@ -127,10 +122,10 @@ def _delimited_rows(
             if not start and text.lstrip()[:1] in ("#", "%"):
                 cells = [cell.strip() for cell in text.split(delimiter)]
                 if not is_data(text, cells):
-                    comments.append((line, cells))
+                    table.comments.append((line, cells))
                     continue
             if '" ' in text or '"\xa0' in text:
-                reopened = '"' * bool(start)  # A row goes on only from inside quotes.
+                reopened = '"' if start else ""  # A row continues on a new line only inside quotes.
                 text = padding.sub(r"\1", reopened + text)[len(reopened) :]
             start = start or line
             yield text + "\n"
@@ -142,24 +137,22 @@ def _delimited_rows(
             while cells and not cells[-1]:
                 cells.pop()
             if cells and cells[-1][-1] == "}":  # The commas of a dict of attributes split it.
-                at = next(
-                    (i for i, cell in enumerate(cells) if cell[:2] in ("{'", '{"')), len(cells)
-                )
-                cells[at:] = [", ".join(cells[at:])] if cells[at:] else []
+                for at in [i for i, cell in enumerate(cells) if cell[:2] in ("{'", '{"')][:1]:
+                    cells[at:] = [", ".join(cells[at:])]
             if len(raw) == 1 and delimiter == "\t" and all(map(is_number, raw[0].split())):
-                cells = raw[0].split()  # Published lists have the odd space in place of a tab.
+                cells = raw[0].split()  # Some published lists have a space for a tab.
             if cells:
                 if start < 30 and not header_width and endpoint_columns(cells):
                     header_width = len(cells)
                 yield start, cells
             start = 0
     except csv.Error as error:
-        raise source.error(
-            f"a quote is not closed, or a cell is too long ({error})", start
-        ) from None
+        cause = f"a quote is not closed, or a cell is too long ({error})"
+        raise source.error(cause, start) from None
 
 
 def _find_delimiter(source: Source, format: str) -> str:
+    """The delimiter of the header if there is one, else the one that most rows contain."""
     content = (
         (line, text[:5000])
         for line, text in enumerate(source.lines(), 1)
@@ -168,17 +161,17 @@ def _find_delimiter(source: Source, format: str) -> str:
     head = list(islice(content, HEAD_ROWS))
     if all(_SIGNED_UPDATE.match(text) for _, text in head):
         return " "
-    for mark in _MARKS:
+    for mark in _DELIMITERS:
         if any(endpoint_columns(text.split(mark), sure=True) for _, text in head[:10]):
             return mark
     sample = [_QUOTED.sub("q", text).strip() for _, text in head]
     sample = [re.sub(r"\{'.*", "{}", text) if text[-1:] == "}" else text for text in sample]
-    counts = {mark: sum(mark in text for text in sample) for mark in _MARKS}
-    mark = max(_MARKS, key=counts.__getitem__)
+    counts = {mark: sum(mark in text for text in sample) for mark in _DELIMITERS}
+    mark = max(_DELIMITERS, key=counts.__getitem__)
     if format == "sif" or (format == "adjlist" and not (counts[mark] and counts["\t"] == 0)):
         return "\t" if counts["\t"] else " "
-    sole = counts[mark] == sum(counts.values()) > 0 and " " not in "".join(sample)
-    if mark != "\t" and (sole or format == "adjlist"):  # However few rows hold it.
+    is_only_mark = counts[mark] == sum(counts.values()) > 0 and " " not in "".join(sample)
+    if mark != "\t" and (is_only_mark or format == "adjlist"):  # Even if few rows hold it.
         return mark
     if 2 * counts[mark] < len(sample) and (format == "edgelist" or mark not in sample[-1]):
         return " "
@@ -186,8 +179,8 @@ def _find_delimiter(source: Source, format: str) -> str:
         return " " if format == "edgelist" and _tabs_mix_with_spaces(sample) else mark
     rivals = [
         rival
-        for rival in _MARKS
-        # A rival that stays out of the first two columns is a decimal comma or the like.
+        for rival in _DELIMITERS
+        # A mark that is absent from the first two columns is probably a decimal comma.
         if counts[rival] == counts[mark]
         and any(rival in "".join(text.split(mark)[:2]) for text in sample)
     ]

@@ -1,4 +1,4 @@
-"""The one place where input is opened, unpacked, decoded and cut into lines."""
+"""Opens, unpacks and decodes the input, and splits it into lines."""
 
 import codecs
 import gzip
@@ -8,6 +8,7 @@ import re
 import sys
 import zlib
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
@@ -30,7 +31,7 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
 def is_file(source: object) -> bool:
-    # A data frame answers to the name of any of its columns, so the type is asked first.
+    # A data frame with a column named `read` has that attribute too, so frames are ruled out first.
     return isinstance(source, str | os.PathLike) or (
         not hasattr(type(source), "columns") and callable(getattr(source, "read", None))
     )
@@ -79,6 +80,16 @@ class Source:
     def error(self, cause: str, line: int | None = None) -> FormatError:
         return FormatError(cause, self.name, line)
 
+    @contextmanager
+    def located(self, line: int | None = None) -> Iterator[None]:
+        """Adds the file's name and `line` to an error that is raised without them."""
+        try:
+            yield
+        except FormatError:
+            raise
+        except InvalidInput as error:
+            raise self.error(str(error), line) from None
+
     @cached_property
     def text(self) -> str:
         """The content, with plain newlines and without byte-order marks."""
@@ -97,11 +108,10 @@ class Source:
     def _decode(self) -> str:
         marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if self.data.startswith(mark))
         encoding = next(marked, None) or self.options.encoding or self._evident_encoding()
-        # A file with any UTF-8 beyond ASCII is UTF-8, or a mix that no code page will mend.
-        legacy = (
-            not (encoding or self.data.isascii()) and self.data.decode(errors="ignore").isascii()
-        )
-        if legacy and (text := western_text(self.data)):
+        # A file with any valid UTF-8 beyond ASCII is not in a code page.
+        is_unknown = not (encoding or self.data.isascii())
+        may_be_code_page = is_unknown and self.data.decode(errors="ignore").isascii()
+        if may_be_code_page and (text := western_text(self.data)):
             self.read_as_western = True
             return text
         try:
@@ -155,7 +165,7 @@ class Source:
         return list(map(str, numbers)) if self.options.names == "text" else numbers
 
     def names(self, tokens: Collection[str], auto: NameType = "auto") -> list[Name]:
-        """Distinct tokens as names: integers if each is a canonical one, and text otherwise."""
+        """Distinct tokens as names: integers if all of them are plain integers, and else text."""
         wanted = auto if self.options.names == "auto" else self.options.names
         if wanted != "text" and all(map(is_integer, tokens)):
             return list(map(int, tokens))
@@ -174,7 +184,7 @@ class Source:
         return names
 
     def line_of(self, token: str) -> int | None:
-        """The first line that holds `token`. Searching on failure spares a line number a name."""
+        """The first line that holds `token`. This saves storing a line number for each name."""
         text = self.__dict__.get("text", "")
         found = re.search(rf"(?<!\w){re.escape(token[:80])}", text)
         return text.count("\n", 0, found.start()) + 1 if found else None

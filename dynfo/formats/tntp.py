@@ -3,8 +3,8 @@
 import re
 
 from dynfo.formats.columns import choose_columns
-from dynfo.formats.edge_lists import edge_records, named_graph
-from dynfo.formats.graph_data import Caution, GraphData, LoadReport
+from dynfo.formats.edge_lists import edge_records
+from dynfo.formats.graph_data import GraphData
 from dynfo.formats.limits import check_size
 from dynfo.formats.names import shown, whole_number
 from dynfo.formats.numbered import check_count
@@ -35,21 +35,21 @@ def read_tntp(source: Source) -> GraphData:
         for line, value in [tags.get(name, (0, "1"))]
     )
     check_size(source.name, vertices=nodes, records=links)
-    table = Table(source, "tntp", iter(rows), titles=_titles(source, heading, rows))
+    table = Table(source, "tntp").fill(iter(rows))
+    table.titles = _titles(source, heading, rows)
     check_count(source, tags["NUMBER OF LINKS"][0], "links", links, len(rows))
-    report = LoadReport("tntp", remarks=table.remarks)
     if first_thru > 1:
         note = f"Nodes below {first_thru} are zones, which TNTP closes to through traffic."
-        report.remarks.append(Caution(f"{note} Here, paths may pass through them."))
+        table.report.warn(f"{note} Here, paths may pass through them.")
     with table.located():
         given = source.options.source is not None
         ends = choose_columns(table.titles, table.width, source.options) if given else (0, 1)
-    records = edge_records(table, rows, ends, report)
+    records = edge_records(table, rows, ends)
     used = {whole_number(token) for token in records.tokens}
     declared = list(map(str, range(1, nodes + 1)))
     if used <= set(declared):  # Some published networks number their nodes otherwise.
         records.tokens += [node for node in declared if node not in used]
-    return named_graph(table, report, records.tokens, records.ends, records.weights, one_way=True)
+    return records.graph(table, one_way=True)
 
 
 def _cells(text: str) -> list[str]:

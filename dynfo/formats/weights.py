@@ -18,7 +18,7 @@ from dynfo.formats.source import Source
 ONE = 10**6
 MAX_WEIGHT = 10**12
 
-_CONTEXT = Context(prec=40, rounding=ROUND_HALF_UP)  # The caller's own may be coarser.
+_CONTEXT = Context(prec=40, rounding=ROUND_HALF_UP)  # The thread's context may be less precise.
 _NOISE = Decimal("1e-15")  # A few units in the last place of a float.
 _NULL_WORDS = {"", "na", "n/a", "null", "none", "<na>"}
 _plain = re.compile(r"(?i)[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d{1,9})?|inf(inity)?|nan)", re.A).fullmatch
@@ -27,6 +27,7 @@ _point_groups = re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?").fullmatch
 _group_space = re.compile(r"(?<=\d)[ '\u2019\xa0\u202f](?=\d{3}(?!\d))")
 
 Edge = tuple[Name, Name]
+Cell = tuple[int, str]  # A line number and the text of one cell on that line.
 
 
 class Weights(NamedTuple):
@@ -34,6 +35,11 @@ class Weights(NamedTuple):
 
     millionths: NDArray[np.int64]
     rounded: int = 0
+
+
+def edge_namer(names: Sequence[Name], ends: Any) -> Callable[[int], Edge]:
+    """A function from the number of a record to its two names, which an error message needs."""
+    return lambda i: (names[ends[2 * i]], names[ends[2 * i + 1]])
 
 
 def check_weight(value: object, edge: Edge) -> tuple[int, bool]:
@@ -44,9 +50,9 @@ def check_weight(value: object, edge: Edge) -> tuple[int, bool]:
     """
     if isinstance(value, float | np.floating):
         # A float stands for the shortest decimal that prints it.
-        return _from_decimal(Decimal(str(value)), edge, noisy=True)
+        return _from_decimal(Decimal(str(value)), edge, is_float=True)
     if isinstance(value, Decimal):
-        return _from_decimal(value, edge, noisy=False)
+        return _from_decimal(value, edge, is_float=False)
     if isinstance(value, np.integer) and not isinstance(value, np.timedelta64):
         value = int(value)
     if isinstance(value, int | Fraction) and not isinstance(value, bool):
@@ -54,8 +60,8 @@ def check_weight(value: object, edge: Edge) -> tuple[int, bool]:
         millionths = (2 * value * ONE + 1) // 2
         return millionths, millionths != value * ONE
     if is_missing(value):
-        raise _unfit(edge, "is missing (NULL)")
-    raise _unfit(edge, f"is {shown(value)}, of type {type(value).__name__}, and not a number")
+        raise _bad_weight(edge, "is missing (NULL)")
+    raise _bad_weight(edge, f"is {shown(value)}, of type {type(value).__name__}, and not a number")
 
 
 def as_number(millionths: int) -> int | float:
@@ -69,32 +75,29 @@ def as_number(millionths: int) -> int | float:
 
 
 def as_text(millionths: int) -> str:
-    """Every digit of a weight, which a float may not hold."""
+    """A weight as an exact decimal. A float may not hold all its digits."""
     return f"{millionths // ONE}.{millionths % ONE:06}".rstrip("0").rstrip(".")
 
 
-def _unfit(edge: Edge, cause: str) -> InvalidInput:
+def _bad_weight(edge: Edge, cause: str) -> InvalidInput:
     return InvalidInput(f"the weight of the edge {shown(edge[0])} - {shown(edge[1])} {cause}")
 
 
 def _check_range(value: int | Fraction | Decimal, edge: Edge) -> None:
     if not 0 <= value <= MAX_WEIGHT:
         cause = "negative" if value < 0 else "too large"
-        number = f" ({value!s:.40})" if isinstance(value, Decimal | int) and _short(value) else ""
-        raise _unfit(edge, f"is {cause}{number}; weights run from 0 to 10^12")
+        is_short = not isinstance(value, Fraction) and -(10**30) < value < 10**30
+        number = f" ({value!s:.40})" if is_short else ""
+        raise _bad_weight(edge, f"is {cause}{number}; weights run from 0 to 10^12")
 
 
-def _short(value: int | Decimal) -> bool:
-    return -(10**30) < value < 10**30 and len(str(value)) <= 40
-
-
-def _from_decimal(value: Decimal, edge: Edge, noisy: bool) -> tuple[int, bool]:
+def _from_decimal(value: Decimal, edge: Edge, is_float: bool) -> tuple[int, bool]:
     if not value.is_finite():
-        raise _unfit(edge, "is NaN, or missing (NULL)" if value.is_nan() else "is infinite")
+        raise _bad_weight(edge, "is NaN, or missing (NULL)" if value.is_nan() else "is infinite")
     _check_range(value, edge)
     near = value.quantize(Decimal("1e-6"), context=_CONTEXT)
     rounded = near != value
-    if rounded and noisy and near:
+    if rounded and is_float and near:
         rounded = _CONTEXT.subtract(near, value).copy_abs() > _CONTEXT.multiply(near, _NOISE)
     return int(near.scaleb(6, _CONTEXT)), rounded
 
@@ -104,7 +107,7 @@ def value_weights(values: Sequence[Any], edge: Callable[[int], Edge]) -> Weights
     millionths = np.zeros(len(values), dtype=np.int64)
     left: Sequence[int] = range(len(values))
     if set(map(type, values)) <= {int, float, np.int64, np.float64}:
-        # Below 10^9, six places are 15 digits, and a float tells all of those apart.
+        # Below 10^9, a weight has at most 15 digits, and floats distinguish all such values.
         floats = np.array([v if 0 <= v < 10**9 else math.nan for v in values], np.float64)
         near = np.rint(floats * ONE)
         exact = near / ONE == floats
@@ -118,12 +121,9 @@ def value_weights(values: Sequence[Any], edge: Callable[[int], Edge]) -> Weights
 
 
 def text_weights(
-    source: Source,
-    cells: Sequence[tuple[int, str]],
-    edge: Callable[[int], Edge],
-    decimal_comma: bool = False,
+    source: Source, cells: Sequence[Cell], edge: Callable[[int], Edge], decimal_comma: bool = False
 ) -> Weights:
-    """The weights in a file, each given with its line. `decimal_comma` settles `1,234`."""
+    """The weights in cells of text. With `decimal_comma`, an ambiguous `1,234` is a fraction."""
     distinct = {text for _, text in cells}
     mark = _decimal_mark(distinct, decimal_comma)
     known: dict[str, tuple[int, bool]] = {}
@@ -153,7 +153,7 @@ def ambiguous_point(texts: set[str], decimal_comma: bool) -> str | None:
 
 
 def _decimal_mark(texts: set[str], decimal_comma: bool) -> str | None:
-    """The mark that a column shows, or None if its commas could as well group thousands."""
+    """The decimal mark of a column, or None if its commas could equally group thousands."""
     with_comma = [text for text in texts if "," in text]
     if not all(map(_comma_groups, with_comma)):
         return ","
@@ -171,13 +171,15 @@ def _from_text(text: str, mark: str | None, edge: Edge) -> tuple[int, bool]:
         return check_weight(None, edge)
     number = _group_space.sub("", text)
     if mark is None and "," in number:
-        raise _unfit(edge, f"is {shown(text)}, with decimals or thousands; write it with no comma")
+        raise _bad_weight(
+            edge, f"is {shown(text)}, with decimals or thousands; write it with no comma"
+        )
     if mark == ",":
         number = (number.replace(".", "") if _point_groups(number) else number).replace(",", ".")
     elif _comma_groups(number):
         number = number.replace(",", "")
     if len(number) > 400 or not _plain(number):
-        raise _unfit(edge, f"is {shown(text)}, and not a number")
+        raise _bad_weight(edge, f"is {shown(text)}, and not a number")
     value = Decimal(number)
     # Only a float is printed with this many digits.
-    return _from_decimal(value, edge, noisy=len(value.as_tuple().digits) > 15)
+    return _from_decimal(value, edge, is_float=len(value.as_tuple().digits) > 15)

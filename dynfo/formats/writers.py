@@ -1,4 +1,4 @@
-"""Rows out as a table, JSON or CSV, and updates out as a stream."""
+"""Writes rows as a table, JSON or CSV, and updates as a stream."""
 
 import csv
 import json
@@ -51,7 +51,7 @@ def _is_number(value: object) -> bool:
 
 
 def _json(value: object) -> str:
-    """Unlike `json.dumps`, keeps every digit of a decimal, and never writes NaN or a control."""
+    """Unlike `json.dumps`, this keeps decimals exact, and writes NaN and infinity as null."""
     value = _plain(value)
     if isinstance(value, float | Decimal):
         finite = value.is_finite() if isinstance(value, Decimal) else math.isfinite(value)

@@ -14,9 +14,10 @@ MIXED = {("a", "b"): 2, ("b", "a"): 2, ("b", "c"): 3}
 TABLES = [
     (
         "id,source,target,cost,reverse_cost\n1,a,b,2,7\n2,b,c,3,-1\n3,c,d,-1,4\n4,d,e,-1,-1",
-        "cost",
+        True,
         {("a", "b"): 2, ("b", "a"): 7, ("b", "c"): 3, ("d", "c"): 4},
     ),
+    ("source,target,cost,reverse_cost\na,b,2,2\nb,c,3,-1", "cost", MIXED),
     ("source,target,km,cost,reverse_cost\na,b,2,8,9\nc,b,3,-1,9", "km", MIXED),
     ("Source,Target,Type,Weight\na,b,Undirected,2\nb,c,Directed,3", True, MIXED),
     ("from_stop_id,to_stop_id,is_bidirectional,secs\na,b,1,2\nb,c,0,3", "secs", MIXED),

@@ -1,10 +1,5 @@
-"""The one place that weighs what rows are: an edge list or not, and which columns are its ends.
+"""Decides from a sample of rows whether they are an edge list, and which columns hold the ends.
 
-Where the evidence points to one reading, it is taken with a note. Where it is split, the error
-names the doubt and the option that settles it.
+If the sample supports one reading, that reading is used and the report says so. If it supports
+several, the file is refused with an error that names the option to give.
 """
-
-from dynfo.formats.evidence.ends import check_typed_ends, end_columns
-from dynfo.formats.evidence.shape import check_edge_list, other_reading
-
-__all__ = ["check_edge_list", "check_typed_ends", "end_columns", "other_reading"]
