@@ -20,7 +20,7 @@ __all__ = [
     "witness",
 ]
 
-# A notebook draws without being asked to, so it has to be quick.
+# A notebook draws every graph that it displays, so only small ones are drawn.
 NOTEBOOK_VERTICES, NOTEBOOK_EDGES = 300, 2000
 
 

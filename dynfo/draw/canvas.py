@@ -1,4 +1,4 @@
-"""A picture: its title, caption and legend, the room for its panels, and its files."""
+"""A whole picture, with its title, caption, panels and legend, and how it is saved."""
 
 import io
 import os
@@ -9,12 +9,12 @@ from typing import Any
 
 from dynfo.draw.layouts import Places, corners
 from dynfo.draw.panel import Panel, View
-from dynfo.draw.style import INK, SLATE, any_script, size_in_points, text_style
+from dynfo.draw.style import INK, SLATE, missing_glyphs_allowed, size_in_points, text_style
 from dynfo.errors import InvalidInput
 
 _FORMATS = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _DPI = 130
-_BORDER, _FOOT, _ROW = 12, 36, 13  # in points, like all lengths here
+_BORDER, _FOOTER, _ROW = 12, 36, 13  # in points, like all lengths here
 
 Table = Sequence[Sequence[str]]
 
@@ -27,7 +27,7 @@ def file_format(file: str | os.PathLike[str]) -> str:
 
 
 class Picture:
-    """A matplotlib `figure` that shows itself in a notebook. It is unknown to pyplot."""
+    """A matplotlib `figure` that shows itself in a notebook. pyplot does not manage it."""
 
     def __init__(
         self,
@@ -54,17 +54,17 @@ class Picture:
         FigureCanvasAgg(self.figure)
         texts = [self._wrapped(title, size=12, weight="bold"), self._wrapped(caption, size=9)]
         heights = [size_in_points(text).imag + 6 for text in texts]
-        self._foot = _FOOT + _ROW * len(table) + 8 * bool(table)
-        self._height = round(self._foot + height + 20 * (panels - 1) + sum(heights) + _BORDER)
+        self._footer = _FOOTER + _ROW * len(table) + (8 if table else 0)
+        self._height = round(self._footer + height + 20 * (panels - 1) + sum(heights) + _BORDER)
         self.figure.set_figheight(self._height / 72)
         for text, down in zip(texts, (10, 10 + heights[0]), strict=True):
             text.set_position((_BORDER / self._width, 1 - down / self._height))
-        self._next = complex(_BORDER, self._foot)
+        self._next = complex(_BORDER, self._footer)
         if table:
             self._write_table(table)
 
     def _write_table(self, table: Table) -> None:
-        """Centred below the panel. Its second column is text, and the others are numbers."""
+        """Centre a table below the panel. Its second column is text, and the others are numbers."""
         columns = [
             [
                 self.figure.text(0, 0, cell, **text_style(size=8.5, color=INK if row else SLATE))
@@ -78,7 +78,7 @@ class Picture:
         for place, (column, width) in enumerate(zip(columns, widths, strict=True)):
             x = left if place == 1 else left + shrink * (width - 16)
             for row, cell in enumerate(column, 1):
-                cell.set(x=x / self._width, y=(self._foot - 4 - _ROW * row) / self._height)
+                cell.set(x=x / self._width, y=(self._footer - 4 - _ROW * row) / self._height)
                 cell.set(ha="left" if place == 1 else "right", size=8.5 * shrink)
             left += shrink * width
 
@@ -100,7 +100,7 @@ class Picture:
         )
 
     def panel(self, places: Places, title: str = "", view: View | None = None) -> Panel:
-        """The next panel from the left. It spans the places, unless `view` says otherwise."""
+        """Add the next panel from the left. It shows all `places`, unless `view` is given."""
         size = self.panel_size
         axes = self._axes(self._next, size)
         self._next += size.real + _BORDER
@@ -108,8 +108,8 @@ class Picture:
         return Panel(axes, size, places, view or View.around(places.values(), size))
 
     def inset(self, places: Places, corner: complex, size: complex) -> Panel:
-        """A small panel that lies on the first, at `corner` of it."""
-        axes = self._axes(complex(_BORDER, self._foot) + corner, size)
+        """Add a small panel on top of the first one, with its lower left at `corner`."""
+        axes = self._axes(complex(_BORDER, self._footer) + corner, size)
         panel = Panel(axes, size, places, View.around(places.values(), size, 7 + 7j))
         panel.border()
         return panel
@@ -148,7 +148,7 @@ class Picture:
         output = io.BytesIO()
         with (
             rc_context({"svg.fonttype": "none", "svg.hashsalt": "dynfo"}),
-            any_script() if format == "svg" else nullcontext(),
+            missing_glyphs_allowed() if format == "svg" else nullcontext(),
         ):
             self.figure.savefig(output, format=format, dpi=_DPI, metadata=_FORMATS[format])
         return output.getvalue()

@@ -6,7 +6,7 @@ from typing import TypeVar, Unpack
 import networkx as nx
 
 from dynfo.draw.canvas import Picture
-from dynfo.draw.layouts import Places, convex, spread
+from dynfo.draw.layouts import Places, stress_layout, tutte_layout
 from dynfo.draw.panel import MAX_LABELS, Panel, View
 from dynfo.draw.scene import Placing, Scene
 from dynfo.draw.style import COLOURS, INK, ORANGE, RED, label, shade
@@ -21,9 +21,9 @@ def _largest_first(graph: Subject) -> list[list[Name]]:
     return sorted(graph.faces(), key=len, reverse=True)
 
 
-def _name_if_few(panel: Panel, but: Name | None = None) -> None:
-    if len(panel.in_sight) <= MAX_LABELS:
-        panel.names(name for name in panel.in_sight if name != but)
+def _label_if_few(panel: Panel, skip: Name | None = None) -> None:
+    if len(panel.visible) <= MAX_LABELS:
+        panel.names(name for name in panel.visible if name != skip)
 
 
 def faces(graph: Subject, start: tuple[Name, Name] | None = None) -> Picture:
@@ -34,7 +34,7 @@ def faces(graph: Subject, start: tuple[Name, Name] | None = None) -> Picture:
     if not network.has_edge(first, second):
         raise NotFound(f"there is no edge {first!r} - {second!r} in the graph {graph.name!r}")
     branches = graph.canonical_tree(first, second)
-    places = convex(walks)
+    places = tutte_layout(walks)
     caption = (
         f"{len(walks):,} faces, one of them outside. "
         f"The canonical tree starts from {label(first)} towards {label(second)}."
@@ -49,7 +49,7 @@ def faces(graph: Subject, start: tuple[Name, Name] | None = None) -> Picture:
     panel.edges([(first, second)], RED, 4)
     panel.vertices({first: RED}, [first])
     panel.names([first], bold=True)
-    _name_if_few(panel, but=first)
+    _label_if_few(panel, skip=first)
     keys = [(f"{size} sides", f"{colour_of[size]}55", "o") for size in sizes[:4]]
     picture.legend(("first edge", RED, "-"), ("tree", INK, "-"), *keys)
     return picture
@@ -72,23 +72,21 @@ def mapping(graph: S, other: S) -> Picture:
         panel.edges(network.edges)
         colours = {name: shade("turbo", (n + 0.5) / len(places)) for n, name in enumerate(places)}
         panel.vertices(colours if images else {})
-        _name_if_few(panel)
+        _label_if_few(panel)
     return picture
 
 
 def _best_places(graph: Subject, network: nx.Graph) -> Places:
-    return (
-        convex(_largest_first(graph))
-        if graph.status("planar").state == "holds"
-        else spread(network)
-    )
+    if graph.status("planar").state == "holds":
+        return tutte_layout(_largest_first(graph))
+    return stress_layout(network)
 
 
 def root(graph: Subject) -> Picture:
-    """A line graph beside its root. Each vertex lies where its edge of the root has its middle."""
+    """A line graph beside its root. Each vertex lies at the midpoint of its edge in the root."""
     drawable(graph)
     found = graph.root_graph()
-    corners = spread(found.graph)
+    corners = stress_layout(found.graph)
     middles = {name: (corners[a] + corners[b]) / 2 for name, (a, b) in found.edge_of.items()}
     name_of = {frozenset(edge): name for name, edge in found.edge_of.items()}
     hubs = found.graph.subgraph(v for v in found.graph if found.graph.degree(v) > 1)
@@ -105,14 +103,13 @@ def root(graph: Subject) -> Picture:
         links += combinations(clique, 2)
         tints += [colour] * (len(links) - len(tints))
 
-    caption = (
-        "A vertex on the left is an edge on the right, and a clique is a vertex of its colour."
-    )
+    caption = "A vertex on the left is an edge on the right, "
+    caption += "and a clique is a vertex of its colour."
     picture = Picture(f"{label(graph.name)} and its root", caption, corners, panels=2)
     left = picture.panel(middles, "line graph", View.around(corners.values(), picture.panel_size))
     left.edges(links, tints, 1.8)
     left.vertices({})
-    _name_if_few(left)
+    _label_if_few(left)
     right = picture.panel(corners, "root")
     right.edges(found.graph.edges, width=1.8)
     right.vertices(colours)
@@ -131,8 +128,8 @@ def witness(graph: Subject, program: str, **placing: Unpack[Placing]) -> Picture
         state = "holds" if status.state == "holds" else "is stale"
         raise InvalidInput(f"{program} {state} for {graph.name!r}, so there is no witness{advice}")
     reason = f"{status.reason.rstrip('.')}." if status.reason else ""
-    culprits = set(status.witness or ())
-    marked = [name for name in network if name in culprits]
+    witnesses = set(status.witness or ())
+    marked = [name for name in network if name in witnesses]
     keys = [("witness", RED, "o")] if marked else []
     colours, lines, tint = {}, [], RED
     if "not planar" in reason and (kuratowski := graph.kuratowski_subgraph()):
@@ -140,7 +137,7 @@ def witness(graph: Subject, program: str, **placing: Unpack[Placing]) -> Picture
         colours, lines, tint = dict.fromkeys(corners, ORANGE), list(kuratowski.edges), ORANGE
         keys.append((f"a subdivided {'K5' if len(corners) == 5 else 'K3,3'}", ORANGE, "-"))
     elif "3-connected" not in reason:
-        lines = [edge for edge in network.edges if culprits.issuperset(edge)]
+        lines = [edge for edge in network.edges if witnesses.issuperset(edge)]
     elif marked:
         parts = sorted(nx.connected_components(nx.restricted_view(network, marked, [])), key=len)
         if len(parts) > 1:

@@ -1,4 +1,4 @@
-"""Where the vertices go. A place is a complex number, and the same graph gets the same places."""
+"""Deterministic layouts. A place is the position of a vertex, as a complex number x + yi."""
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -25,13 +25,13 @@ _MAX_CLEARED_EDGES = 200
 
 
 def corners(places: Iterable[complex]) -> tuple[complex, complex]:
-    """The lower left and the upper right of the box around them."""
+    """The lower left and upper right corners of the places' bounding box."""
     z = np.array(list(places) or [0j])
     return complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max())
 
 
 def located(graph: nx.Graph, coordinates: Coordinates, degrees: bool | None = None) -> Places:
-    """The user's places. A vertex without one goes among its neighbours, or else below the map.
+    """Places from coordinates. A vertex with none goes among its neighbours, or below the map.
 
     By default the coordinates count as `degrees` if they could be, and are not all whole.
     """
@@ -43,12 +43,12 @@ def located(graph: nx.Graph, coordinates: Coordinates, degrees: bool | None = No
         degrees = bool(abs(x).max() <= 180 and abs(y).max() <= 90 and np.any([x % 1, y % 1]))
     if degrees:
         if abs(y).max() > 90:
-            raise InvalidInput(f"{abs(y).max():g} is no latitude; x is the longitude, and y that")
+            raise InvalidInput(f"{abs(y).max():g} is no latitude; give the longitude as x")
         if np.ptp(x % 360) < min(np.ptp(x), 180):  # The map lies across the date line.
             x = x % 360
         x = x * np.cos(np.radians((y.min() + y.max()) / 2))
     places: Places = dict(zip(known, (x + 1j * y).tolist(), strict=True))
-    return places if len(places) == len(graph) else _completed(graph, places)
+    return places if len(places) == len(graph) else _place_the_rest(graph, places)
 
 
 def _point(name: Any, point: Sequence[float]) -> tuple[float, float]:
@@ -59,7 +59,7 @@ def _point(name: Any, point: Sequence[float]) -> tuple[float, float]:
     raise InvalidInput(f"the coordinates of {name!r} are not two finite numbers: {point!r}")
 
 
-def _completed(graph: nx.Graph, places: Places) -> Places:
+def _place_the_rest(graph: nx.Graph, places: Places) -> Places:
     graph = graph.to_undirected(as_view=True)
     parts = (part for part in nx.connected_components(graph) if not places.keys().isdisjoint(part))
     anchored = set().union(*parts)
@@ -72,7 +72,7 @@ def _completed(graph: nx.Graph, places: Places) -> Places:
         z = spsolve(forces[:count, :count].astype(complex), pulls)
         z += 0.005 * width * np.exp(2.4j * np.arange(count))  # A leaf would hide its neighbour.
         places = places | dict(zip(free, z.tolist(), strict=True))
-    if rest := spread(induced(graph, [name for name in graph if name not in anchored])):
+    if rest := stress_layout(induced(graph, [name for name in graph if name not in anchored])):
         start, end = corners(rest.values())
         scale = width / max(abs(end - start), 20)
         corner = complex(start.real, end.imag + 1)
@@ -81,14 +81,14 @@ def _completed(graph: nx.Graph, places: Places) -> Places:
 
 
 def induced(graph: nx.Graph, names: Sequence[Any]) -> nx.Graph:
-    """Unlike `subgraph`, it keeps the order of the names, whatever their hashes."""
+    """Unlike `subgraph`, this keeps the order of the names, so layouts are repeatable."""
     part = nx.empty_graph(names)
     part.add_edges_from(edge for edge in graph.edges(names, data=True) if edge[1] in part)
     return part
 
 
-def spread(graph: nx.Graph) -> Places:
-    """Distance on the page follows distance in the graph. Components lie in rows, largest first."""
+def stress_layout(graph: nx.Graph) -> Places:
+    """Match distances on the page to those in the graph. Components go in rows, largest first."""
     if not graph:
         return {}
     names, matrix = list(graph), _lengths(graph)
@@ -96,13 +96,15 @@ def spread(graph: nx.Graph) -> Places:
     members = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
     parts = sorted(members, key=len, reverse=True)
     rounds = len(graph) * _STRESS_ROUNDS
-    look = "{l_bar}{bar}| {elapsed}<{remaining}"
-    with tqdm(None, "Laying out", rounds, False, disable=None, delay=1, bar_format=look) as bar:
+    bar_format = "{l_bar}{bar}| {elapsed}<{remaining}"
+    with tqdm(
+        None, "Laying out", rounds, False, disable=None, delay=1, bar_format=bar_format
+    ) as bar:
         shapes = [_stress(matrix[part][:, part], bar.update) for part in parts]
     shapes = [z - complex(z.real.min(), z.imag.max()) for z in shapes]
     sizes = [(z.real.max() + 1, 1 - z.imag.min()) for z in shapes]
     row_width = max(sizes[0][0], 1.5 * sum(w * h for w, h in sizes) ** 0.5)
-    if len(parts[0]) > 0.7 * len(graph):  # A few small ones beside it would only shrink it.
+    if len(parts[0]) > 0.7 * len(graph):  # One component dominates, so it gets a whole row.
         row_width = sizes[0][0]
     places: Places = {}
     x = top = bottom = 0.0
@@ -115,9 +117,7 @@ def spread(graph: nx.Graph) -> Places:
 
 
 def _lengths(graph: nx.Graph) -> sparse.csr_array:
-    """How long to draw each edge, about 1. The fewer the vertices, the less weights count, since
-    their names need the room.
-    """
+    """The drawn length of each edge, about 1. Weights count less in a small, labelled graph."""
     index = {name: i for i, name in enumerate(graph)}
     rows = [(index[a], index[b], float(w)) for a, b, w in graph.edges(data="weight", default=1)]
     tails, heads, weights = np.array(rows).reshape(-1, 3).T
@@ -130,42 +130,44 @@ def _lengths(graph: nx.Graph) -> sparse.csr_array:
 
 
 def _stress(matrix: sparse.csr_array, advance: Callable[[int], object]) -> NDArray[Any]:
-    """Classical scaling, then stress majorisation over the edges and the hops to some pivots."""
+    """Classical scaling, then stress majorisation over the edges and the paths to some pivots."""
     size = matrix.shape[0]
     if size < 3:
         advance(size * _STRESS_ROUNDS)
         return np.arange(size, dtype=complex)
     random = np.random.default_rng(0)
     pivots = np.sort(random.permutation(size)[:_PIVOTS])
-    hops = csgraph.shortest_path(matrix, indices=pivots).T
-    squares = hops**2 - (hops**2).mean(axis=0)
+    distances = csgraph.shortest_path(matrix, indices=pivots).T
+    squares = distances**2 - (distances**2).mean(axis=0)
     axes, scales, _ = np.linalg.svd(squares - squares.mean(axis=1)[:, None], full_matrices=False)
     z = axes[:, 0] * scales[0] ** 0.5 + 1j * axes[:, 1] * scales[1] ** 0.5
-    z *= hops.mean() / np.abs(z[:, None] - z[pivots]).mean()
-    z += random.normal(0, 0.1, (size, 2)) @ [1, 1j]  # Twins would stay on one spot.
+    z *= distances.mean() / np.abs(z[:, None] - z[pivots]).mean()
+    z += random.normal(0, 0.1, (size, 2)) @ [1, 1j]  # This separates coincident vertices.
 
     # A far pivot stands for the vertices around it too.
-    weights = np.where(hops > 1, np.minimum(hops, size / len(pivots)) / hops.clip(1) ** 2, 0)
+    weights = np.where(
+        distances > 1, np.minimum(distances, size / len(pivots)) / distances.clip(1) ** 2, 0
+    )
     (ends, others), lengths = matrix.nonzero(), matrix.data
-    firmness = 1 / lengths.clip(0.3) ** 2
-    totals = weights.sum(axis=1) + np.bincount(ends, firmness)
-    pushes = (weights * hops).astype(np.float32)
+    edge_weights = 1 / lengths.clip(0.3) ** 2
+    totals = weights.sum(axis=1) + np.bincount(ends, edge_weights)
+    pushes = (weights * distances).astype(np.float32)
     for _ in range(_STRESS_ROUNDS):
         short = z.astype(np.complex64)
         shares = pushes / np.maximum(np.abs(short[:, None] - short[pivots]), 1e-3)
         pulls = np.einsum("ij,j", weights - shares, z[pivots]) + z * shares.sum(axis=1, dtype=float)
-        np.add.at(pulls, ends, firmness * (z[others] + lengths * _unit(z[ends] - z[others])))
+        np.add.at(pulls, ends, edge_weights * (z[others] + lengths * _unit(z[ends] - z[others])))
         z = 0.2 * z + 0.8 * pulls / totals
         advance(size)
     if len(ends) <= 2 * _MAX_CLEARED_EDGES:
-        z = _cleared(z, ends[ends < others], others[ends < others])
+        z = _push_off_edges(z, ends[ends < others], others[ends < others])
     z -= z.mean()
     widest_across: NDArray[Any] = z * np.exp(-0.5j * np.angle((z**2).sum()))
     return widest_across
 
 
-def _cleared(z: NDArray[Any], tails: NDArray[Any], heads: NDArray[Any]) -> NDArray[Any]:
-    """Part each vertex from the edges that run through it, which would seem to be its own."""
+def _push_off_edges(z: NDArray[Any], tails: NDArray[Any], heads: NDArray[Any]) -> NDArray[Any]:
+    """Move each vertex away from edges that pass through it and would look incident to it."""
     for _ in range(60):
         along = z[heads] - z[tails]
         seen = (z[:, None] - z[tails]) * _unit(along).conj()  # from the tail, facing the head
@@ -183,15 +185,15 @@ def _unit(z: NDArray[Any]) -> NDArray[Any]:
     return unit
 
 
-def convex(faces: Sequence[Sequence[Any]]) -> Places:
+def tutte_layout(faces: Sequence[Sequence[Any]]) -> Places:
     """Tutte's drawing of a 3-connected planar graph, with the first face outside.
 
-    Any positive springs give convex faces and no crossing. Equal ones crowd the middle, so those
-    beside large faces are tightened, round after round.
+    Any positive edge weights give convex faces and no crossing. Equal weights crowd the middle, so
+    each round raises the weights of the edges of large faces.
     """
     names = list(dict.fromkeys(name for face in faces for name in face))
     index = {name: i for i, name in enumerate(names)}
-    rim, size = len(faces[0]), len(names)
+    outer, size = len(faces[0]), len(names)
     darts = [
         (index[face[i - 1]], index[name], number)
         for number, face in enumerate(faces)
@@ -199,12 +201,14 @@ def convex(faces: Sequence[Sequence[Any]]) -> Places:
     ]
     tails, heads, sides = np.array(darts).T
     z = np.zeros(size, dtype=complex)
-    z[:rim] = -1j * np.exp(2j * np.pi * (np.arange(rim) + 0.5) / rim)
+    z[:outer] = -1j * np.exp(2j * np.pi * (np.arange(outer) + 0.5) / outer)
     springs = np.ones(len(darts))
     for _ in range(_PLANAR_ROUNDS):
         matrix = sparse.csr_array((springs, (tails, heads)), shape=(size, size))
         forces = csgraph.laplacian(matrix + matrix.T).tocsc()
-        z[rim:] = spsolve(forces[rim:, rim:].astype(complex), -forces[rim:, :rim] @ z[:rim])
+        z[outer:] = spsolve(
+            forces[outer:, outer:].astype(complex), -forces[outer:, :outer] @ z[:outer]
+        )
         areas = np.abs(np.bincount(sides, (z[tails].conj() * z[heads]).imag))
         strain = areas[sides] * np.abs(z[tails] - z[heads])
         springs = springs**0.9 * (strain / strain.mean()).clip(1e-3) ** 0.15

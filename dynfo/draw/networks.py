@@ -30,10 +30,10 @@ def path(graph: Subject, source: Name, target: Name, **placing: Unpack[Placing])
     scene = Scene(graph, **placing)
     stops, caption = graph.shortest_path(source, target) or [], "No path."
     if stops:
-        length = f" and length {number(graph.distance(source, target) or 0)}"
-        caption = (
-            f"A shortest path has {counted(len(stops) - 1, 'hop')}{length * scene.is_weighted}."
-        )
+        caption = f"A shortest path has {counted(len(stops) - 1, 'hop')}"
+        if scene.is_weighted:
+            caption += f" and length {number(graph.distance(source, target) or 0)}"
+        caption += "."
     colours = dict.fromkeys([source, target, *stops], BLUE)
     scene.frame(f"From {label(source)} to {label(target)}", caption, colours)
     scene.edges(scene.network.edges)
@@ -45,37 +45,35 @@ def path(graph: Subject, source: Name, target: Name, **placing: Unpack[Placing])
 def tree(graph: Subject, root: Name, **placing: Unpack[Placing]) -> Picture:
     """The tree of shortest paths from `root`, with each vertex coloured by its distance."""
     scene = Scene(graph, **placing)
-    network, far = scene.network, graph.distances(root)
-    depth = max(far.values())
+    network, lengths = scene.network, graph.distances(root)
+    depth = max(lengths.values())
 
-    def spelled(distance: float) -> str:
+    def as_text(distance: float) -> str:
         return number(distance) if scene.is_weighted else counted(int(distance), "hop")
 
     def colour(distance: float) -> object:
         return shade("viridis", 1 - distance / (depth or 1))
 
     kind, within = ("shortest-path", "within") if scene.is_weighted else ("breadth-first", "in")
-    caption = f"It reaches {len(far):,} of {len(network):,} vertices {within} {spelled(depth)}."
-    scene.frame(f"The {kind} tree of {label(root)}", caption, far)
+    caption = f"It reaches {len(lengths):,} of {len(network):,} vertices {within} {as_text(depth)}."
+    scene.frame(f"The {kind} tree of {label(root)}", caption, lengths)
     scene.edges(network.edges, GREY, 0.8)
-    scene.edges(_branches(network, root, far), INK, 2)
-    scene.vertices({name: colour(distance) for name, distance in far.items()}, [root])
-    levels = sorted(
-        {
-            round(depth * step / 5, 0 if depth >= 5 or not scene.is_weighted else 6)
-            for step in range(6)
-        }
-    )
-    scene.picture.legend(*((spelled(level), colour(level), "o") for level in levels))
+    scene.edges(_tree_edges(network, root, lengths), INK, 2)
+    scene.vertices({name: colour(distance) for name, distance in lengths.items()}, [root])
+    digits = 6 if scene.is_weighted and depth < 5 else 0
+    levels = sorted({round(depth * step / 5, digits) for step in range(6)})
+    scene.picture.legend(*((as_text(level), colour(level), "o") for level in levels))
     return scene.labelled()
 
 
-def _branches(network: nx.Graph, root: Name, far: Mapping[Name, float]) -> list[tuple[Name, Name]]:
-    """Among the shortest paths, those of fewest hops, and among their parents the least."""
-    tight = nx.empty_graph(filter(far.__contains__, network), nx.DiGraph)
+def _tree_edges(
+    network: nx.Graph, root: Name, lengths: Mapping[Name, float]
+) -> list[tuple[Name, Name]]:
+    """The edges of a shortest-path tree. Ties go to the fewest hops, then to the least parent."""
+    tight = nx.empty_graph(filter(lengths.__contains__, network), nx.DiGraph)
     for a in list(tight):
         for b, edge in network[a].items():
-            if abs(far[a] + edge.get("weight", 1) - far[b]) < 5e-7 + far[b] * 1e-15:
+            if abs(lengths[a] + edge.get("weight", 1) - lengths[b]) < 5e-7 + lengths[b] * 1e-15:
                 tight.add_edge(a, b)
     hops = nx.shortest_path_length(tight, root)
     # Vertices come in the order of their ids, so the first parent to claim a child is its least.

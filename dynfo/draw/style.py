@@ -20,7 +20,7 @@ def label(name: object) -> str:
 
 
 def number(value: float) -> str:
-    """To the six places that weights have.
+    """A number with at most six decimal places, the precision of weights.
 
     >>> number(1200.0), number(0.1 + 0.2)
     ('1,200', '0.3')
@@ -35,20 +35,20 @@ def shade(palette: str, share: float) -> Any:
 
 
 def text_style(**style: Any) -> dict[str, Any]:
-    """Names are text: a dollar sign starts no formula."""
+    """Matplotlib's options for plain text, in which a dollar sign starts no formula."""
     return {"color": INK, "parse_math": False, "usetex": False} | style
 
 
 @contextmanager
-def any_script() -> Iterator[None]:
-    """For measuring, and for SVG, where the viewer's fonts draw what matplotlib's lack."""
+def missing_glyphs_allowed() -> Iterator[None]:
+    """Missing glyphs are harmless when measuring, and in SVG, which uses the viewer's fonts."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
         yield
 
 
 def size_in_points(artist: Any) -> complex:
-    """Its width and height."""
-    with any_script():
+    """The artist's width and height, as a complex number."""
+    with missing_glyphs_allowed():
         box = artist.get_window_extent(artist.figure.canvas.get_renderer())
     return complex(box.width, box.height) * 72 / float(artist.figure.dpi)

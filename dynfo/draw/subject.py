@@ -1,4 +1,4 @@
-"""What a picture needs of a graph. `dynfo.Graph` has it all, and is not imported here."""
+"""The interface that pictures use. `dynfo.Graph` implements it, and is not imported here."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from importlib.util import find_spec
@@ -16,9 +16,10 @@ Coordinates = Mapping[Any, Sequence[float]]
 
 
 class Failure(Protocol):
-    """Its rows are a vertex, how many it loses, how many are further, and by how much at most.
+    """The effect of a failure, worst first. `str` gives a summary.
 
-    The worst hit comes first, and `str` sums it up.
+    A row is a vertex, the number of vertices it no longer reaches, the number that are further
+    away, and the greatest increase in distance.
     """
 
     def __iter__(self) -> Iterator[tuple[Name, int, int, float]]: ...
@@ -65,7 +66,7 @@ def has_matplotlib() -> bool:
 
 
 def drawable(graph: Subject) -> nx.Graph:
-    """The graph's vertices and edges, once it is known that a picture of them can be made."""
+    """The graph as networkx. Raises an error if it is too large or matplotlib is missing."""
     if not has_matplotlib():
         raise DynfoError("pictures need matplotlib: pip install 'dynfo[draw]'")
     vertices, edges = graph.number_of_nodes(), graph.number_of_edges()

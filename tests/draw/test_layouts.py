@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from dynfo.draw.layouts import convex, spread
+from dynfo.draw.layouts import stress_layout, tutte_layout
 from dynfo.programs.planar.polyhedra import embed
 
 
@@ -15,7 +15,7 @@ from dynfo.programs.planar.polyhedra import embed
 )
 def test_inner_faces_are_convex_and_turn_one_way_so_no_edges_cross(graph):
     faces = embed(graph).faces
-    places = convex(faces)
+    places = tutte_layout(faces)
     turns = []
     for face in faces[1:]:
         corners = np.array([places[name] for name in face])
@@ -27,7 +27,7 @@ def test_inner_faces_are_convex_and_turn_one_way_so_no_edges_cross(graph):
 
 def test_twins_and_components_keep_apart():
     parts = [nx.star_graph(8), nx.complete_graph(5), nx.path_graph(2), nx.empty_graph(3)]
-    places = spread(nx.disjoint_union_all(parts))
+    places = stress_layout(nx.disjoint_union_all(parts))
     assert len(places) == 19
     assert min(abs(a - b) for a, b in combinations(places.values(), 2)) > 0.4
 
@@ -35,7 +35,7 @@ def test_twins_and_components_keep_apart():
 @pytest.mark.slow
 def test_a_grid_with_more_vertices_than_pivots_unfolds():
     grid = nx.grid_2d_graph(20, 20)
-    places = spread(grid)
+    places = stress_layout(grid)
     assert max(abs(places[a] - places[b]) for a, b in grid.edges) < 2
     assert abs(places[0, 0] - places[19, 19]) > 25
 
@@ -44,12 +44,12 @@ def test_a_grid_with_more_vertices_than_pivots_unfolds():
     "graph", [nx.karate_club_graph(), nx.gnm_random_graph(30, 45, 1), nx.ladder_graph(8)], ids=str
 )
 def test_no_edge_runs_through_another_vertex(graph):
-    places = spread(graph)
+    places = stress_layout(graph)
     for a, b in graph.edges:
         line = np.linspace(places[a], places[b], 200)
         assert min(abs(line - places[v]).min() for v in graph if v not in (a, b)) > 0.05
 
 
 def test_a_graph_too_dense_for_that_keeps_its_shape():
-    places = spread(nx.complete_graph(20)).values()
+    places = stress_layout(nx.complete_graph(20)).values()
     assert all(0.1 < abs(a - b) < 4 for a, b in combinations(places, 2))
