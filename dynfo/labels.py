@@ -1,10 +1,14 @@
-"""Morgan's labels as Python values."""
+"""Morgan's adjacency labels for line graphs, as Python values."""
 
 from typing import NamedTuple
 
 
 class LineLabel(NamedTuple):
-    """A prelabel, and for each end of the root edge: its number, its degree and the next edge."""
+    """The label of a vertex, which is an edge of the root graph.
+
+    `pre` is the vertex's own number, its prelabel. For each end of the root edge, `ep` is the
+    end's number, `nn` is its degree, and `nx` is the prelabel of the next edge at that end.
+    """
 
     pre: int
     ep0: int

@@ -12,7 +12,7 @@ _ROWS_SHOWN = 10
 
 
 class Tabular:
-    """A subclass gives `columns`, and its rows by iteration."""
+    """A base class for results. A subclass sets `columns`, and iterates over its rows."""
 
     columns: Sequence[str]
 
@@ -24,7 +24,7 @@ class Tabular:
 
     def to_pandas(self) -> Any:
         pandas = _library("pandas")
-        # pandas.array keeps whole numbers whole beside a missing value.
+        # pandas.array keeps integers from becoming floats when a value is missing.
         return pandas.DataFrame({c: pandas.array(v) for c, v in self._by_column().items()})
 
     def to_polars(self) -> Any:

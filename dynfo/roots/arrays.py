@@ -1,4 +1,4 @@
-"""Roots of graphs given as arrays of ids: the precomputation for bulk loads."""
+"""Finds the root of a graph that is given as an array of edges, as bulk loads need."""
 
 from collections.abc import Iterator, Mapping
 from itertools import chain
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from dynfo.errors import InvalidInput
-from dynfo.roots.beineke import refusal
+from dynfo.roots.beineke import witness_error
 from dynfo.roots.iligra import iligra
 
 Integers: TypeAlias = NDArray[np.integer[Any]]
@@ -25,7 +25,7 @@ def root_edges(n: int, edges: Integers) -> NDArray[np.int64]:
     [[0, 1], [0, 2], [2, 3], [4, 5]]
     """
     edges = _checked_edges(n, edges)
-    rows = _Rows(n, edges)
+    rows = _SparseAdjacency(n, edges)
     ends = iligra(rows, check=False)
     root = np.empty((n, 2), np.int64)
     pairs = np.fromiter(chain.from_iterable(ends.values()), np.int64, 2 * n)
@@ -33,7 +33,7 @@ def root_edges(n: int, edges: Integers) -> NDArray[np.int64]:
     wrong = _wrong_vertices(root, edges, rows.degrees)
     if wrong.size:
         # Root vertices are numbered as they are found, and the first fault is near the cause.
-        raise refusal(rows, int(wrong[root[wrong].max(axis=1).argmin()]))
+        raise witness_error(rows, int(wrong[root[wrong].max(axis=1).argmin()]))
     return root
 
 
@@ -44,9 +44,8 @@ def _checked_edges(n: int, edges: Integers) -> Integers:
     if not edges.size:
         return np.empty((0, 2), np.int64)
     if edges.ndim != 2 or edges.shape[1] != 2 or edges.dtype.kind not in "iu":
-        raise InvalidInput(
-            f"edges must be an (m, 2) integer array, not {edges.shape} {edges.dtype}"
-        )
+        found = f"{edges.shape} {edges.dtype}"
+        raise InvalidInput(f"edges must be an (m, 2) integer array, not {found}")
     for extreme in (edges.min(), edges.max()):
         if not 0 <= extreme < n:
             raise InvalidInput(f"an edge ends at {extreme}, outside the {n} vertices")
@@ -56,8 +55,8 @@ def _checked_edges(n: int, edges: Integers) -> Integers:
     return edges
 
 
-class _Rows(Mapping[int, list[int]]):
-    """Compressed rows, unpacked on demand: ILIGRA reads only about one for each root vertex."""
+class _SparseAdjacency(Mapping[int, list[int]]):
+    """CSR rows, made into lists on demand, since ILIGRA reads about one per root vertex."""
 
     def __init__(self, n: int, edges: Integers) -> None:
         sources, targets = edges.T.astype(np.int32 if n < 2**31 else np.int64, order="C")
@@ -83,7 +82,7 @@ def _wrong_vertices(root: Integers, edges: Integers, degrees: Integers) -> Integ
     """The vertices at which the root is not simple, or its line graph is not the given graph."""
     low, high = root.min(axis=1), root.max(axis=1)
     sizes = np.bincount(root.ravel())
-    # If the root explains every edge, equal degrees leave it none to add.
+    # If every given edge is in the root's line graph, equal degrees show that it has no others.
     wrong = (degrees != sizes[low] + sizes[high] - 2) | (low == high)
     _, pair, uses = np.unique(low * len(sizes) + high, return_inverse=True, return_counts=True)
     wrong |= uses[pair] > 1

@@ -7,7 +7,7 @@ from dynfo.roots.iligra import iligra
 from dynfo.roots.model import Adjacency, Obstacle, Vertex, breadth_first
 
 # In order of vertices, then edges, then least degree. No two have the same degrees.
-_NINE = {
+_NAME_BY_DEGREES = {
     (1, 1, 1, 3): "the claw K1,3",
     (2, 3, 3, 3, 3): "a diamond whose tips have a further common neighbour",
     (3, 3, 4, 4, 4): "K5 less an edge",
@@ -18,14 +18,14 @@ _NINE = {
     (3, 3, 3, 3, 3, 5): "the wheel with five spokes",
     (3, 3, 3, 3, 5, 5): "two K4 on one edge",
 }
-_NUMBER_BY_DEGREES = {degrees: number for number, degrees in enumerate(_NINE, 1)}
+_NUMBER_BY_DEGREES = {degrees: number for number, degrees in enumerate(_NAME_BY_DEGREES, 1)}
 
-BEINEKE_NAMES: dict[int, str] = dict(enumerate(_NINE.values(), 1))
+BEINEKE_NAMES: dict[int, str] = dict(enumerate(_NAME_BY_DEGREES.values(), 1))
 
 
-def refusal(adjacency: Adjacency, near: Vertex) -> NotALineGraph:
+def witness_error(adjacency: Adjacency, near: Vertex) -> NotALineGraph:
     """The error, with its witness, for a graph whose component of `near` is no line graph."""
-    induced = _shrink(adjacency, _offending_ball(adjacency, near))
+    induced = _shrink(adjacency, _non_line_ball(adjacency, near))
     number = _NUMBER_BY_DEGREES[tuple(sorted(map(len, induced.values())))]
     names = ", ".join(sorted(map(repr, induced)))
     return NotALineGraph(
@@ -36,7 +36,7 @@ def refusal(adjacency: Adjacency, near: Vertex) -> NotALineGraph:
     )
 
 
-def _offending_ball(adjacency: Adjacency, centre: Vertex) -> list[Vertex]:
+def _non_line_ball(adjacency: Adjacency, centre: Vertex) -> list[Vertex]:
     """The vertices nearest to `centre`, doubled in number until they induce no line graph."""
     nearest = breadth_first(adjacency, centre)
     ball: list[Vertex] = []
@@ -50,8 +50,8 @@ def _offending_ball(adjacency: Adjacency, centre: Vertex) -> list[Vertex]:
 def _shrink(adjacency: Adjacency, vertices: list[Vertex]) -> Adjacency:
     """A minimal induced subgraph on `vertices` that is no line graph, so one of the nine.
 
-    Each round halves the blocks and drops those that it can. A block that stays holds a vertex
-    of every witness that is left, so at most six stay, and the work falls geometrically.
+    Each round halves the blocks of vertices and drops those that are not needed. A needed block
+    meets every remaining witness, so at most six remain, and the work falls geometrically.
     """
     blocks = [vertices]
     while any(len(block) > 1 for block in blocks):

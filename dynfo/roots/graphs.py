@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 import networkx as nx
 
 from dynfo.errors import InvalidInput, NotALineGraph
-from dynfo.roots.beineke import refusal
+from dynfo.roots.beineke import witness_error
 from dynfo.roots.iligra import iligra
 from dynfo.roots.lehot import lehot
 from dynfo.roots.marinlinga import marinlinga
@@ -23,7 +23,7 @@ def root_graph(graph: nx.Graph, algorithm: str = "iligra", *, check: bool = True
     """The graph whose line graph is `graph`, by "iligra", "lehot" or "marinlinga".
 
     Raises `NotALineGraph`, with a witness, if there is none. `check=False` is for ILIGRA alone
-    and takes `graph` on trust: if it is no line graph, the answer may be a wrong root.
+    and skips the test: if `graph` is not a line graph, the answer may be a wrong root.
 
     >>> root = root_graph(nx.Graph([("a", "b"), ("b", "c")]))
     >>> root.edge_of
@@ -43,7 +43,7 @@ Beineke's graph 1, the claw K1,3
     try:
         return RootGraph.from_edges(iligra(adjacency, check=False))
     except InvalidInput:
-        pass  # Parallel edges gave the graph away, so let the checks say why.
+        pass  # The root has parallel edges. Run again with the checks, to get a witness.
     return root_graph(graph)
 
 
@@ -60,11 +60,11 @@ def _verified_ends(adjacency: Adjacency, algorithm: str) -> Ends:
     try:
         return ALGORITHMS[algorithm](adjacency)
     except Obstacle as obstacle:
-        raise refusal(adjacency, obstacle.near) from None
+        raise witness_error(adjacency, obstacle.near) from None
 
 
 def _adjacency_of(graph: nx.Graph) -> Adjacency:
-    """The graph's own rows, not copied, once it is known to be simple and undirected."""
+    """The graph's adjacency, without copying it. The graph must be simple and undirected."""
     if not isinstance(graph, nx.Graph):
         raise InvalidInput(f"expected a networkx graph, not {type(graph).__name__}")
     if graph.is_directed():

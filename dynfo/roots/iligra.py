@@ -15,15 +15,16 @@ _SETTLED = -1
 
 
 def iligra(adjacency: Adjacency, *, check: bool = True) -> Ends:
-    """The root of a line graph. For any other graph `Obstacle`, or without `check` nonsense."""
+    """The root of a line graph. Other graphs raise `Obstacle` if `check` is set."""
     ends: Ends = {}
-    # Absent: no end is known (the paper's N_w). A root vertex: one is (N_h). Else both are.
+    # A vertex is absent while no end is known (the paper's N_w), maps to its one known end (N_h),
+    # and maps to _SETTLED once both are known.
     first_end: dict[Vertex, int] = {}
-    fresh = count()
+    new_ids = count()
     for n1 in adjacency:
         if n1 in first_end:
             continue
-        ends[n1] = (next(fresh), next(fresh))
+        ends[n1] = (next(new_ids), next(new_ids))
         first_end[n1] = _SETTLED
         half_known = []
         for end, side in zip(ends[n1], _split_neighbours(adjacency, n1), strict=True):
@@ -31,19 +32,19 @@ def iligra(adjacency: Adjacency, *, check: bool = True) -> Ends:
                 require_clique(adjacency, side)
             first_end.update(dict.fromkeys(side, end))
             half_known += side
-        _spread(adjacency, half_known, first_end, ends, fresh, check)
+        _settle_component(adjacency, half_known, first_end, ends, new_ids, check)
     if check:
-        # The paper's clique tests find every missing edge, but not every edge too many.
+        # The paper's clique tests find every missing edge, but not every extra edge.
         require_no_other_edges(adjacency, ends)
     return ends
 
 
-def _spread(
+def _settle_component(
     adjacency: Adjacency,
     half_known: list[Vertex],
     first_end: dict[Vertex, int],
     ends: Ends,
-    fresh: Iterator[int],
+    new_ids: Iterator[int],
     check: bool,
 ) -> None:
     """Lines 26 to 38: settle the rest of a component, one new root vertex at a time."""
@@ -52,7 +53,7 @@ def _spread(
         known = first_end[vertex]
         if known == _SETTLED:
             continue
-        new = next(fresh)
+        new = next(new_ids)
         ends[vertex] = (known, new)
         first_end[vertex] = _SETTLED
         clique = []
@@ -116,7 +117,7 @@ def _closes_triangle(
         s, t = further
         if t not in adjacency[s] or any(further.issubset(adjacency[n]) for n in (n1, n2)):
             return True
-    # So far both readings fit. One more vertex (the paper's n_x) decides, if there is one.
+    # Both cases are still possible. One more vertex (the paper's n_x) decides, if there is one.
     seen = {n1, n2} | common | further
     beyond = {neighbour for vertex in seen for neighbour in adjacency[vertex]} - seen
     return beyond.isdisjoint(covered)

@@ -13,7 +13,7 @@ from dynfo.roots.verify import verify
 
 
 def lehot(adjacency: Adjacency) -> Ends:
-    """The root of a line graph. For any other graph, `Obstacle`."""
+    """The root of a line graph. Any other graph raises `Obstacle`."""
     naming = _Naming(adjacency)
     for vertex in adjacency:
         if vertex not in naming.full:
@@ -71,7 +71,7 @@ class _Naming:
             self.full[vertex] = (number, next(self.numbers))
 
     def _half_name_around(self, clique: list[Vertex]) -> None:
-        """Hand each member's new number to its neighbours. A second half completes a name."""
+        """Give each member's new number to its neighbours, as their first or second end."""
         full, half = self.full, self.half
         for member in clique:
             number = full[member][1]
@@ -92,7 +92,7 @@ def _cross_nodes(
     if len(common) >= 3:
         pivot, *others = common
         strangers = [vertex for vertex in others if vertex not in adjacency[pivot]]
-        # A pivot that is itself the cross node misses all the others, and any other misses one.
+        # The cross node is adjacent to no other common neighbour, and the rest form a clique.
         return [pivot] if len(strangers) > 1 else strangers
     if len(common) == 2 and common[0] in adjacency[common[1]]:
         return []

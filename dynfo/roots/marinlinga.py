@@ -13,13 +13,13 @@ from dynfo.roots.verify import verify
 
 
 def marinlinga(adjacency: Adjacency) -> Ends:
-    """The root of a line graph, a component at a time. For any other graph, `Obstacle`."""
+    """The root of a line graph, a component at a time. Any other graph raises `Obstacle`."""
     ends: Ends = {}
-    fresh = count()
+    new_ids = count()
     for start in adjacency:
         if start not in ends:
             component = list(breadth_first(adjacency, start))
-            ends.update(_construct(_LinkMatrix(adjacency, component), fresh))
+            ends.update(_construct(_LinkMatrix(adjacency, component), new_ids))
     verify(adjacency, ends)
     return ends
 
@@ -54,8 +54,8 @@ class _LinkMatrix:
         ones = {column for column in self.ones(row, after) if column <= last}
         front = range(after + 1, after + len(ones) + 1)
         gaps = [column for column in front if column not in ones]
-        for gap, stray in zip(gaps, sorted(ones.difference(front)), strict=True):
-            self.swap(gap, stray)
+        for gap, column in zip(gaps, sorted(ones.difference(front)), strict=True):
+            self.swap(gap, column)
         return len(ones)
 
 
@@ -71,10 +71,10 @@ def _relabel(matrix: _LinkMatrix) -> tuple[int, int, int]:
     return s1, s2, s3
 
 
-def _construct(matrix: _LinkMatrix, fresh: Iterator[int]) -> Ends:
+def _construct(matrix: _LinkMatrix, new_ids: Iterator[int]) -> Ends:
     """Algorithm 5. `first` and `second` are the two rows of the paper's matrix E."""
     s1, s2, s3 = _relabel(matrix)
-    left, right = next(fresh), next(fresh)
+    left, right = next(new_ids), next(new_ids)
     first = dict.fromkeys(range(2, s1 + 2), right)
     first.update(dict.fromkeys([1, *_left_links(matrix, s1, s2, s3)], left))
     second = {1: right}
@@ -83,7 +83,7 @@ def _construct(matrix: _LinkMatrix, fresh: Iterator[int]) -> Ends:
             raise Obstacle(matrix.link[i])
         if i in second:
             continue
-        second[i] = node = next(fresh)
+        second[i] = node = next(new_ids)
         for j in matrix.ones(i, after=i):
             if j not in first:
                 first[j] = node
@@ -120,8 +120,8 @@ def _left_of_three(matrix: _LinkMatrix, s2: int) -> list[int]:
     if s2 == 1 and not c(3, 4):
         return [2, 3]
     undecided = c(2, 5) == c(3, 5) == c(4, 5)
-    telling = 6 if undecided else 5
-    if c(2, telling) != c(3, telling) or (undecided and matrix.size == 5):
+    deciding = 6 if undecided else 5
+    if c(2, deciding) != c(3, deciding) or (undecided and matrix.size == 5):
         return [2, 3]
     return [2] if s2 == 1 else [2, 4]
 

@@ -1,4 +1,4 @@
-"""What the algorithms take, give and raise."""
+"""The types that the root-finding algorithms share."""
 
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from typing import Any, TypeAlias
@@ -14,7 +14,7 @@ Ends: TypeAlias = dict[Vertex, tuple[int, int]]
 
 
 class Obstacle(Exception):
-    """The component of `near` is no line graph. The search for a witness starts there."""
+    """The component of the vertex `near` is not a line graph. A witness is sought from there."""
 
     def __init__(self, near: Hashable) -> None:
         super().__init__(near)
@@ -22,7 +22,7 @@ class Obstacle(Exception):
 
 
 def breadth_first(adjacency: Adjacency, start: Vertex) -> Iterator[Vertex]:
-    """The component of `start`, nearest first. Rows are read only as far as the caller goes."""
+    """The component of `start`, nearest first. Neighbours are read only when needed."""
     queue, seen = [start], {start}
     yield start
     for vertex in queue:

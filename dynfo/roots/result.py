@@ -24,7 +24,7 @@ class RootGraph:
 
     @classmethod
     def from_edges(cls, edge_of: Mapping[Any, tuple[int, int]]) -> Self:
-        """Build it all from the edge of each name. The edges must make a simple graph.
+        """The root in which each name has the given edge. The edges must make a simple graph.
 
         >>> root = RootGraph.from_edges({"a": (0, 1), "b": (0, 2), "c": (0, 3), "d": (4, 5)})
         >>> [sorted(names) for names in root.ambiguous]
@@ -42,7 +42,7 @@ class RootGraph:
     def hamiltonian_cycle(self) -> list[Hashable] | None:
         """Every name once, each adjacent to the next and the last to the first.
 
-        This is Lehot's application: an Euler tour of the root, edge by edge. None says that no
+        This is Lehot's application: an Euler tour of the root, edge by edge. None means that no
         root is connected and Eulerian. The line graph may still have such a cycle.
         """
         if self.ambiguous and len(self.edge_of) == 3:

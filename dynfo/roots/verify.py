@@ -1,4 +1,4 @@
-"""The comparison of a graph with the line graph of its supposed root, in both directions."""
+"""Checks that a graph is the line graph of a proposed root."""
 
 from collections import Counter, defaultdict
 from itertools import chain
@@ -18,7 +18,7 @@ def verify(adjacency: Adjacency, ends: Ends) -> None:
 
 
 def require_clique(adjacency: Adjacency, vertices: list[Vertex]) -> None:
-    """One direction: vertices that share a root vertex are adjacent."""
+    """Check that no edge is missing: vertices that share a root vertex must be adjacent."""
     if len(vertices) < 2:
         return
     members = set(vertices)
@@ -28,7 +28,7 @@ def require_clique(adjacency: Adjacency, vertices: list[Vertex]) -> None:
 
 
 def require_no_other_edges(adjacency: Adjacency, ends: Ends) -> None:
-    """The other direction. With every clique present and the root simple, degrees tell."""
+    """Check that there is no extra edge. Once all cliques are present, the degrees show this."""
     size = Counter(chain.from_iterable(ends.values()))
     taken = set()
     for vertex, (a, b) in ends.items():
