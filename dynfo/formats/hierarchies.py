@@ -16,8 +16,9 @@ def parent_end(
     The other end must name each vertex once. The parents must be titled so, or named by an option.
     """
     for end in (1, 0):
-        if options.source is not None or "parent" in title_words(titles[end]):
-            parents, children = columns[end], columns[1 - end]
+        parents, children = columns[end], columns[1 - end]
+        is_parent = options.source is not None or "parent" in title_words(titles[end])
+        if is_parent and not set(map(type, parents)) <= {int, str}:  # Else none can be missing.
             has_roots = any(map(is_missing, parents)) and not any(map(is_missing, children))
             if has_roots and len(set(map(str, children))) == len(children):
                 return end

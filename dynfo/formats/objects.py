@@ -245,10 +245,12 @@ def _table_graph(
         return any(type(v) is not bool and isinstance(v, Number) for v in read([column], 200)[0])
 
     ends, report = choose_columns(titles, len(titles), options), LoadReport(format)
-    weight = weight_column(titles, len(titles), ends, options, is_numeric or starts_with_numbers)
+    candidates = possible_direction_columns(titles, options)
+    used = [*ends, *(columns[-1] for columns in candidates if len(columns) == 2)]  # Reverse costs.
+    weight = weight_column(titles, len(titles), used, options, is_numeric or starts_with_numbers)
     weights = [weight] if weight is not None and options.weighted else []
     places = attributes.place_columns(titles, ends)
-    flags = [*chain.from_iterable(possible_direction_columns(titles, options))]
+    flags = [*chain.from_iterable(candidates)]
     wanted = list(dict.fromkeys([*ends, *weights, *places, *flags]))
     values = dict(zip(wanted, read(wanted, limits.MAX_RECORDS + 1), strict=True))
     if options.source is None and values[ends[0]] and not endpoint_columns(titles):

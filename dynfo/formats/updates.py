@@ -207,12 +207,12 @@ def _edge_updates(table: Table, rows: list[Row], window: float | None) -> Iterab
     check_edge_list(table)
     columns, options, report = end_columns(table), table.options, table.report
     time = _time_column(table, columns) if window is not None and rows else None
+    arcs, directions = arc_rows(table, rows, columns)
     has_weights = options.weighted and not table.has_dicts
-    weight = table.weight_column([*columns, time]) if has_weights else None
+    weight = table.weight_column([*columns, time, *directions]) if has_weights else None
     if table.arrow == "-":
         cause = "'a - b' is an edge, or a delete; for inserts, give source and target"
         raise table.error(f"{cause} (--source, --target)", rows[0][0])
-    arcs, directions = arc_rows(table, rows, columns)
     rows = list(arcs)
     check_all_insert(table, rows, [*columns, time, weight, *directions])
     records = edge_records(table, rows, columns, [time, *directions])
