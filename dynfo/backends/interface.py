@@ -74,6 +74,23 @@ class Engine(Protocol):
 
     def following(self) -> Following | None: ...
 
+    def link_rows(
+        self, *, by: str | None = None, where: str | None = None
+    ) -> list[tuple[Name, Name, int, Any]]:
+        """Each row that counts and gives an edge, once for each of the graph's `Links`.
+
+        A row is its source and its target, as names of vertices and in the row's own order; its
+        weight in millionths, which is 1,000,000 without weights; and a value. The value is that
+        of the column `by`, or of the condition `where` with false for NULL, or else None.
+        InvalidInput names an unknown column or a faulty condition.
+        """
+
+    def demand_rows(self, table: str) -> list[tuple[Any, Any, Any]]:
+        """The columns source, target and volume of a table or view, with their values unchecked.
+
+        NotFound names a missing table, and InvalidInput a missing column.
+        """
+
     def check(self) -> "Report": ...
 
     def refresh(self, *, compares: bool = True) -> list[str]:

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from dynfo.backends import states
 from dynfo.backends.costs import Costs
-from dynfo.backends.duck import following, repairing, tiles, writing
+from dynfo.backends.duck import failing_rows, following, repairing, tiles, writing
 from dynfo.backends.duck.store import DuckStore, LostTriggers
 from dynfo.backends.interface import Edit, Following, Strategy
 from dynfo.errors import Conflict, InvalidInput, StorageError, warn
+from dynfo.formats import Name
 from dynfo.programs.distances.changes import Changes
 from dynfo.programs.distances.relations import LEVEL
 
@@ -60,6 +61,14 @@ class DuckEngine:
 
     def following(self) -> Following | None:
         return following.summary(self.store)
+
+    def link_rows(
+        self, *, by: str | None = None, where: str | None = None
+    ) -> list[tuple[Name, Name, int, Any]]:
+        return failing_rows.link_rows(self.store, by, where)
+
+    def demand_rows(self, table: str) -> list[tuple[Any, Any, Any]]:
+        return failing_rows.demand_rows(self._session, table)
 
     def check(self) -> "Report":
         from dynfo import oracle

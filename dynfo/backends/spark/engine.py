@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from typing import Any
 
 from dynfo.backends.duck.building import settle_name_type
 from dynfo.backends.duck.writing import write_sources
@@ -10,6 +11,8 @@ from dynfo.backends.spark import building, changes, checking, steps
 from dynfo.backends.spark.cluster import Cluster
 from dynfo.backends.spark.files import Written
 from dynfo.backends.spark.store import TileStore
+from dynfo.errors import InvalidInput
+from dynfo.formats import Name
 from dynfo.oracle import Report
 from dynfo.programs import universe
 from dynfo.programs.distances.changes import Changes
@@ -76,6 +79,14 @@ class SparkEngine:
 
     def following(self) -> None:
         return None
+
+    def link_rows(
+        self, *, by: str | None = None, where: str | None = None
+    ) -> list[tuple[Name, Name, int, Any]]:
+        raise InvalidInput("by and where need a followed table, and a graph on Spark follows none")
+
+    def demand_rows(self, table: str) -> list[tuple[Any, Any, Any]]:
+        raise InvalidInput("demand is read from a table of the database, and Spark keeps none")
 
     def check(self) -> Report:
         return checking.check(self.store, self._cluster)
