@@ -28,16 +28,13 @@ class ByHops:
 class ByLengths:
     def __init__(self, store: Tables) -> None:
         self.size, self._shape = universe.size_of(store), store.shape
-        weight = f"CAST({lengths.length(store.shape, 'w')} * 1000000 AS BIGINT)"
-        self._arcs = store.columns(f"SELECT x, y, {weight} AS m, CAST(w AS TEXT) AS w FROM {{arc}}")
-        x, y, millionths, _ = self._arcs.values()
-        self._packing = dijkstra.Packing(millionths, self.size)
-        self._matrix = self._packing.matrix(self.size, np.column_stack([x, y]), millionths)
+        self._arcs = store.columns("SELECT x, y, CAST(w AS TEXT) AS w FROM {arc}")
+        self._packing = dijkstra.Packing(store)
 
     def strips(self, roots: bfs.Ids, side: int) -> Strips:
         with duckdb.connect(config={"threads": 1}) as connection:
             try:
-                found = self._packing.search(self._matrix, roots)
+                found = self._packing.search(self._packing.matrix, roots)
             except dijkstra.Inexact:
                 yield from self._in_sql(connection, roots, side)
                 return

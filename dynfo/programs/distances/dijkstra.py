@@ -1,77 +1,73 @@
-"""Exact weighted distances by SciPy's compiled search, which computes in floats."""
+"""Exact weighted distances from SciPy's compiled search, which computes in floats."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import connected_components, dijkstra
 
-from dynfo.formats.weights import as_text
-from dynfo.programs.distances.bfs import Ids, levels
-from dynfo.programs.lengths import HOP
+from dynfo.formats.weights import ONE, as_text
+from dynfo.logic.tables import Tables
+from dynfo.programs import lengths, universe
+from dynfo.programs.distances.bfs import Ids, adjacency
 
-_EXACT_FLOATS = 2.0**53
+FLOAT_BITS = 53  # A float holds every whole number of this many bits exactly.
 
 
 class Inexact(Exception):
-    """Some length has too many digits. The search in SQL has enough."""
+    """Some distance has too many digits for a float. The caller then searches in SQL."""
 
 
 class Packing:
-    """A path as one integer: its length in the weights' greatest common unit, then its hops."""
+    """Writes a path as one whole number: its length in the high bits, and its hops in the low ones.
 
-    def __init__(self, millionths: NDArray[np.int64], longest: int) -> None:
-        """No shortest path has more than `longest` hops."""
-        self.unit = int(np.gcd.reduce(millionths)) or 1
-        self.hop_bits = longest.bit_length()
+    Lengths count in the greatest common divisor of the weights. The hops get the bits that the
+    longest distance leaves, and each search checks that those were enough.
+    """
 
-    def matrix(self, size: int, arcs: Ids, millionths: NDArray[np.int64]) -> Any:
-        """Each weight plus one, as SciPy may drop a stored zero. `arcs` has every direction."""
-        return csr_array((millionths // self.unit + 1.0, tuple(arcs.T)), shape=(size, size))
-
-    def sql(self, packed: str) -> str:
-        """The number that `level` stores for it."""
-        units = f"CAST({packed} >> {self.hop_bits} AS DECIMAL(19, 0))"
-        hops = f"CAST({packed} & {2**self.hop_bits - 1} AS DECIMAL(9, 0))"
-        return f"{units} * CAST('{as_text(self.unit)}' AS DECIMAL(19, 6)) + {hops} * {HOP}"
+    def __init__(self, store: Tables) -> None:
+        size, self._directed = universe.size_of(store), store.shape.directed
+        weight = f"CAST({lengths.length(store.shape, 'w')} * {ONE} AS BIGINT) AS weight"
+        x, y, millionths = store.columns(f"SELECT x, y, {weight} FROM {{arc}}").values()
+        self._unit = int(np.gcd.reduce(millionths)) or 1
+        # Each arc also counts one hop, so no weight is a zero that SciPy could drop.
+        arcs, units = np.column_stack([x, y]), millionths // self._unit
+        longest = _diameter_bound(adjacency(size, arcs, units + 1.0, directed=True))
+        if self._directed:  # The bound ignores directions, so leave room for longer paths.
+            longest *= 8
+        self._hop_bits = max(0, min((2 * size).bit_length(), FLOAT_BITS - longest.bit_length()))
+        self.matrix = adjacency(size, arcs, units * 2.0**self._hop_bits + 1, directed=True)
 
     def search(self, matrix: Any, roots: Sequence[int] | Ids) -> NDArray[np.int64]:
-        """One row for each root, with -1 for no path.
+        """One row of packed paths for each root, with -1 for no path.
 
-        >>> weights = np.array([2_000_000, 0, 2_000_000])
-        >>> packing = Packing(weights, longest=3)
-        >>> matrix = packing.matrix(4, np.array([[0, 1], [1, 2], [0, 2]]), weights)
-        >>> [divmod(int(packed), 4) for packed in packing.search(matrix, [0])[0, :3]]
-        [(0, 0), (1, 1), (1, 1)]
+        `matrix` is a part of `self.matrix`, and may have paths found earlier as further arcs.
         """
-        weights = matrix.data - 1
-        try:
-            return _exactly(_like(matrix, weights * 2**self.hop_bits + 1), roots, _EXACT_FLOATS)
-        except Inexact:
-            pass
-        # The lengths alone, and then the fewest hops along the arcs that keep to them.
-        found = _exactly(_like(matrix, weights), roots, min(_EXACT_FLOATS, 2**62 >> self.hop_bits))
-        tails = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
-        for row, root in zip(found, roots, strict=True):
-            tight = _like(
-                matrix, (row[tails] + weights == row[matrix.indices]).astype(float)
-            ).copy()
-            tight.eliminate_zeros()
-            row[:] = np.where(row < 0, -1, row << self.hop_bits | levels(tight, [root])[0])
-        return found
+        if self._hop_bits < 2:
+            raise Inexact
+        found = dijkstra(matrix, indices=roots)
+        # In an undirected graph, a path that is too long for a float is no shortest path.
+        too_far = found >= 2.0**FLOAT_BITS
+        if self._directed and np.isfinite(found[too_far]).any():
+            raise Inexact
+        found[too_far] = 0
+        packed: NDArray[np.int64] = found.astype(np.int64)
+        # While the top bit of the hops stays clear, no sum of two paths carries into the length.
+        if np.bitwise_or.reduce(packed, axis=None) >> (self._hop_bits - 1) & 1:
+            raise Inexact
+        packed[too_far] = -1
+        return packed
+
+    def sql(self, packed: str) -> str:
+        """SQL that turns the column `packed` into the number that `level` stores."""
+        units = f"CAST({packed} >> {self._hop_bits} AS DECIMAL(19, 0))"
+        hops = f"CAST({packed} & {2**self._hop_bits - 1} AS DECIMAL(9, 0))"
+        unit = f"CAST('{as_text(self._unit)}' AS DECIMAL(19, 6))"
+        return f"{units} * {unit} + {hops} * {lengths.HOP}"
 
 
-def _like(matrix: Any, data: NDArray[np.float64]) -> Any:
-    return csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
-
-
-def _exactly(matrix: Any, roots: Sequence[int] | Ids, limit: float) -> NDArray[np.int64]:
-    """Rounding never takes a sum below the limit, so those that are below it are exact."""
-    found = dijkstra(matrix, indices=roots)
-    found[np.isinf(found)] = -1
-    if max(found.max(), matrix.data.max(initial=0)) >= limit - 1:
-        raise Inexact
-    exact: NDArray[np.int64] = found.astype(np.int64)
-    return exact
+def _diameter_bound(matrix: Any) -> int:
+    """No two vertices are further apart than twice the distance of the furthest from a third."""
+    firsts = np.unique(connected_components(matrix, directed=False)[1], return_index=True)[1]
+    return 2 * int(dijkstra(matrix, directed=False, indices=firsts, min_only=True).max()) + 1

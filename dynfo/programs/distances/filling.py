@@ -4,7 +4,7 @@ from typing import Any
 
 from dynfo.logic import Shape
 from dynfo.logic.tables import Edges, Tables
-from dynfo.programs import lengths, universe
+from dynfo.programs import universe
 from dynfo.programs.distances import search
 from dynfo.programs.distances.sizing import survey
 from dynfo.progress import progress
@@ -60,7 +60,7 @@ def _search_in_sql(store: Tables, roots: Edges, reach: float) -> None:
 
 
 def _search_in_bands(store: Tables, roots: Edges, matrix: Any, arcs: Edges, component: Any) -> None:
-    """Each band of roots searches just the components that it lies in."""
+    """Search from a band of consecutive roots at a time, within the components that they lie in."""
     import numpy as np
 
     from dynfo.programs.distances import bfs, dijkstra, ordering
@@ -70,11 +70,8 @@ def _search_in_bands(store: Tables, roots: Edges, matrix: Any, arcs: Edges, comp
     searched: Any = bfs.levels
     stored = "l"
     if store.shape.weighted and len(arcs):
-        weight = f"CAST({lengths.length(store.shape, 'w')} * 1000000 AS BIGINT)"
-        millionths = store.columns(f"SELECT {weight} AS m FROM {{arc}} ORDER BY x, y")["m"]
-        packing = dijkstra.Packing(millionths, int(sizes.max()))
-        matrix = packing.matrix(len(component), arcs, millionths)
-        searched, stored = packing.search, packing.sql("l")
+        packing = dijkstra.Packing(store)
+        matrix, searched, stored = packing.matrix, packing.search, packing.sql("l")
     for start in progress("distances", range(0, len(roots), ordering.BAND)):
         band = roots[start : start + ordering.BAND]
         parts = [grouped[starts[c] : starts[c] + sizes[c]] for c in np.unique(component[band])]

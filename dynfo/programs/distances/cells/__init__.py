@@ -7,7 +7,7 @@ from dynfo.errors import InvalidInput
 from dynfo.logic import Action, Event, Shape, Step, fill
 from dynfo.logic.tables import Tables
 from dynfo.programs.distances import reading
-from dynfo.programs.distances.cells import growing, loading, many_edges, one_edge, readers
+from dynfo.programs.distances.cells import filling, growing, many_edges, one_edge, readers
 from dynfo.programs.distances.cells.relations import (
     ACROSS,
     BEFORE,
@@ -101,11 +101,11 @@ def program(shape: Shape) -> FullProgram:
         },
         has_general_update=either,
         number=number,
-        estimate=loading.estimate,
-        recommend=loading.suggestion,
-        precompute=loading.precompute,
+        estimate=filling.estimate,
+        recommend=filling.suggestion,
+        precompute=filling.precompute,
         seconds_per_row={"_pair": 6e-7 if shape.weighted else 3e-7},
-        tidy=loading.cut_again,
+        tidy=filling.cut_again,
         changes=_run,
         reads={**reading.queries(shape), **readers.queries(shape)},
     )

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
-from dynfo.programs.distances.bfs import Ids
+from dynfo.programs.distances.bfs import Ids, adjacency
 from dynfo.programs.distances.cells.cutting import Cut
 from dynfo.programs.distances.cells.relations import ACROSS, ENTRY, EXIT, INSIDE
 from dynfo.programs.distances.ordering import BAND
@@ -122,9 +121,7 @@ def _hub_graph(cut: Cut, arcs: Arcs, chords: Arcs) -> tuple[Any, NDArray[Any]]:
 
 
 def _matrix(size: int, arcs: Arcs) -> Any:
-    tails, heads, weights = arcs
-    ends = tails.astype(np.int32), heads.astype(np.int32)
-    return csr_array((weights, ends), shape=(size, size))
+    return adjacency(size, np.column_stack(arcs[:2]), arcs[2], directed=True)
 
 
 def _rows(kinds: NDArray[Any], v: Ids, x: Ids, lengths: Lengths) -> Rows:

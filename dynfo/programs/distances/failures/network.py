@@ -8,15 +8,17 @@ from typing import Any, Protocol
 import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
+
+from dynfo.programs.distances.bfs import matrix as matrix
+from dynfo.programs.distances.dijkstra import FLOAT_BITS
 
 Integers = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 Lengths = NDArray[Any]  # floats where they are exact, and else Python's integers; inf for no path
 
 _SOURCES_AT_ONCE = 512
-_EXACT_BELOW = 2**51  # so that a sum of two lengths and a weight is exact too
+_EXACT_BELOW = 2 ** (FLOAT_BITS - 2)  # so that a sum of two lengths and a weight is exact too
 
 
 class Progress(Protocol):
@@ -127,13 +129,6 @@ class Band:
     part: Network
     vertices: Integers
     sources: Integers
-
-
-def matrix(starts: Integers, heads: Integers, weights: Lengths | None = None) -> Any:
-    """In the types that SciPy's searches work on. They take a stored zero for an arc."""
-    values = np.ones(len(heads)) if weights is None else weights
-    arrays = values, heads.astype(np.int32, copy=False), starts.astype(np.int32, copy=False)
-    return csr_array(arrays, shape=(len(starts) - 1,) * 2)
 
 
 def offsets(counts: Integers) -> Integers:

@@ -1,12 +1,12 @@
 """Filling the stored pairs whole: at a load, and when new edges have made too many hubs."""
 
 import os
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from dynfo.errors import InvalidInput, TooLarge, warn
 from dynfo.logic import Shape, fill
 from dynfo.logic.tables import Edges, Tables
-from dynfo.programs import lengths, universe
+from dynfo.programs import universe
 from dynfo.programs.distances.cells import many_edges
 from dynfo.programs.distances.cells.relations import CELL, PAIR, RIM, both_ways
 from dynfo.programs.distances.sizing import MOST_PAIRS, survey
@@ -79,7 +79,7 @@ def precompute(store: Tables) -> None:
     store.append("_cell", id=np.arange(size), cell=cut.cell)
     store.append("_rim", id=cut.rim[:, 0].copy(), cell=cut.rim[:, 1].copy())
     arcs = store.pairs("SELECT x, y FROM {arc} ORDER BY x, y")
-    if not (store.shape.weighted and len(arcs) and _fill_weighted(store, cut, arcs)):
+    if not (store.shape.weighted and len(arcs) and _fill_weighted(store, cut)):
         by_hops = (arcs[:, 0], arcs[:, 1], np.ones(len(arcs)))
         stored = "CASE WHEN v = x THEN 0 END" if store.shape.weighted else "l"
         _fill(store, cut, by_hops, lambda matrix, roots: dijkstra(matrix, indices=roots), stored)
@@ -90,18 +90,21 @@ def precompute(store: Tables) -> None:
     store.write("UPDATE {dynfo_graph} SET tiled_rows = ?", cut.rows)
 
 
-def _fill_weighted(store: Tables, cut: "Cut", arcs: Edges) -> bool:
+def _fill_weighted(store: Tables, cut: "Cut") -> bool:
     """False, with nothing stored, if a float cannot hold the distances."""
-    from dynfo.programs.distances.cells.packing import TightPacking
-    from dynfo.programs.distances.dijkstra import Inexact
+    import numpy as np
 
-    weight = f"CAST({lengths.length(store.shape, 'w')} * 1000000 AS BIGINT)"
-    millionths = store.columns(f"SELECT {weight} AS m FROM {{arc}} ORDER BY x, y")["m"]
+    from dynfo.programs.distances.dijkstra import Inexact, Packing
+
+    packing = Packing(store)
+    arcs = packing.matrix.tocoo()
+
+    def search(matrix: Any, roots: Edges) -> Any:
+        found = packing.search(matrix, roots)
+        return np.where(found < 0, np.inf, found)
+
     try:
-        packing = TightPacking(len(cut.cell), arcs, millionths)
-        _fill(
-            store, cut, (arcs[:, 0], arcs[:, 1], packing.weights), packing.paths, packing.sql("l")
-        )
+        _fill(store, cut, (arcs.row, arcs.col, arcs.data), search, packing.sql("l"))
     except Inexact:
         store.write(f"CREATE OR REPLACE TABLE {{_pair}} ({PAIR.columns})")
         return False
