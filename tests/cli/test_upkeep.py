@@ -6,7 +6,7 @@ import duckdb
 import pytest
 
 import dynfo
-from tests.cli.test_kinds import BUSYNESS, raw_sql
+from tests.cli.support import BUSYNESS, raw_sql
 
 
 @pytest.mark.slow

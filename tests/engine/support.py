@@ -37,6 +37,19 @@ def shuffled(graph, rng):
     return copy
 
 
+def is_polyhedral(graph):
+    return len(graph) >= 4 and nx.is_planar(graph) and nx.node_connectivity(graph) >= 3
+
+
+def is_line_graph(graph):
+    try:
+        for part in nx.connected_components(graph):
+            nx.inverse_line_graph(graph.subgraph(part))
+    except nx.NetworkXError:
+        return False
+    return True
+
+
 def assert_right(g, model=None):
     report = g.check()
     assert report.ok, str(report)

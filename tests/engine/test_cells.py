@@ -19,9 +19,9 @@ from dynfo.logic.checker import check_plan
 from dynfo.oracle import cells as oracle
 from dynfo.programs import plan_for
 from dynfo.programs.distances import sizing
-from dynfo.programs.distances.cells import loading
+from dynfo.programs.distances.cells import filling
+from tests.engine.crashes import assert_holds_what_was_acknowledged, posix, start_writer
 from tests.engine.support import assert_right, numbered, pairs, slow, stock_shell
-from tests.engine.test_nothing_lost import assert_holds_what_was_acknowledged, posix, start_writer
 
 WEIGHTS = [0, 1, 1, 2, 3, Decimal("2.5"), 40]
 READ = ["level", "bfs_edge", "distance", "component", "eccentricity", "bridge", "last_change"]
@@ -295,7 +295,7 @@ def test_without_the_partitioner(db, tiny_cells, monkeypatch):
 
 def test_auto_takes_cells_only_where_views_is_refused(db, monkeypatch):
     monkeypatch.setattr(sizing, "MOST_PAIRS", 700**2)
-    monkeypatch.setattr(loading, "_ALWAYS_TAKEN", 10)
+    monkeypatch.setattr(filling, "_ALWAYS_TAKEN", 10)
     assert db.create_graph("fits", nx.path_graph(700)).layout == "views"
     assert db.create_graph("g", nx.path_graph(701)).layout == "cells"
     with pytest.raises(dynfo.TooLarge, match=r"MiB.*no small cut"):
@@ -311,7 +311,7 @@ def test_auto_takes_cells_only_where_views_is_refused(db, monkeypatch):
 
 def test_a_large_load_suggests_cells_where_the_cut_is_small(db, monkeypatch):
     monkeypatch.setattr(building, "_LARGE", 600)
-    monkeypatch.setattr(loading, "_MANY_PAIRS", 100_000)
+    monkeypatch.setattr(filling, "_MANY_PAIRS", 100_000)
     with pytest.warns(GraphWarning, match="layout cells"):
         assert db.create_graph("g", nx.path_graph(600)).layout == "views"
     with warnings.catch_warnings(action="error"):
@@ -355,7 +355,7 @@ def test_an_interrupted_cut_leaves_the_old_one(db, tiny_cells, monkeypatch):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(loading, "_fill", interrupt)
+        patch.setattr(filling, "_fill", interrupt)
         g.add_edge(0, 19)
     db.sql("DELETE FROM g.edge WHERE source = 9")
     assert g.distance(9, 10) == 19

@@ -11,13 +11,13 @@ from dynfo.programs.line_graph.labelling import line_labels
 from tests.engine.support import (
     assert_right,
     contents,
+    is_line_graph,
     numbered,
     pairs,
     slow,
     toggle_in_sql,
     toggled,
 )
-from tests.engine.test_state_machines import is_line_graph
 
 
 def labelled(db, graph, **options):

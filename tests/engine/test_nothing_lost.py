@@ -1,8 +1,6 @@
 import gzip
 import random
 import signal
-import subprocess
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -19,10 +17,9 @@ from dynfo.backends.duck.repairing import Inspection
 from dynfo.backends.duck.session import Session
 from dynfo.logic import Action, Event, Layout, Step
 from dynfo.programs import plan_for, with_needs
-from tests.engine.support import ROOT, assert_right, contents, pairs, slow, stock_shell, toggled
-from tests.engine.writer import graph_after
+from tests.engine.crashes import assert_holds_what_was_acknowledged, posix, start_writer
+from tests.engine.support import assert_right, contents, pairs, slow, stock_shell, toggled
 
-posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
 EVERYTHING = ["paths", "planar", "line_graph"]
 DELETE_STEPS = plan_for(with_needs(EVERYTHING), Layout.TABLES).steps[Event.EDGE_DELETE]
 STATEMENTS = {
@@ -82,20 +79,6 @@ def test_ctrl_c_after_each_statement_of_the_driver(db, monkeypatch, strategy):
     assert statements > 8
     db.sql("INSERT INTO g.edge VALUES (7, 8), (8, 1)")
     assert_right(g)
-
-
-def start_writer(file, *arguments):
-    command = [sys.executable, "-m", "tests.engine.writer", file, *map(str, arguments)]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=ROOT)
-
-
-def assert_holds_what_was_acknowledged(file, acknowledged):
-    with dynfo.connect(file, read_only=True) as db:  # So that opening can mend nothing.
-        g = db.graph("g")
-        assert_right(g)
-        stored = set(map(frozenset, g.to_networkx().edges))
-    # The update in flight may have been committed, too.
-    assert stored in [set(map(frozenset, graph_after(acknowledged + n).edges)) for n in (0, 1)]
 
 
 @posix

@@ -12,6 +12,7 @@ from tests.engine.support import (
     assert_right,
     both_layouts,
     contents,
+    is_polyhedral,
     numbered,
     pairs,
     shuffled,
@@ -20,7 +21,6 @@ from tests.engine.support import (
     toggle_in_sql,
     toggled,
 )
-from tests.engine.test_state_machines import is_polyhedral
 
 BIPYRAMID = pairs("0-1 1-2 2-3 3-0 0-2 4-0 4-1 4-2 4-3")
 

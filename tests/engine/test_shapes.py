@@ -11,7 +11,7 @@ from dynfo.backends.duck.explain import explain
 from dynfo.logic import Event, Kind, Layout, Shape
 from dynfo.logic.checker import check_plan
 from dynfo.programs import plan_for
-from dynfo.programs.distances import loading
+from dynfo.programs.distances import filling
 from tests.engine.support import assert_right, both_layouts, contents, pairs
 
 ROADS = [("a", "b", 0.1), ("b", "c", 0.2), ("a", "c", 0.3), ("c", "d", 0)]
@@ -198,7 +198,7 @@ def test_limits_count_pairs_and_no_search_costs_by_the_whole_graph(db, monkeypat
 
 
 def test_large_components_beside_many_small_ones(db, monkeypatch):
-    monkeypatch.setattr(loading, "_MANY", 200)
+    monkeypatch.setattr(filling, "MANY_VERTICES", 200)
     graph = nx.disjoint_union_all(
         [nx.cycle_graph(250), *[nx.path_graph(3)] * 70, nx.cycle_graph(9)]
     )

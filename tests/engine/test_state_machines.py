@@ -15,7 +15,14 @@ from hypothesis.stateful import (
 )
 
 import dynfo
-from tests.engine.support import assert_right, both_layouts, slow, toggled
+from tests.engine.support import (
+    assert_right,
+    both_layouts,
+    is_line_graph,
+    is_polyhedral,
+    slow,
+    toggled,
+)
 
 picks = st.integers(0, 10**6)
 
@@ -23,19 +30,6 @@ picks = st.integers(0, 10**6)
 def pick(options, number):
     options = sorted(options)
     return options[number % len(options)]
-
-
-def is_polyhedral(graph):
-    return len(graph) >= 4 and nx.is_planar(graph) and nx.node_connectivity(graph) >= 3
-
-
-def is_line_graph(graph):
-    try:
-        for part in nx.connected_components(graph):
-            nx.inverse_line_graph(graph.subgraph(part))
-    except nx.NetworkXError:
-        return False
-    return True
 
 
 class Updates(RuleBasedStateMachine):

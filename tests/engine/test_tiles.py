@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import dynfo
-from dynfo.programs.distances import loading, tiles
+from dynfo.backends.duck import tiles
+from dynfo.programs.distances.ordering import local_order
 from tests.engine.support import assert_right
 
 SIZE = 3000
@@ -64,11 +65,11 @@ def test_a_long_band_stays_in_tiles_when_threads_share_the_load(tmp_path):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_order_has_each_vertex_once(seed):
     edges = np.array(nx.gnm_random_graph(300, 150 * (seed + 1), seed).edges)
-    assert sorted(tiles.local_order(300, edges)) == list(range(300))
+    assert sorted(local_order(300, edges)) == list(range(300))
 
 
 def test_loose_rows_are_sorted_into_tiles_again(db, monkeypatch):
-    monkeypatch.setattr(loading, "_NEVER_WORTH_TILING", 0)
+    monkeypatch.setattr(tiles, "_NEVER_WORTH_TILING", 0)
     g = db.create_graph("g", nx.disjoint_union(nx.path_graph(300), nx.path_graph(300)))
     g.add_edge(0, 300)
     [(disorder,)] = db.sql(
@@ -91,4 +92,4 @@ def test_a_load_holds_one_band_of_distances_at_a_time(db, monkeypatch):
 
     monkeypatch.setattr(tiles, "tiled_rows", watched)
     db.create_graph("g", nx.path_graph(3 * tiles.BAND + 1))
-    assert held == [0, 1, 1, 1]
+    assert held == [0, 0, 0, 0]

@@ -1,4 +1,3 @@
-import json
 import re
 from pathlib import Path
 
@@ -10,13 +9,9 @@ import dynfo
 from dynfo.cli import main
 from dynfo.harness import Case, Op, difftest, model, replay
 from examples.triangles import TRIANGLES
+from tests.spark.support import tile_files
 
 pytestmark = pytest.mark.spark
-
-
-def tile_files(folder):
-    manifest = json.loads((folder / "g.dynfo" / "manifest.json").read_text())
-    return {(t["v"], t["x"]): folder / "g.dynfo" / t["file"] for t in manifest["tiles"]}
 
 
 @pytest.mark.parametrize(

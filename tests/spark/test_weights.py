@@ -8,7 +8,7 @@ import pytest
 import dynfo
 from dynfo.cli import main
 from dynfo.harness import difftest, model
-from tests.spark.test_local import tile_files
+from tests.spark.support import tile_files
 
 pytestmark = pytest.mark.spark
 
