@@ -18,9 +18,10 @@ from dynfo.programs import PROGRAMS
 
 DRIVER_CLIENTS = ("driver", "batch-step", "batch-rebuild")
 SHELL_CLIENT = "follow-shell"
+TABLES_CLIENT = "follow-tables"
 FOLLOWING_CLIENTS = (
     *("follow", "follow-batch", SHELL_CLIENT),
-    *("follow-overlap", "follow-write-back", "follow-shadowed"),
+    *("follow-overlap", "follow-write-back", "follow-shadowed", TABLES_CLIENT),
 )
 _SQL_CLIENTS = ("sql", "sql-batch", "sql-update", "sql-chained", "sql-trigger", "sql-write-back")
 CLIENTS = (*DRIVER_CLIENTS, *_SQL_CLIENTS, *FOLLOWING_CLIENTS)
@@ -105,14 +106,15 @@ class Case:
                 if not takes_one or not _is_weight(op.weight):
                     raise InvalidInput(f"{op} has no weight that this graph takes")
         for edge in self.edges:
-            if len(edge) != 2 + self.weighted or not all(map(_is_weight, edge[2:])):
-                raise InvalidInput(f"{edge} is not two names{' and a weight' * self.weighted}")
+            if len(edge) != (3 if self.weighted else 2) or not all(map(_is_weight, edge[2:])):
+                wanted = "two names and a weight" if self.weighted else "two names"
+                raise InvalidInput(f"{edge} is not {wanted}")
         if len({type(check_name(name)) for name in self.names}) > 1:
             raise InvalidInput("mixed name types: the names of a case are all text or all integers")
 
     def __str__(self) -> str:
         programs = "+".join(map(name_of, self.programs))
-        shape = ["weighted"] * self.weighted + ["directed"] * self.directed
+        shape = [kind for kind in ("weighted", "directed") if getattr(self, kind)]
         return ", ".join([programs, self.workload, *shape, self.layout, self.client])
 
     @property
@@ -137,7 +139,7 @@ class Case:
     def write(self, path: str | os.PathLike[str], note: str = "") -> None:
         """As JSON, with one round a line."""
         later = {key: value for key in _SINCE_FORMAT_2 if (value := getattr(self, key))}
-        head = {"dynfo_difftest": _FORMATS[bool(later)], "note": note, **vars(self)}
+        head = {"dynfo_difftest": 2 if later else 1, "note": note, **vars(self)}
         head = {key: head[key] for key in head if key not in ("rounds", *_SINCE_FORMAT_2)} | later
         head["programs"] = names = [*map(name_of, self.programs)]
         if (sources := [*map(reference, self.programs)]) != names:

@@ -107,7 +107,7 @@ def _edge_by_edge(case: Case, graph: nx.Graph, op: Op) -> list[Op]:
 
 
 class Offer:
-    """What a back end has, and which of it goes together."""
+    """The programs, layouts and clients of a back end, and which of them can be combined."""
 
     def __init__(self, db: Database) -> None:
         self._db, self._is_full = db, takes_sql(db)
@@ -126,7 +126,7 @@ class Offer:
         return named
 
     def groups(self, given: Group, together: bool, *shape: bool) -> list[Group]:
-        """The programs of each graph. Together, all means all that this shape allows."""
+        """The programs of each graph. By default, `together` takes all that the shape allows."""
         if not self._is_full:
             return [chosen("program", map(name_of, given), ("distances",))]
         if not together:
@@ -135,7 +135,7 @@ class Offer:
         return [given or tuple(p for p in PROGRAMS if not self.ask(replace(empty, programs=(p,))))]
 
     def is_refused(self, case: Case) -> bool:
-        """As far as is known already."""
+        """Whether `ask` has already found that such a graph cannot be made."""
         return bool(self._refusals.get(str(_emptied(case))))
 
     def ask(self, case: Case) -> DynfoError | None:

@@ -1,4 +1,4 @@
-"""How each client says a case: as calls of the driver, or as plain statements."""
+"""How each client sends the updates of a case: as calls of the driver, or as plain statements."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,11 +12,13 @@ from dynfo.harness.case import (
     FOLLOWING_CLIENTS,
     REFRESH,
     STEPWISE_CLIENTS,
+    TABLES_CLIENT,
     Case,
     Round,
 )
+from dynfo.harness.several_tables import SeveralTables
 from dynfo.harness.statements import Statement, Writer
-from dynfo.harness.untidy import Links
+from dynfo.harness.untidy import OneTable
 
 
 @dataclass(frozen=True)
@@ -45,18 +47,23 @@ class Action:
         return bool(self.sql) and not self.sql.startswith("WITH") and "{}_user." not in self.sql
 
 
+def followed_tables(case: Case) -> OneTable | SeveralTables:
+    """The tables that a following client writes to, with the rows of the start graph."""
+    return SeveralTables(case) if case.client == TABLES_CLIENT else OneTable(case)
+
+
 def actions(case: Case) -> Iterator[tuple[int, Action]]:
-    """Each with the number of its round."""
+    """The actions of a case in order, each with the number of its round."""
     graph = case.start()
     known = frozenset(graph)
-    links = Links(case) if case.client in FOLLOWING_CLIENTS else None
+    tables = followed_tables(case) if case.client in FOLLOWING_CLIENTS else None
     for number, ops in enumerate(case.rounds):
         updates = tuple(op for op in ops if op != REFRESH)
         for part in [(op,) for op in updates] if case.client in STEPWISE_CLIENTS else [updates]:
-            if links:
+            if tables:
                 goal = model.applied(graph, part)
-                for sql in links.statements(goal, by_row=case.client == "follow"):
-                    before, graph = graph, links.graph()
+                for sql in tables.statements(goal):
+                    before, graph = graph, tables.graph()
                     yield number, Action(before, graph, known, (), sql)
                 continue
             for sql, done, instead in _statements(case, graph, part):

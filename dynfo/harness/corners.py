@@ -14,7 +14,7 @@ from dynfo.harness.case import REFRESH, Case, Op
 
 
 class Corner(NamedTuple):
-    """It tests the first of its programs. The others are there to be left alone.
+    """A scripted case for the first of its programs. The other programs must stay unharmed.
 
     It runs in any shape and layout, but may be `written_for` one.
     """
@@ -63,7 +63,7 @@ def _weighted(kind: type[nx.Graph], rows: str) -> nx.Graph:
 
 
 def _ring() -> nx.Graph:
-    """No two arcs of it are as long. The hubs are 4, 9, 14, 16 and 21, and a path lies apart."""
+    """A ring of unequal weights, with the hubs 4, 9, 14, 16 and 21, and a separate path."""
     graph = nx.empty_graph(22)
     graph.add_weighted_edges_from((a, (a + 1) % 22, 1000 + a * a) for a in range(22))
     graph.add_weighted_edges_from([(11, 12, 60_000), (30, 31, 1), (31, 32, 1)])

@@ -17,7 +17,7 @@ _MACROS = {"least(a, b)": "b", "greatest(a, b)": "b", "min(a)": "max(a)", "error
 
 
 def overlapping(db: Database, sql: str, follow: Callable[[], None], order: int) -> bool:
-    """Another connection writes while the graph is made. Tells whether that write committed.
+    """Another connection writes while the graph is made. Returns whether that write committed.
 
     By `order`, it writes before `follow`, or after it, or also commits before `follow` does.
     """
@@ -44,7 +44,7 @@ def overlapping(db: Database, sql: str, follow: Callable[[], None], order: int) 
 
 
 def written_back(db: Database, sql: str, table: str, log: str) -> bool:
-    """A trigger on the table writes to a log, whose trigger sends the statement. Tells whether
+    """A trigger on the table writes to a log, whose trigger sends the statement. Returns whether
     that was accepted.
     """
     # DuckDB refuses a circle of triggers only if it meets the same event again.

@@ -11,7 +11,7 @@ Maintained = str | Program
 
 
 def resolved(program: Maintained) -> Maintained:
-    """What `create_graph` takes."""
+    """The program in the form that `create_graph` takes."""
     return resolve(program) if isinstance(program, str) else program
 
 
@@ -27,7 +27,7 @@ def name_of(program: Maintained) -> str:
 
 
 def reference(program: Maintained) -> str:
-    """What a replay file says. A program that no module holds is known by its name alone."""
+    """How a replay file names the program: `module:NAME`, or its name if no module holds it."""
     if isinstance(program, str):
         return program
     for module, contents in list(sys.modules.items()):

@@ -18,13 +18,13 @@ from dynfo.driver.database import Database
 from dynfo.driver.graph import Graph
 from dynfo.errors import DynfoError, InvalidInput
 from dynfo.harness import interference, model
-from dynfo.harness.case import FOLLOWING_CLIENTS, REFRESH, SHELL_CLIENT, Case, Op
-from dynfo.harness.clients import Action, actions
+from dynfo.harness.case import FOLLOWING_CLIENTS, REFRESH, SHELL_CLIENT, TABLES_CLIENT, Case, Op
+from dynfo.harness.clients import Action, actions, followed_tables
 from dynfo.harness.programs import resolved
 from dynfo.harness.promises import PROMISES, must_decide
 from dynfo.harness.shell import run_in_shell
 from dynfo.harness.statements import Writer
-from dynfo.harness.untidy import Links
+from dynfo.harness.untidy import OneTable
 from dynfo.programs.distances.changes import Changes
 from dynfo.programs.states import Status
 
@@ -55,7 +55,7 @@ class Mismatch(DynfoError):
 
 
 def takes_sql(db: Database) -> bool:
-    """Another back end has the verbs of the driver, and nothing else."""
+    """Whether clients can write by plain SQL. Otherwise only the driver's verbs are tried."""
     return db._backend.takes_sql
 
 
@@ -67,7 +67,7 @@ def create(db: Database, case: Case, name: str) -> Graph:
             db.sql(statement.replace("{}", name))
 
     if case.client in FOLLOWING_CLIENTS:
-        prepare(Links(case).creation())
+        prepare(followed_tables(case).creation())
         return _follow(db, case, name)
     weight = "weight" if case.weighted else None
     graph = db.create_graph(name, case.start(), weight=weight, **_options(case))
@@ -87,8 +87,7 @@ def _options(case: Case) -> dict[str, Any]:
 
 
 def _follow(db: Database, case: Case, name: str) -> Graph:
-    links = Links(case)
-    return db.follow(name, links.title.replace("{}", name), **links.options(), **_options(case))
+    return db.follow(name, **followed_tables(case).arguments(name), **_options(case))
 
 
 @contextmanager
@@ -112,14 +111,16 @@ def trying(db: Database, case: Case) -> Iterator[str]:
             yield name
     finally:
         tables = f"DROP SCHEMA IF EXISTS {name}_user CASCADE"
-        if case.client in _FED_BY_TRIGGERS:  # Those need the graph.
+        if case.client in _FED_BY_TRIGGERS:  # Their triggers depend on the graph, so they go first.
             with suppress(DynfoError):
                 db.sql(tables)
         with suppress(DynfoError):
             db.drop_graph(name)
         if case.client in FOLLOWING_CLIENTS:
             with suppress(DynfoError):
-                db.sql(f"DROP TABLE IF EXISTS {Links(case).table.replace('{}', name)}; {tables}")
+                if case.client == "follow-shadowed":  # Its table is in the schema main.
+                    db.sql(f"DROP TABLE IF EXISTS {OneTable(case).table.replace('{}', name)}")
+                db.sql(tables)
 
 
 class Run:
@@ -159,7 +160,7 @@ class Run:
 
     @staticmethod
     def _possible(action: Action) -> Iterator[tuple[Op, nx.Graph]]:
-        """Each with the model as it is before it."""
+        """The updates that are possible, each with the model as it is before that update."""
         graph = action.before.copy()
         for op in action.ops:
             if model.is_possible(graph, op):
@@ -187,8 +188,8 @@ class Run:
         if not report.ok:
             raise Mismatch("oracle", str(report))
         stored = self.graph.to_networkx()
-        # A followed table has only edges, and their ends stay vertices.
-        if self.case.client not in FOLLOWING_CLIENTS:
+        # Without a column of vertices, the ends of a followed table's edges stay vertices.
+        if self.case.client not in FOLLOWING_CLIENTS or self.case.client == TABLES_CLIENT:
             _require_same("vertices", stored, expected)
         _require_same("edges", _edges(stored), _edges(expected))
         if self._scratch:
@@ -256,13 +257,13 @@ class ShellRun(Run):
 
 
 class InterferingRun(Run):
-    """Its statements try to slip past the triggers."""
+    """Sends each statement in a way for which DuckDB might fire no trigger."""
 
     def write(self, sql: str) -> None:
         db, case, name = self.db, self.case, self.graph.name
         table = f"{name}.edge"
         if case.client in FOLLOWING_CLIENTS:
-            table = Links(case).table.replace("{}", name)
+            table = OneTable(case).table.replace("{}", name)
         if case.client == "follow-shadowed":
             with interference.shadowed(db, table) as full_name:
                 super().write(sql.replace(table, full_name))
@@ -282,8 +283,8 @@ class InterferingRun(Run):
 
 
 def _scratch_query(db: Database, schema: str) -> str:
-    """A scratch table is one with padding, which its other rows must not outlast. Nor may a
-    guard leave a row where it should have raised.
+    """A query for the tables that should be empty between statements, and are not. These are the
+    scratch tables, apart from their padding, and `refusal`, as a guard raises before it inserts.
     """
     tables = db.sql(
         "SELECT table_name FROM duckdb_columns() WHERE database_name = current_database() "

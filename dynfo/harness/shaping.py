@@ -27,7 +27,8 @@ def with_directions(rng: Random, plain: nx.Graph, move: Move) -> tuple[nx.Graph,
         for op in move(nx.Graph(graph)):
             ways = [op]
             if op.verb == "remove_edge" and graph.has_edge(*op.names[::-1]):
-                ways = [op] * graph.has_edge(*op.names) + [Op(op.verb, op.names[::-1])]
+                back = Op(op.verb, op.names[::-1])
+                ways = [op, back] if graph.has_edge(*op.names) else [back]
             for way in ways:
                 model.apply(graph, way)
             ops += ways

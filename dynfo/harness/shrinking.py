@@ -34,7 +34,7 @@ def shrink(failure: Failure, run: Callable[[Case], Failure | None], seconds: flo
 
 
 def _smaller(case: Case) -> Iterator[Case]:
-    """The boldest first. Most faults need only the last round, on the graph that it met."""
+    """Smaller cases, the smallest first. Most faults need only the last round and its graph."""
     for done in _halvings(len(case.rounds) - 1):
         start = model.applied(case.start(), (op for ops in case.rounds[:done] for op in ops))
         yield starting_on(case, start, case.rounds[done:])

@@ -59,7 +59,7 @@ class Writer:
 
     def __init__(self, case: Case) -> None:
         self._case = case
-        self._columns = ("source", "target", "weight")[: 2 + case.weighted]
+        self._columns = ("source", "target", "weight")[: 3 if case.weighted else 2]
         self._match = self._matching("a", "b")
 
     def _matching(self, a: str, b: str) -> str:
@@ -114,7 +114,7 @@ class Writer:
 
         def statement(link: str) -> str:
             ctes = [
-                f"part{n} AS ({part.sql}{link.format(n - 1) * bool(n)} RETURNING *)"
+                f"part{n} AS ({part.sql}{link.format(n - 1) if n else ''} RETURNING *)"
                 for n, part in enumerate(parts)
             ]
             return f"WITH {', '.join(ctes)} SELECT count(*) FROM part{len(parts) - 1}"
@@ -129,7 +129,7 @@ class Writer:
         ends = "VARCHAR" if self._case.name_type == "text" else "BIGINT"
         new = ", ".join(f"NEW.{column}" for column in "abw"[: len(self._columns)])
         trigger = "CREATE TRIGGER feed AFTER INSERT ON {}_user.%s FOR EACH ROW "
-        weight = ", w DECIMAL(38, 6)" * self._case.weighted
+        weight = ", w DECIMAL(38, 6)" if self._case.weighted else ""
         return [
             f"CREATE TABLE {{}}_user.come (a {ends}, b {ends}{weight})",
             f"CREATE TABLE {{}}_user.gone (a {ends}, b {ends})",

@@ -33,8 +33,10 @@ class Link(NamedTuple):
 Edits = dict[int, Link | None]
 
 
-class Links:
-    """The table's rows by their id. Its choices follow from the graph, so a case decides them."""
+class OneTable:
+    """The table's rows by their id. Random choices are seeded by the graph, so the same case always
+    gives the same statements.
+    """
 
     def __init__(self, case: Case) -> None:
         self._case, self._ids = case, count()
@@ -55,10 +57,11 @@ class Links:
         create = f"CREATE TABLE {self.table} ({columns})"
         return [create, self._insert(self._rows)] if self._rows else [create]
 
-    def options(self) -> dict[str, Any]:
-        """For `follow`."""
+    def arguments(self, graph: str) -> dict[str, Any]:
+        """The arguments of `follow` that describe the table."""
         weight = _TITLES[3] if self._case.weighted else None
         return {
+            "table": self.title.replace("{}", graph),
             "source": _TITLES[1],
             "target": _TITLES[2],
             "weight": weight,
@@ -72,8 +75,9 @@ class Links:
             graph.add_edge(link.a, link.z, **{"weight": link.km} if self._case.weighted else {})
         return graph
 
-    def statements(self, goal: nx.Graph, by_row: bool) -> Iterator[str]:
-        """The statements that lead to `goal`. Each has been applied here when it is given."""
+    def statements(self, goal: nx.Graph) -> Iterator[str]:
+        """The statements that lead to `goal`. `graph()` shows the effect of each as it is given."""
+        by_row = self._case.client == "follow"
         self._rng = Random(repr(list(goal.edges(data=True))))
         edits = self._edits(goal)
         new = {id_: link for id_, link in edits.items() if id_ not in self._rows}
@@ -82,7 +86,9 @@ class Links:
         kinds: list[tuple[Callable[[Edits], str], Edits]]
         kinds = [(self._insert, new), (self._delete, gone), (self._update, changed)]
         for write, part in self._rng.sample(kinds, len(kinds)):
-            for rows in [{id_: part[id_]} for id_ in part] if by_row else [part] * bool(part):
+            if not part:
+                continue
+            for rows in [{id_: part[id_]} for id_ in part] if by_row else [part]:
                 sql = write(rows)
                 self._rows = {id_: link for id_, link in (self._rows | rows).items() if link}
                 yield sql if self._rows or by_row else f"TRUNCATE {self.table}"
@@ -123,7 +129,7 @@ class Links:
     def _fresh(self, a: Name, z: Name, km: Weight) -> list[Link]:
         """The row of an edge, and perhaps one more that adds nothing."""
         back = (a, z) if self._case.directed else (z, a)
-        heavier = float(exactly(km) + (km < 10**9))
+        heavier = float(exactly(km) + 1 if km < 10**9 else km)
         idle = [
             *(Link(a, z, km), Link(*back, heavier), Link(a, z, heavier)),
             *(Link(a, a, km), Link(None, z, km), Link(a, None, km), Link(z, a, None, "down")),

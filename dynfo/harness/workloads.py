@@ -25,7 +25,7 @@ def _some(rng: Random, graph: nx.Graph, most: int) -> list[int]:
 
 
 def _edge_move(rng: Random, graph: nx.Graph, edges: float) -> list[Op]:
-    """Hover around a number of edges."""
+    """Add and remove edges so that their number stays near a goal."""
     present, missing = list(graph.edges), sorted(nx.non_edges(graph))
     removing = rng.random() < (0.7 if len(present) > edges else 0.3)
     pairs = (present if removing else missing) or present or missing or [(0, 1)]
@@ -82,7 +82,7 @@ def _flipping(rng: Random, start: nx.Graph, pairs: list[tuple[int, int]]) -> tup
 
 
 def _shuffled(rng: Random, graph: nx.Graph) -> nx.Graph:
-    """Ties are broken by order, so the order must not follow the shape."""
+    """Ties are broken by the order of the vertices, so that order must be random."""
     number = dict(zip(graph, rng.sample(range(len(graph)), len(graph)), strict=True))
     result = nx.empty_graph(len(graph))
     result.add_edges_from((number[a], number[b]) for a, b in graph.edges)
@@ -102,13 +102,13 @@ def bridges(rng: Random, size: int) -> tuple[nx.Graph, Move]:
 
 
 def flips(rng: Random, size: int) -> tuple[nx.Graph, Move]:
-    """The same three pairs, again and again, so that what an update leaves behind is met."""
+    """Toggle three pairs repeatedly, so that each update reads what earlier ones left behind."""
     start = nx.gnm_random_graph(size, size, rng)
     return _flipping(rng, start, rng.sample(list(combinations(start, 2)), 3))
 
 
 def _walk(rng: Random, inside: Callable[[nx.Graph], bool], propose: Move) -> Move:
-    """Mostly stay in a class. Now and then step out, linger, and take the same way back."""
+    """Mostly stay in a class. Sometimes leave it for a few updates, and then undo those."""
     way_back: list[nx.Graph] = []
 
     def move(graph: nx.Graph) -> list[Op]:
@@ -142,7 +142,7 @@ def _is_polyhedral(graph: nx.Graph) -> bool:
 
 
 def polyhedra(rng: Random, size: int) -> tuple[nx.Graph, Move]:
-    """Along the edge of the 3-connected planar graphs."""
+    """Updates into and out of the class of 3-connected planar graphs."""
     start = nx.circular_ladder_graph(size // 2) if size > 5 else nx.wheel_graph(size)
     edges = rng.uniform(1.7, 2.3) * size
     for _ in range(4 * size):
@@ -183,7 +183,7 @@ def _line_walk(rng: Random, start: nx.Graph, size: int) -> tuple[nx.Graph, Move]
 
 
 def line_graphs(rng: Random, size: int) -> tuple[nx.Graph, Move]:
-    """Along the edge of the line graphs, by edges and by stars."""
+    """Updates into and out of the class of line graphs, by edges and by stars."""
     root = nx.gnm_random_graph(rng.randint(isqrt(2 * size) + 2, size + 1), size, rng)
     return _line_walk(rng, nx.line_graph(root), size)
 
@@ -204,7 +204,7 @@ def directed(rng: Random, size: int) -> tuple[nx.Graph, Move]:
 
 
 def acyclic(rng: Random, size: int) -> tuple[nx.Graph, Move]:
-    """Along the edge of the directed graphs without a cycle."""
+    """Updates into and out of the class of directed graphs without a cycle."""
     edges = round(size * rng.uniform(1.2, 1.8))
     rank = rng.sample(range(size), size)
     start = nx.empty_graph(size, nx.DiGraph)

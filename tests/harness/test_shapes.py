@@ -1,5 +1,6 @@
 """Weights, directions, followed tables, users' programs, and the clients that go round about."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -9,7 +10,7 @@ from dynfo.cli import main
 from dynfo.harness import Case, Op, difftest, replay
 from dynfo.harness.cases import seeded_case
 from dynfo.harness.clients import actions
-from dynfo.harness.untidy import Links
+from dynfo.harness.untidy import OneTable
 from dynfo.logic import Event
 from examples.triangles import OPEN, TRIANGLES
 from scripts.mutation.bench import connect
@@ -25,6 +26,9 @@ slow = pytest.mark.slow
         ("distances", "directed", "views", "sql-trigger", True),
         ("distances", "random", "views", "sql-chained", None),
         ("distances", "weighted", "views", "follow-batch", None),
+        ("distances", "weighted", "views", "follow-tables", None),
+        pytest.param("distances", "vertices", "cells", "follow-tables", None, marks=slow),
+        pytest.param("acyclic", "acyclic", "tables", "follow-tables", True, marks=slow),
         ("acyclic", "acyclic", "views", "driver", None),
         ("distances", "grid", "cells", "sql", True),
         pytest.param("distances", "random", "cells", "follow-batch", None, marks=slow),
@@ -72,7 +76,7 @@ def test_the_followed_table_is_untidy():
     with connect() as db:
         db.sql("CREATE SCHEMA g_user")
         case = seeded_case("weighted", ("distances",), "views", "follow", 0, 1, 60)
-        for statement in Links(case).creation():
+        for statement in OneTable(case).creation():
             db.sql(statement.replace("{}", "g"))
         [(table,)] = db.sql("SELECT table_name FROM duckdb_tables()").fetchall()
         rows = db.connection.table('g_user."' + table.replace('"', '""') + '"').fetchall()
@@ -81,7 +85,17 @@ def test_the_followed_table_is_untidy():
     assert any(a == z for a, z in up) and any(None in ends for ends in up)
 
 
-@pytest.mark.parametrize("client", ["sql-trigger", "follow-batch"])
+def test_each_of_three_tables_gets_each_kind_of_statement():
+    case = seeded_case("weighted", ("distances",), "views", "follow-tables", 0, 200, 8)
+    kinds = {
+        (re.search(r'_user\.(".*?")', a.sql)[1], a.sql.split()[0], "ON CONFLICT" in a.sql)
+        for _, a in actions(case)
+        if a.sql
+    }
+    assert len(kinds) == 3 * 4
+
+
+@pytest.mark.parametrize("client", ["sql-trigger", "follow-batch", "follow-tables"])
 def test_a_client_leaves_no_table_behind(tmp_path, client):
     case = Case("", ("distances",), "views", client, (), ((0, 1),), ((Op("add_edge", (1, 2)),),))
     assert replay(case, database=tmp_path / "net.duckdb").ok
