@@ -1,8 +1,8 @@
 """The first-order rules for one undirected edge ab. Each finds `_delta` from the old `level` alone.
 
-Call A the vertices whose distance to b changes, and B those whose distance to a does.
-Only pairs in A x B can change. An edge that gets shorter takes the rule of an insert. One that
-grows takes that of a delete, and is then itself among the gates.
+The side of a is the set of vertices whose distance to b changes, and the side of b is the reverse.
+Only a pair with one vertex on each side can change. An edge that gets shorter follows the rule of
+an insert. One that gets longer follows that of a delete, and is then one of the possible detours.
 """
 
 from dynfo.logic import Action, Kind, Shape, Step, fill
@@ -24,27 +24,55 @@ def growing(shape: Shape) -> str:
     return "SELECT a, b, old_w AS w FROM {latest} WHERE latest.w IS NULL OR latest.w > old_w"
 
 
-def sides_of_insert(shape: Shape) -> Step:
-    select = """
-        SELECT x, to_a, to_b,
-            CASE WHEN to_b IS NULL OR to_a < to_b THEN a WHEN to_a IS NULL OR to_b < to_a THEN b END
-                AS pole,
-            coalesce(to_a + w < to_b OR to_b + w < to_a, true) AS moved, w, false AS grows
-        FROM (
-            SELECT x, a, b, w,
-                min(CASE WHEN v = a THEN l END) AS to_a,
-                min(CASE WHEN v = b THEN l END) AS to_b
-            FROM {level}
-            JOIN (SELECT a, b, w, unnest([a, b]) AS v FROM ({edge}) AS edge) AS ends USING (v)
-            GROUP BY x, a, b, w
-        ) AS distances
+_FIND_SIDES = """
+    WITH probe AS (
+        SELECT a, b, w, unnest([a, b]) AS v, CAST(NULL AS INTEGER) AS beside, w AS step
+        FROM ({edge}) AS edge
+        {neighbours}
+    )
+    SELECT x, to_a, to_b,
+        CASE WHEN to_b IS NULL OR to_a < to_b THEN a WHEN to_a IS NULL OR to_b < to_a THEN b END
+            AS pole,
+        coalesce(to_a + w < other_b OR to_b + w < other_a, true) AS moved, w, {grows} AS grows
+    FROM (
+        SELECT x, a, b, w,
+            min(CASE WHEN v = a THEN l END) AS to_a,
+            min(CASE WHEN v = b THEN l END) AS to_b,
+            min({other_a}) AS other_a,
+            min({other_b}) AS other_b
+        FROM {level} JOIN probe USING (v)
+        GROUP BY x, a, b, w
+    ) AS distances
+"""
+_NEIGHBOURS = """
+    UNION ALL
+    SELECT a, b, ends.w, y, x, {w}
+    FROM {arc}
+    JOIN (SELECT a, b, w, unnest([a, b]) AS x FROM ({edge}) AS edge) AS ends USING (x)
+"""
+
+
+def _find_sides(shape: Shape, *, grows: bool) -> Step:
+    """`other_b` is the distance to b by its other edges. Before an insert, `level` has it already.
+    Before a delete, it is the least distance through a neighbour of b.
     """
-    means = "A vertex is on the side of one end if the edge now brings it closer to the other."
-    return Step("sides", means, Action.INSERT, REACH, fill(select, edge=shrinking(shape)))
+    other = "CASE WHEN v = {end} THEN l END"
+    if grows:
+        other = "CASE WHEN beside = {end} THEN l + step WHEN x = {end} THEN 0 END"
+    select = fill(
+        fill(_FIND_SIDES, neighbours=_NEIGHBOURS if grows else ""),
+        edge=growing(shape) if grows else shrinking(shape),
+        w=lengths.of_arc(shape),
+        other_a=fill(other, end="a"),
+        other_b=fill(other, end="b"),
+        grows="true" if grows else "false",
+    )
+    means = "A vertex is on the side of one end if the edge is its only best way to the other end."
+    return Step("sides", means, Action.INSERT, REACH, select)
 
 
-# Defines `near`, the chosen side, with the distance to its own end of ab, and `far`, the other,
-# with the distance over the edge to that same end.
+# Defines `near`, the smaller side, and `far`, the other. `up` is the distance to the near end of
+# ab, and `down` that from there over the edge. `apart` says that a and b had no path between them.
 _SIDES = """
     sided AS (
         SELECT x, least(to_a, to_b) AS l, w, coalesce(to_a < to_b, to_b IS NULL) = from_a AS chosen,
@@ -58,7 +86,7 @@ _SIDES = """
 
 
 def _sides(shape: Shape, grows: str) -> str:
-    return fill(_SIDES, rule=f" AND {grows}" * shape.updates_one_edge)
+    return fill(_SIDES, rule=f" AND {grows}" if shape.updates_one_edge else "")
 
 
 def shortcuts(shape: Shape) -> Step:
@@ -76,38 +104,9 @@ def shortcuts(shape: Shape) -> Step:
     return Step("shortcuts", means, Action.INSERT, DELTA, select)
 
 
-def sides_of_delete(shape: Shape) -> Step:
-    select = """
-        WITH probe AS (
-            SELECT a, b, w, unnest([a, b]) AS v, CAST(NULL AS INTEGER) AS beside, w AS step
-            FROM ({edge}) AS edge
-            UNION ALL
-            SELECT a, b, ends.w, y, x, {w}
-            FROM {arc}
-            JOIN (SELECT a, b, w, unnest([a, b]) AS x FROM ({edge}) AS edge) AS ends USING (x)
-        )
-        SELECT x, to_a, to_b, CASE WHEN to_a < to_b THEN a WHEN to_b < to_a THEN b END AS pole,
-            to_a + w = to_b AND beside_b IS DISTINCT FROM to_b
-                OR to_b + w = to_a AND beside_a IS DISTINCT FROM to_a AS moved,
-            w, true AS grows
-        FROM (
-            SELECT x, a, b, w,
-                min(CASE WHEN v = a THEN l END) AS to_a,
-                min(CASE WHEN v = b THEN l END) AS to_b,
-                min(CASE WHEN beside = a THEN l + step END) AS beside_a,
-                min(CASE WHEN beside = b THEN l + step END) AS beside_b
-            FROM {level} JOIN probe USING (v)
-            GROUP BY x, a, b, w
-        ) AS distances
-    """
-    means = "A vertex is on the side of one end if no other edge of the other end is as good."
-    select = fill(select, edge=growing(shape), w=lengths.of_arc(shape))
-    return Step("sides", means, Action.INSERT, REACH, select)
-
-
 CHOOSE_SIDE = Step(
     name="choose_side",
-    means="Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it.",
+    means="The rules hold from either side. From the smaller one they read fewer rows.",
     action=Action.INSERT,
     target=CHOICE,
     kind=Kind.HINT,
@@ -119,8 +118,8 @@ CHOOSE_SIDE = Step(
     """,
 )
 
-# Given `near` and `far`. It reads `arcs`, and `onward`, the distances along them, and `backward`,
-# those against them.
+# The rule of a delete, after CTEs `near` and `far`. A gate is an edge st that leaves the near side.
+# `{onward}` holds the distances along `{arcs}`, and `{backward}` the distances against them.
 DETOURS = """
     gate AS (
         SELECT arc.x AS s, arc.y AS t, {w} AS w
@@ -135,7 +134,7 @@ DETOURS = """
         SELECT v AS t, x, l FROM {onward} AS level JOIN far USING (x)
         WHERE v IN (SELECT t FROM gate)
     ),
-    -- Few pairs have a shortest path over ab, and only those pay for every gate. With inner
+    -- Few pairs have a shortest path over ab, and only those try every gate. With inner
     -- joins DuckDB would expect one row here, and build its hash tables on the product below.
     over_edge AS (
         SELECT level.v, level.x, l
@@ -169,6 +168,12 @@ def detours(shape: Shape) -> Step:
 
 
 def rules(shape: Shape, *, shrinks: bool, grows: bool) -> tuple[Step, ...]:
-    """For an edge that may come or get shorter, and one that may go or get longer."""
-    first = (sides_of_insert(shape),) * shrinks + (sides_of_delete(shape),) * grows
-    return (*first, CHOOSE_SIDE, *(shortcuts(shape),) * shrinks, *(detours(shape),) * grows)
+    """The steps for an edge that may come or get shorter (`shrinks`), or the reverse (`grows`)."""
+    sides, changes = [], []
+    if shrinks:
+        sides.append(_find_sides(shape, grows=False))
+        changes.append(shortcuts(shape))
+    if grows:
+        sides.append(_find_sides(shape, grows=True))
+        changes.append(detours(shape))
+    return (*sides, CHOOSE_SIDE, *changes)

@@ -1,10 +1,10 @@
 """The rules for one directed edge, from a to b.
 
-A start is a vertex whose distance to b changes, and a goal one whose distance from a does. Only a
-pair of a start and a goal can change. After a delete its path leaves the starts by some edge, or
-else, read backwards, enters the goals by one: Dong and Su's rule, with distances. The part inside
-is an old distance unless some vertex is on both sides, which takes a cycle through the edge. Then
-the rule only lists the suspect pairs, and the bulk step of `suspects` searches among them.
+A start is a vertex whose distance to b changes, and a goal is one whose distance from a changes.
+Only a pair of a start and a goal can change. After a delete, its new path leaves the starts by some
+edge, and enters the goals by some edge: Dong and Su's rule, with distances. The parts before and
+after that edge have their old distances, unless the deleted edge was on a cycle and some vertex is
+on both sides. Then the rule only lists the pairs that may change, and `suspects` searches those.
 """
 
 from dynfo.errors import TooLarge
@@ -22,21 +22,19 @@ SIDE = Relation(
     scratch=True,
 )
 
-# `probe` lists for each side the vertices u whose distances matter, each with its part.
-_SIDES = """
+# `probe` lists the vertices u that a side measures from. `part` is 0 for the side's own end of the
+# edge, 1 for the far end, and 2 for a vertex that another edge joins to the far end.
+_FIND_SIDES = """
     WITH edge AS ({edge}),
     probe AS (
         SELECT unnest([a, b, b, a]) AS u, unnest([true, true, false, false]) AS is_start,
             unnest([0, 1, 0, 1]) AS part, w, w AS step
         FROM edge
-        {others}
+        {neighbours}
     )
     SELECT x, is_start, own AS l, w, {grows} AS grows
     FROM (
-        SELECT x, is_start, w,
-            min(CASE WHEN part = 0 THEN l END) AS own,
-            min(CASE WHEN part = 1 THEN l END) AS across,
-            min(CASE WHEN part = 2 THEN l + step END) AS beside
+        SELECT x, is_start, w, min(CASE WHEN part = 0 THEN l END) AS own, min({other}) AS other
         FROM (
             SELECT v AS x, l, probe.* FROM {level} JOIN probe ON x = u WHERE is_start
             UNION ALL
@@ -44,28 +42,27 @@ _SIDES = """
         ) AS probed
         GROUP BY x, is_start, w
     ) AS distances
-    WHERE {moved}
+    WHERE other IS NULL OR own + w < other
+"""
+_NEIGHBOURS = """
+    UNION ALL
+    SELECT x, true, 2, edge.w, {w} FROM {arc} JOIN edge ON y = b
+    UNION ALL
+    SELECT y, false, 2, edge.w, {w} FROM {arc} JOIN edge ON x = a
 """
 
 
-def _sides_of_insert(shape: Shape) -> Step:
-    moved = "across IS NULL OR own + w < across"
-    select = fill(_SIDES, edge=one_edge.shrinking(shape), others="", grows="false", moved=moved)
-    means = "The vertices that the edge now brings closer to b, and those closer from a."
-    return Step("sides", means, Action.INSERT, SIDE, select)
-
-
-def _sides_of_delete(shape: Shape) -> Step:
-    w = lengths.of_arc(shape)
-    others = f"""
-        UNION ALL
-        SELECT x, true, 2, edge.w, {w} FROM {{arc}} JOIN edge ON y = b
-        UNION ALL
-        SELECT y, false, 2, edge.w, {w} FROM {{arc}} JOIN edge ON x = a
-    """
-    moved = "own + w = across AND beside IS DISTINCT FROM across"
-    select = fill(_SIDES, edge=one_edge.growing(shape), others=others, grows="true", moved=moved)
-    means = "The vertices for which no other edge into b, or none out of a, is as good."
+def _find_sides(shape: Shape, *, grows: bool) -> Step:
+    """The rule of `one_edge`, with `other` for the distance to the far end by its other edges."""
+    by_neighbours = "CASE WHEN part = 2 THEN l + step WHEN part = 1 AND x = u THEN 0 END"
+    select = fill(
+        fill(_FIND_SIDES, neighbours=_NEIGHBOURS if grows else ""),
+        edge=one_edge.growing(shape) if grows else one_edge.shrinking(shape),
+        w=lengths.of_arc(shape),
+        other=by_neighbours if grows else "CASE WHEN part = 1 THEN l END",
+        grows="true" if grows else "false",
+    )
+    means = "The vertices whose only best way to b is the edge, and the same for ways from a."
     return Step("sides", means, Action.INSERT, SIDE, select)
 
 
@@ -107,15 +104,14 @@ _SHORTCUTS = Step(
 
 _CHOOSE_SIDE = Step(
     name="choose_side",
-    means="Either side will do. Fewer edges cross the rim of the smaller one.",
+    means="The rule holds from either side. Fewer edges leave or enter the smaller one.",
     action=Action.INSERT,
     target=CHOICE,
     kind=Kind.HINT,
     select=f"SELECT {' <= '.join(_COUNTS)} AS from_a\nFROM {{_side}}",
 )
 
-# Some vertex is on both sides.
-_TANGLED = """
+_SIDES_OVERLAP = """
     EXISTS (SELECT x FROM {_side} WHERE grows GROUP BY x HAVING min(is_start) < max(is_start))
 """
 
@@ -123,37 +119,37 @@ _TANGLED = """
 _FIND_SUSPECTS = suspects.of_one_edge(
     fill(
         """
-        start AS (SELECT x AS v, l + w AS up FROM {_side} WHERE is_start AND {tangled}),
+        start AS (SELECT x AS v, l + w AS up FROM {_side} WHERE is_start AND {sides_overlap}),
         goal AS (SELECT x, l AS down FROM {_side} WHERE NOT is_start)
         """,
-        tangled=_TANGLED,
+        sides_overlap=_SIDES_OVERLAP,
     )
 )
 
 
 def _detours(shape: Shape, *, from_a: bool) -> Step:
-    """From the side of b it is the same rule, with every edge and distance turned round."""
+    """From the side of b it is the same rule, with every edge and distance reversed."""
     sides = """
         near AS (
             SELECT x, l AS up FROM {_side}, {choice}
-            WHERE grows AND {chosen} AND {own} AND NOT {tangled}
+            WHERE grows AND {chosen} AND {own} AND NOT {sides_overlap}
         ),
         far AS (SELECT x, w + l AS down FROM {_side}, {choice} WHERE grows AND {chosen} AND {other})
     """
     start, goal = "is_start", "NOT is_start"
     along, against = "{level}", "(SELECT x AS v, v AS x, l FROM {level})"
-    turned = f"(SELECT y AS x, x AS y{', w' * shape.weighted} FROM {{arc}})"
+    reversed_arcs = f"(SELECT y AS x, x AS y{', w' if shape.weighted else ''} FROM {{arc}})"
     rule = fill(
         one_edge.DETOURS,
         w=lengths.of_arc(shape),
-        arcs="{arc}" if from_a else turned,
+        arcs="{arc}" if from_a else reversed_arcs,
         onward=along if from_a else against,
         backward=against if from_a else along,
         pair="over_edge.v, over_edge.x" if from_a else "over_edge.x AS v, over_edge.v AS x",
     )
     sides = fill(
         sides,
-        tangled=_TANGLED,
+        sides_overlap=_SIDES_OVERLAP,
         chosen="from_a" if from_a else "NOT from_a",
         own=start if from_a else goal,
         other=goal if from_a else start,
@@ -164,10 +160,11 @@ def _detours(shape: Shape, *, from_a: bool) -> Step:
 
 
 def rules(shape: Shape, *, shrinks: bool, grows: bool) -> tuple[Step, ...]:
-    """For an edge that may come or get shorter, and one that may go or get longer."""
-    insert = (_sides_of_insert(shape), _REFUSE_PAIRS, _SHORTCUTS)
-    delete = (
-        *(_sides_of_delete(shape), _CHOOSE_SIDE, _FIND_SUSPECTS),
-        *(_detours(shape, from_a=True), _detours(shape, from_a=False)),
-    )
-    return insert * shrinks + delete * grows
+    """The steps for an edge that may come or get shorter (`shrinks`), or the reverse (`grows`)."""
+    steps = []
+    if shrinks:
+        steps += [_find_sides(shape, grows=False), _REFUSE_PAIRS, _SHORTCUTS]
+    if grows:
+        steps += [_find_sides(shape, grows=True), _CHOOSE_SIDE, _FIND_SUSPECTS]
+        steps += [_detours(shape, from_a=True), _detours(shape, from_a=False)]
+    return tuple(steps)
