@@ -161,3 +161,43 @@ def test_the_driver_holds_no_sql():
 
 def test_a_program_of_a_user_is_data_alone():
     assert len(fields(Program)) == 13 and not hasattr(Program, "precompute")
+
+
+def test_no_test_module_imports_another():
+    files = sorted(ROOT.glob("tests/**/*.py"))
+    assert files
+    for file in files:
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                assert not re.search(r"\btest_", ast.unparse(node)), f"{file}:{node.lineno}"
+
+
+def conditions_as_products(tree):
+    """The lines that multiply a literal text, tuple or list by what reads as a truth value."""
+    is_flag = re.compile(
+        r"^(not |bool\()|^[\w.]*\b(is_\w+|has_\w+|weighted|directed|grows|shrinks|named)$"
+    )
+    for node in ast.walk(tree):
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
+            is_text = isinstance(node.left, ast.Constant) and isinstance(node.left.value, str)
+            if (is_text or isinstance(node.left, ast.JoinedStr | ast.Tuple | ast.List)) and (
+                isinstance(node.right, ast.Compare | ast.BoolOp)
+                or is_flag.search(ast.unparse(node.right))
+            ):
+                yield node.lineno
+
+
+def test_a_condition_written_as_a_product_is_noticed():
+    source = """", w" * shape.weighted
+(step,) * (count > 2)
+[part] * bool(part)
+" " * width"""
+    assert list(conditions_as_products(ast.parse(source))) == [1, 2, 3]
+
+
+@pytest.mark.parametrize("prefix", ["dynfo.programs", "dynfo.logic", "dynfo.backends.spark"])
+def test_conditions_are_written_as_conditions(prefix):
+    trees = {module: tree for module, tree in TREES.items() if module.startswith(prefix)}
+    trees.pop("dynfo.programs.universe.edges", None)  # It still has three.
+    assert trees
+    assert [(m, line) for m, tree in trees.items() for line in conditions_as_products(tree)] == []

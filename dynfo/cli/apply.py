@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
                     _commit(graph, batch, file, bar.update)
                     applied += len(batch)
         except (DynfoError, KeyboardInterrupt) as error:
-            error.add_note(_progress(updates, applied))
+            error.add_note(_how_far_it_got(updates, applied))
             raise
         done = f"Applied {counted(applied, 'update')}; {graph.name!r} has {common.size_of(graph)}."
         print(done, *stream.report.notes(), *common.broken_classes(graph), sep="\n")
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _read_options(args: argparse.Namespace, graph: Graph) -> formats.ReadOptions:
-    """A stream is read as its graph is: with its names, weights and directions."""
+    """Read the stream with the graph's type of names, and its weights and directions."""
     for kind, flag, asked, given in (
         ("weighted", "--weight", args.weight is not None, graph.weighted),
         ("directed", "--directed", args.directed, graph.directed),
@@ -75,22 +75,22 @@ def _read_options(args: argparse.Namespace, graph: Graph) -> formats.ReadOptions
 def _commit(
     graph: Graph, batch: Sequence[AnyUpdate], file: str, count: Callable[[], object]
 ) -> None:
-    blamed = batch
+    suspected = batch
     try:
         with graph.batch():
             for update in batch:
-                blamed = [update]
-                _make(graph, update)
+                suspected = [update]
+                _apply_one(graph, update)
                 count()
-            blamed = batch  # Classes and sizes are judged on the result of the whole batch.
+            suspected = batch  # Classes and sizes are judged on the result of the whole batch.
     except DynfoError as error:
-        first, last = min(u.line for u in blamed), max(u.line for u in blamed)
+        first, last = min(u.line for u in suspected), max(u.line for u in suspected)
         if first == last:
             raise FormatError(str(error), file, first) from error
         raise FormatError(str(error), f"{file}, lines {first} to {last}") from error
 
 
-def _make(graph: Graph, update: AnyUpdate) -> None:
+def _apply_one(graph: Graph, update: AnyUpdate) -> None:
     if update.target is None:
         (graph.add_node if update.insert else graph.remove_node)(update.source)
     elif update.insert and update.weight is not None:
@@ -99,7 +99,7 @@ def _make(graph: Graph, update: AnyUpdate) -> None:
         (graph.add_edge if update.insert else graph.remove_edge)(update.source, update.target)
 
 
-def _progress(updates: Sequence[AnyUpdate], applied: int) -> str:
+def _how_far_it_got(updates: Sequence[AnyUpdate], applied: int) -> str:
     if not applied:
         return "Nothing was applied."
     return (

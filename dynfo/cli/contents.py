@@ -1,4 +1,4 @@
-"""What a database holds for its users, as against what the steps keep for themselves."""
+"""The tables, views and macros that are meant for users, and not internal to the steps."""
 
 from collections.abc import Iterable
 
@@ -21,14 +21,14 @@ def public_names(graph: Graph) -> set[str]:
     """The two tables that users write, and the views and macros that are made for reading."""
     programs = graph._store.blueprint.plan.programs
     readers = {reader.name for program in programs for reader in program.readers}
-    # What the user's own programs keep is what they are for.
+    # Users wrote their own programs in order to read those relations.
     own = [relation for p in programs if custom.is_own(p) for relation in p.relations]
     names = {"edge", "vertex", *readers, *(r.name for r in own if not r.scratch)}
     return {name for name in names if not name.startswith("_")}
 
 
 def programs_of(graph: Graph) -> list[str | Program]:
-    """As `maintain` takes them: dynfo's by name, and the user's as the graph has stored them."""
+    """The graph's programs in the form for `maintain`: a name if built in, and else a Program."""
     own = {program.name: program for program in map(custom.loads, graph._store.blueprint.own)}
     return [own.get(name, name) for name in graph.programs]
 

@@ -1,4 +1,4 @@
-"""Places of vertices, from a file or from a table of the database."""
+"""Coordinates of vertices, from a file or from a table of the database."""
 
 import glob
 from collections.abc import Iterable, Sequence
@@ -30,12 +30,12 @@ def read(database: Database, origin: str, vertices: Iterable[Name]) -> tuple[Poi
     by_text = {str(name): name for name in vertices}
     file = Path(origin)
     if not file.is_file():
-        return _chosen(origin, *_table(database, origin), by_text)
+        return _points_from_rows(origin, *_table(database, origin), by_text)
     if reader := _READERS.get(file.suffix.lower()):
         try:
             with duckdb.connect() as scratch:
                 found = scratch.sql(f"FROM {reader}", params=[glob.escape(str(file.resolve()))])
-                return _chosen(origin, found.columns, found.fetchall(), by_text)
+                return _points_from_rows(origin, found.columns, found.fetchall(), by_text)
         except duckdb.Error as error:
             raise FormatError(str(error).partition("\n")[0], origin) from error
     data = formats.load(origin)
@@ -43,7 +43,7 @@ def read(database: Database, origin: str, vertices: Iterable[Name]) -> tuple[Poi
         raise FormatError("the file has no coordinates", origin)
     points = zip(data.names, data.coordinates.tolist(), strict=True)
     rows = [(name, x, y) for name, (x, y, *_) in points if x == x and y == y]  # NaN is no place.
-    return _chosen(origin, ["name", "x", "y"], rows, by_text)
+    return _points_from_rows(origin, ["name", "x", "y"], rows, by_text)
 
 
 def _table(database: Database, title: str) -> tuple[list[str], list[tuple[Any, ...]]]:
@@ -53,7 +53,7 @@ def _table(database: Database, title: str) -> tuple[list[str], list[tuple[Any, .
     raise NotFound(f"{title!r} is neither a file nor a table of the database")
 
 
-def _chosen(
+def _points_from_rows(
     origin: str, titles: Sequence[str], rows: Sequence[Sequence[Any]], vertices: dict[str, Name]
 ) -> tuple[Points, bool | None]:
     """The names are in whichever other column holds the most of them."""

@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _data_of(graph: Graph) -> GraphData:
-    """Not by way of networkx, whose floats would lose the last digits of a large weight."""
+    """It avoids networkx, whose floats would lose the last digits of a large weight."""
     weight = f"CAST(weight * {ONE} AS BIGINT)" if graph.weighted else "0"
     with graph._snapshot() as store:
         index = {name: place for place, name in enumerate(graph.nodes)}

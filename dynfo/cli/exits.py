@@ -1,4 +1,4 @@
-"""How a command ends, and warns. `dynfo --help` imports this, so it imports nothing slow."""
+"""Exit codes, errors and warnings. `dynfo --help` imports this, so it imports nothing slow."""
 
 import sys
 import warnings
@@ -13,7 +13,7 @@ YES, NO, ERROR, INTERRUPTED = 0, 1, 2, 130
 
 @contextmanager
 def plain_warnings() -> Iterator[None]:
-    """A `GraphWarning` is a line on stderr, with no word of our source files."""
+    """Print each `GraphWarning` as one line on stderr, without Python's file and line."""
     show_others = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:

@@ -7,19 +7,15 @@ dynfo iso --classes FILE  a file of many graphs
 
 import argparse
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
-from typing import TypeVar
+from collections.abc import Hashable, Iterable
 
 import networkx as nx
-from tqdm import tqdm
 
 import dynfo
 from dynfo import Database, Graph, formats
 from dynfo.cli import common, output
 from dynfo.formats import GraphData
 from dynfo.programs.planar.polyhedra import Obstacle, embed
-
-T = TypeVar("T")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -85,29 +81,30 @@ def _show_classes(args: argparse.Namespace) -> int:
 
 def classify(graphs: Iterable[GraphData]) -> list[int | Obstacle]:
     """For each graph the number of its class, from 1 by first appearance, or why it has none."""
-    screened = [_screen(data) for data in _with_a_bar(graphs, "Embedding")]
-    rivals = Counter(found[0] for found in screened if not isinstance(found, Obstacle))
+    screened = []
+    with output.progress("Embedding", unit=" graphs") as bar:
+        for data in graphs:
+            screened.append(_invariant_of(data))
+            bar.update()
+    frequency = Counter(found[0] for found in screened if not isinstance(found, Obstacle))
     numbers: dict[Hashable, int] = {}
     verdicts: list[int | Obstacle] = []
-    with dynfo.connect() as database:
-        for found in _with_a_bar(screened, "Sorting"):
+    with dynfo.connect() as database, output.progress("Sorting", len(screened), " graphs") as bar:
+        for found in screened:
+            bar.update()
             if isinstance(found, Obstacle):
                 verdicts.append(found)
                 continue
             invariant, data = found
             form = None
-            if rivals[invariant] > 1:  # A graph that shares it with no other is alone in its class.
+            if frequency[invariant] > 1:  # Otherwise the graph is alone in its class.
                 form = _planar(database, "g", data).canonical_form()
                 database.drop_graph("g")
             verdicts.append(numbers.setdefault((invariant, form), len(numbers) + 1))
     return verdicts
 
 
-def _with_a_bar(graphs: Iterable[T], title: str) -> Iterator[T]:
-    yield from tqdm(graphs, title, disable=None, delay=output.PATIENCE, leave=False, unit=" graphs")
-
-
-def _screen(data: GraphData) -> tuple[Hashable, GraphData] | Obstacle:
+def _invariant_of(data: GraphData) -> tuple[Hashable, GraphData] | Obstacle:
     """The degrees around each face are an invariant, as the faces of such a graph are unique."""
     graph = nx.empty_graph(len(data.names))
     graph.add_edges_from(data.edges.tolist())

@@ -1,4 +1,4 @@
-"""What commands print: an answer for a person at a terminal, and all the rows for anyone else."""
+"""What commands print: a short answer at a terminal, and all the rows in a pipe or a file."""
 
 import argparse
 import math
@@ -70,11 +70,11 @@ def answer(
     *,
     even_piped: bool = False,
 ) -> None:
-    """A person gets the sentence and the first rows. Anyone else gets the rows, and after them
-    the sentence if it is wanted `even_piped`.
+    """At a terminal, print the sentence and the first rows. Otherwise print the rows, and after
+    them the sentence if `even_piped` is set.
     """
     limit = row_limit(args)
-    # It may hold a name, and that must not be able to steer the terminal.
+    # A vertex's name in the sentence must not send control codes to the terminal.
     sentence = visible(sentence)
     if not is_for_a_person(args):
         show(args, columns, islice(rows, limit))
@@ -100,8 +100,8 @@ def remark(args: argparse.Namespace, sentence: str) -> None:
 
 @contextmanager
 def progress(title: str, total: int | None = None, unit: str = "") -> Iterator[Any]:
-    """A bar on a terminal's stderr while the block is slow. With no `total` it is a clock."""
-    clock = None if total else "{desc}: {elapsed}"
+    """A bar on a terminal's stderr while the block is slow. With no `unit` it is a clock."""
+    clock = None if total or unit else "{desc}: {elapsed}"
     settings = {"delay": PATIENCE, "miniters": 0, "mininterval": PATIENCE / 10, "smoothing": 0}
     with tqdm(
         desc=title, total=total, unit=unit, bar_format=clock, disable=None, leave=False, **settings

@@ -38,7 +38,7 @@ PublicNames = Callable[[], Mapping[str, Container[str]]]  # of each graph
 class SqlCompleter(Completer):
     """After `schema.` its tables, views and macros; after any other `name.` columns; else all.
 
-    Public names come first, then keywords, and then what a graph keeps for itself.
+    Public names come first, then keywords, and then a graph's internal names.
     """
 
     def __init__(self, database: Database, public: PublicNames) -> None:

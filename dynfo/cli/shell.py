@@ -68,11 +68,11 @@ class Shell:
     def _open_new(self, names: list[str]) -> None:
         for name in names:
             if name not in self._graphs and name not in self._damaged:
-                with self._minding_damage(name), output.progress(f"Opening {name!r}"):
+                with self._reporting_damage(name), output.progress(f"Opening {name!r}"):
                     self._graphs[name] = self._database.graph(name)
 
     @contextmanager
-    def _minding_damage(self, name: str) -> Iterator[None]:
+    def _reporting_damage(self, name: str) -> Iterator[None]:
         """A damaged graph is reported once, and then left alone."""
         try:
             yield
@@ -121,9 +121,8 @@ class Shell:
                 f"unknown command {statement!r}; there are .graphs, .tables, .help and .quit"
             )
         else:
-            if (
-                statement[:5].upper() == "ALTER"
-            ):  # The driver lifts the triggers that are in its way.
+            # Triggers block an ALTER, so the driver removes them while it runs.
+            if statement[:5].upper() == "ALTER":
                 self._database.sql(statement)
             else:
                 with self._session.guarded() as connection:
@@ -157,14 +156,14 @@ class Shell:
         try:
             return self._session.in_transaction()
         except DynfoError:
-            return True  # Only a transaction that has failed refuses the question.
+            return True  # Only a transaction that has failed refuses to answer.
 
     def _refresh(self) -> None:
         names = self._database.graphs()
         self._graphs = {name: self._graphs[name] for name in names if name in self._graphs}
         self._damaged.intersection_update(names)
         for name, graph in list(self._graphs.items()):
-            with self._minding_damage(name):
+            with self._reporting_damage(name):
                 with output.progress(f"Refreshing {name!r}"):
                     done = graph._engine.refresh(compares=False)
                 for status in map(graph.status, done if self.interactive else ()):

@@ -1,4 +1,4 @@
-"""Holds a query to its kind. Whatever is not on a list here is rejected.
+"""Checks that a query uses only what its kind allows. Syntax that is not listed here is refused.
 
 >>> check("SELECT v, min(l) + 1 FROM level GROUP BY v", Kind.FIRST_ORDER, tables={"level"})
 >>> check("SELECT count(*) FROM level", Kind.FIRST_ORDER, tables={"level"})
@@ -41,7 +41,7 @@ _ARITHMETIC = (
     *(exp.Add, exp.Sub, exp.Neg, exp.Mul, exp.Mod, exp.Abs),
     *(exp.Min, exp.Max, exp.ArgMin, exp.ArgMax, exp.Least, exp.Greatest),
 )
-# A word stands for a relation from positions to letters. Looking for a letter is a query on that.
+# A word (a list) stands for a relation from positions to letters, so these are queries on that.
 _WORDS = (
     *(exp.Array, exp.DPipe, exp.Length, exp.Bracket, exp.Slice, exp.Explode),
     *(exp.ArrayContains, exp.ArrayPosition),
@@ -64,7 +64,7 @@ class _Schema:
     views: Mapping[str, str]
     macros: Mapping[str, str]
     catalog: Collection[str] = ()  # the readers that look outside the graph
-    worded: Collection[str] = ()  # the tables that hold words
+    with_words: Collection[str] = ()  # the tables that have a column of lists
     ids: dict[str, dict[int, str]] = field(default_factory=dict)  # the columns that hold row ids
 
 
@@ -94,9 +94,11 @@ def _check(query: exp.Expr, kind: Kind, schema: _Schema) -> None:
     if kind not in _ALLOWED:
         raise NotFirstOrder(f"a step cannot be of the kind {kind}")
     trees = list(_with_definitions(query, kind, schema, ()))
-    # A word as text is as long as its letters are together, which is a sum.
-    if kind is not Kind.BULK and any(_tables(tree) & {*schema.worded} for tree in trees):
-        for node in (node for tree in trees for node in tree.walk() if _may_spell_a_word(node)):
+    # The length of a list as text is a sum over its elements, and so would let a query count.
+    if kind is not Kind.BULK and any(_tables(tree) & {*schema.with_words} for tree in trees):
+        for node in (
+            node for tree in trees for node in tree.walk() if _may_cast_a_list_to_text(node)
+        ):
             raise _refusal(node, f"is not allowed in a {kind} query that reads words")
 
 
@@ -111,7 +113,7 @@ def _with_definitions(
     for node in row_ids.misuses(tree, _id_names(tree, schema)):
         raise _refusal(node, "is not allowed where a query has row ids, as it could count by them")
     if within:
-        _return_no_ids(tree, schema)
+        _refuse_returned_ids(tree, schema)
     yield tree
     called = {call.name.lower() for call in tree.find_all(exp.Anonymous)} - _UNPARSED_FUNCTIONS
     uses = [(name, schema.views) for name in sorted(_tables(tree) - {*schema.tables})]
@@ -136,13 +138,17 @@ def _tables(tree: exp.Expr) -> set[str]:
 
 def _is_misused(node: exp.Expr, kind: Kind) -> bool:
     if isinstance(node, exp.Min | exp.Max | exp.ArgMin | exp.ArgMax):
-        return not _are_few([*node.expressions, *filter(None, [node.args.get("count")])])
+        return not _are_small_constants(
+            [*node.expressions, *filter(None, [node.args.get("count")])]
+        )
     if isinstance(node, exp.Distinct):
-        return not _are_few(node.expressions[1:])  # sqlglot puts an aggregate's arguments here
+        return not _are_small_constants(
+            node.expressions[1:]
+        )  # sqlglot puts an aggregate's arguments here
     if isinstance(node, exp.Limit):  # Without ORDER BY, it picks rows by their place in storage.
         is_ordered = node.parent is not None and node.parent.args.get("order")
         is_percentage = bool(node.args.get("limit_options"))
-        return not is_ordered or is_percentage or not _are_few([node.expression])
+        return not is_ordered or is_percentage or not _are_small_constants([node.expression])
     if isinstance(node, exp.Var):
         return not isinstance(node.parent, exp.Ordered)  # It is the ALL of ORDER BY ALL.
     if isinstance(node, exp.Tuple):  # sqlglot also keeps the columns of DISTINCT ON in a tuple.
@@ -186,7 +192,7 @@ def _is_bulk(node: exp.Expr) -> bool:
     return False
 
 
-def _are_few(counts: list[exp.Expr]) -> bool:
+def _are_small_constants(counts: list[exp.Expr]) -> bool:
     """The k least, for a fixed k, are k nested minima. For any other k they would count."""
     return all(isinstance(k, exp.Literal) and k.is_int and int(k.name) < 9 for k in counts)
 
@@ -197,8 +203,8 @@ def _is_number(node: exp.Expr) -> bool:
     return isinstance(node, exp.Literal) and node.is_number
 
 
-def _may_spell_a_word(node: exp.Expr) -> bool:
-    """A cast to text that is not just looked up, or a whole row that is joined to text."""
+def _may_cast_a_list_to_text(node: exp.Expr) -> bool:
+    """A cast to text that is not just tested for equality, or a whole row joined to text."""
     if isinstance(node, exp.Cast) and node.to.this in exp.DataType.TEXT_TYPES:
         use = node.parent.parent if isinstance(node.parent, exp.Collate) else node.parent
         return not isinstance(use, exp.EQ) and not isinstance(node.this, exp.Literal | exp.Null)
@@ -233,15 +239,15 @@ def _returned_ids(tree: exp.Expr, schema: _Schema) -> dict[int, str]:
     return row_ids.id_places(tree, names) if names else {}
 
 
-def _return_no_ids(tree: exp.Expr, schema: _Schema) -> None:
+def _refuse_returned_ids(tree: exp.Expr, schema: _Schema) -> None:
     if _returned_ids(tree, schema):
         raise NotFirstOrder("only a step may return row ids")
 
 
-def _hand_on_ids(step: Step, tree: exp.Expr, schema: _Schema) -> None:
+def _check_returned_ids(step: Step, tree: exp.Expr, schema: _Schema) -> None:
     """A step may find its rows by their ids, or leave ids in scratch for a later step."""
     ids = _returned_ids(tree, schema)
-    kept = schema.ids.get(_marked(step.target.name), {}) if step.target else {}
+    kept = schema.ids.get(_placeholder(step.target.name), {}) if step.target else {}
     if step.action is Action.INSERT:
         is_sound = ids.keys() == kept.keys()
     else:
@@ -260,41 +266,38 @@ def _find_stored_ids(steps: Mapping[Step, exp.Expr], schema: _Schema) -> None:
         for step, tree in steps.items():
             if step.action is Action.INSERT and step.target and step.target.scratch:
                 ids = _returned_ids(tree, schema)
-                for place, column in enumerate(_columns(step.target) if ids else ()):
+                columns = parsing.column_definitions(step.target.columns) if ids else ()
+                for place, column in enumerate(columns):
                     if place in ids:
-                        stored = schema.ids.setdefault(_marked(step.target.name), {})
+                        stored = schema.ids.setdefault(_placeholder(step.target.name), {})
                         stored[place] = column.name.lower()
-
-
-def _columns(relation: Relation) -> list[exp.ColumnDef]:
-    return parsing.column_definitions(relation.columns)
 
 
 def _check_columns(relation: Relation) -> None:
     """A generated column or a default would compute what no step may."""
-    for column in _columns(relation):
+    for column in parsing.column_definitions(relation.columns):
         for constraint in column.constraints:
             if constraint.find(exp.Func, exp.Column, exp.Query):
                 raise _refusal(column, "computes a value, which is for steps to do")
 
 
-def _marked(name: str) -> str:
+def _placeholder(name: str) -> str:
     """A placeholder keeps its braces: without them a name is a CTE, or is not the graph's own."""
     return "{" + name.lower() + "}"
 
 
-def _plain(template: str) -> str:
+def _as_sql(template: str) -> str:
     special = {"name_type": "VARCHAR", "length_type": "INTEGER", "graph": "'g'"}
     special["exact"] = ' COLLATE "binary"'
 
     def resolve(name: str) -> str:
-        return special.get(name) or f'"{_marked(name.removeprefix("other."))}"'
+        return special.get(name) or f'"{_placeholder(name.removeprefix("other."))}"'
 
     return render(fill(template), resolve)
 
 
 @contextmanager
-def _naming(name: str) -> Iterator[None]:
+def _errors_named(name: str) -> Iterator[None]:
     try:
         yield
     except NotFirstOrder as error:
@@ -305,26 +308,28 @@ def check_plan(plan: Plan[Program]) -> None:
     """Check every step, view and macro of a plan against the kind that it declares."""
     readers = [reader for reader in plan.readers if reader.kind in _ALLOWED]
     schema = _Schema(
-        tables={*map(_marked, ("inserted", "deleted", *(r.name for r in plan.relations)))},
-        views={_marked(r.name): _plain(r.select) for r in readers if isinstance(r, View)},
-        macros={_marked(r.name): _plain(r.body) for r in readers if isinstance(r, Macro)},
-        catalog={_marked(r.name) for r in plan.readers if r.kind not in _ALLOWED},
-        worded={_marked(r.name) for r in plan.relations if re.search(r"\[|(?i:array)", r.columns)},
+        tables={*map(_placeholder, ("inserted", "deleted", *(r.name for r in plan.relations)))},
+        views={_placeholder(r.name): _as_sql(r.select) for r in readers if isinstance(r, View)},
+        macros={_placeholder(r.name): _as_sql(r.body) for r in readers if isinstance(r, Macro)},
+        catalog={_placeholder(r.name) for r in plan.readers if r.kind not in _ALLOWED},
+        with_words={
+            _placeholder(r.name) for r in plan.relations if re.search(r"\[|(?i:array)", r.columns)
+        },
     )
     for relation in plan.relations:
-        with _naming(relation.name):
+        with _errors_named(relation.name):
             _check_columns(relation)
     steps = {}
     for step in dict.fromkeys(s for listed in plan.steps.values() for s in listed if s.select):
-        with _naming(step.name):
-            steps[step] = _parse(_plain(step.select))
+        with _errors_named(step.name):
+            steps[step] = _parse(_as_sql(step.select))
     _find_stored_ids(steps, schema)
     for reader in readers:
-        with _naming(reader.name):
-            tree = _parse(_plain(reader.select if isinstance(reader, View) else reader.body))
+        with _errors_named(reader.name):
+            tree = _parse(_as_sql(reader.select if isinstance(reader, View) else reader.body))
             _check(tree, reader.kind, schema)
-            _return_no_ids(tree, schema)
+            _refuse_returned_ids(tree, schema)
     for step, tree in steps.items():
-        with _naming(step.name):
+        with _errors_named(step.name):
             _check(tree, step.kind, schema)
-            _hand_on_ids(step, tree, schema)
+            _check_returned_ids(step, tree, schema)

@@ -1,4 +1,4 @@
-"""A wide relation, defined once, and the two layouts that follow from the definition."""
+"""A relation that one query defines, kept as a view or as a table according to the layout."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from dynfo.logic.templates import fill
 
 @dataclass(frozen=True)
 class Derived:
-    """A relation that is a first-order query over narrow tables.
+    """A relation that is a first-order query over the stored relations.
 
     As a view it is `select` itself. As a table it is rewritten for just the keys that an update
     touched: `{touched}` in `select` marks the join that narrows it to them, and `key` gives the
@@ -30,7 +30,7 @@ class Derived:
         return (
             Step(
                 name=f"retract_{name}",
-                means=f"Rows of {name} whose key the update touched.",
+                means=f"Delete the rows of {name} whose key the update touched.",
                 action=Action.DELETE,
                 target=self.relation,
                 on=tuple(self.key),
@@ -38,7 +38,7 @@ class Derived:
             ),
             Step(
                 name=f"derive_{name}",
-                means=f"The definition of {name}, for those keys alone.",
+                means=f"Compute {name} from its definition, for the touched keys alone.",
                 action=Action.INSERT,
                 target=self.relation,
                 select=fill(self.select, touched=join),

@@ -1,7 +1,7 @@
-"""A row id counts the rows before it, so the checker lets a query do no more than point with one.
-
-An id may be selected, tested for NULL, equated with another, or show a repeat. It is followed by
-its name, so whatever could give it a name unseen is refused in a query that has one.
+"""A row id tells how many rows come before it, so a query could count with it. The checker lets a
+query use one only to identify a row: select it, test it for NULL, compare it for equality with
+another, or detect a repeated row. Ids are tracked by column name, so a query that has one may not
+use syntax that renames columns implicitly.
 """
 
 from collections.abc import Collection, Iterator
@@ -36,7 +36,7 @@ def id_places(query: exp.Expr, names: Collection[str]) -> dict[int, str]:
 
 def _is_misused(node: exp.Expr, names: Collection[str]) -> bool:
     if isinstance(node, exp.Column) and _is_id(node, names):
-        return not _only_points(node, names)
+        return not _only_identifies(node, names)
     if isinstance(node, exp.Alias):
         is_id = _is_id(node.this, names) or isinstance(node.this, exp.Null)
         return node.alias.lower() in names and not is_id
@@ -47,7 +47,7 @@ def _is_misused(node: exp.Expr, names: Collection[str]) -> bool:
         return bool(node.columns)
     if isinstance(node, exp.Star):
         select = node.parent_select
-        is_read_by_name = select is not None and isinstance(_user(select), _READ_BY_NAME)
+        is_read_by_name = select is not None and isinstance(_consumer(select), _READ_BY_NAME)
         return any(node.args.values()) or not (
             is_read_by_name or isinstance(node.parent, exp.Count)
         )
@@ -65,13 +65,13 @@ def _is_misused(node: exp.Expr, names: Collection[str]) -> bool:
 _READ_BY_NAME = (exp.From, exp.Join, exp.CTE, exp.Exists)
 
 
-def _only_points(column: exp.Column, names: Collection[str]) -> bool:
+def _only_identifies(column: exp.Column, names: Collection[str]) -> bool:
     use = column.parent.parent if isinstance(column.parent, exp.Alias) else column.parent
     if isinstance(use, exp.Select):
-        user = _user(use)
-        while isinstance(user, exp.SetOperation):
-            user = _user(user)
-        return user is None or isinstance(user, _READ_BY_NAME)
+        consumer = _consumer(use)
+        while isinstance(consumer, exp.SetOperation):
+            consumer = _consumer(consumer)
+        return consumer is None or isinstance(consumer, _READ_BY_NAME)
     if isinstance(use, exp.Is):
         return isinstance(use.expression, exp.Null)
     if isinstance(use, exp.EQ):
@@ -84,7 +84,7 @@ def _is_id(node: exp.Expr, names: Collection[str]) -> bool:
     return isinstance(node, exp.Column) and node.name.lower() in names
 
 
-def _user(query: exp.Expr) -> exp.Expr | None:
+def _consumer(query: exp.Expr) -> exp.Expr | None:
     """What takes the rows of a query. A subquery in a join's condition is a value, not a table."""
     while isinstance(query.parent, exp.Subquery):
         query = query.parent

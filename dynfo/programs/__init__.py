@@ -1,4 +1,4 @@
-"""The programs. Each is a folder that holds all that is its own."""
+"""The built-in programs, one to a folder, and how a choice of them becomes one plan."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -49,7 +49,7 @@ def programs_for(names: Iterable[str], own: Stored = ()) -> tuple[FullProgram, .
 
 
 def fits(name: str, shape: Shape = PLAIN, layout: Layout = Layout.VIEWS) -> bool:
-    """Whether a program of dynfo's, with all that it needs, takes this kind of graph."""
+    """Whether a program of dynfo's, with all that it needs, supports this kind of graph."""
     try:
         plan_for(with_needs([name]), layout, shape)
     except InvalidInput:
@@ -67,8 +67,8 @@ def plan_for(
         else program.fitted(shape, layout)
         for program in programs_for(names, own)
     )
-    outgrowing = OUTGROW_TABLES if layout is Layout.TABLES else ()
-    arrival = (*base.steps[Event.VERTEX_INSERT], *outgrowing, size_guard(programs, layout))
-    steps = {**base.steps, Event.VERTEX_INSERT: arrival}
+    leave_tables = OUTGROW_TABLES if layout is Layout.TABLES else ()
+    on_new_vertex = (*base.steps[Event.VERTEX_INSERT], *leave_tables, size_guard(programs, layout))
+    steps = {**base.steps, Event.VERTEX_INSERT: on_new_vertex}
     guarded = replace(base, relations=(*base.relations, BUDGET), steps=steps)
     return Plan.combine((guarded, *others), layout, shape)

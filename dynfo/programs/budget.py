@@ -1,8 +1,8 @@
-"""How the steps leave a statement to the driver, where a rebuild is the cheaper way.
+"""A limit on the work of bulk steps, so that the driver can rebuild when that is cheaper.
 
-The driver puts one row into `_budget` for the time of a statement. Steps charge their work to it
+The driver puts one row into `_budget` while a statement runs. Steps charge their work to it
 before they do it, and do nothing more once it is overdrawn. The driver then rebuilds, in the same
-transaction. No other client has such a row, so for them the steps always run to the end.
+transaction. Other clients set no budget, so for them the steps always run to the end.
 """
 
 from dynfo.logic import Action, Kind, Relation, Step, fill
@@ -43,7 +43,7 @@ OUTGROW_TABLES = (
     ),
     Step(
         name="leave_vertices",
-        means="The later steps then see no new vertex.",
+        means="Once the budget is overdrawn, hide the new vertices from the later steps.",
         action=Action.DELETE,
         target=MEMBER,
         on=("id",),

@@ -1,8 +1,9 @@
 """SQL that `paths` and `planar` share, to find the paths that replace those over an edge ab.
 
-The vertices that are nearer to one end of ab than to the other form a half, and that end is their
-`pole`. A path between the halves leaves the first by some edge st. No shortest path within a half
-uses ab, nor does one from t to the other half, so the stored paths to s and from t are still right.
+The vertices that are nearer to one end of ab than to the other form a half, and the column `pole`
+names that end. A path between the halves leaves the first by some edge st, a gate. No shortest path
+within a half uses ab, nor does one from t to the other half, so the stored paths to s and from t
+are still right.
 """
 
 # Defines `half`. The distances in `reach` are the old ones, which give the same halves.

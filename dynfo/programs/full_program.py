@@ -1,5 +1,7 @@
-"""A program with the Python that runs beside its steps. A file cannot hold that Python, so only
-dynfo's own programs have some of their own. A user's program gets a standard set when it is used.
+"""A program together with the Python that runs beside its steps.
+
+A database cannot store Python, so only built-in programs set these fields. A user's program gets
+standard values for them from `custom.adopted`.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -12,27 +14,27 @@ from dynfo.logic.tables import Edges, Obstacle, Tables
 
 @dataclass(frozen=True, kw_only=True)
 class FullProgram(Program):
-    # Raise it when earlier steps stored wrong or other rows. Opening a graph then rebuilds it.
+    # Increase it when the stored rows change. Opening a graph of another edition rebuilds it.
     edition: int = 1
     # Gives the program for one kind of graph and one layout.
     variant: "Callable[[Shape, Layout], FullProgram] | None" = None
     # Whether the steps of an UPDATE serve any change of edges, and are first-order for one edge.
     has_general_update: bool = False
-    # Whether the driver changes all edges of a vertex in one statement. None leaves it the choice.
+    # Whether the driver changes all edges of a vertex in one statement. None lets it choose.
     changes_vertex_at_once: bool | None = None
 
-    # For a class of graphs: the condition on its row of `program` that calls for precomputation.
+    # For a class of graphs: a SQL condition on its row of `program`, true if it must be recomputed.
     due: str | None = None
     # Whether a followed row from a vertex to itself would leave the class, and is not just skipped.
     excludes_loops: bool = False
     # Gives the number of the forbidden graph that a witness induces.
     classify_witness: Callable[[Tables, list[Any]], int | None] | None = None
 
-    # Gives the order in which a load numbers this many vertices with these edges.
+    # Given the number of vertices and the edges, gives the order in which a load assigns ids.
     number: "Callable[[int, Edges, Shape], Edges | None] | None" = None
-    # Gives the bytes that it would store for them, uncompressed. It raises TooLarge past a limit.
+    # Gives the bytes that such a graph would take, uncompressed, or raises TooLarge.
     estimate: Callable[[int, Edges, Shape], float] | None = None
-    # Gives a note if a graph on its way into another layout would do better in this one.
+    # Gives a note if a graph that is being loaded in another layout would do better in this one.
     recommend: Callable[[int, Edges, Edges], list[str]] | None = None
     # Fills its empty relations from `arc`, or tells why the graph is outside its class.
     precompute: Callable[[Tables], Obstacle | None] | None = None
@@ -48,11 +50,11 @@ class FullProgram(Program):
 
     @property
     def is_class(self) -> bool:
-        """Whether it holds for some graphs only, so that it has a state and can be enforced."""
+        """Whether the program holds for some graphs only, so it has a state and can be enforced."""
         return self.due is not None
 
     def fitted(self, shape: Shape, layout: Layout) -> "FullProgram":
-        """Raises InvalidInput for a kind of graph or a layout that it does not take."""
+        """The variant for this kind of graph and layout. Raises InvalidInput if there is none."""
         return self.variant(shape, layout) if self.variant else self
 
 

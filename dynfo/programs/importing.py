@@ -1,4 +1,4 @@
-"""A program by the name that a command line gives it."""
+"""Imports a user's program that a command line names as `module:NAME`."""
 
 import sys
 from importlib import import_module

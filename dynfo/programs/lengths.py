@@ -2,7 +2,7 @@
 
 In an unweighted graph that is its hops. In a weighted one it is its length, which has six decimal
 places, plus 10^-14 for each hop. So paths are ordered by length and then by hops, every edge is
-longer than nothing even if its weight is zero, and sums can be tested for equality.
+longer than zero even if its weight is zero, and sums can be tested for equality.
 """
 
 from dynfo.logic import Shape
@@ -13,12 +13,12 @@ HOP = "0.00000000000001"
 
 
 def length_type(shape: Shape) -> str:
-    """Four digits are left for sums, past which DuckDB and Spark would check or round."""
+    """It stays four digits below the maximum of 38, so that sums need no check or rounding."""
     return "DECIMAL(34, 14)" if shape.weighted else "INTEGER"
 
 
 def of_weight(shape: Shape, weight: str = "weight") -> str:
-    """The number for one edge."""
+    """SQL for the stored length of one edge with this weight."""
     return f"CAST({weight} AS {length_type(shape)}) + {HOP}" if shape.weighted else "1"
 
 
@@ -32,7 +32,7 @@ def length(shape: Shape, number: str) -> str:
 
 
 def nearest_float(shape: Shape, number: str) -> str:
-    """Through text, as DuckDB's own cast makes 999999999999.0001 of 999999999999."""
+    """It casts through text, as DuckDB's own cast makes 999999999999.0001 of 999999999999."""
     return f"CAST(CAST({length(shape, number)} AS VARCHAR) AS DOUBLE)"
 
 

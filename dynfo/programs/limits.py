@@ -1,4 +1,4 @@
-"""Which graphs, and how large, each choice of programs and layout takes."""
+"""The kinds and sizes of graph that each choice of programs and layout supports."""
 
 from bisect import bisect_right
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from dynfo.errors import InvalidInput, TooLarge
 from dynfo.logic import Action, Layout, Shape, Step
 from dynfo.programs.full_program import FullProgram
 
-AUTO_ROW_BUDGET = 100_000  # past this many wide rows, `auto` moves from tables to views
+AUTO_ROW_BUDGET = 100_000  # With more rows in derived relations, `auto` makes them views.
 TABLES_ROW_LIMIT = 50_000_000
 DEPARTED = "Names that have left count too: dynfo compact, or g.compact(), frees their ids"
 
@@ -41,7 +41,7 @@ def auto_layout(programs: tuple[FullProgram, ...], vertices: int) -> Layout:
 
 
 def most_ids_by_steps(programs: tuple[FullProgram, ...]) -> int:
-    """Past this many, filling the wide tables of `auto` costs more than a rebuild in views."""
+    """With more ids, steps that fill the derived tables cost more than a rebuild in views."""
     sizes = range(1, vertex_limit(programs, Layout.TABLES)[0] + 1)
     return bisect_right(sizes, 10 * AUTO_ROW_BUDGET, key=lambda n: int(wide_rows(programs, n)))
 
@@ -67,7 +67,7 @@ def size_guard(programs: tuple[FullProgram, ...], layout: Layout) -> Step:
         advice = "|| ', by running: dynfo compact FILE --layout views --graph ' || {graph}"
     return Step(
         name="refuse_size",
-        means="The universe has a stated limit.",
+        means="Refuse a vertex past the limit of the graph's programs and layout.",
         action=Action.REFUSE,
         error=TooLarge,
         select=f"""

@@ -1,4 +1,4 @@
-"""What the programs for a class of graphs share: a state, and what follows from leaving it."""
+"""Shared by the programs that hold only for a class of graphs: their state, and its steps."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ class Status:
         return self.state == "holds"
 
     def error(self, context: str, order: Sequence[int | str] = ()) -> NotInClass:
-        """The message lists the witness sorted, unless its `order` means something."""
+        """The message lists the witness sorted, unless an `order` is given, as for a cycle."""
         message = f"{context} ({self.reason})"
         if self.witness:
             message += f"; witness: {', '.join(map(repr, order or sorted(self.witness)))}"
@@ -40,7 +40,7 @@ class Status:
 
 
 def verdict(name: str, means: str, select: str) -> Step:
-    """A step that sets the state of a program, where `select` gives a row for it."""
+    """A step that sets the state of a program, if `select` gives a row for it."""
     return Step(
         name=name,
         means=means,
@@ -80,7 +80,7 @@ def withdraw(program: str, *relations: Relation) -> tuple[Step, ...]:
     return tuple(
         Step(
             name=f"withdraw_{relation.name}",
-            means="Outside the class this relation is empty.",
+            means="This relation is emptied when the graph leaves the program's class.",
             action=Action.DELETE,
             target=relation,
             select=f"SELECT name FROM {{program}} WHERE name = '{program}' AND state <> 'holds'",

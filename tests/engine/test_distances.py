@@ -8,9 +8,9 @@ import pytest
 
 from dynfo.backends.duck import ddl
 from dynfo.backends.duck.explain import explain
+from dynfo.backends.duck.tuning import _SHORTEN as SHORTEN
 from dynfo.logic import Event, Kind
 from dynfo.programs.distances import bfs
-from dynfo.programs.distances.writing import SHORTEN
 from tests.engine.support import (
     assert_right,
     both_layouts,

@@ -1,7 +1,7 @@
 """A folder of maintained graphs, and the Spark cluster that updates them."""
 
 import os
-from dataclasses import replace as changed
+from dataclasses import replace as with_fields
 from types import FrameType
 from typing import NoReturn
 
@@ -25,7 +25,7 @@ from dynfo.programs.distances.relations import LEVEL
 
 
 class SparkBackend:
-    """Closing it stops Spark only if it started Spark."""
+    """Closing the back end stops Spark only if it started Spark."""
 
     takes_sql = False
 
@@ -56,13 +56,16 @@ class SparkBackend:
 
     def check_free(self, name: str, *, replace: bool) -> None:
         # SQL names a graph as a schema, and so ignores the case of ASCII letters.
-        # A listing may be stale, and must not be all that keeps a graph from being overwritten.
-        for taken in {*self.graphs(), *[name] * folder.Folder(self._root, name).exists()}:
+        # A shared folder's listing may be stale, so also look for the graph's own manifest.
+        names = self.graphs()
+        if folder.Folder(self._root, name).exists():
+            names.append(name)
+        for taken in names:
             if taken.encode().lower() == name.encode().lower() and not (replace and taken == name):
                 raise InvalidInput(f"a graph named {taken!r} exists already in {self._root}")
 
     def rehearse(self, blueprint: Blueprint) -> None:
-        _check_can_keep(blueprint)
+        _refuse_unsupported(blueprint)
 
     def follow(self, *arguments: object, **options: object) -> NoReturn:
         raise InvalidInput("only a graph in DuckDB can follow a table, and not one on Spark")
@@ -70,11 +73,11 @@ class SparkBackend:
     def create(
         self, blueprint: Blueprint, enforced: tuple[str, ...], data: GraphData, *, replace: bool
     ) -> SparkEngine:
-        _check_can_keep(blueprint)
+        _refuse_unsupported(blueprint)
         engine = self._engine(blueprint.schema)
         with engine.store.writing(afresh=True):
             self.check_free(blueprint.schema, replace=replace)
-            tiled = changed(DuckBlueprint.of(blueprint), layout=Layout.VIEWS, auto=False)
+            tiled = with_fields(DuckBlueprint.of(blueprint), layout=Layout.VIEWS, auto=False)
             building.create(engine.store, self._cluster, tiled, data)
         return engine
 
@@ -86,10 +89,10 @@ class SparkBackend:
 
     @property
     def connection(self) -> duckdb.DuckDBPyConnection:
-        self._show_graphs()
+        self._create_schemas()
         return self.session.connection
 
-    def _show_graphs(self) -> None:
+    def _create_schemas(self) -> None:
         """Make each graph a schema of views in DuckDB, over its tiles as they are now."""
         with self.session.guarded() as connection:
             marked = "SELECT schema_name FROM duckdb_views() WHERE view_name = 'dynfo_graph'"
@@ -97,7 +100,7 @@ class SparkBackend:
                 connection.execute(f"DROP SCHEMA {identifier(schema)} CASCADE")
             for name in self.graphs():
                 with (engine := self._engine(name)).reading():
-                    _show(engine.store, connection)
+                    _create_views(engine.store, connection)
 
     def sql(self, query: str, parameters: Parameters, caller: FrameType) -> duckdb.DuckDBPyRelation:
         """A query, which DuckDB answers from the tiles in place."""
@@ -105,7 +108,7 @@ class SparkBackend:
             statements = connection.extract_statements(query)
             if any(statement.type != duckdb.StatementType.SELECT for statement in statements):
                 raise InvalidInput("on Spark, sql only reads; update a graph by its verbs")
-            self._show_graphs()
+            self._create_schemas()
             return self.session.run_as(caller, query, parameters)
 
     def close(self) -> None:
@@ -114,7 +117,7 @@ class SparkBackend:
             session.connection.close()
 
 
-def _check_can_keep(blueprint: Blueprint) -> None:
+def _refuse_unsupported(blueprint: Blueprint) -> None:
     if blueprint.directed:
         raise InvalidInput("Spark takes no directed graph; use DuckDB for directed= (--directed)")
     _, *programs = programs_for(blueprint.programs, blueprint.own)
@@ -125,7 +128,7 @@ def _check_can_keep(blueprint: Blueprint) -> None:
         raise InvalidInput(f"on Spark, layout is 'auto' or 'views', not '{blueprint.layout}'")
 
 
-def _show(store: TileStore, connection: duckdb.DuckDBPyConnection) -> None:
+def _create_views(store: TileStore, connection: duckdb.DuckDBPyConnection) -> None:
     blueprint = store.blueprint
     connection.execute(f"CREATE SCHEMA {identifier(store.name)}")
     views = {}

@@ -41,7 +41,7 @@ _SETTINGS = {
 
 
 class Cluster:
-    """An address starts Spark when it is first needed, as reading a distance does without."""
+    """Given an address, it starts Spark only on first use, as reading a distance needs none."""
 
     def __init__(self, target: str | SparkSession) -> None:
         self._target = target
@@ -54,7 +54,7 @@ class Cluster:
 
     @property
     def session(self) -> SparkSession:
-        """One of our own, so that its settings and views leave the caller's session alone."""
+        """A separate session, so that our settings and views leave the caller's alone."""
         if self._session is None or self._session.sparkContext._jsc is None:
             base = self._start(self._target) if isinstance(self._target, str) else self._target
             if base.sparkContext._jsc is None:

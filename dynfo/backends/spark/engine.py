@@ -33,7 +33,7 @@ class SparkEngine:
 
     @contextmanager
     def distances_from(self, *ids: int) -> Iterator[None]:
-        """Put them into the driver's `level`. This needs no Spark job."""
+        """Copy the distances from the first id into the driver's `level`, with no Spark job."""
         store = self.store
         place = " AND ".join(f"{c} = {n // store.side}" for c, n in zip("vx", ids, strict=False))
         store.rows(f"INSERT INTO {{level}} FROM ({store.level(place)}) WHERE v = {ids[0]}")
@@ -51,7 +51,7 @@ class SparkEngine:
 
     def apply(self, edits: Sequence[Edit], names: str, strategy: Strategy) -> None:
         self._begin(edits, names)
-        if strategy == "rebuild" or (strategy == "auto" and self._are_many(edits)):
+        if strategy == "rebuild" or (strategy == "auto" and self._is_rebuild_cheaper(edits)):
             write_sources(self.store, edits)
             building.rebuild(self.store, self._cluster)
         else:
@@ -63,7 +63,7 @@ class SparkEngine:
         if edits and self.store.blueprint.names == "auto":
             settle_name_type(self.store, names)
 
-    def _are_many(self, edits: Sequence[Edit]) -> bool:
+    def _is_rebuild_cheaper(self, edits: Sequence[Edit]) -> bool:
         with self._cluster.running("starting") as spark:
             cores = spark.sparkContext.defaultParallelism
         size = universe.size_of(self.store)
@@ -92,7 +92,7 @@ class SparkEngine:
         return checking.check(self.store, self._cluster)
 
     def refresh(self, *, compares: bool = True) -> list[str]:
-        """Nothing is ever due, as only the driver writes."""
+        """There is never anything to catch up with, as only the driver writes."""
         return []
 
     def repair(self, *, compact: bool = False) -> list[str]:

@@ -1,7 +1,7 @@
 """The files that drivers and executors leave for each other.
 
-They may be different users, on machines that see a folder's listing late. So what is new takes
-its permissions from the folder above, and a task tells the name and the rows of what it wrote.
+They may be different users, on machines that see a folder's listing late. So a new file takes
+its permissions from its folder, and a task reports the name and row count of each file it writes.
 """
 
 import os
@@ -60,13 +60,13 @@ def make_durable(path: Path) -> None:
 
 
 def seal(path: Path) -> None:
-    """The file never changes again, so nobody else needs to write to it."""
+    """Flush a finished file to disk, and make it read-only for other users."""
     inherit(path, 0o644)
     make_durable(path)
 
 
 def write_batches(folder: Path, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-    """A task: its rows become one file, of which it tells the driver. No rows make no file."""
+    """Write a task's rows, if it has any, to one file, and report that file to the driver."""
     filled = (batch for batch in batches if batch.num_rows)
     if (first := next(filled, None)) is None:
         return
@@ -80,7 +80,7 @@ def write_batches(folder: Path, batches: Iterable[pa.RecordBatch]) -> Iterator[p
 
 
 def confirm(folder: Path, reports: Iterable[tuple[str, int]]) -> None:
-    """Raise unless the driver finds each file as its task has told."""
+    """Raise unless the driver finds each file as its task reported it."""
     for file, rows in reports:
         try:
             found = pq.read_metadata(folder / file).num_rows

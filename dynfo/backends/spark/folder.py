@@ -18,7 +18,7 @@ from uuid import uuid4
 from dynfo.backends.spark.files import inherit, make_durable, make_folder, seal
 from dynfo.errors import Conflict, InvalidInput, NotFound, StorageError
 
-FORMATS = (1, 2)  # A weighted graph has the second.
+FORMATS = (1, 2)  # A weighted graph has format 2.
 Manifest = dict[str, Any]
 
 _SUFFIX, _MANIFEST = ".dynfo", "manifest.json"
@@ -27,7 +27,7 @@ _HEAD = 64  # bytes, which hold the format and the id of the commit
 
 
 class Tile(NamedTuple):
-    """The rows of `level` whose v and x, divided by the side of a tile, give these."""
+    """The file with the rows of `level` for which `v // side` and `x // side` are v and x."""
 
     v: int
     x: int
@@ -59,7 +59,7 @@ class Folder:
         return os.access(self._manifest, os.F_OK)
 
     def head(self) -> bytes | None:
-        """Differs for each commit, and is cheaper to read than the manifest."""
+        """The manifest's first bytes, which differ for each commit and are cheap to read."""
         try:
             with self._manifest.open("rb") as file:
                 return file.read(_HEAD)
@@ -79,7 +79,8 @@ class Folder:
                 f"the graph {self.name!r} has format {version}, and this release of dynfo reads "
                 f"formats up to {FORMATS[-1]}; upgrade dynfo. Nothing was changed."
             )
-        if missing := {*_FIELDS, *["weighted"] * (version > 1)} - manifest.keys():
+        required = _FIELDS | {"weighted"} if version > 1 else _FIELDS
+        if missing := required - manifest.keys():
             raise StorageError(f"{self._manifest} is damaged: it lacks {min(missing)}")
         return manifest
 
@@ -106,7 +107,7 @@ class Folder:
             yield
 
     def publish(self, manifest: Manifest) -> None:
-        """The files of the version before stay for one more commit, for those who read it now."""
+        """The files of the version before stay for one more commit, for current readers."""
         retired = _files(self.read()) - _files(manifest) if self.head() else set()
         head = {"format": manifest["format"], "commit": uuid4().hex}
         pending = self.path / "data" / f"{head['commit']}.json"

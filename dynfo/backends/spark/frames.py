@@ -35,7 +35,7 @@ def read(
 
 
 def write(rows: DataFrame, store: TileStore, relation: Relation) -> list[Written]:
-    """Spark's own writer tells neither its files nor their rows, and commits by listing them."""
+    """Spark's own writer reports neither its files nor their rows, and commits by listing them."""
     folder = store.folder.path
     reports = typed(rows, relation, store.shape).mapInArrow(
         lambda batches: write_batches(folder, batches), WRITTEN_COLUMNS
@@ -46,7 +46,7 @@ def write(rows: DataFrame, store: TileStore, relation: Relation) -> list[Written
 
 
 def typed(rows: DataFrame, relation: Relation, shape: Shape) -> DataFrame:
-    """As an INSERT takes them: column by position."""
+    """Name and cast the columns by position, as an INSERT into the relation would."""
     columns = columns_of(relation, shape)
     casts = [f"CAST({name} AS {kind}) AS {name}" for name, kind in columns.items()]
     return rows.toDF(*columns).selectExpr(*casts)

@@ -38,7 +38,7 @@ def run(store: TileStore, cluster: Cluster, edit: Edit, traffic: Traffic) -> lis
         statement.begin(edit)
     for step in steps_for(store.blueprint.programs, event, store.shape):
         with cluster.running(f"the step {step.name}"):
-            statement.take(step)
+            statement.run(step)
     with cluster.running("rewriting tiles"):
         statement.write_tiles()
     return statement.shift
@@ -50,7 +50,7 @@ class _Statement:
     ) -> None:
         self._store, self._spark, self._event, self._traffic = store, spark, event, traffic
         self.shift: list[Written] = []
-        self._shown: set[str] = set()  # relations whose views are up to date
+        self._current_views: set[str] = set()  # relations whose Spark views are up to date
         # Steps that write to `level` wait here, so that a tile is rewritten once for all.
         self._waiting: list[tuple[Action, DataFrame]] = []
 
@@ -62,7 +62,7 @@ class _Statement:
         write_rows(self._store, [edit])
         self._store.write(f"CREATE OR REPLACE TEMP TABLE {{inserted}} {copy}", *edit.names)
 
-    def take(self, step: Step) -> None:
+    def run(self, step: Step) -> None:
         target = step.target
         assert target is not None
         if target == LEVEL:
@@ -76,7 +76,7 @@ class _Statement:
         else:
             with self._store.offering(self._select(step).toArrow()):
                 self._store.write(ddl.dml(replace(step, select="FROM dynfo_rows")))
-        self._shown.discard(target.name)
+        self._current_views.discard(target.name)
 
     def _level_rows(self, step: Step) -> DataFrame:
         rows = self._select(step)
@@ -97,13 +97,13 @@ class _Statement:
             self._traffic.read |= {(tile.v, tile.x) for tile in needed}
             rows += frames.count_rows(needed)
             frames.read(spark, self._store, LEVEL, needed).createOrReplaceTempView(scan.view)
-        for relation in set(query.relations) - self._shown:
+        for relation in set(query.relations) - self._current_views:
             if relation == DELTA.name:
                 table = frames.read(spark, self._store, DELTA, self.shift)
             else:
                 table = spark.createDataFrame(self._store.arrow(f"FROM {{{relation}}}"))
             table.createOrReplaceTempView(view_of(relation))
-            self._shown.add(relation)
+            self._current_views.add(relation)
         for view, template in query.parts.items():
             spark.createDataFrame(self._store.arrow(template)).createOrReplaceTempView(view)
         frames.plan_for_rows(spark, rows)

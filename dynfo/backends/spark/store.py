@@ -32,13 +32,13 @@ class TileStore(DuckStore):
     def __init__(self, folder: Folder, *, read_only: bool) -> None:
         super().__init__(Session(duckdb.connect()), DuckBlueprint(folder.name, (), Layout.VIEWS))
         self.folder, self._read_only = folder, read_only
-        self.spared: set[Path] = set()  # scratch that outlives the write that made it
+        self.spared: set[Path] = set()  # Scratch files that this write must not delete.
         self.is_changed = False
         self._head: bytes | None = None
         self._is_writing = self._is_reading = False
 
     def reset(self, blueprint: DuckBlueprint, side: int) -> None:
-        """Become the empty graph."""
+        """Replace the driver's tables by those of an empty graph."""
         self.blueprint = blueprint
         self.session.write(f"DROP SCHEMA IF EXISTS {identifier(self.name)} CASCADE")
         self.write_all(installation.create_tables(blueprint))
@@ -61,11 +61,11 @@ class TileStore(DuckStore):
         return [str(self.folder.path / each.file) for each in files]
 
     def level(self, condition: str = "true") -> str:
-        """A query for the rows of those tiles."""
+        """A query for the rows of the tiles whose place meets the condition."""
         return level_view(self.paths(self.tiles(condition)), self.shape)
 
     def take_tiles(self, tiles: Sequence[Tile]) -> None:
-        """Those that tasks have written. A tile without rows has no file, and is left out."""
+        """Record the tiles that tasks wrote. One without rows has no file, and is removed."""
         confirm(self.folder.path, [(tile.file, tile.rows) for tile in tiles if tile.rows])
         self._list_tiles(tiles)
 
@@ -99,7 +99,7 @@ class TileStore(DuckStore):
             if self._is_reading or self._is_writing:
                 yield
                 return
-            self._catch_up()
+            self._load_latest()
             self._is_reading = True
             try:
                 yield
@@ -108,7 +108,7 @@ class TileStore(DuckStore):
 
     @contextmanager
     def writing(self, *, keep: bool = True, afresh: bool = False) -> Iterator[None]:
-        """Hold the graph, and make what the block did the next version, or make none."""
+        """Lock the graph, and commit the block's changes as its next version unless it fails."""
         with self.session.lock:
             if self._is_writing:
                 if afresh:
@@ -118,9 +118,9 @@ class TileStore(DuckStore):
                 return
             if self._read_only:
                 raise StorageError(f"the graph {self.name!r} was opened read-only")
-            with self._holding():
+            with self._locked():
                 if not afresh:
-                    self._catch_up()
+                    self._load_latest()
                 # Unless the block ends well, the next one reads the graph from disk again.
                 head, self._head, self.is_changed = self._head, None, False
                 with self.session.transaction(keep=keep):
@@ -132,7 +132,7 @@ class TileStore(DuckStore):
                 self._head = head if keep else None
 
     @contextmanager
-    def _holding(self) -> Iterator[None]:
+    def _locked(self) -> Iterator[None]:
         with ExitStack() as stack:
             with _file_errors():
                 stack.enter_context(self.folder.locked())
@@ -146,7 +146,7 @@ class TileStore(DuckStore):
                     self.folder.sweep(self.spared)
 
     def _save(self) -> Manifest:
-        places = [PLACES] * (Part("table", PLACES) in self.present())
+        places = [PLACES] if Part("table", PLACES) in self.present() else []
         relations = {relation: new_file(relation) for relation in (*SAVED, *places)}
         for relation, file in relations.items():
             self.write(f"COPY {{{relation}}} TO ? (FORMAT parquet)", str(self.folder.path / file))
@@ -161,7 +161,7 @@ class TileStore(DuckStore):
             "tiles": [tile._asdict() for tile in self.tiles()],
         }
 
-    def _catch_up(self) -> None:
+    def _load_latest(self) -> None:
         with _file_errors():
             head = self.folder.head()
             if head is not None and head == self._head:

@@ -22,7 +22,7 @@ _ROW_GROUP = 2**17
 
 
 def side_for(vertices: int) -> int:
-    """Small tiles spare rows, and large ones spare files."""
+    """An update reads fewer rows from small tiles, and opens fewer files if they are large."""
     return min(max(round(4 * vertices**0.5), 350), 4000)
 
 

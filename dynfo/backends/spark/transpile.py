@@ -15,7 +15,7 @@ from dynfo.programs.universe.relations import LIVE
 
 @dataclass(frozen=True)
 class Scan:
-    """One mention of the tiles. Only rows whose key is among the values of every bound matter."""
+    """One reference to `level` in a query. A row matters only if its key is within every bound."""
 
     view: str
     bounds: tuple[tuple[str, str], ...]  # a key column, and a template over small relations
@@ -36,7 +36,7 @@ def view_of(relation: str) -> str:
 
 
 def steps_for(programs: tuple[str, ...], event: Event, shape: Shape = PLAIN) -> Iterator[Step]:
-    """Those that one valid row needs. The driver has checked it, and added an edge's ends."""
+    """The steps for one valid row. The driver has checked it, and added an edge's ends."""
     for step in plan_for(programs, Layout.VIEWS, shape).steps[event]:
         needed = (step.routine or event.table == "vertex") and step.target != LIVE
         if needed and step.action is not Action.REFUSE and step.kind is not Kind.BULK:
@@ -66,27 +66,24 @@ def transpile(step: Step, event: Event, programs: tuple[str, ...], shape: Shape 
     relations |= dict.fromkeys(("inserted", "deleted"), relations[event.table])
     subject, types = f"the step {step.name}", {n: _types(r, shape) for n, r in relations.items()}
     tree = lowering.qualified(subject, lowering.parse(subject, step.select), types)
-    for table in _stored(tree):
-        table.meta["size"], table.meta["key"] = (
-            relations[table.name].size,
-            relations[table.name].key,
-        )
-    tiled = [t for t in _stored(tree) if t.meta["size"] == "pairs" and t.meta["key"]]
+    for table in _stored_tables(tree):
+        table.meta.update(size=relations[table.name].size, key=relations[table.name].key)
+    tiled = [t for t in _stored_tables(tree) if t.meta["size"] == "pairs" and t.meta["key"]]
     scans = [Scan(f"{view_of(t.name)}_{n}", tuple(_bounds(t))) for n, t in enumerate(tiled)]
     for query in list(tree.find_all(exp.Select)):
         _hint_broadcasts(query)
     parts = _detach_small_ctes(tree) if scans else {}
     for table, scan in zip(tiled, scans, strict=True):
         _rename(table, exp.to_identifier(scan.view))
-    others = {table.name for table in _stored(tree)}
-    for table in _stored(tree):
+    others = {table.name for table in _stored_tables(tree)}
+    for table in _stored_tables(tree):
         _rename(table, exp.to_identifier(view_of(table.name)))
     sql = lowering.lower(subject, tree, SPARK)
     return Query(sql, tuple(sorted(others)), tuple(scans), parts)
 
 
 def _detach_small_ctes(tree: exp.Expr) -> dict[str, str]:
-    """Spark would plan and run each again at every mention, as jobs of its own."""
+    """Let the driver evaluate the small CTEs. Spark would run each again for every reference."""
     small = [cte for cte in getattr(tree, "ctes", ()) if _is_small(cte.this)]
     templates = {
         cte.alias: _template(exp.select("*").from_(cte.this.subquery()), cte) for cte in small
@@ -157,12 +154,12 @@ def _template(query: exp.Select, place: exp.Expr) -> str:
         query.set("with_", exp.With(expressions=ctes))
     for hint in list(query.find_all(exp.Hint)):
         hint.pop()
-    for table in _stored(query):
+    for table in _stored_tables(query):
         _rename(table, exp.Var(this=f"{{{table.name}}}"))
     return query.sql("duckdb", comments=False)
 
 
-def _stored(query: exp.Expr) -> list[exp.Table]:
+def _stored_tables(query: exp.Expr) -> list[exp.Table]:
     return [table for table in query.find_all(exp.Table) if table.db]
 
 
@@ -177,7 +174,7 @@ def _sources(select: exp.Select) -> list[exp.Expr]:
 
 
 def _visible_ctes(node: exp.Expr) -> dict[str, exp.CTE]:
-    """In order of definition."""
+    """The CTEs that a node can refer to, in order of definition."""
     parent = node.parent
     if parent is None:
         return {}
@@ -191,11 +188,9 @@ def _visible_ctes(node: exp.Expr) -> dict[str, exp.CTE]:
 def _is_small(node: exp.Expr) -> bool:
     """Whether it reads no large relation, and forms no product that could be as large."""
     for table in node.find_all(exp.Table):
-        if (
-            table.meta["size"] == "pairs"
-            if table.db
-            else not _is_small(_visible_ctes(table)[table.name].this)
-        ):
+        if table.db and table.meta["size"] == "pairs":
+            return False
+        if not table.db and not _is_small(_visible_ctes(table)[table.name].this):
             return False
     return not any(map(_is_product, node.find_all(exp.Select)))
 

@@ -13,7 +13,7 @@ _LACKS_WITNESS = "state = 'violated' AND witness IS NULL"
 
 JUDGE = verdict(
     "judge_cycles",
-    "A new edge may close a cycle. When the known one loses an edge, any edge may be on another.",
+    "Test whether a new edge closes a cycle. If the known cycle loses an edge, test every edge.",
     f"""
     WITH
     own AS (
@@ -80,7 +80,7 @@ def _trace(shape: Shape) -> Step:
     """
     return Step(
         name="trace_cycle",
-        means="Once there is a cycle, follow it round.",
+        means="If there is a cycle, list its vertices in order as the witness.",
         action=Action.UPDATE,
         target=STATE,
         on=("name",),

@@ -1,4 +1,6 @@
-"""A user's steps are for one edge. The definitions serve every statement that they do not."""
+"""Completes a user's program. Its steps handle one edge, and steps that are generated from its
+definitions handle every other statement.
+"""
 
 import re
 from collections.abc import Mapping
@@ -14,7 +16,7 @@ _MANY = "(SELECT many FROM {latest})"
 
 
 def definitions(program: Program) -> dict[str, str]:
-    """A query for each of its relations that has one, in the order in which to fill them."""
+    """The query that defines each relation that has one, in the order in which to fill them."""
     given = {**program.definitions, **{w.relation.name: w.view().select for w in program.wide}}
     return {
         name: _nested("SELECT DISTINCT *", query) if name in program.definitions else query
@@ -28,7 +30,7 @@ def invariants(program: Program) -> dict[str, str]:
 
 
 def unchecked(program: Program) -> list[str]:
-    """Its stored relations that have no definition."""
+    """The program's stored relations that have no definition."""
     return [r.name for r in program.relations if not (r.scratch or r.name in program.definitions)]
 
 
@@ -38,8 +40,8 @@ def _nested(head: str, query: str) -> str:
     )
 
 
-def _reading(query: str, stand_ins: Mapping[str, str]) -> str:
-    """The query, reading each of some relations through another query."""
+def _with_stand_ins(query: str, stand_ins: Mapping[str, str]) -> str:
+    """The query, with each relation in `stand_ins` replaced by the SELECT that is given for it."""
     used = {name: select for name, select in stand_ins.items() if f"{{{name}}}" in query}
     if not used:
         return query
@@ -47,27 +49,29 @@ def _reading(query: str, stand_ins: Mapping[str, str]) -> str:
     return _nested(f"WITH {ctes}\nSELECT *", fill(query, **{name: f'"{name}"' for name in used}))
 
 
-def _as_seen(shape: Shape, event: Event, links: str) -> dict[str, str]:
-    """The user's tables as far as the steps have got, which also has no row twice. While an edge
-    brings new vertices, or is one of many in a rebuild, `edge` itself is ahead of that.
+def _stand_ins(shape: Shape, event: Event, links: str) -> dict[str, str]:
+    """Queries to read in place of the tables that users write. `edge` itself may have a row twice,
+    or rows that the steps have not reached: an edge that brings new vertices, or those of a replay.
     """
-    named = (
-        "SELECT one.name AS source, two.name AS target{weight} FROM ({links}) AS link "
-        "JOIN {{universe}} AS one ON one.id = a JOIN {{universe}} AS two ON two.id = b "
-        "WHERE {w} IS NOT NULL"
-    )
+
+    def if_weighted(columns: str) -> str:
+        return columns if shape.weighted else ""
 
     def edges(w: str) -> str:
-        weight = f", CAST({w} AS DECIMAL(38, 6)) AS weight" * shape.weighted
-        return named.format(weight=weight, links=links, w=w)
+        weight = if_weighted(f", CAST({w} AS DECIMAL(38, 6)) AS weight")
+        return (
+            f"SELECT one.name AS source, two.name AS target{weight} FROM ({links}) AS link "
+            "JOIN {universe} AS one ON one.id = a JOIN {universe} AS two ON two.id = b "
+            f"WHERE {w} IS NOT NULL"
+        )
 
     members = "SELECT name FROM {universe} SEMI JOIN {member} USING (id)"
     return {
         "vertex": "SELECT name FROM {universe} SEMI JOIN {_live} USING (id)",
-        "edge": f"SELECT source, target{', weight' * shape.weighted} FROM {{edge}} "
+        "edge": f"SELECT source, target{if_weighted(', weight')} FROM {{edge}} "
         "JOIN {universe} AS one ON one.name = source JOIN {universe} AS two ON two.name = target "
         "SEMI JOIN {arc} ON arc.x = one.id AND arc.y = two.id",
-        "link": f"SELECT a, b{', old_w, w' * shape.weighted} FROM ({links}) AS link",
+        "link": f"SELECT a, b{if_weighted(', old_w, w')} FROM ({links}) AS link",
         "inserted": members if event.table == "vertex" else edges("w"),
         "deleted": members if event.table == "vertex" else edges("old_w"),
     }
@@ -83,8 +87,8 @@ def _by_definition(
 ) -> tuple[Step, ...]:
     """Write the rows in which a relation differs from its definition, if `condition` holds."""
     scratch, name = _scratch_for(relation), relation.name
-    # With nothing to read, an idle definition costs next to nothing.
-    idle = {
+    # The condition filters every input, so a definition that is not needed reads no rows.
+    filtered = {
         read: f"SELECT * FROM ({seen.get(read, f'FROM {{{read}}}')}) WHERE {condition}"
         for read in _placeholders(query)
     }
@@ -93,14 +97,14 @@ def _by_definition(
     return (
         bulk(
             f"define_{name}",
-            f"The definition of {name}, for a statement that its steps are not for.",
+            f"The definition of {name}, for a statement that its steps do not handle.",
             Action.INSERT,
             scratch,
-            _nested("SELECT *", _reading(query, idle)) + f"\nWHERE {condition}",
+            _nested("SELECT *", _with_stand_ins(query, filtered)) + f"\nWHERE {condition}",
         ),
         bulk(
             f"drop_from_{name}",
-            "The rows that it no longer gives.",
+            "Delete the rows that the definition no longer gives.",
             Action.DELETE,
             relation,
             f"SELECT old.rowid AS rowid FROM {{{name}}} AS old\n"
@@ -109,7 +113,7 @@ def _by_definition(
         ),
         bulk(
             f"add_to_{name}",
-            "The rows that it gives now.",
+            "Add the rows that the definition gives now.",
             Action.INSERT,
             relation,
             f"SELECT * FROM {{{scratch.name}}} EXCEPT SELECT * FROM {{{name}}}",
@@ -135,16 +139,16 @@ def _completed(
             condition = "EXISTS (SELECT 1 FROM {member})" if needed else ""
         else:
             condition = _MANY if event in given else "EXISTS (SELECT 1 FROM {link})"
-        seen = _as_seen(shape, event, "SELECT * FROM {link}")
-        one = _as_seen(shape, event, f"SELECT * FROM {{link}} WHERE NOT {_MANY}")
+        seen = _stand_ins(shape, event, "SELECT * FROM {link}")
+        one = _stand_ins(shape, event, f"SELECT * FROM {{link}} WHERE NOT {_MANY}")
         steps = [
             step
             for relation, query in (defined.items() if condition else ())
             for step in _by_definition(relation, query, condition, seen)
         ]
         for step in given.get(event, ()):
-            select = _reading(step.select, seen if step.action is Action.REFUSE else one)
-            # Whatever its kind, it is what runs for one edge.
+            select = _with_stand_ins(step.select, seen if step.action is Action.REFUSE else one)
+            # A user's step runs for one edge even if its kind is bulk.
             steps.append(
                 replace(step, select=select, in_place=None, routine=True, for_one_edge=True)
             )
@@ -153,7 +157,7 @@ def _completed(
 
 
 def _refusals(program: Program) -> Steps:
-    """Nothing keeps a relation without a definition through a statement that has no steps."""
+    """Guards for the statements that neither a step nor a definition can keep true."""
 
     def refusal(what: str, condition: str) -> Step:
         select = f"""
@@ -161,7 +165,7 @@ def _refusals(program: Program) -> Steps:
                 || 'so it takes no {what}' AS message
             WHERE {condition}
         """
-        means = "Its steps are for one edge."
+        means = "The program's steps handle one edge at a time."
         return Step(f"refuse_for_{program.name}", means, Action.REFUSE, select=select)
 
     many = refusal("statement of many edges", _MANY)

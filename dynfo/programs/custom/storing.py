@@ -29,7 +29,7 @@ class _SampledRows:
 
 
 def is_own(program: Program) -> bool:
-    """Whether it came from `loads`."""
+    """Whether the program is a user's, which is to say that `loads` made it."""
     return isinstance(program.wide_rows, _SampledRows)
 
 

@@ -1,4 +1,4 @@
-"""What is refused in a user's program, before anything is installed."""
+"""Checks a user's program before anything is installed."""
 
 import re
 from collections import Counter
@@ -17,12 +17,16 @@ _NAME = r"[a-z_][a-z0-9_]*"
 
 
 def vet(program: Program) -> None:
-    """Its parts are what they should be, so that it can be stored."""
+    """Raise InvalidInput unless each part has the right type and a valid name."""
     try:
         for fault in _faults(program):
             raise InvalidInput(f"the program {program.name!r} is refused: {fault}")
     except (AttributeError, TypeError) as error:
         raise InvalidInput(f"the program {program.name!r} is malformed: {error}") from error
+
+
+def _all_steps(program: Program) -> list[Step]:
+    return [s for steps in (*program.steps.values(), *program.table_steps.values()) for s in steps]
 
 
 def _faults(program: Program) -> Iterator[str]:
@@ -35,7 +39,7 @@ def _faults(program: Program) -> Iterator[str]:
     for event in (*program.steps, *program.table_steps):
         if not isinstance(event, Event):
             yield f"its steps are listed by Event, not by {event!r}"
-    steps = [s for by in (program.steps, program.table_steps) for each in by.values() for s in each]
+    steps = _all_steps(program)
     for parts, kind in (
         (steps, Step),
         (program.relations, Relation),
@@ -77,16 +81,17 @@ def vet_plan(plan: Plan[Program]) -> None:
     names = [relation.name for relation in plan.relations]
     names += [f"{relation.name}_rows" for relation in plan.relations if relation.scratch]
     others = [p for p in plan.programs if not is_own(p)]
-    theirs = {reader.name for p in others for reader in (*p.macros, *p.readers)}
+    built_in = {reader.name for p in others for reader in (*p.macros, *p.readers)}
     own = [program for program in plan.programs if is_own(program)]
     names += [reader.name for p in own for reader in (*p.macros, *p.readers)]
     wide = [w.relation.name for p in plan.programs for w in p.wide]
-    names += wide * (plan.layout != "tables")
+    if plan.layout != "tables":  # In tables, they are among the relations already.
+        names += wide
     invariants = [name for program in own for name in program.invariants]
-    for name, count in Counter([*names, *invariants, *theirs, *_TAKEN, *_TYPES]).items():
+    for name, count in Counter([*names, *invariants, *built_in, *_TAKEN, *_TYPES]).items():
         if count > 1:
             raise InvalidInput(f"the name {name!r} is taken: the graph has it already")
-    known = {*names, *theirs, *_TYPES, "inserted", "deleted"}
+    known = {*names, *built_in, *_TYPES, "inserted", "deleted"}
     for program in own:
         for title, template in _templates(program):
             try:
@@ -100,14 +105,12 @@ def vet_plan(plan: Plan[Program]) -> None:
 
 def beyond_first_order(program: Program) -> list[str]:
     """The steps, views and macros whose kind lets them count or recurse."""
-    lists = (*program.steps.values(), *program.table_steps.values())
-    parts = (*(step for steps in lists for step in steps), *program.macros, *program.readers)
+    parts = (*_all_steps(program), *program.macros, *program.readers)
     return list(dict.fromkeys(part.name for part in parts if part.kind is not Kind.FIRST_ORDER))
 
 
 def _templates(program: Program) -> Iterator[tuple[str, str]]:
-    for steps in (*program.steps.values(), *program.table_steps.values()):
-        yield from ((f"the step {step.name}", step.select) for step in steps)
+    yield from ((f"the step {step.name}", step.select) for step in _all_steps(program))
     for name, query in program.definitions.items():
         yield f"the definition of {name}", query
     for name, query in program.invariants.items():

@@ -1,7 +1,7 @@
 """All-pairs distances and breadth-first trees, for every graph, weighted or directed too.
 
 Mehta, Dynamic Complexity of Planar 3-connected Graph Isomorphism, section 4.
-A rule puts the changed pairs into `_delta`, and the steps of `writing` bring them to `level`.
+A rule puts the changed pairs into `_delta`, and the steps of `writing` copy them to `level`.
 """
 
 from functools import cache
@@ -32,14 +32,20 @@ from dynfo.programs.distances.relations import (
 )
 from dynfo.programs.full_program import FullProgram
 
-FORGET = Step("forget_shift", "The change before this one is over.", Action.CLEAR, SHIFT)
+FORGET = Step(
+    "forget_shift", "Forget the pairs that the previous statement changed.", Action.CLEAR, SHIFT
+)
 REMEMBER = Step(
-    "keep_shift", "This change is the latest.", Action.INSERT, SHIFT, "SELECT * FROM {_delta}"
+    "keep_shift",
+    "Keep this statement's changed pairs.",
+    Action.INSERT,
+    SHIFT,
+    "SELECT * FROM {_delta}",
 )
 
 ADD_ROOTS = Step(
     name="add_roots",
-    means="A new vertex is no way from itself.",
+    means="A new vertex is at distance 0 from itself.",
     action=Action.INSERT,
     target=LEVEL,
     select="SELECT id, id, 0 FROM {member}",
@@ -47,7 +53,7 @@ ADD_ROOTS = Step(
 
 REMOVE_ROOTS = Step(
     name="remove_roots",
-    means="Its edges are gone by now, so one row is left of a removed vertex.",
+    means="A removed vertex has lost its edges by now, so only its distance to itself is left.",
     action=Action.DELETE,
     target=LEVEL,
     on=("v", "x"),
@@ -63,17 +69,17 @@ def _steps(shape: Shape) -> Steps:
         rules = one_way.rules if shape.directed else one_edge.rules
         rule = rules(shape, shrinks=shrinks, grows=grows) if shrinks or grows else ()
         guard = (many_edges.refuse_pairs(shape),) if shrinks else ()
-        # An UPDATE that has no rule for one edge may still change many, in both ways.
+        # Where an UPDATE has no rule for one edge, it may still delete and insert many.
         bulk = many_edges.steps(shape, shrinks=shrinks or not grows, grows=grows or not shrinks)
         return (FORGET, *guard, *rule, *bulk, *writes, REMEMBER)
 
-    either = shape.updates_one_edge
+    has_rule = shape.updates_one_edge
     return {
         Event.VERTEX_INSERT: (FORGET, ADD_ROOTS),
         Event.VERTEX_DELETE: (REMOVE_ROOTS,),
         Event.EDGE_INSERT: statement(True, False, *move, join),
         Event.EDGE_DELETE: statement(False, True, *move, *split),
-        Event.EDGE_UPDATE: statement(either, either, *move, *split, join),
+        Event.EDGE_UPDATE: statement(has_rule, has_rule, *move, *split, join),
     }
 
 

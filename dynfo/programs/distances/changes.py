@@ -13,8 +13,8 @@ from dynfo.programs.distances.reading import Length, as_length
 from dynfo.tabular import Tabular
 
 NO_PATH = -1
-_FEW = 100_000  # pairs; past that, it costs more to find their names than to fetch all
-_FINE_AS_FLOAT = 10**8  # Up to here, hops and a float's errors stay below half a millionth.
+_FEW_PAIRS = 100_000  # With more, fetching all names is faster than picking theirs.
+_EXACT_AS_FLOAT = 10**8  # Up to this length, rounding a float to six places is exact.
 
 _NET_SHIFT = """
     INSERT INTO {shift}
@@ -54,7 +54,7 @@ class Changes(Tabular):
         *,
         directed: bool = False,
     ) -> None:
-        """`rows` are the columns v, x, old and new. `names` are those of the ascending `ids`."""
+        """`rows` are the columns v, x, old and new. `ids` ascend, and `names` go with them."""
         self._rows, self._ids, self._names, self._directed = rows, ids, names, directed
 
     def __len__(self) -> int:
@@ -91,7 +91,7 @@ def _changed_pairs(store: Tables, limit: str) -> list[NDArray[Any]]:
     v, x, old, new = fetched("old_l", "l", limit)
     if not store.shape.weighted:
         return [v, x, old, new]
-    if max(old.max(initial=0), new.max(initial=0)) > _FINE_AS_FLOAT:
+    if max(old.max(initial=0), new.max(initial=0)) > _EXACT_AS_FLOAT:
         exact = [lengths.nearest_float(store.shape, number) for number in ("old_l", "l")]
         return fetched(exact[0], exact[1], has_other_length(store.shape))
     old, new = old.round(6), new.round(6)
@@ -100,7 +100,7 @@ def _changed_pairs(store: Tables, limit: str) -> list[NDArray[Any]]:
 
 
 def of_statements(store: Tables, statements: Sequence[Callable[[], None]]) -> Changes:
-    """Run them, and leave their net effect in `shift`, so that `last_change` shows it too."""
+    """Run the statements, and leave their net effect in `shift` for `last_change`."""
     shape = store.shape
     if len(statements) == 1:
         statements[0]()
@@ -115,7 +115,7 @@ def of_statements(store: Tables, statements: Sequence[Callable[[], None]]) -> Ch
     rows = _changed_pairs(store, "" if statements else "LIMIT 0")
     if not len(rows[0]):
         return Changes(rows, rows[0], rows[0])
-    named = "WHERE id IN (SELECT unnest([v, x]) FROM {shift})" if len(rows[0]) < _FEW else ""
+    named = "WHERE id IN (SELECT unnest([v, x]) FROM {shift})" if len(rows[0]) < _FEW_PAIRS else ""
     ids, names = store.frequent_columns(f"SELECT id, name FROM {{universe}} {named}").values()
     order = ids.argsort()
     return Changes(rows, ids[order], names[order], directed=shape.directed)

@@ -1,4 +1,4 @@
-"""Filling `level` whole. It costs by the pairs that have a path."""
+"""Fills `level` from scratch, in time that follows the number of pairs with a path."""
 
 from typing import Any
 
@@ -9,8 +9,8 @@ from dynfo.programs.distances import search
 from dynfo.programs.distances.sizing import survey
 from dynfo.progress import progress
 
-# A search in SQL costs by the pairs that it finds, and a compiled one by its component. The first
-# serves where this many vertices each reach less than a fiftieth of that.
+# A search in SQL takes time for each pair that it finds, and SciPy's for each vertex of the
+# component. SQL is faster for many vertices that each reach less than 1 / SPARSE of that many.
 MANY_VERTICES, SPARSE = 2_000, 50
 _PAIRS_AT_ONCE = 2_000_000
 
@@ -24,6 +24,7 @@ def _reach_if_sparse(size: int, edges: Edges, shape: Shape) -> float | None:
 
 
 def number(size: int, edges: Edges, shape: Shape) -> "Edges | None":
+    """The order in which a load gives out ids, or None if the order does not matter."""
     from dynfo.programs.distances import ordering
 
     if size <= ordering.BAND or _reach_if_sparse(size, edges, shape):
@@ -67,17 +68,17 @@ def _search_in_bands(store: Tables, roots: Edges, matrix: Any, arcs: Edges, comp
 
     sizes, append = np.bincount(component), store.pair_appender("level", arcs)
     grouped, starts = np.argsort(component, kind="stable"), np.cumsum(sizes) - sizes
-    searched: Any = bfs.levels
+    search_band: Any = bfs.levels
     stored = "l"
     if store.shape.weighted and len(arcs):
         packing = dijkstra.Packing(store)
-        matrix, searched, stored = packing.matrix, packing.search, packing.sql("l")
+        matrix, search_band, stored = packing.matrix, packing.search, packing.sql("l")
     for start in progress("distances", range(0, len(roots), ordering.BAND)):
         band = roots[start : start + ordering.BAND]
         parts = [grouped[starts[c] : starts[c] + sizes[c]] for c in np.unique(component[band])]
         inside = np.sort(np.concatenate(parts)).astype(np.int32)
         try:
-            found = searched(matrix[inside][:, inside], np.searchsorted(inside, band))
+            found = search_band(matrix[inside][:, inside], np.searchsorted(inside, band))
         except dijkstra.Inexact:
             _search_in_sql(store, band, len(inside))
             continue

@@ -8,8 +8,8 @@ search from the ends of the changed edges finds them.
 - If ab comes or gets shorter, the new path is that from v to a, the edge, and that from b to x.
 - If ab goes or gets longer, the pair is a suspect, and `suspects` searches among those.
 
-Where the edges are so many that it is less work, a second search starts from the smaller side of
-each instead. A pair with an end that a search started from is read from that search.
+With very many edges it is less work to search again from each vertex on the smaller side of each
+edge. Any pair that includes a root of either search is read from that search.
 """
 
 from dynfo.errors import TooLarge
@@ -21,25 +21,26 @@ from dynfo.programs.distances.sizing import MOST_CONNECTED, MOST_PAIRS, TOO_MANY
 
 _FLANK = Relation(
     "_flank",
-    "The starts of the changed edge e with their distance over it to b, and its goals with theirs "
-    "from b: the old distance if e grows or goes, and else the new one. is_near marks the smaller "
-    "side, and partners is the size of the other. x is apart if it had no path to the far end.",
+    "The starts of the changed edge e, from a to b, with their distance to b over e, and its goals "
+    "with their distance from b: the old one if e grows or goes, and else the new one. is_near "
+    "marks the smaller side, partners is the size of the other, and apart says that x had no path "
+    "to the far end of e.",
     "e INTEGER, x INTEGER, is_start BOOLEAN, l {length_type}, grows BOOLEAN, apart BOOLEAN, "
     "is_near BOOLEAN, partners BIGINT",
     scratch=True,
 )
 
-# A search takes as long for one pair as the other steps for this many of a start and a goal.
+# Searching for one pair takes as long as testing this many pairs of a start and a goal.
 _PAIRS_PER_SEARCHED_PAIR = 4
 
 _ROOTS = "SELECT v FROM {sweep} WHERE l = 0"
 
 
 def _sweep(shape: Shape) -> Relation:
-    means = "New distances from the roots v that a bulk step searched"
+    means = "New distances from the roots v of a bulk search"
     if shape.directed:
         columns = f"{LEVEL.columns}, back BOOLEAN"
-        return Relation("sweep", f"{means}, or with back, to them.", columns, scratch=True)
+        return Relation("sweep", f"{means}, or to them if back is true.", columns, scratch=True)
     return Relation("sweep", f"{means}.", LEVEL.columns, scratch=True)
 
 
@@ -47,11 +48,11 @@ def relations(shape: Shape) -> tuple[Relation, ...]:
     return _sweep(shape), _FLANK, suspects.SUSPECT
 
 
-def _back(shape: Shape) -> str:
+def _back_column(shape: Shape) -> str:
     return ", back" if shape.directed else ""
 
 
-def _stored(shape: Shape) -> str:
+def _old_distances(shape: Shape) -> str:
     """The old distances of `roots`, in the columns of `sweep`."""
     rows = "FROM {level} WHERE v IN (SELECT v FROM roots)"
     if not shape.directed:
@@ -60,7 +61,7 @@ def _stored(shape: Shape) -> str:
     return f"SELECT v, x, l, false AS back {rows}\nUNION ALL\nSELECT x, v, l, true {columns}"
 
 
-def _both_states(shape: Shape) -> str:
+def _old_and_new_distances(shape: Shape) -> str:
     select = """
         SELECT v, x, l AS old_l, NULL AS l{back}
         FROM (
@@ -69,10 +70,10 @@ def _both_states(shape: Shape) -> str:
         UNION ALL
         SELECT v, x, NULL, l{back} FROM {sweep}
     """
-    return fill(select, back=_back(shape), stored=_stored(shape))
+    return fill(select, back=_back_column(shape), stored=_old_distances(shape))
 
 
-def _ends(condition: str) -> str:
+def _changed_ends(condition: str) -> str:
     select = """
         SELECT DISTINCT v
         FROM (SELECT unnest([link.a, link.b]) AS v FROM {link}, {latest} WHERE many) AS ends
@@ -81,7 +82,7 @@ def _ends(condition: str) -> str:
     return fill(select, condition=condition)
 
 
-def _weigh_ends(shape: Shape) -> Step:
+def _charge_for_ends(shape: Shape) -> Step:
     cost = """
         WITH roots AS (
             {ends}
@@ -95,8 +96,8 @@ def _weigh_ends(shape: Shape) -> Step:
             {stored}
         ) AS stored
     """
-    ends = _ends(budget.IS_SET)
-    return budget.spend("weigh_ends", fill(cost, ends=ends, stored=_stored(shape)))
+    ends = _changed_ends(budget.IS_SET)
+    return budget.spend("weigh_ends", fill(cost, ends=ends, stored=_old_distances(shape)))
 
 
 def _search(shape: Shape, name: str, means: str, roots: str) -> Step:
@@ -104,7 +105,7 @@ def _search(shape: Shape, name: str, means: str, roots: str) -> Step:
     return Step(name, means, Action.INSERT, _sweep(shape), select, kind=Kind.BULK)
 
 
-def _flanks(shape: Shape) -> Step:
+def _find_sides(shape: Shape) -> Step:
     select = """
         WITH roots AS ({roots}),
         changed AS (
@@ -147,24 +148,25 @@ def _flanks(shape: Shape) -> Step:
         WHERE 0 < starts AND starts < both_sides
     """
     way = " AND back = is_start" if shape.directed else ""
-    select = fill(select, roots=_ROOTS, states=_both_states(shape), way=way)
-    means = "The starts and the goals of each changed edge, but for the roots of the search."
+    select = fill(select, roots=_ROOTS, states=_old_and_new_distances(shape), way=way)
+    means = "The starts and the goals of each changed edge, except the roots of the search."
     return Step("sides_of_many", means, Action.INSERT, _FLANK, select, kind=Kind.BULK)
 
 
-# The work of each of the two ways, in searched pairs. Comparing a search costs as much again.
-_WAYS = f"""
+# The cost of testing pairs and that of searching again, both counted in searched pairs. A search
+# counts twice, as its result is then compared with `level`.
+_COSTS = f"""
     SELECT sum(partners) / {_PAIRS_PER_SEARCHED_PAIR} AS by_pairs,
         2 * count(DISTINCT x) * (SELECT count(*) / greatest(count(DISTINCT v), 1) FROM {{sweep}})
             AS by_roots
     FROM {{_flank}}
     WHERE is_near
 """
-_WEIGH_SIDES = budget.spend(
+_CHARGE_FOR_SIDES = budget.spend(
     "weigh_sides",
-    fill("SELECT least(by_pairs, by_roots) AS pairs\nFROM (\n    {ways}\n) AS ways", ways=_WAYS),
+    fill("SELECT least(by_pairs, by_roots) AS pairs\nFROM (\n    {ways}\n) AS ways", ways=_COSTS),
 )
-_NEAR_SIDES = fill(
+_SMALLER_SIDES = fill(
     """
     SELECT DISTINCT x AS v
     FROM {_flank}, (
@@ -172,14 +174,14 @@ _NEAR_SIDES = fill(
     ) AS ways
     WHERE is_near AND by_roots < by_pairs AND {within_budget}
     """,
-    ways=_WAYS,
+    ways=_COSTS,
     within_budget=budget.IS_KEPT,
 )
 
 
 def _sides(shape: Shape, which: str) -> str:
-    """Defines `start` and `goal` for some edges, without the roots of the searches. In an
-    undirected graph the near side is taken for the starts, as its rows lie in few tiles.
+    """Defines `start` and `goal` for the edges that `which` selects, without the searches' roots.
+    In an undirected graph the smaller side serves as the starts, as its rows lie close together.
     """
     select = """
         side AS (SELECT * FROM {_flank} WHERE {which} AND x NOT IN ({roots}) AND {within_budget}),
@@ -206,9 +208,9 @@ def _compare(shape: Shape) -> Step:
         select,
         roots=_ROOTS,
         pair=turned if shape.directed else "v, x",
-        states=_both_states(shape),
+        states=_old_and_new_distances(shape),
         first="NOT back" if shape.directed else "v < x",
-        back=_back(shape),
+        back=_back_column(shape),
     )
     means = "The pairs whose searched distance differs from the stored one, each once."
     return Step("compare_searches", means, Action.INSERT, DELTA, select, kind=Kind.BULK)
@@ -249,7 +251,7 @@ def _shortcuts(shape: Shape) -> Step:
 
 
 def refuse_pairs(shape: Shape) -> Step:
-    """A load has its estimate. This is for a large graph that comes in one statement."""
+    """A load checks the size itself. This guard is for a large graph in one SQL statement."""
     select = f"""
         WITH RECURSIVE
         sample AS (
@@ -268,7 +270,7 @@ def refuse_pairs(shape: Shape) -> Step:
     """
     return Step(
         name="refuse_many_pairs",
-        means="Two searches show whether there would be more pairs than the graph may have.",
+        means="Estimate from two searches whether the graph would have too many pairs with a path.",
         action=Action.REFUSE,
         kind=Kind.BULK,
         error=TooLarge,
@@ -278,13 +280,14 @@ def refuse_pairs(shape: Shape) -> Step:
 
 def steps(shape: Shape, *, shrinks: bool, grows: bool) -> tuple[Step, ...]:
     """For edges that may come or get shorter, and those that may go or get longer."""
-    of_ends, of_sides = "New distances of the changed edges' ends.", "And of their smaller sides."
+    of_ends = "The new distances from the ends of the changed edges."
+    of_sides = "The new distances from the smaller sides, if that is cheaper than testing pairs."
     listed = [
-        _weigh_ends(shape),
-        _search(shape, "search_from_ends", of_ends, _ends(budget.IS_KEPT)),
-        _flanks(shape),
-        _WEIGH_SIDES,
-        _search(shape, "search_from_moved", of_sides, _NEAR_SIDES),
+        _charge_for_ends(shape),
+        _search(shape, "search_from_ends", of_ends, _changed_ends(budget.IS_KEPT)),
+        _find_sides(shape),
+        _CHARGE_FOR_SIDES,
+        _search(shape, "search_from_moved", of_sides, _SMALLER_SIDES),
         _compare(shape),
     ]
     if shrinks:

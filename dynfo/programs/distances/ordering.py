@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from dynfo.programs.distances.bfs import Ids, adjacency
 
-BAND = 240  # the roots that a load searches from at once
+BAND = 240  # A load searches from this many roots at once.
 _SMALLEST_PART = 64
 _SMOOTHING_ROUNDS = 60
 
@@ -15,7 +15,7 @@ _SMOOTHING_ROUNDS = 60
 def local_order(size: int, edges: Ids) -> Ids:
     """The vertices in an order that keeps near ones together, by cutting the graph again and again.
 
-    The small side of an update is a few vertices near each other, and so gets ids near each other.
+    An update mostly changes the rows of a few nearby vertices, and those then have nearby ids.
     """
     matrix = adjacency(size, edges)
     pending, ordered = [np.arange(size, dtype=np.int32)], []
@@ -36,10 +36,12 @@ def local_order(size: int, edges: Ids) -> Ids:
 
 
 def _halves(part: Ids, inner: Any) -> list[Ids]:
-    """Cut a connected part where few edges cross: search from its rim, and smooth that order."""
+    """Cut a connected part where few edges cross: order it by a search from an outlying vertex,
+    smooth that order by averaging over neighbours, and split it at its best point.
+    """
     size = len(part)
-    rim = breadth_first_order(inner, 0)[0][-1]
-    place, degree = np.argsort(breadth_first_order(inner, rim)[0]), inner.sum(axis=1)
+    outlying = breadth_first_order(inner, 0)[0][-1]
+    place, degree = np.argsort(breadth_first_order(inner, outlying)[0]), inner.sum(axis=1)
     for _ in range(_SMOOTHING_ROUNDS):
         place = (place + inner @ place / degree) / 2
     order = np.argsort(place, kind="stable")

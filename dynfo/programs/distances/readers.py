@@ -15,8 +15,8 @@ _NAMED = """
 def distance(shape: Shape) -> View:
     measures = {"length": lengths.length(shape, "l")} if shape.weighted else {}
     measures["hops"] = lengths.hops(shape, "l")
-    # DuckDB reorders no joins across a computed column. With those below the names, a user's
-    # table of a few names is joined first, and narrows the scan.
+    # DuckDB reorders no joins across a computed column. So those are computed before the names
+    # are joined in, which lets a user's table of a few names narrow the scan.
     select = """
         SELECT source.name AS source, target.name AS target, {titles}
         FROM (
@@ -35,9 +35,9 @@ def distance(shape: Shape) -> View:
 
 
 def has_other_length(shape: Shape) -> str:
-    """The condition on a row of `shift`, in which the hops alone may have changed."""
+    """A WHERE clause that skips the rows of `shift` in which only the hops have changed."""
     old, new = lengths.length(shape, "old_l"), lengths.length(shape, "l")
-    return f"WHERE {old} IS DISTINCT FROM {new}" * shape.weighted
+    return f"WHERE {old} IS DISTINCT FROM {new}" if shape.weighted else ""
 
 
 def last_change(shape: Shape) -> View:
@@ -82,7 +82,7 @@ def component(shape: Shape) -> View:
             WHERE level.x <= level.v
         ) AS mutual
     """
-    means = "Each vertex with the first of those that it reaches and that reach it."
+    means = "Each vertex with the first vertex of its strongly connected component."
     return View("strong_component", means, fill(select, pairs=mutual))
 
 
@@ -182,7 +182,7 @@ def shortest_path(shape: Shape) -> Macro:
     """
     return Macro(
         "shortest_path",
-        "The path in the tree of the start, found by walking parents.",
+        "A shortest path, found by walking up the start's shortest-path tree from the end.",
         ("start_name", "end_name"),
         fill(body, ends=PATH_ENDS, w=lengths.of_arc(shape), hops=lengths.hops(shape, "l")),
         Kind.BULK,

@@ -1,4 +1,4 @@
-"""The driver's reads. `queries` come from the program as it is fitted to the graph."""
+"""The driver's reads of distances. `reads` holds the queries for the graph's layout."""
 
 from collections.abc import Mapping
 from decimal import Decimal
@@ -24,7 +24,7 @@ ENDS = """
 
 
 def queries(shape: Shape) -> Queries:
-    """Their parameters are ids, but for `between`, which has a row if both its names are known."""
+    """Parameters are ids. Only `between` takes names, and gives no row if one is unknown."""
     length = lengths.length(shape, "l")
     own, other = "xv" if shape.directed else "vx"
     return {
@@ -38,7 +38,7 @@ def queries(shape: Shape) -> Queries:
 
 
 def as_length(value: Any) -> Any:
-    """An int where it is whole, and else a float. None stays.
+    """An int if the value is whole, and else a float. None stays None.
 
     >>> as_length(Decimal("3.000000")), as_length(Decimal("2.500000")), as_length(4.0)
     (3, 2.5, 4)

@@ -20,12 +20,16 @@ SHIFT = Relation(
 )
 # The steps do not read `shift`: DuckDB counts its deleted rows, and would plan for that many.
 DELTA = Relation(
-    "_delta", "The same, while the statement runs.", SHIFT.columns, scratch=True, size="pairs"
+    "_delta",
+    "The rows for shift, while the statement runs.",
+    SHIFT.columns,
+    scratch=True,
+    size="pairs",
 )
 REACH = Relation(
     "reach",
-    "Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. "
-    "x has moved if its distance to the other end changes. "
+    "The old distances from x to the ends of the edge ab. pole is the nearer end, if one is. "
+    "moved says that the distance from x to the other end changes. "
     "w is the edge's old length if it grows or goes, and else its new one.",
     "x INTEGER, to_a {length_type}, to_b {length_type}, pole INTEGER, moved BOOLEAN, "
     "w {length_type}, grows BOOLEAN",
@@ -66,7 +70,9 @@ def changed_pairs(shape: Shape, relation: str, columns: str = "") -> str:
 
 
 def unsure_parents(shape: Shape) -> str:
-    """A parent depends on the level of the child, on its edges, and on its neighbours' levels."""
+    """The pairs (v, y) in which y may have another parent in the tree of v: the distance or the
+    edges of y have changed, or the distance of one of its neighbours has.
+    """
     select = """
         WITH moved AS ({pairs})
         SELECT v, x AS y FROM moved

@@ -26,14 +26,14 @@ def keyed(seed: str, round: str, key: tuple[str, ...]) -> str:
 
 
 def arcs_both_ways(shape: Shape) -> str:
-    """Each arc of a directed graph as it is, and with `back` turned round."""
+    """Each arc of a directed graph as it is, and reversed with `back` set."""
     w = ", w" if shape.weighted else ""
     along, against = f"x, y{w}, false AS back", f"y, x{w}, true"
     return f"(SELECT {along} FROM {{arc}} UNION ALL SELECT {against} FROM {{arc}})"
 
 
 def _search(shape: Shape, roots: str, arcs: str, back: str = "") -> str:
-    """Bellman and Ford's search, which goes on from each vertex that has got nearer."""
+    """The Bellman-Ford search: each round continues from the vertices whose distance fell."""
     seed = """
         SELECT v, v AS x, CAST(0 AS {length_type}) AS l{back}
         FROM (

@@ -15,7 +15,7 @@ _SAMPLE = 64
 
 
 def survey(size: int, edges: Edges, shape: Shape) -> tuple[float, float]:
-    """The pairs with a path, and their mean hops. A directed graph is judged by a sample."""
+    """The number of pairs with a path, sampled if the graph is directed, and their mean hops."""
     import numpy as np
     from scipy.sparse.csgraph import breadth_first_order, connected_components
 
@@ -29,8 +29,8 @@ def survey(size: int, edges: Edges, shape: Shape) -> tuple[float, float]:
     if not shape.directed:
         sizes = np.bincount(connected_components(matrix)[1])
         return float(np.square(sizes.astype(float)).sum()), hops
-    # Both ways give the same mean. In a hierarchy one of them misses the few that reach all, or
-    # else overrates them, so the two greatest of each are left out.
+    # Searches along and against the arcs have the same mean size. In a hierarchy a few vertices
+    # reach all others and would skew a sample, so the two largest searches of each are left out.
     roots = np.random.default_rng(0).integers(size, size=_SAMPLE)
     reaches = [
         sorted(len(breadth_first_order(way, root, return_predecessors=False)) for root in roots)

@@ -1,6 +1,6 @@
 """A search among the suspects: the pairs that had a shortest path over an edge that grows or goes.
 
-All other pairs have their new distance by then, in `level` or in `_delta`. So the search from v
+All other pairs have their new distance already, in `level` or in `_delta`. So the search from v
 starts at the edges that lead from those to its suspects, and never leaves the suspects.
 """
 
@@ -33,7 +33,7 @@ _OVER_EDGE = """
 def of_one_edge(sides: str) -> Step:
     """`sides` defines start(v, up) and goal(x, down), which add up to the old path."""
     select = fill("WITH\n{sides}\n{pairs}", sides=sides, pairs=fill(_OVER_EDGE, same_edge=""))
-    means = "On a cycle: the pairs that had a shortest path over the edge."
+    means = "If the edge was on a cycle, list the pairs that had a shortest path over it."
     return Step("find_suspects", means, Action.INSERT, SUSPECT, select)
 
 
@@ -57,13 +57,13 @@ def of_many_edges(shape: Shape, sides: str) -> Step:
         sides=sides,
         over_edge=fill(_OVER_EDGE, same_edge=" AND goal.e = start.e"),
         changed=changed_pairs(shape, "{_delta}"),
-        turned="" if shape.directed else _TURNED,
+        turned="" if shape.directed else _REVERSED_PAIRS,
     )
     means = "The other pairs that had a shortest path over one of the edges."
     return Step("find_suspects_of_many", means, Action.INSERT, SUSPECT, select, kind=Kind.BULK)
 
 
-_TURNED = """
+_REVERSED_PAIRS = """
     UNION ALL
     -- A search from v needs all the suspects of v, on whichever side of an edge it is.
     SELECT x, v, l FROM pair
@@ -71,7 +71,7 @@ _TURNED = """
         AND NOT EXISTS (SELECT 1 FROM pair AS other WHERE other.v = pair.x AND other.x = pair.v)
 """
 
-# No offer improves a row of -1, so those rows fence the search in.
+# The pairs just outside the suspects start at -1. Nothing improves that, so the search stops there.
 _SEED = """
     SELECT v, y AS x, CAST(-1 AS {length_type}) AS l FROM rim WHERE leads_out
     UNION ALL
@@ -96,7 +96,7 @@ _ROUND = """
 """
 _SEARCH = """
     WITH suspect AS (SELECT * FROM {_suspect} WHERE {within_budget}),
-    -- The edges between a suspect (v, x) and a pair (v, y) that is none.
+    -- The edges between a suspect (v, x) and a pair (v, y) that is no suspect.
     rim AS MATERIALIZED (
         SELECT suspect.v, suspect.x, arc.y, {w} AS w, {inward} AS leads_in, {outward} AS leads_out
         FROM suspect
@@ -126,7 +126,7 @@ def searching(shape: Shape) -> tuple[Step, ...]:
     select = fill(select, within_budget=budget.IS_KEPT, search=found)
     means = "The new distances of the suspects."
     steps = (
-        # Fencing the search in and writing its result cost as much again as the search.
+        # Seeding the search and writing its result take as long again as the search itself.
         budget.spend("weigh_suspects", "SELECT 2 * count(*) AS pairs FROM {_suspect}"),
         Step("search_suspects", means, Action.INSERT, DELTA, select, kind=Kind.BULK),
     )

@@ -14,7 +14,7 @@ from dynfo.programs.states import IS_STALE, enforce, verdict, withdraw
 
 JUDGE_EDGES = verdict(
     "judge_edges",
-    "Without a valid set it is no line graph. It stays none while its witness keeps its edges.",
+    "If no root edge fits, this is no line graph. That stays so while the witness is unchanged.",
     f"""
     SELECT name,
         CASE WHEN centred THEN 'violated' ELSE 'stale' END AS state,
@@ -38,7 +38,7 @@ JUDGE_EDGES = verdict(
 
 JUDGE_ARRIVAL = verdict(
     "judge_arrival",
-    "More than two new vertices at once would need counting.",
+    "Numbering more than two new vertices would need counting, so the labels become stale.",
     """
     SELECT name, 'stale' AS state, {stale_reason} AS reason, witness
     FROM {program}

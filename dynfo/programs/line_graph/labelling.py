@@ -6,7 +6,7 @@ from dynfo.logic.tables import Edges
 
 
 def line_labels(ends: Edges) -> dict[str, Edges]:
-    """The columns of `line_label` after `id`, for these root edges. A prelabel is a position.
+    """The columns of `line_label` after `id`, for these root edges. Edge i gets prelabel i.
 
     >>> line_labels(np.array([[0, 1], [1, 2]]))["nx1"].tolist()
     [1, 1]

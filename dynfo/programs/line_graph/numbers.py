@@ -1,4 +1,7 @@
-"""Numbers for core vertices and prelabels. The least free are taken, so labels stay short."""
+"""Numbers for the root graph's vertices (core numbers) and for its edges (prelabels).
+
+The least free numbers are taken first, so labels stay short.
+"""
 
 from dynfo.logic import Action, Step, fill
 from dynfo.programs.line_graph.relations import LINE_LABEL, SPARE
@@ -30,7 +33,7 @@ _NUMBERS_OF_MEMBERS = """
 ARRIVE = (
     Step(
         name="label_lone_vertices",
-        means="Each of at most two new vertices is a core edge by itself.",
+        means="Each of at most two new vertices is an isolated edge of the root graph.",
         action=Action.INSERT,
         target=LINE_LABEL,
         select=fill(
@@ -49,7 +52,7 @@ ARRIVE = (
     ),
     Step(
         name="take_numbers",
-        means="Their numbers are no longer free.",
+        means="The numbers of the new vertices are no longer free.",
         action=Action.DELETE,
         target=SPARE,
         on=("core", "number"),
@@ -60,14 +63,14 @@ ARRIVE = (
 DEPART = (
     Step(
         name="free_numbers",
-        means="A removed vertex is alone by now, so all its numbers come free.",
+        means="A removed vertex has no edges by now, so all its numbers become free.",
         action=Action.INSERT,
         target=SPARE,
         select=_NUMBERS_OF_MEMBERS,
     ),
     Step(
         name="drop_labels",
-        means="Its label goes.",
+        means="Delete the label of a removed vertex.",
         action=Action.DELETE,
         target=LINE_LABEL,
         on=("id",),

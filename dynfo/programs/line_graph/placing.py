@@ -16,11 +16,11 @@ CENTRE = Relation(
     scratch=True,
 )
 BESIDE = Relation(
-    "beside", "The old labels of its new neighbours.", LINE_LABEL.columns, scratch=True
+    "beside", "The old labels of the centre's new neighbours.", LINE_LABEL.columns, scratch=True
 )
 FAMILY = Relation(
     "family",
-    "The vertices of each core component of three or four that it will touch.",
+    "The vertices of each core component of three or four that the centre will touch.",
     "word INTEGER[]",
     scratch=True,
 )
@@ -40,7 +40,7 @@ SCRATCH = (CENTRE, BESIDE, FAMILY, DRAFT, PLACE)
 
 FIND_CENTRE = Step(
     name="find_centre",
-    means="A vertex that every changed edge has.",
+    means="Find the centre: a vertex that is an end of every changed edge.",
     action=Action.INSERT,
     target=CENTRE,
     select=fill(
@@ -62,7 +62,7 @@ FIND_CENTRE = Step(
 
 FIND_BESIDE = Step(
     name="find_beside",
-    means="The neighbours that it has now.",
+    means="Read the labels of the neighbours that the centre has now.",
     action=Action.INSERT,
     target=BESIDE,
     select="""
@@ -110,7 +110,7 @@ def for_both_ends(template: str) -> str:
 
 TAKE_OUT = Step(
     name="take_out",
-    means="Draft the labels at those core vertices, with the centre out of their lists.",
+    means="Copy the labels that may change, with the centre removed from their circular lists.",
     action=Action.INSERT,
     target=DRAFT,
     select=fill(

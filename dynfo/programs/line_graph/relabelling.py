@@ -8,7 +8,7 @@ FIELDS = ("ep0", "ep1", "nn0", "nn1", "nx0", "nx1")
 
 CHANGE_CORE = Step(
     name="change_core",
-    means="In a family that changes its core, each edge becomes its complement within the four.",
+    means="In a family that changes its core, each edge moves to the other two of four vertices.",
     action=Action.UPDATE,
     target=DRAFT,
     on=("id",),
@@ -93,7 +93,7 @@ PUT_BACK = Step(
     ),
 )
 
-_NUMBERS_AT_STAKE = """
+_AFFECTED_NUMBERS = """
     SELECT true AS core, unnest(free || [ep0, ep1]) AS number FROM {centre}
     UNION ALL
     SELECT true, unnest(word) FROM {family}
@@ -102,21 +102,21 @@ _NUMBERS_AT_STAKE = """
 SETTLE_NUMBERS = (
     Step(
         name="take_numbers",
-        means="The core numbers that may have come into use or out of it.",
+        means="Take every core number that the update may use or release off the free list.",
         action=Action.DELETE,
         target=SPARE,
         on=("core", "number"),
-        select=_NUMBERS_AT_STAKE,
+        select=_AFFECTED_NUMBERS,
     ),
     Step(
         name="free_numbers",
-        means="Those of them that no edge has now.",
+        means="Put those that no edge of the core uses back on the free list.",
         action=Action.INSERT,
         target=SPARE,
         select=fill(
             """
             (
-                {at_stake}
+                {affected}
             )
             EXCEPT
             (
@@ -125,7 +125,7 @@ SETTLE_NUMBERS = (
                 SELECT true, unnest([c0, c1]) FROM {place}
             )
             """,
-            at_stake=_NUMBERS_AT_STAKE,
+            affected=_AFFECTED_NUMBERS,
         ),
     ),
 )

@@ -1,8 +1,8 @@
-"""The paths of every breadth-first tree, kept as one word for each pair.
+"""The paths of every breadth-first tree, kept as one word (a list of ids) for each pair.
 
 Mehta, Dynamic Complexity of Planar 3-connected Graph Isomorphism, section 4.2.
-The word from x up to the root v is the least of their shortest paths, so each of its parts is
-some pair's word too. New words are put together from such parts.
+The word from x up to the root v is their lexicographically least shortest path, so each part of it
+is the word of some pair too. New words are put together from such parts.
 """
 
 from math import sqrt
@@ -15,17 +15,8 @@ from dynfo.programs.distances.relations import BFS_EDGE
 from dynfo.programs.distances.sizing import survey
 from dynfo.programs.full_program import FullProgram
 from dynfo.programs.limits import only_plain
+from dynfo.programs.paths import steps
 from dynfo.programs.paths.relations import PATH, REROUTE, ROUTE, SHORTEST_PATH
-from dynfo.programs.paths.steps import (
-    ADD_ROOTS,
-    AROUND_OLD_EDGE,
-    CHANGED_PATHS,
-    LONE_PATHS,
-    OVER_NEW_EDGE,
-    REGROW,
-    REMOVE_ROOTS,
-    WRITE,
-)
 from dynfo.progress import progress
 
 _ROOTS_AT_ONCE = 45
@@ -67,16 +58,16 @@ PROGRAM: FullProgram = FullProgram(
     readers=(SHORTEST_PATH,),
     max_vertices=5_000,
     steps={
-        Event.VERTEX_INSERT: (ADD_ROOTS,),
-        Event.VERTEX_DELETE: (REMOVE_ROOTS,),
-        Event.EDGE_INSERT: (OVER_NEW_EDGE, REGROW, *WRITE),
-        Event.EDGE_DELETE: (AROUND_OLD_EDGE, REGROW, *WRITE),
-        Event.EDGE_UPDATE: (REGROW, *WRITE),
+        Event.VERTEX_INSERT: (steps.ADD_ROOTS,),
+        Event.VERTEX_DELETE: (steps.REMOVE_ROOTS,),
+        Event.EDGE_INSERT: (steps.OVER_NEW_EDGE, steps.REGROW, *steps.WRITE),
+        Event.EDGE_DELETE: (steps.AROUND_OLD_EDGE, steps.REGROW, *steps.WRITE),
+        Event.EDGE_UPDATE: (steps.REGROW, *steps.WRITE),
     },
     table_steps={
-        Event.VERTEX_INSERT: LONE_PATHS[1:],
-        Event.VERTEX_DELETE: LONE_PATHS[:1],
-        **dict.fromkeys(EDGE_EVENTS, PATH.rewrite(CHANGED_PATHS)),
+        Event.VERTEX_INSERT: steps.LONE_PATHS[1:],
+        Event.VERTEX_DELETE: steps.LONE_PATHS[:1],
+        **dict.fromkeys(EDGE_EVENTS, PATH.rewrite(steps.CHANGED_PATHS)),
     },
     variant=only_plain(lambda: PROGRAM),
     estimate=_estimate,

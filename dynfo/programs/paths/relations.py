@@ -35,7 +35,7 @@ PATH = Derived(
 
 SHORTEST_PATH = Macro(
     "shortest_path",
-    "The path in the tree of the start.",
+    "A shortest path, as the start's breadth-first tree has it.",
     ("start_name", "end_name"),
     fill(
         """

@@ -1,4 +1,4 @@
-"""The words after an edge or a vertex has come or gone."""
+"""The steps that keep `route`. A word is a path as a list of ids, and is compared as a list."""
 
 from dynfo.logic import Action, Kind, Step, fill
 from dynfo.programs import budget
@@ -8,7 +8,7 @@ from dynfo.programs.paths.relations import PATH, REROUTE, ROUTE
 
 OVER_NEW_EDGE = Step(
     name="routes_over_edge",
-    means="The way over the new edge wins where it is shorter, or as short and less as a word.",
+    means="Take the path over the new edge if it is shorter, or as short and its word is less.",
     action=Action.INSERT,
     target=REROUTE,
     select=fill(
@@ -40,7 +40,7 @@ OVER_NEW_EDGE = Step(
 
 AROUND_OLD_EDGE = Step(
     name="routes_around_edge",
-    means="A word that used the old edge becomes the least one over another edge of the cut.",
+    means="A path that used the deleted edge becomes the least one over another edge of the cut.",
     action=Action.INSERT,
     target=REROUTE,
     select=fill(
@@ -136,7 +136,7 @@ REGROW = Step(
 WRITE = (
     Step(
         name="drop_routes",
-        means="The old words of those pairs.",
+        means="Delete the old paths of the rerouted pairs.",
         action=Action.DELETE,
         target=ROUTE,
         on=("v", "x"),
@@ -144,7 +144,7 @@ WRITE = (
     ),
     Step(
         name="add_routes",
-        means="Their new words.",
+        means="Add the new paths of the rerouted pairs.",
         action=Action.INSERT,
         target=ROUTE,
         select="SELECT v, x, word FROM {reroute} WHERE word IS NOT NULL",
@@ -153,14 +153,14 @@ WRITE = (
 
 ADD_ROOTS = Step(
     name="add_root_routes",
-    means="A new vertex is a tree.",
+    means="A new vertex has one path, to itself.",
     action=Action.INSERT,
     target=ROUTE,
     select="SELECT id, id, [id] FROM {member}",
 )
 REMOVE_ROOTS = Step(
     name="remove_root_routes",
-    means="The tree of a removed vertex.",
+    means="Delete the one path that is left of a removed vertex.",
     action=Action.DELETE,
     target=ROUTE,
     on=("v",),

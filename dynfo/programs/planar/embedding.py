@@ -30,7 +30,7 @@ WIDEN_ROTATIONS = Step(
 
 NARROW_ROTATIONS = Step(
     name="narrow_rotations",
-    means="Each end loses the other.",
+    means="Remove each end of the edge from the rotation of the other.",
     action=Action.UPDATE,
     target=ROTATION,
     on=("v", "mirrored"),
@@ -45,7 +45,7 @@ NARROW_ROTATIONS = Step(
 
 DROP_FACES = Step(
     name="drop_faces",
-    means="The faces at the edge are replaced.",
+    means="Delete the faces that the edge splits or merges.",
     action=Action.DELETE,
     target=BOUNDARY,
     on=("f",),

@@ -20,7 +20,7 @@ FIRST_START = View(
 
 LEAST_CANON = View(
     "_least_canon",
-    "The rows of canon for those starts.",
+    "The rows of canon for the trees that start along an edge of _first_start.",
     canon_for("(SELECT v AS x, ve AS y FROM {_first_start}) AS arc"),
 )
 
@@ -58,7 +58,7 @@ _MATCHINGS = """
         FROM {their_canon} AS theirs
         LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
     ),
-    -- Most trees have a word that ours lacks, and are spared the test of their edges.
+    -- Most trees have a word that ours lacks, so their edges need no test.
     image AS MATERIALIZED (
         SELECT *
         FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)

@@ -9,13 +9,13 @@ FIND_PASSING = trees.find_passing("WHEN onto IS NOT NULL THEN [a + b - onto]")
 
 REVISE = Step(
     name="revise_trails",
-    means="An approach, the edge, and on as in the tree [b, a] wins if it is shorter or less.",
+    means="Take the path over the new edge if it is shorter, or as short with lesser turns.",
     action=Action.INSERT,
     target=trees.REVISED,
     select=fill(
         """
         WITH {approaches},
-        -- The parent rides along as a last letter, which never decides a comparison.
+        -- The parent is appended to the turns, where it never decides a comparison.
         onward AS (
             SELECT other AS onto, mirrored, x,
                 min([{turn}(word, other, u)] || turns || [parent]) AS word
@@ -53,7 +53,7 @@ REVISE = Step(
 
 ADD_TRAILS = Step(
     name="add_trails",
-    means="What takes their place. A trail that is lost is not shifted as well.",
+    means="Add the revised trails. One that was both replaced and renumbered is only replaced.",
     action=Action.INSERT,
     target=TRAIL,
     select="""

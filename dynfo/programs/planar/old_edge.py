@@ -14,7 +14,7 @@ CROSSING = Relation(
 
 FIND_CROSSINGS = Step(
     name="find_crossings",
-    means="The other ways for the pairs that had a shortest path over the edge.",
+    means="Find the other shortest paths for the pairs that had a shortest path over the edge.",
     action=Action.INSERT,
     target=CROSSING,
     select=fill(
@@ -37,7 +37,7 @@ FIND_CROSSINGS = Step(
 
 FIND_PARTS = Step(
     name="find_parts",
-    means="They are made of the trails from v to s and from t to x, which are read with no pole.",
+    means="The new paths consist of the trails from v to s and from t to x, so read those too.",
     action=Action.INSERT,
     target=trees.PASSING,
     select="""
@@ -70,7 +70,7 @@ REVISE = Step(
 
 RETRACE = Step(
     name="retrace",
-    means="The least of: a trail to s, the edge st, and on as in the tree [t, s].",
+    means="A lost trail becomes the least path made of a trail to s, an edge st and a trail on.",
     action=Action.INSERT,
     target=TRAIL,
     select="""
@@ -82,7 +82,7 @@ RETRACE = Step(
             FROM {_seen} ANTI JOIN {_revised} USING (row)
             WHERE pole IS NULL
         ),
-        -- The parent rides along as a last letter, which never decides a comparison.
+        -- The parent is appended to the turns, where it never decides a comparison.
         tail AS (
             SELECT s, t, mirrored, x,
                 coalesce(min([{turn}(word, s, u)] || turns || [parent]), [s]) AS word

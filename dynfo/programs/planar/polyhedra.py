@@ -20,7 +20,7 @@ class Embedding:
 
 
 def embed(graph: nx.Graph, suspects: Collection[int] = ()) -> Embedding | Obstacle:
-    """`suspects` once separated the graph. Cheap tests come first, to spare the planarity test."""
+    """`suspects` separated the graph earlier, and are tried before the slow planarity test."""
     if obstacle := _cheap_obstacle(graph, suspects):
         return obstacle
     is_planar, embedding = nx.check_planarity(graph)

@@ -81,7 +81,7 @@ JUDGE_INSERT = verdict(
 
 JUDGE_DELETE = verdict(
     "judge_delete",
-    "It stays 3-connected exactly when no third face meets both faces of the edge elsewhere.",
+    "The graph stays 3-connected exactly when no third face meets both faces of ab elsewhere.",
     fill(
         _VERDICT,
         finding=f"""
@@ -104,7 +104,7 @@ JUDGE_DELETE = verdict(
 
 JUDGE_UPDATE = verdict(
     "judge_update",
-    "Edges both come and go, so nothing is known.",
+    "An UPDATE both deletes and inserts edges, so the state must be recomputed.",
     """
     SELECT name, 'stale' AS state, {stale_reason} AS reason, witness
     FROM {program}, {latest}
@@ -114,7 +114,7 @@ JUDGE_UPDATE = verdict(
 
 JUDGE_ARRIVAL = verdict(
     "judge_arrival",
-    "A vertex without edges is cut off by the empty set.",
+    "A new vertex has no edges, so the graph is disconnected and the witness is empty.",
     f"""
     SELECT name, 'violated' AS state, '{LOW_DEGREE}' AS reason, [] AS witness
     FROM {{program}}

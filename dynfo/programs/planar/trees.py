@@ -10,14 +10,14 @@ from dynfo.programs.planar.relations import TRAIL
 
 PASSING = Relation(
     "passing",
-    "The pairs whose trails the update reads. One has a shortest path through pole, an end of ab. "
-    "If it has one over ab, that enters the edge at onto. l is the new distance.",
+    "The pairs whose trails the update reads: each has a shortest path through pole, an end of ab. "
+    "If it has one over ab, onto is the end at which that enters the edge. l is the new distance.",
     "v INTEGER, x INTEGER, l INTEGER, pole INTEGER, onto INTEGER",
     scratch=True,
 )
 SEEN = Relation(
     "_seen",
-    "Their rows of trail, each with its row of passing.",
+    "The rows of trail for the pairs in passing, each with the columns of its pair.",
     f"row BIGINT, {TRAIL.columns}, l INTEGER, pole INTEGER, onto INTEGER",
     scratch=True,
 )
@@ -63,7 +63,7 @@ def find_passing(exception: str = "") -> Step:
     """
     return Step(
         name="find_passing",
-        means="Only the trails of these pairs can change.",
+        means="Only a pair with a shortest path through an end of the edge can change its trail.",
         action=Action.INSERT,
         target=PASSING,
         select=fill(select, exception=exception),
@@ -72,7 +72,7 @@ def find_passing(exception: str = "") -> Step:
 
 READ_TRAILS = Step(
     name="read_trails",
-    means="An update reads the words of trail just once, as that takes a scan of them all.",
+    means="Copy those pairs' trails once, as each read of trail scans the whole table.",
     action=Action.INSERT,
     target=SEEN,
     select="""
@@ -103,7 +103,7 @@ THROUGH = """
 
 DROP_TRAILS = Step(
     name="drop_trails",
-    means="The trails that are lost or shifted.",
+    means="Delete the trails that are lost or shifted.",
     action=Action.DELETE,
     target=TRAIL,
     on=("rowid",),

@@ -21,13 +21,11 @@ from dynfo.programs.distances.filling import number
 from dynfo.programs.distances.relations import CHOICE
 from dynfo.programs.full_program import FullProgram
 
-FORGET = Step("forget_edges", "The change before this one is over.", Action.CLEAR, BEFORE)
+FORGET = Step(
+    "forget_edges", "Forget the edges that the previous statement changed.", Action.CLEAR, BEFORE
+)
 REMEMBER = Step(
-    "keep_edges",
-    "This change is the latest.",
-    Action.INSERT,
-    BEFORE,
-    "SELECT a, b, old_w FROM {link}",
+    "keep_edges", "Keep the changed edges.", Action.INSERT, BEFORE, "SELECT a, b, old_w FROM {link}"
 )
 
 

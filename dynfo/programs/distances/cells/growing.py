@@ -10,12 +10,18 @@ _NEWCOMERS = "FROM {member} ANTI JOIN {_cell} USING (id)"
 VERTEX_STEPS = (
     Step(
         name="add_roots",
-        means="A new vertex is at no distance from itself.",
+        means="A new vertex is at distance 0 from itself.",
         action=Action.INSERT,
         target=PAIR,
         select=with_kinds("SELECT {INSIDE}, id, id, 0 {newcomers}", newcomers=_NEWCOMERS),
     ),
-    Step("add_cells", "It is a cell alone.", Action.INSERT, CELL, f"SELECT id, id {_NEWCOMERS}"),
+    Step(
+        "add_cells",
+        "A new vertex is a cell by itself.",
+        Action.INSERT,
+        CELL,
+        f"SELECT id, id {_NEWCOMERS}",
+    ),
 )
 
 # Rows (id, cell) of the ends that are no hubs, of edges that do not join a stored pair.

@@ -21,7 +21,8 @@ REACH = Relation(
 SIDE = Relation(
     "_side",
     "The chosen side, and those of the other that may have a stored pair with it. "
-    "x is met if its cell may hold some of the chosen. Two sides' l add up to the way over ab.",
+    "is_met says that x's cell may contain a vertex of the chosen side. "
+    "The values of l on the two sides add up to the length of the path over ab.",
     "x INTEGER, is_near BOOLEAN, is_met BOOLEAN, l {length_type}",
     scratch=True,
 )
@@ -66,7 +67,7 @@ REACH_HUBS = Step(
 
 CHOOSE_SIDE = Step(
     name="choose_side",
-    means="Either side will do. The smaller one has fewer rows, and fewer edges leave it.",
+    means="The rules hold from either side. From the smaller one they read fewer rows.",
     action=Action.INSERT,
     target=CHOICE,
     kind=Kind.HINT,
@@ -203,13 +204,14 @@ def rules(shape: Shape, *, shrinks: bool, grows: bool) -> tuple[Step, ...]:
 
     w, lesser = lengths.of_arc(shape), "least(old_w, w)" if shape.updates_one_edge else "1"
     if_lower, if_higher = (
-        f"AND EXISTS ({edge(shape)})" * (shrinks and grows) for edge in (shrinking, growing)
+        f"AND EXISTS ({edge(shape)})" if shrinks and grows else "" for edge in (shrinking, growing)
     )
     no_path = "9" * (20 if shape.weighted else 9)  # longer than any path
+    detours = [replace(DETOURS, select=fill(DETOURS.select, w=w, applies=if_higher))]
     return (
         replace(REACH_HUBS, select=fill(REACH_HUBS.select, w=w, lesser=lesser)),
         CHOOSE_SIDE,
         SIDES,
         *(_shorten(*way, applies=if_lower, no_path=no_path) for way in _DIRECTIONS if shrinks),
-        *(replace(DETOURS, select=fill(DETOURS.select, w=w, applies=if_higher)),) * grows,
+        *(detours if grows else ()),
     )

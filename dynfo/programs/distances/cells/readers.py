@@ -109,7 +109,7 @@ _CLOSENESS = """
 """
 
 # The bulk rules, run backwards, give the stored pairs as they were. Each pair that changed has one
-# end that moved for the quieter end of a changed edge, and another that moved for some end.
+# end that moved for the less affected end of an edge, and another that moved for some end.
 _LAST_CHANGE = """
     WITH old_arc AS MATERIALIZED (
         SELECT * FROM {arc}
@@ -190,7 +190,7 @@ def _changes(roots: str, goals: str = "") -> str:
 def _last_change(shape: Shape) -> str:
     return fill(
         _LAST_CHANGE,
-        weight=", w" * shape.weighted,
+        weight=", w" if shape.weighted else "",
         old=lengths.length(shape, "old_l"),
         new=lengths.length(shape, "l"),
         measure="length" if shape.weighted else "hops",

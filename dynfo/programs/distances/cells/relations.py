@@ -84,9 +84,10 @@ def from_roots(roots: str, goals: str = "", pair: str = "{_pair}", *, named: boo
     If `named`, both have a column `name`, which comes along as `source` and as `target`. Each is
     written out twice: DuckDB pushes a filter into a subquery, but not into a CTE read twice.
     """
-    source, target = (", source", ", target" * bool(goals)) if named else ("", "")
-    start = f"JOIN (SELECT id AS v{', name AS source' * named} FROM {roots}) AS roots USING (v)"
-    end = f"JOIN (SELECT id AS x{', name AS target' * named} FROM {goals}) AS goals USING (x)"
+    source, target = (", source", ", target" if goals else "") if named else ("", "")
+    as_source, as_target = (", name AS source", ", name AS target") if named else ("", "")
+    start = f"JOIN (SELECT id AS v{as_source} FROM {roots}) AS roots USING (v)"
+    end = f"JOIN (SELECT id AS x{as_target} FROM {goals}) AS goals USING (x)"
     ends = [end] if goals else []
 
     def stored(kind: int, columns: str, *joins: str) -> str:
