@@ -109,14 +109,41 @@ def test_a_rebuild_is_part_of_the_users_transaction(db, no_budget, rebuilds, end
         db.sql("DELETE FROM l WHERE no_such_column")
     gone = db.sql("DELETE FROM l WHERE source IN (?, 5) RETURNING source", [2])
     assert sorted(gone.fetchall()) == [(2,), (5,)]
-    assert (rebuilds, g.distance(0, 3), db.sql("FROM g.last_change").fetchall()) == (
-        ["g"],
-        None,
-        [],
-    )
+    assert (rebuilds, g.distance(0, 3)) == (["g"], None)
+    assert (0, 3, 3, None) in db.sql("FROM g.last_change").fetchall()
     db.sql(end)
     assert g.distance(0, 3) == (3 if end == "ROLLBACK" else None)
     assert_right(g)
+
+
+@pytest.mark.parametrize(
+    ("weighted", "directed", "budget"),
+    [(True, False, 0), (False, False, 300), (True, True, 500), slow(False, True, 0)],
+)
+def test_last_change_after_a_rebuild(db, rebuilds, monkeypatch, weighted, directed, budget):
+    """With a budget above 0, the steps write some pairs before they stop."""
+    monkeypatch.setattr(Costs, "budget", budget)
+    follow(db, ring(24), weighted=weighted, directed=directed, layout="views")
+    before = distances(db)
+    db.sql("UPDATE l SET target = source * 3, w = 2 WHERE source IN (3, 11)")
+    after = distances(db)
+    moved = [(*p, before.get(p), after.get(p)) for p in sorted(before | after) if p[0] != p[1]]
+    shown = db.sql("FROM g.last_change ORDER BY 1, 2").fetchall()
+    assert rebuilds == ["g"] and shown == [change for change in moved if change[2] != change[3]]
+
+
+def test_a_new_trigger_is_noticed_after_many_writes(db, no_budget, rebuilds):
+    g = follow(db, ring(9), layout="views")
+    for _ in range(6):
+        db.sql("DELETE FROM l WHERE false")
+    assert g._store.catalog_version() is not None
+    db.connection.cursor().execute(
+        "CREATE TABLE seen (n INTEGER); CREATE TRIGGER watch AFTER DELETE ON l "
+        "INSERT INTO seen SELECT count(*) FROM g.distance WHERE source = 3"
+    )
+    db.sql("DELETE FROM l WHERE source IN (2, 5)")
+    reached = db.sql("SELECT count(*) FROM g.distance WHERE source = 3").fetchall()
+    assert (db.sql("FROM seen").fetchall(), rebuilds) == (reached, [])
 
 
 def test_other_clients_and_cheap_statements_get_the_steps(db, rebuilds, monkeypatch):

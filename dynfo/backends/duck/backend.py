@@ -123,7 +123,7 @@ class DuckBackend:
             return self.create(blueprint, enforced, data, replace=replace)
 
     def drop(self, name: str) -> None:
-        """It reads nothing of the graph, which may be damaged."""
+        """Drop a graph without reading any of it, as it may be damaged."""
         session, store = (
             self.session,
             DuckStore(self.session, DuckBlueprint(name, (), Layout.VIEWS)),
@@ -159,7 +159,8 @@ class DuckBackend:
             with altering.allowed(self.session, text):
                 return guarded()
         if stores := list(self._may_rebuild(statements.written_tables(self.session, text))):
-            return budgeting.run(self.session, stores, guarded)
+            is_single = statements.writes_once(text)
+            return budgeting.run(self.session, stores, guarded, writes_once=is_single)
         return guarded()
 
     def _may_rebuild(self, tables: set[tuple[str, str]]) -> Iterator[DuckStore]:

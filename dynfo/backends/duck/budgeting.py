@@ -1,13 +1,15 @@
 """The driver's half of `programs/budget.py`: it sets the budget, and rebuilds if that runs out."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import TypeVar
 
 from dynfo.backends import states
 from dynfo.backends.costs import Costs
 from dynfo.backends.duck import building, catalog, installation
+from dynfo.backends.duck.guards import HAS_BUDGET
 from dynfo.backends.duck.session import Session
+from dynfo.backends.duck.shifting import noting_changes
 from dynfo.backends.duck.store import DuckStore
 from dynfo.backends.record import Part
 from dynfo.errors import DynfoError, InvalidInput
@@ -22,16 +24,17 @@ _TRIGGERS = (
 
 
 def grant(store: DuckStore, costs: Costs, ids: int | None = None) -> None:
-    """As much work as a rebuild. It must be revoked before the transaction ends."""
-    store.write("INSERT INTO {_budget_rows} (pairs, ids) VALUES (?, ?)", costs.budget, ids)
+    """Allow the steps as much work as a rebuild. Call `revoke` before the transaction ends."""
+    insert = "INSERT INTO {_budget_rows} (pairs, ids) VALUES (?, ?)"
+    store.write(f"SET VARIABLE {HAS_BUDGET} = true; {insert}", costs.budget, ids)
 
 
 def is_overdrawn(store: DuckStore) -> bool:
-    return bool(store.rows("SELECT 1 FROM {_budget} WHERE pairs < 0"))
+    return bool(store.rows("SELECT 1 FROM {_budget_rows} WHERE pairs < 0"))
 
 
 def revoke(store: DuckStore) -> None:
-    store.write("DELETE FROM {_budget_rows} WHERE NOT padding")
+    store.write(f"RESET VARIABLE {HAS_BUDGET}; DELETE FROM {{_budget_rows}} WHERE NOT padding")
 
 
 def can_leave_steps(store: DuckStore) -> bool:
@@ -47,6 +50,14 @@ def can_leave_steps(store: DuckStore) -> bool:
         store.check_settings_to_install()
     except InvalidInput:
         return False
+    version = store.catalog_version()
+    if version is None or version != store.triggers_checked[0]:
+        store.triggers_checked = version, _has_only_own_triggers(store)
+    return store.triggers_checked[1]
+
+
+def _has_only_own_triggers(store: DuckStore) -> bool:
+    """Whether the graph has all its triggers, and no other trigger reads what they maintain."""
     session, recorded = store.session, {p for p in store.recorded() if p.kind == "trigger"}
     present = {Part("trigger", *row) for row in session.rows(_TRIGGERS)}
     if not recorded or not recorded <= present:
@@ -54,8 +65,13 @@ def can_leave_steps(store: DuckStore) -> bool:
     return present == recorded or catalog.dependent_triggers(session, store.name).keys() <= recorded
 
 
-def run(session: Session, stores: Sequence[DuckStore], statement: Callable[[], T]) -> T:
-    """Run a user's statement, and rebuild those of its graphs for which that is cheaper."""
+def run(
+    session: Session, stores: Sequence[DuckStore], statement: Callable[[], T], *, writes_once: bool
+) -> T:
+    """Run a user's statement, and rebuild those of its graphs for which that is cheaper.
+
+    Unless it `writes_once`, the steps run several times, and the old distances are not known.
+    """
     with session.transaction():
         for store in stores:
             costs = Costs()
@@ -71,7 +87,10 @@ def run(session: Session, stores: Sequence[DuckStore], statement: Callable[[], T
                 raise
         else:
             for store in stores:
-                _finish(store)
+                is_due = is_overdrawn(store)
+                revoke(store)
+                if is_due:
+                    _rebuild(store, notes_changes=writes_once)
             return result
     raise failure
 
@@ -84,10 +103,7 @@ def _could_revoke(stores: Sequence[DuckStore]) -> bool:
     return False
 
 
-def _finish(store: DuckStore) -> None:
-    is_due = is_overdrawn(store)
-    revoke(store)
-    if is_due:
-        with store.without_triggers():
-            building.rebuild(store)
-        states.check_enforced(store)
+def _rebuild(store: DuckStore, *, notes_changes: bool) -> None:
+    with store.without_triggers(), noting_changes(store) if notes_changes else nullcontext():
+        building.rebuild(store)
+    states.check_enforced(store)

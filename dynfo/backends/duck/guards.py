@@ -20,6 +20,8 @@ NOT_ROUTINE = f"(getvariable('{ROUTINE}') IS NULL OR {NOT_BY_DRIVER})"
 # The driver sets this one to the graph's name too, unless a user's trigger could write back.
 TRUSTED = "dynfo_trusted"
 NOT_TRUSTED = f"getvariable('{TRUSTED}') IS DISTINCT FROM {{graph}}"
+# The driver sets this one while a budget is granted. Otherwise DuckDB drops the budget's steps.
+HAS_BUDGET = "dynfo_budget"
 # Triggers fire in order of name, and no character sorts after this one.
 LAST = "\U0010ffff"
 IS_OURS = f"starts_with(ltrim(trigger_name, '{LAST}'), 'dynfo_')"

@@ -89,9 +89,10 @@ def _constant(value: object) -> str:
 
 
 class Plans:
-    """Those of one connection. A kept query has a first column more, 0 if it was planned anew.
+    """The kept plans of one connection.
 
-    That is a number, since DuckDB's client takes the first value after a DELETE for a count.
+    A kept query has an extra first column, which is 0 if DuckDB planned it anew. It is a number,
+    since DuckDB's client takes the first value after a DELETE for a count.
     """
 
     def __init__(self, run: Callable[..., list[tuple[Any, ...]]], *, enabled: bool) -> None:
@@ -101,6 +102,7 @@ class Plans:
         self._retired: list[_Plan] = []
         self._idle = f"temp.main.dynfo_idle_{next(_numbers)}"
         self._has_idle = False
+        self.number_made = 0
         self._answered: set[str] = set()
 
     @contextmanager
@@ -108,10 +110,11 @@ class Plans:
         """The EXECUTE to send in the block, or None if no plan is kept."""
         key = (statement, tuple(map(_type_of, parameters)))
         if not (plan := self._kept.get(key)):
-            self._uses[key] += self.are_on
+            if self.are_on:
+                self._uses[key] += 1
             yield None
             return
-        arguments = f"({', '.join(map(_constant, parameters))})" * bool(parameters)
+        arguments = f"({', '.join(map(_constant, parameters))})" if parameters else ""
         start = perf_counter()
         yield f"EXECUTE {plan.name}{arguments}"
         plan.seconds_left -= perf_counter() - start
@@ -131,7 +134,9 @@ class Plans:
         self._uses.clear()
 
     def work(self) -> None:
-        """Outside any transaction, so that the search path can be put back whatever happens."""
+        """Prepare the plans that are due. Call it outside any transaction, so that the search path
+        can be put back whatever happens.
+        """
         self._deallocate()
         due = [key for key, uses in self._uses.items() if uses >= USES_BEFORE_KEEPING]
         for key in due:
@@ -170,8 +175,9 @@ class Plans:
                 f"SELECT (getvariable('{ROUTINE_GRAPH}') IS NOT NULL)::TINYINT, * FROM ({sql})"
             )
         name = f"dynfo_plan_{next(_numbers)}"
-        with self._searching(self._answers(graph)[kind == "routine"]):
+        with self._searching(self._answers(graph)[1 if kind == "routine" else 0]):
             self._run(f"EXPLAIN ANALYZE PREPARE {name} AS {sql}")
+        self.number_made += 1
         self._kept[key] = _Plan(name, _LIFETIME * (perf_counter() - start))
 
     def _answers(self, graph: str) -> list[str]:

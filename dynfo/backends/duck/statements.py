@@ -1,4 +1,4 @@
-"""What a text of SQL writes to. It serves speed alone: a write that is missed runs by its steps."""
+"""Which tables a text of SQL writes to. A write that is missed here simply runs all its steps."""
 
 import re
 
@@ -12,6 +12,7 @@ _TARGET = re.compile(
     r"(?i)\b(?:INTO|UPDATE|DELETE\s+FROM|TRUNCATE(?:\s+TABLE)?|COPY)\s+"
     rf"((?>(?:{_PART})(?:\s*\.\s*(?:{_PART}))*))(?!\s*(?:\([^)]*\)\s*)?TO\b)"
 )
+_VERB = re.compile(r"(?i)(?:INSERT|UPDATE|DELETE|TRUNCATE|COPY|OR\s+REPLACE)\b")
 _WRITES = {"INSERT", "UPDATE", "DELETE", "COPY", "MERGE_INTO"}
 _SILENT = {*_WRITES, "TRANSACTION", "CREATE", "DROP", "ALTER", "SET", "ATTACH", "DETACH"}
 
@@ -64,6 +65,17 @@ def written_tables(session: Session, text: str) -> set[tuple[str, str]]:
         if len(place) <= 1:
             tables.add((place[0] if place else schema, table))
     return tables
+
+
+def writes_once(text: str) -> bool:
+    """Whether a statement fires one chain of triggers, which an upsert or a second write does not.
+
+    >>> writes_once("UPDATE l SET w = 1"), writes_once("INSERT OR REPLACE INTO l FROM m")
+    (True, False)
+    """
+    # DuckDB counts bytes, so each character is made one.
+    tokens = duckdb.tokenize(re.sub(r"[^\0-\x7f]", "_", text))
+    return sum(1 for start, _ in tokens if _VERB.match(text, start)) == 1
 
 
 def _unquoted(part: str) -> str:

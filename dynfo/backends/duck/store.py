@@ -34,7 +34,9 @@ class DuckStore(Store):
         super().__init__(blueprint)
         self.session = session
         self.revision = ""
-        self.names_taken: set[Part] = set()  # readers that a user's objects stand in the place of
+        self.names_taken: set[Part] = set()  # readers whose names a user's objects have taken
+        # A version of the catalog, and whether its triggers allow the steps to stop early.
+        self.triggers_checked: tuple[int | None, bool] = None, False
 
     @classmethod
     def open(cls, session: Session, schema: str) -> "DuckStore":
@@ -117,6 +119,14 @@ class DuckStore(Store):
     def kept_rows(self, template: str, *parameters: object) -> list[tuple[Any, ...]] | None:
         self.session.keep_plans()
         return self.session.kept_rows(self._query(template), parameters)
+
+    def catalog_version(self) -> int | None:
+        """Two equal numbers show that the catalog has not changed in between. None is unknown.
+
+        A kept plan answers only while the catalog is as it was when that plan was made.
+        """
+        is_unchanged = self.kept_rows("SELECT 1 FROM {dynfo_graph}")
+        return self.session.plans.number_made if is_unchanged else None
 
     def frequent_rows(
         self, template: str, *parameters: object, **texts: str

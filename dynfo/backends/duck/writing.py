@@ -84,8 +84,9 @@ def write_batch(
 
 
 def _rebuild(store: DuckStore, edits: Sequence[Edit], costs: Costs) -> None:
-    """With the edits that are still to be made. It empties all scratch, and so ends a budget."""
+    """Make the remaining edits by a rebuild."""
     start = perf_counter()
+    budgeting.revoke(store)
     with store.without_triggers():
         write_sources(store, edits)
         building.rebuild(store)
@@ -127,17 +128,17 @@ def _of(edits: Sequence[Edit], event: Event) -> list[Edit]:
 
 
 def _statements(store: DuckStore, edits: Sequence[Edit]) -> list[Callable[[], None]]:
-    """Those of one verb, once its new vertices are there."""
+    """The statements of one verb, to be run after its new vertices have been added."""
     come, gone = _of(edits, Event.EDGE_INSERT), _of(edits, Event.EDGE_DELETE)
-    wishes, degree = (
-        {program.changes_vertex_at_once for program in store.programs},
-        len(come + gone),
-    )
+    wishes = {program.changes_vertex_at_once for program in store.programs}
+    degree = len(come + gone)
     is_star = degree > 1 if True in wishes else degree >= _LARGE_STAR and False not in wishes
     # A vertex that is deleted takes its edges with it.
-    apart = {Event.VERTEX_INSERT, *(Event.EDGE_INSERT, Event.EDGE_DELETE) * is_star}
+    apart = {Event.VERTEX_INSERT}
+    if is_star:
+        apart |= {Event.EDGE_INSERT, Event.EDGE_DELETE}
     statements = [partial(_step, store, edit) for edit in edits if edit.event not in apart]
-    return [*statements, *[partial(_insert_star, store, come)] * (is_star and bool(come))]
+    return [*statements, partial(_insert_star, store, come)] if is_star and come else [*statements]
 
 
 def _values(edit: Edit) -> tuple[object, ...]:
@@ -190,7 +191,7 @@ def write_rows(store: DuckStore, edits: Sequence[Edit]) -> None:
 
 
 def write_sources(store: DuckStore, edits: Sequence[Edit]) -> None:
-    """The same with `universe`, for a rebuild to follow."""
+    """Make the edits in `vertex`, `edge` and `universe`. A rebuild must follow."""
     write_rows(store, edits)
     arrivals = _columns(edits, Event.VERTEX_INSERT)["name"]
     store.write_from(
