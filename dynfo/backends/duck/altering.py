@@ -1,4 +1,4 @@
-"""ALTER TABLE on a table with our triggers, of which DuckDB drops or changes no column."""
+"""ALTER TABLE on tables with dynfo's triggers, which DuckDB otherwise refuses."""
 
 import re
 from collections.abc import Iterator
@@ -34,8 +34,8 @@ def is_alteration(statement: str) -> bool:
 
 @contextmanager
 def allowed(session: Session, statement: str) -> Iterator[None]:
-    """The triggers are away during the block. A new type may rewrite values without their
-    knowing, so a graph whose rows it changed is rebuilt.
+    """Drop dynfo's triggers for the time of the block. A new type of a column may change its
+    values, which no trigger sees, so a graph whose rows have changed is rebuilt.
     """
     with session.transaction():
         stores = list(_graphs(session)) if _may_retype(statement) else []
@@ -63,7 +63,7 @@ def _graphs(session: Session) -> Iterator[DuckStore]:
             store = DuckStore.open(session, name)
         except StorageError:
             continue
-        if store.recorded() >= store.own_triggers() > set():  # Or else it is stale anyway.
+        if store.recorded() >= store.own_triggers() > set():  # Any other graph is stale.
             yield store
 
 
@@ -77,7 +77,7 @@ def _edge_columns(store: DuckStore) -> str:
 
 
 def _fingerprint(store: DuckStore) -> list[object]:
-    """Of the rows that the graph is made from, as text, which shows a change of type too."""
+    """Hashes of the rows that the graph is made from. As text, they show a new type too."""
     tables = ["SELECT name FROM {vertex}", f"SELECT {_edge_columns(store)} FROM {{edge}}"]
     if followed := store.blueprint.followed:
         tables += ["FROM {counted}", "FROM {listed}"] if followed.vertices else ["FROM {counted}"]

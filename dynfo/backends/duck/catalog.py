@@ -46,7 +46,7 @@ def is_temporary(session: Session, name: str) -> bool:
 
 
 def own_triggers(session: Session, blueprint: DuckBlueprint) -> set[Part]:
-    """Those of users have other names, and so have those of a graph that follows this one."""
+    """The graph's triggers, without those of users or of a graph that follows this one."""
     found = session.rows(
         f"SELECT 'trigger', trigger_name, schema_name, table_name FROM {_TRIGGERS} "
         f"WHERE starts_with({_NAME}, $2) OR {_HERE} AND {IS_OURS} "
@@ -57,9 +57,8 @@ def own_triggers(session: Session, blueprint: DuckBlueprint) -> set[Part]:
 
 
 def dependent_triggers(session: Session, schema: str, *, of_sources: bool = False) -> Triggers:
-    """Those that keep DuckDB from dropping a maintained table, or else any table of the schema.
-
-    One that writes to `edge` depends on all that the steps touch.
+    """The triggers that keep DuckDB from dropping a maintained table. With `of_sources`, `vertex`
+    and `edge` count too. A trigger that writes to `edge` depends on all tables that the steps use.
     """
     sources = "" if of_sources else "AND table_name NOT IN ('vertex', 'edge')"
     return _triggers(
@@ -91,7 +90,7 @@ def drop(trigger: Part) -> str:
 
 @contextmanager
 def lifted(session: Session, triggers: Triggers) -> Iterator[None]:
-    """They are away during the block, which is inside a transaction."""
+    """Drop the triggers, and create them again after the block. Call it in a transaction."""
     for trigger in triggers:
         session.write(drop(trigger))
     yield

@@ -1,4 +1,4 @@
-"""DuckDB's errors in our own terms."""
+"""Translating DuckDB's exceptions into dynfo's."""
 
 import json
 import re

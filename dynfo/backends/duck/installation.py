@@ -68,7 +68,7 @@ UNFIT_SETTINGS = {
 
 
 def _values(relation: str, rows: Iterable[Iterable[object]]) -> list[str]:
-    """The statement has no placeholder left, as its text may hold braces."""
+    """An INSERT of the rows, if there are any. It is no template, as values may hold braces."""
 
     def value(item: object) -> str:
         return literal(item) if isinstance(item, str | None) else str(item).lower()
@@ -100,7 +100,8 @@ def _parts(blueprint: DuckBlueprint, triggers: Iterable[ddl.Trigger]) -> Iterato
     yield from editions(blueprint)
     for relation in blueprint.relations:
         yield Part("table", ddl.table_name(relation))
-        yield from [Part("view", relation.name)] * relation.scratch
+        if relation.scratch:
+            yield Part("view", relation.name)
     yield from map(reader_part, blueprint.plan.readers)
     for trigger in triggers:
         place: tuple[str, str] = blueprint.schema, trigger.table
@@ -117,8 +118,8 @@ def record(
 
 
 def create_relation(blueprint: DuckBlueprint, relation: Relation) -> list[str]:
-    """As it is for the empty graph."""
-    initial = [f"INSERT INTO {{{relation.name}}} {relation.initial}"] * bool(relation.initial)
+    """The statements that create the relation, with the rows that it has in the empty graph."""
+    initial = [f"INSERT INTO {{{relation.name}}} {relation.initial}"] if relation.initial else []
     return [*map(blueprint.sql, (ddl.create_table(relation), *initial))]
 
 
@@ -168,7 +169,7 @@ def create_reader(blueprint: DuckBlueprint, reader: View | Macro) -> str:
 
 def script(blueprint: DuckBlueprint, enforced: tuple[str, ...] = ()) -> str:
     """A script for any DuckDB client that installs an empty, working graph."""
-    kinds = ["weighted"] * blueprint.weighted + ["directed"] * blueprint.directed
+    kinds = [kind for kind in ("weighted", "directed") if getattr(blueprint, kind)]
     title = (
         f"-- dynfo, format {blueprint.format}: {', '.join([*blueprint.programs, *kinds])}; "
         f"layout {blueprint.layout}. Written by `dynfo sql`; do not edit.\n"

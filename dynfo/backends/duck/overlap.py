@@ -1,4 +1,4 @@
-"""Transactions that overlap the one that puts triggers on a table. DuckDB fires none for them."""
+"""DuckDB fires no new trigger for a transaction that began before the trigger was committed."""
 
 from contextlib import closing, suppress
 
@@ -11,7 +11,7 @@ from dynfo.errors import Conflict
 
 
 def exclude_writers(session: Session, schema: str, table: str) -> None:
-    """Make each such transaction that writes to the table fail, or else fail this one."""
+    """Make each overlapping transaction that writes to the table fail, or else fail this one."""
     found = session.rows(
         "SELECT database_name, comment FROM duckdb_tables() "
         "WHERE database_name = current_database() AND schema_name = ? AND table_name = ?",

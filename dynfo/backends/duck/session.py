@@ -22,7 +22,7 @@ _SETTINGS = (
     "SELECT current_database(), current_setting('default_order'), "
     "current_setting('default_collation'), txid_current()"
 )
-# Parsing is a good part of their time, so it is done once.
+# Parsing takes much of the time of these statements, so they are parsed once.
 _AROUND_EACH_UPDATE = {_SETTINGS, _TRANSACTION, "BEGIN", "COMMIT"}
 
 
@@ -87,20 +87,20 @@ class Session:
     def write_from(self, sql: str, columns: Columns) -> None:
         """Run a statement that reads some arrays as the table `dynfo_rows`."""
         with self.guarded() as connection:
-            lent = dict(columns)
-            connection.register("dynfo_rows", lent)
+            arrays = dict(columns)
+            connection.register("dynfo_rows", arrays)
             try:
                 self.write(sql)
             finally:
                 with suppress(duckdb.Error):
                     connection.unregister("dynfo_rows")
-                # DuckDB holds on to this until the transaction ends: in a load, to every band.
-                lent.clear()
+                # DuckDB keeps this dictionary until the transaction ends, and so all of a load.
+                arrays.clear()
 
     def kept_rows(
         self, query: Statement, parameters: Sequence[object]
     ) -> list[tuple[Any, ...]] | None:
-        """None unless its plan is kept. That shows that the catalog is as it was."""
+        """The rows by a kept plan, or None if there is none or the catalog has changed since."""
         with self.plans.call(query, parameters) as call:
             if call is None:
                 return None
@@ -119,7 +119,7 @@ class Session:
     def write_own(
         self, statement: Statement, parameters: Sequence[object], *, may_keep: bool
     ) -> None:
-        """Let DuckDB rely on what kind of statement it is."""
+        """Run a write of the driver's, with variables that let DuckDB drop the idle steps."""
         with self.plans.call(statement, parameters) if may_keep else nullcontext() as call:
             if call:
                 self.write(call)
@@ -135,7 +135,7 @@ class Session:
         self._withdraw_promise()
 
     def keep_plans(self) -> None:
-        """Prepare those that are due, if that can be done now."""
+        """Prepare the plans that are due, unless a transaction is open."""
         if self.plans.has_work:
             if self._is_current(self.check_settings()):
                 self.plans.postpone()
@@ -144,7 +144,7 @@ class Session:
                 self._keep_plans()
 
     def _keep_plans(self) -> None:
-        if not self._collation:  # It would stay in them.
+        if not self._collation:  # The collation would become part of the plans.
             self.plans.work()
 
     def _withdraw_promise(self) -> None:
@@ -169,7 +169,7 @@ class Session:
         return int(transaction)
 
     def require_exact_names(self) -> None:
-        """Reads compare names exactly under any collation, and nothing else does."""
+        """Only reads compare names exactly under a default collation, so all else refuses one."""
         if self._collation:
             raise errors.InvalidInput(
                 "names are compared exactly; run RESET default_collation first"

@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 
 import duckdb
 
-# These are matched first and copied, so that nothing inside them is changed.
+# Strings, quoted names and comments are matched first, so that nothing in them is changed.
 _QUOTED = (
     r"""\b[eE]'(?:\\.|[^'\\])*'|'[^']*'|"[^"]*"|--[^\n]*|/\*.*?\*/"""
     r"|\$(?P<tag>[A-Za-z_]*)\$.*?\$(?P=tag)\$"

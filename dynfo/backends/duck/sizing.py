@@ -16,7 +16,7 @@ _ALWAYS_FITS = 500  # vertices
 
 
 def estimated_bytes(blueprint: DuckBlueprint, size: int, edges: Edges) -> float:
-    """Uncompressed."""
+    """The size of the graph's rows, without compression."""
     programs = blueprint.plan.programs
     wide = 16 * wide_rows(programs, size) if blueprint.layout is Layout.TABLES else 0
     return wide + sum(p.estimate(size, edges, blueprint.shape) for p in programs if p.estimate)
@@ -25,7 +25,7 @@ def estimated_bytes(blueprint: DuckBlueprint, size: int, edges: Edges) -> float:
 def check_fits(
     session: Session, blueprint: DuckBlueprint, size: int, edges: Edges, departed: int = 0
 ) -> None:
-    """`size` counts the names that have `departed` too."""
+    """`size` includes the `departed` names, which are no vertices now but keep their ids."""
     limit, cause = vertex_limit(blueprint.plan.programs, blueprint.layout)
     if size <= min(limit, _ALWAYS_FITS):
         return

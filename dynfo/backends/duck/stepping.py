@@ -37,7 +37,7 @@ def drop_rows(store: DuckStore) -> None:
 def run(
     store: DuckStore, event: Event, is_wanted: Callable[[Step], bool] = lambda step: True
 ) -> Iterator[StepReport]:
-    """A step that writes to `vertex` or `edge` is followed by the steps of that."""
+    """A step that writes to `vertex` or `edge` is followed by the steps for that write."""
     title, rows = f"{event.verb.lower()} {event.table}", ROWS[event.table]
     steps: Sequence[Step] = [step for step in store.blueprint.plan.steps[event] if is_wanted(step)]
     for step in steps:
