@@ -64,7 +64,7 @@ def steps_of(name: str) -> dict[Step, Event]:
     steps = _installed(part)
     if part.followed:  # The rest are the programs' steps, over other rows.
         shape = part.blueprint.shape
-        own = (*comparing.on_table(shape, _SOME_TABLE), *comparing.write_edges(shape))
+        own = (*comparing.on_table(shape, _SOME_TABLE, 0), *comparing.write_edges(shape))
         guards = (comparing.GUARD_EDGE, comparing.GUARD_VERTEX)
         return {step: steps[step] for step in map(identity, (*own, *guards))}
     if not part.programs:

@@ -42,7 +42,8 @@ class Shadow:
         readable = {view.name for view in self.blueprint.plan.readers if isinstance(view, View)}
         readable |= {relation.name for relation in self.blueprint.relations}
         names = {name for _, name, _, _ in Formatter().parse(step.select) if name}
-        return sorted(names & {"inserted", "deleted", "followed", *readable})
+        readable |= {"inserted", "deleted", "counted_0", "hashes_0", "bucketed_0"}
+        return sorted(names & readable)
 
     def _record_before(self, trigger: ddl.Trigger) -> None:
         name = _name(trigger)
@@ -100,8 +101,9 @@ class Shadow:
     def _on_copies(self, name: str, step: Step) -> str:
         inputs = self._inputs(step)
         copies = ", ".join(f'"{read}" AS NOT MATERIALIZED (FROM {name}_{read})' for read in inputs)
+        with_copies = f"WITH {copies}" if copies else ""
         names = {read: f'"{read}"' for read in inputs}
-        return f"{'WITH ' * bool(copies)}{copies} FROM ({self.blueprint.sql(step.select, **names)})"
+        return f"{with_copies} FROM ({self.blueprint.sql(step.select, **names)})"
 
 
 def _name(trigger: ddl.Trigger) -> str:

@@ -5,7 +5,7 @@ from functools import cached_property
 from hashlib import sha256
 
 from dynfo.backends.blueprint import Blueprint, identifier, literal
-from dynfo.backends.duck import comparing, followed_rows, shadowing, tuning
+from dynfo.backends.duck import bucketing, comparing, followed_rows, guards, shadowing, tuning
 from dynfo.logic import Relation
 from dynfo.logic.templates import render
 from dynfo.programs import custom, lengths
@@ -28,7 +28,10 @@ class DuckBlueprint(Blueprint):
     @property
     def relations(self) -> tuple[Relation, ...]:
         relations = (REFUSAL, *self.plan.relations)
-        return (*relations, comparing.DIFFERENCE) if self.followed else relations
+        if not self.followed:
+            return relations
+        scratch = (bucketing.CHANGED, comparing.DIFFERENCE, guards.USER_TRIGGER)
+        return (*relations, bucketing.COPY, bucketing.buckets(self.followed), *scratch)
 
     @property
     def follower(self) -> str:
@@ -53,7 +56,7 @@ class DuckBlueprint(Blueprint):
             "length_type": lengths.length_type(self.shape),
             "exact": "" if self.names == "integer" else ' COLLATE "binary"',
             **(
-                followed_rows.placeholders(self.followed, NAME_TYPES[self.names])
+                followed_rows.placeholders(self.followed, NAME_TYPES[self.names], self.schema)
                 if self.followed
                 else {}
             ),

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from dynfo.backends import states
 from dynfo.backends.blueprint import identifier, literal
-from dynfo.backends.duck import catalog, installation, own_programs, sizing, tiles
+from dynfo.backends.duck import catalog, following, installation, own_programs, sizing, tiles
 from dynfo.backends.duck.blueprint import NAME_TYPES, DuckBlueprint
 from dynfo.backends.duck.session import Session
 from dynfo.backends.duck.store import DuckStore
@@ -24,8 +24,8 @@ from dynfo.programs.lengths import WEIGHT_TYPE
 from dynfo.programs.limits import auto_layout
 from dynfo.programs.universe.relations import UNIVERSE
 
-# All else can be computed again from these.
-SOURCES = ("vertex", "edge", "universe", "program", "latest")
+# A rebuild keeps these relations, and computes all others again.
+SOURCES = ("vertex", "edge", "universe", "program", "latest", "_copy", "_bucket")
 _LARGE = 10_000  # vertices, from which on a load may suggest `cells`
 WEIGHT_OF_MILLIONTHS = f"CAST(CAST(weight AS DECIMAL(24, 0)) * 0.000001 AS {WEIGHT_TYPE})"
 
@@ -53,6 +53,7 @@ def create(
     with store.without_triggers(unchecked=True):
         write_data(store, data, order)
         _keep_places(store, data)
+        following.copy_tables(store)
         _fill_relations(store)
     store.reload()
     if data.names:
@@ -63,7 +64,7 @@ def create(
 def _that_fits(
     session: Session, blueprint: DuckBlueprint, size: int, edges: Edges
 ) -> DuckBlueprint:
-    """`auto` takes `cells` where `views` is refused."""
+    """The blueprint, if its graph is not too large. `auto` then tries the layout `cells`."""
     try:
         sizing.check_fits(session, blueprint, size, edges)
     except TooLarge as refusal:
@@ -98,7 +99,7 @@ def write_data(store: DuckStore, data: GraphData, order: NDArray[Any] | None) ->
     )
     store.append("vertex", name=names)
     edges = {"source": names[data.edges[:, 0]], "target": names[data.edges[:, 1]]}
-    if store.blueprint.followed and not store.shape.directed:  # as its steps spell them
+    if store.blueprint.followed and not store.shape.directed:  # The lesser name comes first.
         edges = {"source": np.minimum(*edges.values()), "target": np.maximum(*edges.values())}
     append_edges(store, edges | ({} if data.weights is None else {"weight": data.weights}))
 

@@ -1,14 +1,16 @@
-"""The steps that keep `edge` equal to what the user's tables say, by comparing the two.
+"""The steps that keep `edge` and `vertex` equal to what the followed tables say.
 
-So nothing depends on the rows that DuckDB reports, which are repeated under a FOR EACH ROW trigger,
-missing for a CTE that feeds another write, and not to be had for an upsert. The difference then
-runs the programs' steps.
+Each comparison is written for the whole tables, which is how `refresh` and a repair run it. After a
+statement it reads only the part of the tables' copy that the changed rows concern. The edges that
+differ go to `_difference`, whose triggers are the programs' steps.
 """
 
 from dataclasses import replace
 
+from dynfo.backends.duck import bucketing
+from dynfo.backends.duck.guards import HAS_USER_TRIGGERS
 from dynfo.backends.followed import Followed
-from dynfo.logic import Action, Event, Relation, Shape, Step, fill
+from dynfo.logic import Action, Event, Kind, Relation, Shape, Step, fill
 from dynfo.programs.following import POINTER, WANTED_VERTICES, guards_of_rows, wanted_edges
 from dynfo.programs.full_program import FullPlan
 from dynfo.programs.universe import guards, naming
@@ -65,7 +67,7 @@ ADD_LISTED = Step(
     means="A name in the column of vertices is a vertex.",
     action=Action.INSERT,
     target=VERTEX,
-    select="SELECT name FROM {listed} EXCEPT SELECT name FROM {vertex} ORDER BY 1",
+    select="SELECT name FROM {listed} EXCEPT SELECT name FROM {vertex} ORDER BY name",
 )
 DROP_UNNAMED = Step(
     name="drop_unnamed",
@@ -78,7 +80,7 @@ DROP_UNNAMED = Step(
 
 
 def differences(shape: Shape, followed: Followed) -> str:
-    """It has a row unless the graph is what the tables say."""
+    """A query that has a row unless the graph is what the tables say."""
     parts = [changed_edges(shape)]
     if followed.vertices:
         parts += [ADD_LISTED.select, DROP_UNNAMED.select]
@@ -86,37 +88,117 @@ def differences(shape: Shape, followed: Followed) -> str:
     return "\nUNION ALL\n".join(tests)
 
 
-def _refuse_difference(shape: Shape, followed: Followed, name: str, means: str, why: str) -> Step:
+def _refuse_any(rows: str, name: str, means: str, message: str) -> Step:
     select = "SELECT {message} AS message\nFROM (\n    {found}\n) AS found"
-    select = fill(select, message=why, found=differences(shape, followed))
-    return Step(name, means, Action.REFUSE, select=select, doubts_client=True)
+    select = fill(select, message=message, found=rows)
+    return Step(name, means, Action.REFUSE, select=select)
 
 
 def refuse_mixed_trial(shape: Shape, followed: Followed) -> Step:
-    """It runs before a write to a table within `what_if`."""
+    """The guard that runs before a write to a followed table within `what_if`."""
     message = """
         'within what_if, a write to ' || {followed_title} || ' would undo the updates of the graph '
             || 'before it; write to the table first, or to the table alone'
     """
-    means = "The comparison would take the edges that what_if has changed for the table's changes."
-    return _refuse_difference(shape, followed, "refuse_mixed_trial", means, message)
+    means = "Once what_if has changed the edges, they no longer follow from the table."
+    guard = _refuse_any(differences(shape, followed), "refuse_mixed_trial", means, message)
+    return replace(guard, doubts_client=True)
 
 
-def on_table(shape: Shape, followed: Followed) -> tuple[Step, ...]:
-    """What follows any statement on one of the user's tables."""
+def _reading(select: str, **rows: str) -> str:
+    """The query with a subquery in the place of each relation that is named."""
+    subqueries = {
+        f"all_{name}": fill(f"(\n    {{rows}}\n) AS {name}", rows=each)
+        for name, each in rows.items()
+    }
+    # A subquery may read one of these relations itself, so they are first renamed.
+    renamed = fill(select, **{name: f"{{all_{name}}}" for name in rows})
+    return fill(renamed, **subqueries)
+
+
+def _if_changed_rows_fail(guard: Step, number: int) -> Step:
+    """The guard reads the table, for its message, only if it fails on the changed rows."""
+    changed = (
+        "SELECT *, true AS has_ends, '' AS title, '' AS row_text FROM {_changed} WHERE is_link"
+    )
+    # DuckDB would test a WHERE only after the guard's own conditions. A LIMIT stops the scan.
+    rows = """
+        SELECT * FROM {counted}
+        LIMIT (SELECT CASE WHEN NOT EXISTS (
+            {failing}
+        ) THEN 0 END)
+    """
+    rows = fill(
+        rows,
+        counted=f"{{counted_{number}}}",
+        failing=_reading(guard.select, counted=changed),
+    )
+    return replace(guard, select=_reading(guard.select, counted=rows))
+
+
+def on_table(shape: Shape, followed: Followed, number: int) -> tuple[Step, ...]:
+    """The steps after any statement on the followed table of this number."""
+    steps = [*bucketing.find_changes(shape, followed, number)]
+    if any(rows.place == followed.tables[number] for rows in followed.links):
+        row_guards = guards_of_rows(shape, refuses_loops=followed.refuses_loops)
+        steps += [_if_changed_rows_fail(guard, number) for guard in row_guards]
+    whole = compare(shape)
+    select = _reading(
+        whole.select,
+        edge="SELECT * FROM {edge} SEMI JOIN {_changed} USING (source, target)",
+        counted="SELECT * FROM {_copy} SEMI JOIN {_changed} USING (source, target)",
+    )
     message = """
         'a trigger wrote back to ' || {followed_title} || ' during a statement on it, and DuckDB '
             || 'fires no triggers for such a write: make it a statement of its own'
     """
     means = "The steps have seen every change of the table."
-    unseen = _refuse_difference(shape, followed, "refuse_unseen", means, message)
-    row_guards = guards_of_rows(shape, refuses_loops=followed.refuses_loops)
-    return (*row_guards, compare(shape), CLEAR, unseen)
+    unseen = _refuse_any(bucketing.unseen_write(number), "refuse_unseen", means, message)
+    return (
+        *steps,
+        *bucketing.UPDATE_COPY,
+        replace(whole, select=select),
+        CLEAR,
+        bucketing.CLEAR,
+        replace(unseen, kind=Kind.CATALOG, doubts_client=True),
+    )
 
 
 def with_vertices(steps: tuple[Step, ...], followed: Followed) -> tuple[Step, ...]:
     """A vertex comes before its edges, and goes after them."""
     return (ADD_LISTED, *steps, DROP_UNNAMED) if followed.vertices else steps
+
+
+def with_changed_vertices(steps: tuple[Step, ...], followed: Followed) -> tuple[Step, ...]:
+    """The same as `with_vertices`, for only the names in `_changed`."""
+    if not followed.vertices:
+        return steps
+    new = "SELECT source AS name FROM {_changed} WHERE is_new AND NOT is_link"
+    add = _reading(
+        ADD_LISTED.select, listed=new, vertex=f"SELECT name FROM {{vertex}} WHERE name IN ({new})"
+    )
+    old = "SELECT unnest([source, target]) AS name FROM {_changed} WHERE NOT is_new"
+    # A source in the copy is either listed or an end of an edge, so it stays in both cases.
+    drop = _reading(
+        DROP_UNNAMED.select,
+        vertex=old,
+        listed=f"SELECT source AS name FROM {{_copy}}\nWHERE source IN ({old})",
+        edge=f"SELECT source, target FROM {{edge}}\nWHERE target IN ({old})",
+    )
+    return (replace(ADD_LISTED, select=add), *steps, replace(DROP_UNNAMED, select=drop))
+
+
+def refuse_other_rows(shape: Shape, followed: Followed) -> Step:
+    """While the steps write to `edge` and `vertex`, a user's trigger there can do so too."""
+    found = _reading(
+        differences(shape, followed),
+        edge=f"SELECT * FROM {{edge}} WHERE {HAS_USER_TRIGGERS}",
+        vertex=f"SELECT name FROM {{vertex}} WHERE {HAS_USER_TRIGGERS}",
+        counted=f"SELECT * FROM {{_copy}} WHERE {HAS_USER_TRIGGERS}",
+        listed=f"SELECT source AS name FROM {{_copy}} WHERE NOT is_link AND {HAS_USER_TRIGGERS}",
+    )
+    message = f"'a trigger wrote back to the graph, but ' || {POINTER}"
+    return _refuse_any(found, "refuse_other_rows", "Only the steps have written.", message)
 
 
 def _rows(shape: Shape, condition: str, weight: str = "weight") -> str:
@@ -183,6 +265,8 @@ GUARD_VERTEX = Step(
     select=f"""
         SELECT {POINTER} AS message
         FROM {{edge}}
-        WHERE source IN (SELECT name FROM {{deleted}}) OR target IN (SELECT name FROM {{deleted}})
+        WHERE source IN (SELECT name FROM {{deleted}})
+        UNION ALL
+        SELECT {POINTER} FROM {{edge}} WHERE target IN (SELECT name FROM {{deleted}})
     """,
 )

@@ -6,9 +6,11 @@ from itertools import product
 
 from dynfo.backends.duck import comparing, guards, tuning
 from dynfo.backends.duck.blueprint import REFUSAL, DuckBlueprint
-from dynfo.backends.duck.guards import LAST, NOT_ROUTINE, NOT_TRUSTED
+from dynfo.backends.duck.guards import HAS_BUDGET, LAST, NOT_ROUTINE, NOT_TRUSTED
+from dynfo.backends.followed import Followed
 from dynfo.logic import Action, Event, Kind, Macro, Relation, Step, View, fill
 from dynfo.logic.model import EDGE_EVENTS
+from dynfo.programs.budget import BUDGET
 from dynfo.programs.full_program import FullPlan
 from dynfo.programs.universe.edges import remove_edges
 
@@ -34,9 +36,10 @@ def create_table(relation: Relation) -> str:
     if not relation.scratch:
         return create + ")"
     rows = f"* EXCLUDE (padding) FROM {table} WHERE NOT padding"
-    if tuning.is_read_without_repeats(
-        relation
-    ):  # A routine statement gives no repeats, and DuckDB drops a branch.
+    if relation == BUDGET:
+        rows += f" AND getvariable('{HAS_BUDGET}') IS NOT NULL"
+    if tuning.is_read_without_repeats(relation):
+        # A routine statement gives no repeats, and DuckDB drops the branch that is not needed.
         rows = f"DISTINCT {rows} AND {NOT_ROUTINE}\nUNION ALL SELECT {rows} AND NOT {NOT_ROUTINE}"
     return (
         f"{create}, padding BOOLEAN DEFAULT false);\n"
@@ -95,7 +98,9 @@ def dml(step: Step) -> str:
 
 @dataclass(frozen=True)
 class Trigger:
-    """One on another table than that of its event does not read the statement's rows."""
+    """A step as a trigger. If it is `elsewhere`, on another table than its event's, it is not
+    given the statement's rows.
+    """
 
     name: str
     event: Event
@@ -135,7 +140,7 @@ def _chain(
 
 
 def triggers(plan: FullPlan) -> Iterator[Trigger]:
-    """Those of a graph whose own tables are written to."""
+    """The triggers of a graph that follows no table."""
     for event, steps in plan.steps.items():
         yield from _chain(event, guards.around(event, steps, plan.shape))
 
@@ -147,18 +152,13 @@ def triggers_of(blueprint: DuckBlueprint, *, is_in_what_if: bool = False) -> Ite
         yield from triggers(plan)
     if not followed:
         return
-    on_table = comparing.on_table(shape, followed)
-    if is_in_what_if:
-        # Each write runs the steps on `edge`, and no one of them is the whole change.
-        steps = (*comparing.write_edges(shape), *comparing.forgetting(plan))
-    else:
-        steps, on_table = (
-            comparing.on_difference(plan),
-            (guards.refuse_early_readers(plan), *on_table),
-        )
+    yield from _chain(
+        Event.EDGE_INSERT,
+        _on_difference(plan, followed, is_in_what_if=is_in_what_if),
+        table_name(comparing.DIFFERENCE),
+    )
+    if not is_in_what_if:
         yield from _on_own_tables(plan, lists_vertices=bool(followed.vertices))
-    steps = (guards.session_guard(Event.EDGE_INSERT), *comparing.with_vertices(steps, followed))
-    yield from _chain(Event.EDGE_INSERT, steps, table_name(comparing.DIFFERENCE))
     for number, event in product(range(len(followed.tables)), EDGE_EVENTS):
         table = f"{FOLLOWED}{number}"
         if is_in_what_if:
@@ -166,11 +166,25 @@ def triggers_of(blueprint: DuckBlueprint, *, is_in_what_if: bool = False) -> Ite
             yield Trigger(
                 name, event, comparing.refuse_mixed_trial(shape, followed), table, "BEFORE"
             )
-        yield from _chain(event, on_table, table, blueprint.follower)
+        steps = comparing.on_table(shape, followed, number)
+        yield from _chain(event, steps, table, blueprint.follower)
+
+
+def _on_difference(plan: FullPlan, followed: Followed, *, is_in_what_if: bool) -> list[Step]:
+    steps = [guards.session_guard(Event.EDGE_INSERT), guards.FIND_USER_TRIGGERS]
+    if is_in_what_if:
+        # Each write runs the steps on `edge`, and no one of them is the whole change.
+        writes = (*comparing.write_edges(plan.shape), *comparing.forgetting(plan))
+        steps += comparing.with_changed_vertices(writes, followed)
+    else:
+        steps.append(guards.refuse_early_readers(plan))
+        steps += comparing.with_changed_vertices(comparing.on_difference(plan), followed)
+        steps.append(comparing.refuse_other_rows(plan.shape, followed))
+    return [*steps, guards.CLEAR_USER_TRIGGERS]
 
 
 def _on_own_tables(plan: FullPlan, *, lists_vertices: bool) -> Iterator[Trigger]:
-    """Those of a followed graph on `vertex` and `edge`."""
+    """The triggers of a followed graph on `vertex` and `edge`."""
     removal = remove_edges(plan.shape).name
     for event, steps in plan.steps.items():
         if event in EDGE_EVENTS:

@@ -42,9 +42,9 @@ class DuckEngine:
         writing.write_batch(self.store, edits, names, strategy, self._costs)
 
     def tidy(self, changes: Changes | None = None) -> None:
-        """A transaction of its own, after the update: it would be wasted on one that rolls back.
+        """Reorganise storage after an update has committed, in a transaction of its own.
 
-        What keeps it from running now leaves it for the next time.
+        If that cannot be done now, a later call does it.
         """
         hooks = [program.tidy for program in self.store.programs if program.tidy]
         if LEVEL in self.store.blueprint.relations:
@@ -78,7 +78,7 @@ class DuckEngine:
             return oracle.check(DuckSource(connection), self.store.name)
 
     def bring_up_to_date(self, *, is_new: bool, is_read_only: bool) -> None:
-        """What opening does. A file that is open read-only must be right as it is."""
+        """Upgrade or repair a graph on opening it. A read-only one must be right as it is."""
         if not is_read_only:
             self._refresh(macros=is_new, compares=is_new)
             return
@@ -100,6 +100,8 @@ class DuckEngine:
             if found.is_right and not (compares and following.is_behind(store)):
                 if not found.is_current:
                     repairing.upgrade(store, found.parts)
+                elif compares:
+                    following.mend_copy(store)
                 writing.settle(store)
                 programs = states.refresh(store)
             else:

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 
 from dynfo.backends import followed as described
 from dynfo.backends.blueprint import identifier
-from dynfo.backends.duck import comparing, conditions, ddl, followed_rows, overlap
+from dynfo.backends.duck import bucketing, comparing, conditions, ddl, followed_rows, overlap
 from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.backends.duck.session import Session
 from dynfo.backends.duck.store import DuckStore
@@ -173,6 +173,25 @@ def catch_up(store: DuckStore, followed: Followed) -> None:
     steps = (comparing.compare(store.shape), *comparing.write_edges(store.shape), comparing.CLEAR)
     for step in comparing.with_vertices(steps, followed):
         store.write(ddl.dml(step))
+    copy_tables(store)
+
+
+def copy_tables(store: DuckStore) -> None:
+    """Make the copy of the followed tables anew, if there are any. No triggers may exist."""
+    if followed := store.blueprint.followed:
+        store.recreate([bucketing.COPY, bucketing.buckets(followed)])
+        for number in range(len(followed.tables)):
+            for step in bucketing.copy_table(store.shape, followed, number):
+                store.write(ddl.dml(step))
+
+
+def mend_copy(store: DuckStore) -> None:
+    """The sums of hashes go out of date with a column's type, and perhaps with DuckDB's version."""
+    followed = store.blueprint.followed
+    numbers = range(len(followed.tables)) if followed and not store.is_in_what_if else ()
+    if any(store.rows(bucketing.unseen_write(number)) for number in numbers):
+        with store.without_triggers():
+            copy_tables(store)
 
 
 def summary(store: DuckStore) -> Following | None:

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 from dynfo.backends.blueprint import literal
 from dynfo.backends.duck.shadowing import IS_OPERATOR_REPLACED
-from dynfo.logic import Action, Event, Kind, Shape, Step, fill
+from dynfo.logic import Action, Event, Kind, Relation, Shape, Step, fill
 from dynfo.programs import lengths
 from dynfo.programs.full_program import FullPlan
 from dynfo.programs.universe.guards import BAD_EDGES, BAD_VERTICES
 
-# Around a statement of its own the driver sets the second to the graph's name, and around a routine
-# one also the first to its transaction's id. They are constants when a statement is bound, so
-# DuckDB drops the steps that would be idle before planning.
+# Around each of its statements the driver sets ROUTINE_GRAPH to the graph's name. Around a routine
+# statement it also sets ROUTINE to the transaction's id. Variables are constants when a statement
+# is bound, so DuckDB drops the steps that would be idle before it plans them.
 ROUTINE, ROUTINE_GRAPH = "dynfo_routine", "dynfo_graph"
 NOT_BY_DRIVER = f"getvariable('{ROUTINE_GRAPH}') IS DISTINCT FROM {{graph}}"
 NOT_ROUTINE = f"(getvariable('{ROUTINE}') IS NULL OR {NOT_BY_DRIVER})"
@@ -25,6 +25,28 @@ HAS_BUDGET = "dynfo_budget"
 # Triggers fire in order of name, and no character sorts after this one.
 LAST = "\U0010ffff"
 IS_OURS = f"starts_with(ltrim(trigger_name, '{LAST}'), 'dynfo_')"
+
+USER_TRIGGER = Relation(
+    "_user_trigger",
+    "The triggers of others on the graph's tables, during a statement on a followed table.",
+    "trigger_name VARCHAR, trigger_oid BIGINT, schema_oid BIGINT, table_name VARCHAR",
+    scratch=True,
+)
+# DuckDB stops a scan at once when such a condition is false.
+HAS_USER_TRIGGERS = "EXISTS (SELECT 1 FROM {_user_trigger})"
+FIND_USER_TRIGGERS = Step(
+    name="find_user_triggers",
+    means="Only these could write to the graph between the steps, which costly guards look for.",
+    action=Action.INSERT,
+    target=USER_TRIGGER,
+    kind=Kind.CATALOG,
+    select=f"""
+        SELECT trigger_name, trigger_oid, schema_oid, table_name FROM duckdb_triggers()
+        WHERE database_name = current_database() AND schema_name = {{graph}}
+            AND (NOT {IS_OURS} OR starts_with(trigger_name, 'dynfo_for_'))
+    """,
+)
+CLEAR_USER_TRIGGERS = Step("clear_triggers", "Scratch is left empty.", Action.CLEAR, USER_TRIGGER)
 
 _REPEATED_VERTICES = """
     SELECT 'the vertex ' || name || ' would be there twice'
@@ -46,11 +68,11 @@ def around(event: Event, steps: tuple[Step, ...], shape: Shape) -> list[Step]:
                 guarded.append(_ambiguous_update(shape))
         else:
             guarded.append(step)
-    return [*guarded, UNSEEN_VERTICES if event.table == "vertex" else unseen_edges(shape)]
+    return [*guarded, unseen_vertices(shape) if event.table == "vertex" else unseen_edges(shape)]
 
 
 def _also_refusing(guard: Step, select: str) -> Step:
-    """One trigger costs less than two."""
+    """Two guards as one step, since one trigger costs less than two."""
     return replace(guard, select=fill("{one}\nUNION ALL\n{two}", one=guard.select, two=select))
 
 
@@ -91,7 +113,7 @@ def _ambiguous_update(shape: Shape) -> Step:
 
 
 def session_guard(event: Event) -> Step:
-    """Its conditions are constants too, so it costs a routine update next to nothing."""
+    """Refuses unfit settings. Its conditions are constants, so it costs next to nothing."""
     select = f"""
         SELECT 'an update was cut short; run RESET VARIABLE {ROUTINE} first' AS message
         WHERE getvariable('{ROUTINE}') <> txid_current()
@@ -121,11 +143,10 @@ _REFUSE_EARLY_READERS = Step(
         SELECT 'the trigger ' || trigger_name || ' on edge would read the answers from before this '
             || 'statement. Create it on the table ' || {{followed_title}}
             || ' instead, with a name that sorts after dynfo_' AS message
-        FROM duckdb_triggers() AS theirs
+        FROM {{_user_trigger}} AS theirs
         JOIN duckdb_dependencies() ON refobjid = trigger_oid
         JOIN duckdb_tables() AS used ON objid = used.table_oid
-        WHERE theirs.database_name = current_database() AND NOT {IS_OURS}
-            AND theirs.schema_name = {{graph}} AND theirs.table_name = 'edge'
+        WHERE NOT {IS_OURS} AND theirs.table_name = 'edge'
             AND used.schema_oid = theirs.schema_oid AND used.table_name IN ({{maintained}})
     """,
 )
@@ -164,15 +185,18 @@ def _unseen(table: str, rows: str, key: str) -> Step:
     )
 
 
-UNSEEN_VERTICES = _unseen(
-    "vertex",
+def unseen_vertices(shape: Shape) -> Step:
+    rows = """
+        SELECT universe.id, 1 AS sign FROM {vertex} LEFT JOIN {universe} USING (name)
+        UNION ALL
+        SELECT id, -1 FROM {_live}
     """
-    SELECT universe.id, 1 AS sign FROM {vertex} LEFT JOIN {universe} USING (name)
-    UNION ALL
-    SELECT id, -1 FROM {_live}
-    """,
-    key="id",
-)
+    if shape.followed:  # The steps' own writes need this guard only beside a user's trigger.
+        is_needed = f"{HAS_USER_TRIGGERS} OR NOT EXISTS (SELECT 1 FROM {{_difference}})"
+        subquery = "(SELECT * FROM {{{0}}} WHERE EXISTS (SELECT 1 WHERE {1})) AS {0}"
+        names = ("vertex", "universe", "_live")
+        rows = fill(rows, **{name: subquery.format(name, is_needed) for name in names})
+    return _unseen("vertex", rows, key="id")
 
 
 def unseen_edges(shape: Shape) -> Step:

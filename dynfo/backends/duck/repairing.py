@@ -6,6 +6,7 @@ from dynfo.backends.duck import building, ddl, following, installation, migratio
 from dynfo.backends.duck.store import DuckStore
 from dynfo.backends.record import Part, is_whole
 from dynfo.errors import StorageError
+from dynfo.formats.graph_data import counted
 from dynfo.programs.lengths import MAX_WEIGHT
 from dynfo.programs.universe.relations import LIVE, UNIVERSE, VERTICES, latest
 
@@ -53,12 +54,13 @@ class Inspection:
 
 
 def upgrade(store: DuckStore, before: set[Part]) -> None:
-    """Put this release's steps in the place of an earlier one's. What is maintained stays."""
+    """Replace an earlier release's steps by this one's, and keep the maintained rows."""
     store.session.require_exact_names()
     with store.without_triggers(unchecked=True):
         _drop_retired(store, before)
         store.recreate([LIVE, *(r for r in store.blueprint.relations if r.scratch)])
         store.write(f"INSERT INTO {{_live}} SELECT id FROM {VERTICES} ORDER BY id")
+        following.copy_tables(store)
         store.create_readers()
 
 
@@ -71,7 +73,7 @@ def _drop_retired(store: DuckStore, before: set[Part]) -> None:
 
 
 def repair(store: DuckStore, before: set[Part], *, compact: bool = False) -> list[str]:
-    """Trust `edge` and `vertex` alone, or the followed table: triggers may have been missing."""
+    """Rebuild from `edge` and `vertex`, or the followed tables. Triggers may have been lost."""
     store.session.require_exact_names()
     if store.blueprint.followed:
         following.check_tables(store, store.blueprint.followed)
@@ -101,7 +103,7 @@ def repair(store: DuckStore, before: set[Part], *, compact: bool = False) -> lis
         store.write("UPDATE {program} SET state = 'holds', reason = NULL, witness = NULL")
         building.rebuild(store)
     return [
-        f"Merged {count - 1:,} exact repeat{'s' * (count > 2)} of the {table} {_shown(names)} "
+        f"Merged {counted(count - 1, 'exact repeat')} of the {table} {_shown(names)} "
         f"in the graph {store.name!r}."
         for table, found in repeats.items()
         for count, *names in found

@@ -86,8 +86,19 @@ def tuned_plan(names: tuple[str, ...], layout: Layout, shape: Shape, own: Stored
         if is_small:  # Such a graph cannot have too many pairs.
             steps[event] = tuple(step for step in listed if step.name != refuse_pairs(shape).name)
         else:
+            listed = tuple(_without_idle_scan(step, shape) for step in listed)
             steps[event] = tuple(s for step in listed for s in _for_tiles(step, event, shape))
     return replace(plan, readers=readers, steps=steps)
+
+
+def _without_idle_scan(step: Step, shape: Shape) -> Step:
+    """DuckDB hashes all of `arc` for this guard's search, even if it has no vertex to start from.
+    A followed graph would pay for that in each statement, as any of them may add edges.
+    """
+    if not shape.followed or step.name != refuse_pairs(shape).name:
+        return step
+    arcs = "(SELECT * FROM {arc} LIMIT (SELECT CASE WHEN count(*) = 0 THEN 0 END FROM sample))"
+    return replace(step, select=fill(step.select, arc=f"{arcs} AS arc"))
 
 
 def _for_tiles(step: Step, event: Event, shape: Shape) -> tuple[Step, ...]:
