@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import Any, TypeVar
 
 import networkx as nx
@@ -76,6 +76,12 @@ def seconds(action: Callable[..., object], *arguments: Any) -> float:
     start = perf_counter()
     action(*arguments)
     return perf_counter() - start
+
+
+def cpu(action: Callable[..., object], *arguments: Any) -> float:
+    start = process_time()
+    action(*arguments)
+    return process_time() - start
 
 
 def median_seconds(action: Callable[[], object], repeats: int) -> float:

@@ -17,7 +17,7 @@ import numpy as np
 
 import dynfo
 from benchmarks import common, mixed
-from benchmarks.common import Target, apart, ms, print_table, seconds, spread
+from benchmarks.common import Target, apart, cpu, ms, print_table, seconds, spread
 from benchmarks.mixed import KINDS, Update
 
 _UP = "SELECT v, y, l + 1 FROM {rows} JOIN arc USING (x)"
@@ -243,6 +243,40 @@ def following(folder: Path, count: int | None) -> list[Run]:
     return [followed, direct]
 
 
+def _followed_paths(db: dynfo.Database, rows: int, *, lists_vertices: bool) -> Run:
+    """Paths of three edges each. The rows are shuffled, so that their order is no help."""
+    db.sql(
+        "CREATE TABLE links AS SELECT id, id + id // 3 AS source, id + id // 3 + 1 AS target "
+        f"FROM range({rows}) AS numbers(id) ORDER BY hash(id)"
+    )
+    vertices = ("links", "source") if lists_vertices else None
+    follow = partial(db.follow, "g", "links", vertices=vertices, layout="views")
+    return Run(f"{rows:,} followed rows{', with vertices' if vertices else ''}", seconds(follow))
+
+
+def large_table(folder: Path, count: int | None, *, lists_vertices: bool) -> list[Run]:
+    """Deleting one row by raw SQL, in a small and in a large table. These times are of the CPU."""
+    with common.database() as (few, _), common.database() as (many, _):
+        small = _followed_paths(few, 3_000, lists_vertices=lists_vertices)
+        large = _followed_paths(many, 2_500_000, lists_vertices=lists_vertices)
+        rows = random.Random(1).sample(range(3_000), count or 15)
+        for row in rows:
+            for run, db in ((small, few), (large, many)):
+                delete = f"DELETE FROM links WHERE id = {row}"
+                run.by_kind["delete"].append(cpu(db.connection.execute, delete))
+        growth = median(large.times) / median(small.times)
+        large.aim("median delete of a row, against 3,000 rows", 3, growth, at_most=True)
+        common.require_clean(few.graph("g"))
+        # The oracle would take many minutes here, so the large graph is held to its paths.
+        for row in rows:
+            ends = row + row // 3, row + row // 3 + 1
+            if many.sql("SELECT g.reaches(?, ?)", ends).fetchall() != [(False,)]:
+                raise SystemExit(f"the edge {ends} is still there")
+        if many.graph("g").number_of_edges() != 2_500_000 - len(rows):
+            raise SystemExit("the graph has lost other edges")
+    return [small, large]
+
+
 PARTS: dict[str, Callable[[Path, int | None], list[Run]]] = {
     "tata": partial(weights, "tata-backbone", "tables"),
     "ways": partial(weights, "helsinki-ways", "views"),
@@ -253,6 +287,8 @@ PARTS: dict[str, Callable[[Path, int | None], list[Run]]] = {
     "flights": partial(cycles, "openflights-routes"),
     "components": components,
     "following": following,
+    "large-table": partial(large_table, lists_vertices=False),
+    "large-table-vertices": partial(large_table, lists_vertices=True),
 }
 
 

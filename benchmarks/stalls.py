@@ -9,14 +9,14 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from statistics import median
-from time import perf_counter, process_time
+from time import perf_counter
 from typing import Any, NamedTuple
 
 import networkx as nx
 
 import dynfo
 from benchmarks import common
-from benchmarks.common import Target, ms
+from benchmarks.common import Target, cpu, ms
 
 DRIVE, DEBIAN = "helsinki-drive.csv", "debian-depends.csv.gz"
 # Each file with its column of weights, and whether it is directed.
@@ -39,12 +39,6 @@ class Line(NamedTuple):
     def row(self) -> list[str]:
         target = Target(self.what, self.goal, self.seconds / self.base, at_most=True).row()
         return [self.what, ms(self.seconds), f"{self.beside}: {ms(self.base)}", *target[1:]]
-
-
-def cpu(action: Callable[..., object], *arguments: Any) -> float:
-    start = process_time()
-    action(*arguments)
-    return process_time() - start
 
 
 def _tried(db: dynfo.Database, run: Callable[[str], object], statements: Sequence[str]) -> float:
