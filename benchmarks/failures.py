@@ -2,6 +2,7 @@
 
 import argparse
 import random
+from functools import partial
 from pathlib import Path
 from statistics import mean
 from time import perf_counter
@@ -29,6 +30,20 @@ def _rank(graph: nx.Graph) -> tuple[list[Row], float, float, float]:
             time = perf_counter() - start
             one = mean(seconds(g.impact, *row[:2]) for row in random.Random(1).sample(rows, 20))
     return rows, time, one, common.peak_gigabytes()
+
+
+def _rank_rows(graph: nx.Graph) -> list[float]:
+    """The times to rank a followed table by edge, by id and by duct.
+
+    Every tenth link is doubled, and a duct holds three links that are drawn at random.
+    """
+    links = [*graph.edges, *list(graph.edges)[::10]]
+    random.Random(1).shuffle(links)
+    values = ", ".join(f"({n}, {a}, {b}, {n // 3})" for n, (a, b) in enumerate(links))
+    with common.database() as (db, _):
+        db.sql(f"CREATE TABLE links AS FROM (VALUES {values}) AS given(id, source, target, duct)")
+        g = db.follow("g", "links", maintain=[])
+        return [seconds(partial(g.critical_edges, by=by)) for by in (None, "id", "duct")]
 
 
 def _recompute(graph: nx.Graph, sample: list[Row]) -> float:
@@ -62,7 +77,13 @@ def main() -> None:
         ["links", "ranking, ms", "mean impact, ms", "rustworkx for one link, ms"],
         [[f"{len(rows):,}", ms(time), ms(one), ms(each)]],
     )
+    by_edge, by_id, by_duct = apart(_rank_rows, graph)
+    print_table(
+        ["followed table: by edge, ms", "by id, ms", "by duct, ms"],
+        [[ms(by_edge), ms(by_id), ms(by_duct)]],
+    )
     targets = [
+        Target("ranking by id, against that by edge", 2, by_id / by_edge, at_most=True),
         Target("ranking, against a recompute for each link", 20, each * len(rows) / time),
         Target("memory, with the load", 2, gigabytes, at_most=True, unit=" GB"),
     ]

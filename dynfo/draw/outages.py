@@ -1,8 +1,10 @@
 """Pictures of what a failure would do."""
 
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, pairwise
-from typing import Any, Unpack
+from textwrap import shorten
+from typing import Any, Protocol, Unpack
 
 import networkx as nx
 
@@ -13,70 +15,143 @@ from dynfo.draw.subject import Failure, Subject
 from dynfo.errors import InvalidInput
 from dynfo.formats import Name
 from dynfo.formats.graph_data import counted
+from dynfo.formats.writers import visible
 
 MAX_RANKED = 15
 _MAX_IN_FOCUS = 60  # Up to this many cut-off vertices are all kept in view.
+_CONDITION_LENGTH = 50
+
+_FailedEdges = Sequence[tuple[Name, Name, float | None]]  # each with its new weight, if it stays
+
+
+class _Impact(Failure, Protocol):
+    @property
+    def _failed_edges(self) -> _FailedEdges: ...
+
+
+class _Ranking(Protocol):
+    def __iter__(self) -> Iterator[Any]: ...
+    @property
+    def _failed_edges(self) -> Sequence[_FailedEdges]: ...
+
+
+class _Failing(Subject, Protocol):
+    """A graph whose rows can fail too."""
+
+    def impact(
+        self,
+        source: Name | None,
+        target: Name | None,
+        *,
+        where: str | None = None,
+        demand: str | None = None,
+    ) -> _Impact: ...
+
+    def critical_edges(
+        self, limit: int, *, by: str | None = None, demand: str | None = None
+    ) -> _Ranking: ...
 
 
 def impact(
-    graph: Subject, source: Name, target: Name | None = None, **placing: Unpack[Placing]
+    graph: _Failing,
+    source: Name | None = None,
+    target: Name | None = None,
+    *,
+    where: str | None = None,
+    demand: str | None = None,
+    **placing: Unpack[Placing],
 ) -> Picture:
     """The vertices that are cut off, or have longer paths, if the edge `source`-`target` fails.
 
-    Without `target`, the vertex `source` fails. The graph is not changed.
+    Without `target`, the vertex `source` fails. `where` and `demand` are as for `Graph.impact`.
+    The graph is not changed.
     """
     scene = Scene(graph, **placing)
-    network, failure = scene.network, graph.impact(source, target)
-    rest, detour = network.copy(), []
-    if target is None:
-        neighbours = list(dict.fromkeys(nx.to_undirected(network)[source]))
-        cut = [edge for edge in network.edges if source in edge]
-        ends, what = [source], label(source)
-        rest.remove_node(source)
-    else:
-        ends, cut, neighbours = [source, target], [(source, target)], []
-        what = _link(network, source, target)
+    network, failure = scene.network, graph.impact(source, target, where=where, demand=demand)
+    vertex = source if target is None else None
+    rest, detour, neighbours, lengthened = network.copy(), [], [], []
+    if vertex is not None:
+        neighbours = list(dict.fromkeys(nx.to_undirected(network)[vertex]))
+        cut = [edge for edge in network.edges if vertex in edge]
+        ends, title = [vertex], f"If {label(vertex)} fails"
+        rest.remove_node(vertex)
+    elif source is not None and target is not None:
+        ends, cut = [source, target], [(source, target)]
+        title = f"If {_link(network, source, target)} fails"
         rest.remove_edge(source, target)
         with suppress(nx.NetworkXNoPath):
             detour = nx.shortest_path(rest, source, target, weight="weight")
-    unreachable = _cut_off(rest, failure)
-    groups = [group for group in (neighbours, unreachable) if len(group) <= _MAX_IN_FOCUS]
-    named = [*detour, *chain.from_iterable(groups)]
-    scene.frame(f"If {what} fails", str(failure), ends + named)
+    else:
+        cut = [(a, b) for a, b, weight in failure._failed_edges if weight is None]
+        lengthened = [(a, b) for a, b, weight in failure._failed_edges if weight is not None]
+        ends = _few([*dict.fromkeys(chain(*cut, *lengthened))])
+        title = f"If the rows where {_condition(where)} fail"
+        rest.remove_edges_from(cut)
+    unreachable = _cut_off(rest, failure, has_volumes=demand is not None)
+    named = [*detour, *_few(neighbours), *_few(unreachable)]
+    scene.frame(title, str(failure), ends + named)
     scene.edges(rest.edges)
     scene.edges(pairwise(detour), BLUE, 3)
+    scene.edges(lengthened, BLUE, 3, ":")
     scene.edges(cut, RED, 3, ":")
-    colours, keys = _detour_colours(failure, set(unreachable))
-    fills = colours | dict.fromkeys(unreachable, RED) | ({source: INK} if target is None else {})
+    colours, keys = _detour_colours(failure, set(unreachable), has_volumes=demand is not None)
+    fills = colours | dict.fromkeys(unreachable, RED) | ({} if vertex is None else {vertex: INK})
     scene.vertices(fills, ends, named)
     if unreachable:
-        keys.insert(0, ("loses a path" if network.is_directed() else "cut off", RED, "o"))
+        is_apart = not network.is_directed() and demand is None
+        keys.insert(0, ("cut off" if is_apart else "loses a path", RED, "o"))
         keys += [] if colours else [("the rest", PALE, "o")]
     if detour:
         keys.insert(0, ("detour", BLUE, "-"))
-    if target is None:
-        scene.panel.cross(source, INK)
-    failed = ("failed", INK, "X") if target is None else ("failed link", RED, ":")
-    scene.picture.legend(failed, *keys)
+    if lengthened:
+        keys.insert(0, ("gets longer", BLUE, ":"))
+    if vertex is not None:
+        scene.panel.cross(vertex, INK)
+        keys.insert(0, ("failed", INK, "X"))
+    elif cut:
+        keys.insert(0, ("failed link", RED, ":"))
+    scene.picture.legend(*keys)
     return scene.labelled()
 
 
-def critical(graph: Subject, limit: int = 5, **placing: Unpack[Placing]) -> Picture:
-    """The links whose failure would hurt most, numbered, above a table of what each would do."""
+def critical(
+    graph: _Failing,
+    limit: int = 5,
+    *,
+    by: str | None = None,
+    demand: str | None = None,
+    **placing: Unpack[Placing],
+) -> Picture:
+    """The links whose failure would hurt most, numbered, above a table of what each would do.
+
+    `by` and `demand` are as for `Graph.critical_edges`.
+    """
     if not 1 <= limit <= MAX_RANKED:
         raise InvalidInput(f"a picture ranks 1 to {MAX_RANKED} links, not {limit!r}")
     scene = Scene(graph, **placing)
-    network = scene.network
-    ranking = [row for row in graph.critical_edges(limit) if row[2] or row[3]]
-    links = {(a, b): RED if cut_off else BLUE for a, b, cut_off, _ in ranking}
+    network, ranking = scene.network, graph.critical_edges(limit, by=by, demand=demand)
+    table, links = [], {}
+    ranks: dict[tuple[Name, Name], int] = {}
+    for rank, (*failed, cut_off, longer) in enumerate(ranking, 1):
+        if not cut_off and not longer:
+            break
+        name = _link(network, *failed) if by is None else label(failed[0])
+        table.append((str(rank), name, number(cut_off), number(longer)))
+        for a, b, *_ in [failed] if by is None else ranking._failed_edges[rank - 1]:
+            links[a, b] = RED if cut_off else BLUE
+            if ranks.get((b, a)) != rank:  # The two ways of a link share one number.
+                ranks[a, b] = rank
+    if not table:
+        caption = "No failure of a link changes a distance."
+    elif by is None:
+        caption = f"The worst {len(table)} of {counted(network.size(), 'link')}, "
+        caption += "failing one at a time."
+    else:
+        caption = f"The worst {len(table)} by {label(by)}. The rows with one value fail together."
+    if table:
+        unit, what = "pairs" if demand is None else "volume", "link" if by is None else label(by)
+        table.insert(0, ("", what, f"{unit} cut off", f"{unit} with further to go"))
     ends = [name for link in links for name in link]
-    table = [("", "link", "pairs cut off", "pairs with further to go")] if ranking else []
-    table += [
-        (str(rank), _link(network, a, b), number(cut_off), number(longer))
-        for rank, (a, b, cut_off, longer) in enumerate(ranking, 1)
-    ]
-    caption = f"The worst {len(links)} of {counted(network.size(), 'link')}, failing one at a time."
-    caption = caption if links else "No failure of a link changes a distance."
     scene.frame("The failures that hurt most", caption, ends, table)
     scene.edges(network.edges)
     keys = []
@@ -85,8 +160,8 @@ def critical(graph: Subject, limit: int = 5, **placing: Unpack[Placing]) -> Pict
             scene.edges(chosen, colour, 4)
             keys.append((text, colour, "-"))
     scene.vertices(dict.fromkeys(ends, "white"), named=ends)
-    for rank, (link, colour) in enumerate(links.items(), 1):
-        badge = {"boxstyle": "circle,pad=0.25", "fc": colour, "lw": 0}
+    for link, rank in ranks.items():
+        badge = {"boxstyle": "circle,pad=0.25", "fc": links[link], "lw": 0}
         scene.panel.write_on(
             link, str(rank), required=True, color="white", weight="bold", bbox=badge
         )
@@ -94,21 +169,30 @@ def critical(graph: Subject, limit: int = 5, **placing: Unpack[Placing]) -> Pict
     return scene.labelled(weights=False)
 
 
+def _few(names: list[Name]) -> list[Name]:
+    return names if len(names) <= _MAX_IN_FOCUS else []
+
+
+def _condition(where: str | None) -> str:
+    """One short line, without the control characters that SVG cannot hold."""
+    return shorten(visible(" ".join(str(where).split())), _CONDITION_LENGTH, placeholder="…")
+
+
 def _link(network: nx.Graph, source: Name, target: Name) -> str:
     return f"{label(source)} {'→' if network.is_directed() else '–'} {label(target)}"
 
 
-def _cut_off(rest: nx.Graph, failure: Failure) -> list[Name]:
-    """The vertices that lose a path. In an undirected graph, the largest part does not count."""
+def _cut_off(rest: nx.Graph, failure: Failure, *, has_volumes: bool) -> list[Name]:
+    """The vertices that lose a path. Without directions or demand, the largest part is left out."""
     losers = [name for name, lost, _, _ in failure if lost]
-    if rest.is_directed() or not losers:
+    if rest.is_directed() or has_volumes or not losers:
         return losers
     main = nx.node_connected_component(rest, losers[-1])
     return [name for name in losers if name not in main]
 
 
 def _detour_colours(
-    failure: Failure, cut_off: set[Name]
+    failure: Failure, cut_off: set[Name], *, has_volumes: bool
 ) -> tuple[dict[Name, Any], list[tuple[str, Any, str]]]:
     """A colour for each vertex with longer paths, and legend entries for the two extremes."""
     counts = {name: further for name, _, further, _ in failure if further and name not in cut_off}
@@ -116,9 +200,14 @@ def _detour_colours(
         return {}, []
     most, least = max(counts.values()), min(counts.values())
 
-    def colour(count: int) -> Any:
+    def colour(count: float) -> Any:
         # Orange would be too close to the red of the vertices that are cut off.
         return shade("Purples" if cut_off else "Oranges", 0.3 + 0.55 * count / most)
 
-    keys = [(f"further from {counted(n, 'other')}", colour(n), "o") for n in {most: 0, least: 0}]
+    def text(count: float) -> str:
+        if has_volumes:
+            return f"a volume of {number(count)} goes further"
+        return f"further from {counted(int(count), 'other')}"
+
+    keys = [(text(count), colour(count), "o") for count in dict.fromkeys([most, least])]
     return {name: colour(count) for name, count in counts.items()}, keys

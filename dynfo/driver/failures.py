@@ -1,142 +1,126 @@
-"""What a failure would do, and which would hurt most. Both only read `edge` and `universe`."""
+"""The answers about failures: the impact of one, and a ranking of all."""
 
-from collections.abc import Iterator
-from contextlib import closing
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dynfo.backends.store import Store
-from dynfo.errors import InvalidInput, NotFound
+from dynfo.driver.demand import Traffic
 from dynfo.formats import Name
 from dynfo.formats.graph_data import counted
-from dynfo.programs.universe import reading
 from dynfo.tabular import Tabular
 
 if TYPE_CHECKING:  # SciPy is slow to import.
     from dynfo.programs.distances.failures.detours import Losses
-    from dynfo.programs.distances.failures.network import Network
 
 _MILLION = 10**6
 
+# A number of pairs, which is an int, or with a demand a volume, which may be a float.
+Amount = Any
+# The ends of an edge, and its weight after a failure. An edge that is lost has None.
+FailedEdge = tuple[Name, Name, float | None]
+
 
 class Effect(NamedTuple):
-    """How many vertices one no longer reaches, how many are further, and by how much at most.
+    """How many vertices one no longer reaches, how many are further, and its longest detour.
 
-    In a weighted graph the last is a length.
+    With a demand the first two are volumes. In a weighted graph the last is a length.
     """
 
     name: Name
-    cut_off_from: int
-    further_from: int
+    cut_off_from: Amount
+    further_from: Amount
     extra_hops: float
 
 
 class CriticalEdge(NamedTuple):
     source: Name
     target: Name
-    cut_off: int
-    longer: int
+    cut_off: Amount
+    longer: Amount
 
 
-class Ranking(list[CriticalEdge], Tabular):
-    """Edges as they are stored, with the greatest (cut_off, longer) first."""
-
-    columns = CriticalEdge._fields
-
-    def __str__(self) -> str:
-        if not self:
-            return "No edge is ranked."
-        source, target, cut_off, longer = self[0]
-        if not cut_off and not longer:
-            return "No single failure cuts anyone off, or makes a route longer."
-        harm = [f"cuts off {counted(cut_off, 'pair')}"] if cut_off else []
-        harm += [f"gives {counted(longer, 'pair')} further to go"] if longer else []
-        return f"The link from {source} to {target} matters most: its loss {' and '.join(harm)}."
+class CriticalKey(NamedTuple):
+    key: Any
+    cut_off: Amount
+    longer: Amount
 
 
-@dataclass(frozen=True)
-class Snapshot:
-    """A graph as it was read. Weights are whole numbers of a `unit` that is given in millionths."""
+class Scale(NamedTuple):
+    """How whole numbers are turned back into the lengths and volumes that the user gave."""
 
-    graph: str
-    names: NDArray[Any]  # by id
-    ends: NDArray[np.int32]
-    network: "Network"
     weighted: bool
-    unit: int
-
-    @classmethod
-    def read(cls, store: Store) -> "Snapshot":
-        """Inside a transaction, so that its two queries agree."""
-        from dynfo.programs.distances.failures.network import Network
-
-        shape = store.shape
-        names = reading.names_by_id(store)["name"]
-        a, b, weights = reading.edges_by_id(store).values()
-        ends, unit = np.column_stack([a, b]), int(np.gcd.reduce(weights)) or 1
-        network = Network.of(len(names), ends, weights // unit, shape.directed)
-        return cls(store.name, names, ends, network, shape.weighted, unit)
+    unit: int  # of length, in millionths
+    traffic: Traffic | None
 
     def length(self, units: float) -> float:
         millionths = int(units) * self.unit
         return millionths / _MILLION if millionths % _MILLION else millionths // _MILLION
 
-    def impact(self, a: int, b: int | None = None) -> "Impact":
-        from dynfo.programs.distances.failures import impact
+    def amounts(self, counts: NDArray[Any]) -> list[Amount]:
+        """Numbers of pairs, or with a demand their volumes."""
+        listed: list[int] = counts.tolist()
+        return [self.traffic.volume(count) if self.traffic else count for count in listed]
 
-        with closing(_Bar("Trying the failure")) as bar:
-            if b is None:
-                return Impact(self, impact.of_vertex(self.network, a, bar), is_edge=False)
-            return Impact(self, impact.of_edge(self.network, self._edge(a, b), bar), is_edge=True)
 
-    def _edge(self, a: int, b: int) -> int:
-        network = self.network
-        found = network.edges[(network.tails == a) & (network.heads == b)]
-        if not len(found):
-            source, target = self.names[[a, b]].tolist()
-            link = f"{source!r} {'->' if network.directed else '-'} {target!r}"
-            raise NotFound(f"there is no edge {link} in the graph {self.graph!r}")
-        return int(found[0])
+class Ranking(list[Any], Tabular):
+    """Edges as they are stored, or values of a column, with the greatest (cut_off, longer) first.
 
-    def ranking(self, limit: int | None) -> Ranking:
-        from dynfo.programs.distances.failures.ranking import rank
+    The rows are (source, target, cut_off, longer), or with `by` (key, cut_off, longer).
+    """
 
-        is_count = isinstance(limit, Integral) and not isinstance(limit, bool)
-        if limit is not None and not (is_count and limit >= 0):
-            raise InvalidInput(f"limit is a number of edges, or None for all, not {limit!r}")
-        with closing(_Bar("Ranking")) as bar:
-            cut_off, longer = rank(self.network, bar)
-        order = np.lexsort((-longer, -cut_off))[:limit]
-        columns = *self.names[self.ends[order].T], cut_off[order], longer[order]
-        return Ranking(map(CriticalEdge, *(column.tolist() for column in columns)))
+    columns: Sequence[str] = CriticalEdge._fields
+    _by: str | None = None
+    _has_volumes = False
+    _failed_edges: Sequence[Sequence[FailedEdge]] = ()  # with `by`, those of each row
+
+    def __str__(self) -> str:
+        if not self:
+            return "No edge is ranked." if self._by is None else f"No {self._by} is ranked."
+        *failed, cut_off, longer = self[0]
+        if not cut_off and not longer:
+            if self._has_volumes:
+                return "No single failure cuts off any demand, or makes its route longer."
+            return "No single failure cuts anyone off, or makes a route longer."
+        harm = [f"cuts off {_amount(cut_off, self._has_volumes)}"] if cut_off else []
+        harm += [f"gives {_amount(longer, self._has_volumes)} further to go"] if longer else []
+        what = f"{self._by} {failed[0]}" if self._by else f"link from {failed[0]} to {failed[1]}"
+        return f"The {what} matters most: its loss {' and '.join(harm)}."
 
 
 class Impact(Tabular):
     """`cut_off` pairs lose their path, and `longer` others get a longer one.
 
-    Its rows are `effects`: one for each vertex that loses anything, with the worst hit first.
+    With a demand, both are volumes. Its rows are `effects`: one for each vertex that loses
+    anything, with the worst hit first.
     """
 
-    def __init__(self, graph: Snapshot, losses: "Losses", *, is_edge: bool) -> None:
-        self._graph, self._losses = graph, losses
-        ends = 1 if graph.network.directed else 2
-        self.cut_off = int(losses.cut_off.sum()) // ends
-        self.longer = int(losses.longer.sum()) // ends
+    def __init__(
+        self,
+        names: NDArray[Any],
+        losses: "Losses",
+        scale: Scale,
+        failed_edges: Iterable[FailedEdge],
+        *,
+        directed: bool,
+    ) -> None:
+        self._names, self._losses, self._scale = names, losses, scale
+        self._failed_edges = list(failed_edges)  # A vertex that fails lists none.
+        totals = np.array([losses.cut_off.sum(), losses.longer.sum()])
+        # Without directions, a pair is counted at both of its ends.
+        self.cut_off, self.longer = scale.amounts(totals if directed else totals // 2)
         self._hit = np.flatnonzero(losses.cut_off + losses.longer)
-        self._splits_in_two = is_edge and ends == 2 and self.cut_off > 0
-        self.columns = (*Effect._fields[:3], "extra_length" if graph.weighted else "extra_hops")
+        self._is_bridge = len(self._failed_edges) == 1 and not directed and self.cut_off > 0
+        self.columns = (*Effect._fields[:3], "extra_length" if scale.weighted else "extra_hops")
 
     @cached_property
     def effects(self) -> list[Effect]:
-        losses = self._losses
-        columns = self._graph.names, losses.cut_off, losses.longer, losses.extra
-        names, lost, further, extra = (column[self._hit].tolist() for column in columns)
-        effects = map(Effect, names, lost, further, map(self._graph.length, extra))
+        losses, scale, hit = self._losses, self._scale, self._hit
+        lost, further = scale.amounts(losses.cut_off[hit]), scale.amounts(losses.longer[hit])
+        extra = map(scale.length, losses.extra[hit].tolist())
+        effects = map(Effect, self._names[hit].tolist(), lost, further, extra)
         return sorted(
             effects, key=lambda e: (-e.cut_off_from, -e.further_from, -e.extra_hops, e.name)
         )
@@ -148,38 +132,30 @@ class Impact(Tabular):
         return len(self._hit)
 
     def __repr__(self) -> str:
-        return f"<Impact: {counted(self.cut_off, 'pair')} cut off, {self.longer:,} longer>"
+        lost = _amount(self.cut_off, self._scale.traffic is not None)
+        return f"<Impact: {lost} cut off, {self.longer:,} longer>"
 
     def __str__(self) -> str:
-        if self._splits_in_two:
+        has_volumes = self._scale.traffic is not None
+        if self._is_bridge and not has_volumes:
             many = int(self._losses.cut_off.max())
             few = self.cut_off // many
             who = "1 vertex is" if few == 1 else f"{few:,} vertices are"
             return f"{who} cut off from {counted(many, 'other')}."
-        lost = "1 pair loses its" if self.cut_off == 1 else f"{self.cut_off:,} pairs lose their"
-        lost = f"{lost} path" if self.cut_off else "Nobody is cut off"
+        lost = "No demand is cut off" if has_volumes else "Nobody is cut off"
+        if self.cut_off:
+            verb = "loses its" if has_volumes or self.cut_off == 1 else "lose their"
+            lost = f"{_amount(self.cut_off, has_volumes).capitalize()} {verb} path"
         if not self.longer:
             return f"{lost}, and no route gets longer."
-        pairs = "1 pair has" if self.longer == 1 else f"{self.longer:,} pairs have"
-        most = self._graph.length(self._losses.extra.max())
+        verb = "has" if has_volumes or self.longer == 1 else "have"
+        most = self._scale.length(self._losses.extra.max())
         extra = f"{most:,}" if isinstance(most, int) else f"{most:,.6f}".rstrip("0")
-        extra = extra if self._graph.weighted else counted(int(most), "hop")
-        return f"{lost}; {pairs} further to go, by up to {extra}."
+        extra = extra if self._scale.weighted else counted(int(most), "hop")
+        return (
+            f"{lost}; {_amount(self.longer, has_volumes)} {verb} further to go, by up to {extra}."
+        )
 
 
-class _Bar:
-    """On a terminal, once the work has taken a second."""
-
-    def __init__(self, title: str) -> None:
-        from tqdm import tqdm
-
-        self._bar = tqdm(None, title, 0, leave=False, disable=None, delay=1, unit=" vertices")
-
-    def expect(self, vertices: int) -> None:
-        self._bar.total += vertices
-
-    def advance(self, vertices: int) -> None:
-        self._bar.update(vertices)
-
-    def close(self) -> None:
-        self._bar.close()
+def _amount(amount: float, is_volume: bool) -> str:
+    return f"a volume of {amount:,}" if is_volume else counted(int(amount), "pair")

@@ -11,7 +11,7 @@ from dynfo.backends.interface import Strategy as Strategy
 from dynfo.backends.store import Store
 from dynfo.driver import places, views
 from dynfo.driver.draft import NO_WEIGHT, Draft, type_of, unknown_vertex
-from dynfo.driver.failures import Impact, Ranking, Snapshot
+from dynfo.driver.failures import Impact, Ranking
 from dynfo.errors import InvalidInput, warn
 from dynfo.formats import Name, check_name
 from dynfo.labels import LineLabel
@@ -342,17 +342,43 @@ class Graph:
 
     # Failures
 
-    def impact(self, source: Name, target: Name | None = None) -> Impact:
-        """What the loss of an edge, or with one name of a vertex, would do. Nothing changes."""
-        with self._snapshot() as store:
-            ids = self._ids(source) if target is None else self._ids(source, target)
-            graph = Snapshot.read(store)
+    def impact(
+        self,
+        source: Name | None = None,
+        target: Name | None = None,
+        *,
+        where: str | None = None,
+        demand: str | None = None,
+    ) -> Impact:
+        """What the loss of an edge, or with one name of a vertex, would do. Nothing changes.
+
+        Without names, the rows of the followed table that meet the SQL condition `where` fail.
+        `demand` names a table (source, target, volume), and each pair then counts by its volume.
+        """
+        from dynfo.driver.snapshot import Snapshot  # SciPy is slow to import.
+
+        names = [name for name in (source, target) if name is not None]
+        if where is not None and names:
+            raise InvalidInput("give either names or where, not both")
+        if where is None and source is None:
+            raise InvalidInput("impact needs a vertex, the two ends of an edge, or where")
+        with self._snapshot():
+            ids = self._ids(*names) if names else []
+            graph = Snapshot.read(self._engine, where=where, demand=demand)
         return graph.impact(*ids)
 
-    def critical_edges(self, limit: int | None = None) -> Ranking:
-        """Rows (source, target, cut_off, longer) for the loss of each edge, the worst first."""
-        with self._snapshot() as store:
-            graph = Snapshot.read(store)
+    def critical_edges(
+        self, limit: int | None = None, *, by: str | None = None, demand: str | None = None
+    ) -> Ranking:
+        """Rows (source, target, cut_off, longer) for the loss of each edge, the worst first.
+
+        With `by`, the rows of the followed table that share a value in that column fail together,
+        and the result has rows (key, cut_off, longer). `demand` is as for `impact`.
+        """
+        from dynfo.driver.snapshot import Snapshot
+
+        with self._snapshot():
+            graph = Snapshot.read(self._engine, by=by, demand=demand)
         return graph.ranking(limit)
 
     # Classes

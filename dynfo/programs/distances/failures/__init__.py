@@ -1,1 +1,1 @@
-"""What failures would do: one failure, all edges ranked, and the view of the bridges."""
+"""What failures would do: the impact of one, a ranking of all, and the view of the bridges."""

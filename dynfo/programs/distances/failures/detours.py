@@ -1,6 +1,7 @@
 """Counting the pairs between two sides of a failure whose path is lost or longer.
 
-If a pair changes, its old distance is that through the failure: the sum of what the two sides hold.
+If a pair changes, its old path led through the failure. So its old distance is the sum of the
+distances of its two ends to the failure.
 """
 
 from dataclasses import dataclass
@@ -11,8 +12,8 @@ import numpy as np
 from dynfo.programs.distances.failures.network import Integers, Lengths, Mask, Network, Progress
 
 _VISITS_PER_BAND = 2_000_000
-_SOURCES_PER_GATE = 4  # at the least, for gates to be worth it
-_MOST_GATES = 300  # Beyond this, trying each for each pair costs more than a search.
+_SOURCES_PER_GATE = 4  # With fewer, a search from each source is quicker than the gates.
+_MOST_GATES = 300  # With more, trying each gate for each pair costs more than a search.
 _MOST_GATE_LENGTHS = 50_000_000
 _BYTES_IN_CACHE = 200_000
 
@@ -30,7 +31,9 @@ class Side(NamedTuple):
 
 @dataclass(frozen=True)
 class Losses:
-    """For each vertex: how many it has lost, how many are further, and by how much at most."""
+    """For each vertex: how many others it no longer reaches, how many are further from it, and
+    its longest detour. With a demand, the first two are volumes.
+    """
 
     cut_off: Integers
     longer: Integers
@@ -85,7 +88,7 @@ def _count_by_searches(
 
 
 def _gates(network: Network, side: Side) -> Integers:
-    """The side's vertices with a neighbour outside it. Each path between the sides has one."""
+    """The side's vertices with a neighbour outside it. Each path between the sides passes one."""
     arcs = network.arcs_from(side.vertices)
     return np.unique(network.tails[arcs[~np.isin(network.heads[arcs], side.vertices)]])
 
@@ -98,10 +101,11 @@ def _count_by_gates(
     losses: Losses,
     progress: Progress,
 ) -> None:
-    """A road network has sides of 50,000 vertices, and 50 gates between them.
+    """Search only from the gates. In a road network, sides of 50,000 vertices have some 50.
 
-    A pair's detour is the least, over the gates, of the sum of what its two ends pay for going by
-    that gate and not to the failure. Vertices that pay alike at every gate are counted as one.
+    A vertex's toll at a gate is its distance to the gate, less its old distance to the failure.
+    A pair's detour is the least sum of its two tolls at one gate. Vertices that have the same
+    tolls at all gates are counted together.
     """
     left, right = _tolls(after, gates, sources, targets)
     rows, row_of, row_sizes = _distinct_columns(left)
@@ -126,7 +130,7 @@ def _count_by_gates(
 
 
 def _tolls(after: Network, gates: Integers, *sides: Side) -> list[Integers]:
-    """For each side, a row a gate, in the narrowest type that holds the sum of any two."""
+    """For each side, a row of tolls for each gate, in the narrowest type that holds their sums."""
     tolls = [np.empty((len(gates), len(side.vertices)), dtype=np.int64) for side in sides]
     for row in range(len(gates)):
         lengths = after.lengths(gates[[row]])[0]
@@ -137,7 +141,7 @@ def _tolls(after: Network, gates: Integers, *sides: Side) -> list[Integers]:
 
 
 def _distinct_columns(table: Integers) -> tuple[Integers, Integers, Integers]:
-    """Those columns, which of them each column is, and how often each occurs."""
+    """The distinct columns, the place of each column among them, and how often each occurs."""
     keys = np.ascontiguousarray(table.T).view(f"V{table.itemsize * len(table)}").ravel()
     _, first, which, counts = np.unique(keys, True, True, True)
     return table.take(first, axis=1), which, counts.astype(np.int32)

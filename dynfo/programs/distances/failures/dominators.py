@@ -12,8 +12,12 @@ from dynfo.programs.distances.failures.network import Integers, matrix, offsets,
 _WIDEST_ROW = 32
 
 
-def lost_with_arc(size: int, tails: Integers, heads: Integers, roots: Integers) -> Integers:
-    """The graphs share no vertex, each root reaches all of its arcs, and `tails` ascend.
+def lost_with_arc(
+    size: int, tails: Integers, heads: Integers, roots: Integers, values: Integers | None = None
+) -> Integers:
+    """For each arc, the number of vertices that are lost with it, or the sum of their `values`.
+
+    The graphs share no vertex, each root reaches all of its arcs, and `tails` ascend.
 
     >>> tails, heads = np.array([[0, 0, 1, 2, 3], [1, 2, 2, 3, 4]])
     >>> lost_with_arc(5, tails, heads, np.array([0])).tolist()
@@ -23,7 +27,11 @@ def lost_with_arc(size: int, tails: Integers, heads: Integers, roots: Integers) 
     tails, heads = number[tails], number[heads]
     in_tree = parent[heads] == tails
     bypass = _bypasses(parent, tails[~in_tree], heads[~in_tree])
-    dominated = _subtree_sizes(_dominators(parent, np.minimum(parent, bypass)))
+    dominated: Integers = np.ones(len(parent), dtype=np.int32)
+    if values is not None:
+        dominated = dominated.astype(np.int64)
+        dominated[number[:size]] = values  # Vertices that no root reaches all have number 0.
+    _sum_subtrees(_dominators(parent, np.minimum(parent, bypass)), dominated)
     dominated[bypass < np.arange(len(parent))] = 0
     return np.where(in_tree, dominated[heads], 0)
 
@@ -31,7 +39,7 @@ def lost_with_arc(size: int, tails: Integers, heads: Integers, roots: Integers) 
 def preorder(
     size: int, tails: Integers, heads: Integers, roots: Integers
 ) -> tuple[Integers, Integers]:
-    """Each vertex's number in a depth-first search, and by number its parent's.
+    """The number of each vertex in a depth-first search, and for each number that of its parent.
 
     Number 0 is a new vertex above the roots.
     """
@@ -99,7 +107,7 @@ def _bypasses(parent: Integers, tails: Integers, heads: Integers) -> Integers:
 
 
 def _dominators(parent: Integers, semidominator: Integers) -> Integers:
-    """The nearest ancestor that nothing on the way down from it bypasses, by pointer jumping."""
+    """Each vertex's nearest ancestor that no path to the vertex avoids, by pointer jumping."""
     dominator, bound = parent.copy(), semidominator.copy()
     unsure = np.flatnonzero(dominator > bound)
     while len(unsure):
@@ -110,13 +118,12 @@ def _dominators(parent: Integers, semidominator: Integers) -> Integers:
     return dominator
 
 
-def _subtree_sizes(parent: Integers) -> Integers:
-    """Each round doubles the number of generations that are counted."""
-    sizes, ancestor = np.ones(len(parent), dtype=np.int32), parent.copy()
+def _sum_subtrees(parent: Integers, values: Integers) -> None:
+    """Add to each value those below it. Each round doubles the generations that are counted."""
+    ancestor = parent.copy()
     below = np.flatnonzero(ancestor)
     while len(below):
         above = ancestor[below]
-        np.add.at(sizes, above, sizes[below])
+        np.add.at(values, above, values[below])
         ancestor[below] = above = ancestor[above]
         below = below[above > 0]
-    return sizes

@@ -12,8 +12,9 @@ from dynfo.programs.distances.failures.detours import Losses, Side
 from dynfo.programs.distances.failures.network import Integers, Lengths, Mask, Network, Progress
 
 
-def of_edge(before: Network, edge: int, progress: Progress) -> Losses:
-    after, losses = before.only(before.edges != edge), Losses.none(before)
+def of_edge(before: Network, edge: int, progress: Progress, after: Network | None = None) -> Losses:
+    """The edge is lost, unless `after` is given, in which it may only be longer."""
+    after, losses = after or before.only(before.edges != edge), Losses.none(before)
     arc = np.flatnonzero(before.edges == edge)[0]
     a, b, weight = before.tails[arc], before.heads[arc], before.weights[arc]
     if not before.directed and after.components[a] != after.components[b]:
@@ -61,7 +62,8 @@ def _directed_sides(
     ways = (before, after.reverse, inward), (before.reverse, after, outward)
     for side, (way, back, lengths) in enumerate(ways):
         arcs = way.only(way.tails == vertex)
-        if len(arcs.heads) < min(map(np.count_nonzero, sides)):  # or it costs more than it saves
+        # Narrowing a side takes a search for each neighbour, which must be fewer than it saves.
+        if len(arcs.heads) < min(map(np.count_nonzero, sides)):
             sides[side] = np.zeros(before.size, dtype=bool)
             for weight, found in zip(arcs.weights, _each(back, arcs.heads, progress), strict=True):
                 sides[side] |= found > lengths + weight
@@ -71,8 +73,10 @@ def _directed_sides(
 def _branches(
     before: Network, after: Network, vertex: int, lengths: Lengths, progress: Progress
 ) -> Iterator[tuple[Side, Side]]:
-    """A branch is those who came by one neighbour. Among themselves they do without the vertex,
-    so each branch is set against the larger ones that it is still connected to.
+    """A branch is the vertices whose shortest path to the failed one ends at the same neighbour.
+
+    Paths within a branch do not need the failed vertex. So each branch is paired only with the
+    larger branches that it is still connected to.
     """
     arcs = before.only(before.tails == vertex)
     pieces = after.components[arcs.heads]
