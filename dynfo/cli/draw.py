@@ -6,6 +6,7 @@ from pathlib import Path
 
 from dynfo import Database, Graph, InvalidInput, draw
 from dynfo.cli import common, coordinates, output
+from dynfo.cli.impact import DEMAND_HELP, tell_of_parallel_rows
 from dynfo.draw.canvas import file_format
 from dynfo.draw.scene import Placing
 from dynfo.draw.subject import drawable
@@ -20,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--tree", metavar="A", help="the tree of shortest paths from A")
     add("--impact", nargs=2, metavar=("A", "B"), help="what the failure of this link affects")
     add("--without", metavar="A", help="what the failure of this vertex affects")
+    add("--where", metavar="SQL", help="what the failure of these rows of the table affects")
     add(
         "--critical",
         metavar="N",
@@ -32,6 +34,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--mapping", metavar="GRAPH", help="an isomorphism onto another graph of the database")
     add("--root", action="store_true", help="the line graph beside its root")
     add("--witness", choices=CLASSES, help="why the graph is outside that class")
+    parser.add_argument(
+        "--by", metavar="COLUMN", help="with --critical: the rows with one value fail together"
+    )
+    parser.add_argument("--demand", metavar="TABLE", help=DEMAND_HELP)
     add = parser.add_mutually_exclusive_group().add_argument
     add(
         "--coordinates",
@@ -50,6 +56,10 @@ def run(args: argparse.Namespace) -> int:
     file_format(args.output)
     if args.coordinates is not None and (args.faces or args.root or args.mapping is not None):
         raise InvalidInput("--faces, --mapping and --root choose their own places")
+    if args.by is not None and not args.critical:
+        raise InvalidInput("--by goes with --critical")
+    if args.demand is not None and not _shows_failure(args):
+        raise InvalidInput("--demand goes with --impact, --without, --where or --critical")
     with output.progress("Drawing"):
         with common.opened(args.database) as database:
             picture = _picture(args, database, common.chosen_graph(database, args.graph))
@@ -67,12 +77,8 @@ def _picture(args: argparse.Namespace, database: Database, graph: Graph) -> draw
     if args.tree is not None:
         [a] = common.vertex_names(graph, args.tree)
         return draw.tree(graph, a, **placing)
-    if args.impact or args.without is not None:
-        return draw.impact(
-            graph, *common.vertex_names(graph, *args.impact or [args.without]), **placing
-        )
-    if args.critical:
-        return draw.critical(graph, args.critical, **placing)
+    if _shows_failure(args):
+        return _failure(args, graph, placing)
     if args.faces:
         return draw.faces(graph)
     if args.mapping is not None:
@@ -82,6 +88,25 @@ def _picture(args: argparse.Namespace, database: Database, graph: Graph) -> draw
     if args.witness:
         return draw.witness(graph, args.witness, **placing)
     return draw.plain(graph, **placing)
+
+
+def _shows_failure(args: argparse.Namespace) -> bool:
+    return any(flag is not None for flag in (args.impact, args.without, args.where, args.critical))
+
+
+def _failure(args: argparse.Namespace, graph: Graph, placing: Placing) -> draw.Picture:
+    if args.critical:
+        picture = draw.critical(graph, args.critical, by=args.by, demand=args.demand, **placing)
+        if args.by is None:
+            tell_of_parallel_rows(graph)
+        return picture
+    if args.where is not None:
+        return draw.impact(graph, where=args.where, demand=args.demand, **placing)
+    names = common.vertex_names(graph, *args.impact or [args.without])
+    picture = draw.impact(graph, *names, demand=args.demand, **placing)
+    if args.impact:
+        tell_of_parallel_rows(graph, names)
+    return picture
 
 
 def _placing(args: argparse.Namespace, database: Database, graph: Graph) -> Placing:

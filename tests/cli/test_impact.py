@@ -5,6 +5,8 @@ from itertools import combinations
 import duckdb
 import networkx as nx
 
+import dynfo
+
 FAMILIES = nx.florentine_families_graph()
 OLD = dict(nx.shortest_path_length(FAMILIES))
 
@@ -51,3 +53,72 @@ def test_lengths_in_cells_and_a_name_that_would_steer_the_terminal(run):
     assert run("impact net.db a b --pairs").refused("cells")
     sentence = run("impact net.db --limit 0", terminal=True).out
     assert "\\x1b[2J" in sentence and "\x1b" not in sentence
+
+
+def follow_links(run, flags=""):
+    """A doubled line from a to b, and a single one from b to c."""
+    with duckdb.connect("net.db") as connection:
+        connection.execute("""
+            CREATE TABLE links AS FROM (
+                VALUES (1, 'a', 'b', 1, 'D7'), (2, 'b', 'a', 2, 'D8'), (3, 'b', 'c', 1, 'D7')
+            ) AS given(id, source, target, km, duct);
+            CREATE TABLE traffic AS SELECT 'c' AS source, 'a' AS target, 2.5 AS volume
+        """)
+    assert run(f"follow net.db links --weight km {flags}").code == 0
+
+
+def test_rows_fail_by_a_column_or_a_condition(run):
+    follow_links(run)
+    ranked = run("impact net.db --by duct --json")
+    assert ranked.rows == [("D7", 2, 1), ("D8", 0, 0)] and '"key"' in ranked.out
+    assert ranked.err.startswith("The duct D7 matters most") and "--by" not in ranked.err
+    assert run("impact net.db --by id --demand traffic --json").rows[:2] == [
+        (3, 2.5, 0),
+        (1, 0, 2.5),
+    ]
+    hit = run("impact net.db --where 'id = 1' --demand traffic --json")
+    assert hit.rows == [("a", 0, 2.5, 1), ("c", 0, 2.5, 1)]
+    assert "so nothing fails" in run("impact net.db --where 'id = 9'").err
+    assert run("impact net.db --by dukt").refused("no column 'dukt'")
+    assert run("impact net.db --demand trafic").refused("'trafic'")
+    assert run("impact net.db a b --by id").refused("leave out the names")
+    assert run("impact net.db a b --pairs --demand traffic").refused("leave out --demand")
+
+
+def test_parallel_rows_that_count_as_one_link_are_pointed_out(run):
+    follow_links(run)
+    assert "1 edge stands for parallel rows of links" in run("impact net.db").err
+    for line in ("impact net.db", "impact net.db b a", "draw net.db a.svg --critical"):
+        assert "--by" in run(line).err
+    assert "2 parallel rows" in run("draw net.db a.svg --impact a b").err
+    for line in ("impact net.db b c", "impact net.db b", "draw net.db a.svg --critical --by id"):
+        assert (run(line).code, run(line).err) == (0, "")
+
+
+def test_the_two_ways_of_a_link_are_not_parallel(run):
+    follow_links(run, "--directed")
+    assert run("impact net.db").err == ""
+    with dynfo.connect("net.db") as db:
+        ways = [dynfo.Links("links"), dynfo.Links("links", source="target", target="source")]
+        db.follow("g", ways, replace=True)
+    assert "1 edge stands" in run("impact net.db").err
+    assert run("impact net.db b c").err == ""
+
+
+def test_pictures_of_rows(run, tmp_path):
+    follow_links(run)
+    texts = {
+        "--where \"duct = 'D7'\"": ["If the rows where", "failed link", "gets longer"],
+        "--critical --by duct --demand traffic": ["by duct", "D7", "volume cut off", "2.5"],
+        "--where 'id = 1' --demand traffic": ["a volume of 2.5 goes further"],
+        "--without b --demand traffic": ["A volume of 2.5 loses its path"],
+        "--where 'id = 2'": ["Nobody is cut off"],
+    }
+    for flags, wanted in texts.items():
+        assert run(f"draw net.db a.svg {flags}").code == 0
+        picture = (tmp_path / "a.svg").read_text("utf-8")
+        assert [text for text in wanted if text not in picture] == []
+    assert run("draw net.db b.svg --by id").refused("--by goes with --critical")
+    assert run("draw net.db b.svg --tree a --demand traffic").refused("--demand goes with")
+    assert run("draw net.db b.svg --where 'dukt = 1'").refused("dukt")
+    assert not (tmp_path / "b.svg").exists()
