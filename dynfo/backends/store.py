@@ -10,6 +10,7 @@ from dynfo.backends.blueprint import Blueprint
 from dynfo.errors import NotFound
 from dynfo.logic import Layout, Shape
 from dynfo.logic.tables import Edges, Tables
+from dynfo.programs.distances import search
 from dynfo.programs.full_program import FullProgram
 
 
@@ -55,6 +56,10 @@ class Store(Tables, ABC):
 
     def pairs(self, template: str) -> Edges:
         return np.column_stack(list(self.columns(template).values())).astype(np.int32, copy=False)
+
+    def fill_level(self, roots: Edges) -> None:
+        found = search.from_roots(self.shape, "SELECT v FROM dynfo_rows")
+        self.write_from(f"INSERT INTO {{level}} FROM ({found}) ORDER BY v, x", {"v": roots})
 
     @property
     @abstractmethod

@@ -5,7 +5,7 @@ import re
 import sys
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeGuard
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import duckdb
 
@@ -16,14 +16,20 @@ from dynfo.driver.database import Database
 from dynfo.errors import Conflict, DynfoError, InvalidInput, StorageError
 
 if TYPE_CHECKING:
+    import psycopg
     from pyspark.sql import SparkSession
 
+    Connection = duckdb.DuckDBPyConnection | psycopg.Connection[Any] | SparkSession
+
+Address = str | os.PathLike[str]
 FOLDER_VARIABLE, DEFAULT_FOLDER = "DYNFO_SPARK_FOLDER", "dynfo-tiles"
 
 # All that Spark takes or once took for a master, and Spark Connect.
 _MASTER = re.compile(
     r"(spark|k8s|mesos|sc)://.*|local(-cluster)?\[.*\]|(?P<word>local|yarn(-client|-cluster)?)"
 )
+
+_POSTGRES = re.compile(r"(?i)postgres(ql)?(\+\w+)?://")
 
 
 def is_spark_address(text: str) -> bool:
@@ -32,8 +38,13 @@ def is_spark_address(text: str) -> bool:
     return found is not None and not (found["word"] and Path(text).is_file())
 
 
+def is_postgres_url(text: str) -> bool:
+    """SQLAlchemy's spelling, such as postgresql+psycopg://, counts too."""
+    return _POSTGRES.match(text) is not None
+
+
 def connect(
-    database: "str | os.PathLike[str] | duckdb.DuckDBPyConnection | SparkSession | None" = None,
+    database: "Address | Connection | None" = None,
     *,
     read_only: bool = False,
     folder: str | os.PathLike[str] | None = None,
@@ -42,21 +53,25 @@ def connect(
 
     Opening runs any precomputation that is due, and repairs a graph that has lost triggers.
 
+    A URL that begins with postgresql://, or a connection of psycopg 3, opens PostgreSQL.
+
     "spark://host:port", "local[2]" or a SparkSession opens Spark instead. Its graphs are kept in
     `folder`: by default $DYNFO_SPARK_FOLDER, or else ./dynfo-tiles.
     """
     if _is_spark(database):
         return _connect_to_spark(database, read_only, folder)
     if folder is not None:
-        raise InvalidInput(f"folder is for Spark, and {database!r} is no Spark address")
+        raise InvalidInput("folder is for Spark, and this is no Spark address")
+    if _is_postgres(database):
+        return _connect_to_postgres(database, read_only)
     if isinstance(database, duckdb.DuckDBPyConnection):
         if read_only:
             raise InvalidInput("read_only is for a path; open the connection itself read-only")
         return _opened(DuckBackend(database, owned=False))
     if not isinstance(database, str | os.PathLike | None):
         raise InvalidInput(
-            "connect takes a path, a DuckDB connection, a Spark address or a SparkSession, "
-            f"not {database!r}"
+            "connect takes a path, a DuckDB connection, a PostgreSQL URL, a connection of psycopg 3, "
+            f"a Spark address or a SparkSession, not {type(database).__name__}"
         )
     backend = open_file(os.fspath(database or ":memory:"), read_only)
     try:
@@ -82,6 +97,28 @@ def _opened(backend: Backend) -> Database:
     if errors and len(errors) == len(names) and is_hopeless:
         raise errors[0]
     return database
+
+
+def _is_postgres(database: object) -> "TypeGuard[str | psycopg.Connection[Any]]":
+    if isinstance(database, str):
+        return is_postgres_url(database)
+    module = sys.modules.get("psycopg")
+    return module is not None and isinstance(database, module.Connection)
+
+
+def _connect_to_postgres(target: "str | psycopg.Connection[Any]", read_only: bool) -> Database:
+    """A graph is opened when it is asked for, as the role may have no right on the others."""
+    if not find_spec("psycopg"):
+        raise StorageError("PostgreSQL needs psycopg: install dynfo with its extra postgres")
+    from dynfo.backends.postgres.backend import PostgresBackend
+    from dynfo.backends.postgres.session import open_url
+
+    if isinstance(target, str):
+        url = _POSTGRES.sub("postgresql://", target, count=1)
+        return Database(PostgresBackend(open_url(url, read_only=read_only), owned=True))
+    if read_only:
+        raise InvalidInput("read_only is for a URL; make the connection itself read-only")
+    return Database(PostgresBackend(target, owned=False))
 
 
 def _is_spark(database: object) -> "TypeGuard[str | SparkSession]":

@@ -42,7 +42,7 @@ class Snapshot:
     ) -> "Snapshot":
         """Call it inside a transaction, so that its queries agree."""
         store = engine.store
-        names = reading.names_by_id(store)["name"]
+        names = reading.names_by_id(store)
         a, b, weights = reading.edges_by_id(store).values()
         weights = weights.astype(np.int64)  # Without weights, an engine may give 32 bits.
         ends, unit = np.column_stack([a, b]), int(np.gcd.reduce(weights))

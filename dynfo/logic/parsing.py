@@ -12,7 +12,7 @@ from dynfo.logic.templates import render
 def parse(sql: str) -> list[exp.Expr | None]:
     """Raises SqlglotError."""
     # sqlglot reads no aggregate in the key of a search, and a search always keeps the least l.
-    sql = re.sub(r"(USING KEY \([\w, ]+), min\(l\)\)", rf"\1, {LEAST})", sql)
+    sql = re.sub(r"(?i)(USING KEY \([\w, ]+), min\(l\)\)", rf"\1, {LEAST})", sql)
     return list(sqlglot.parse(sql, dialect="duckdb"))
 
 

@@ -63,5 +63,8 @@ class Tables(Protocol):
     def pair_appender(self, relation: str, arcs: Edges) -> PairAppender:
         """For filling a relation (v, x, l) of the graph with these arcs, a band of roots a time."""
 
+    def fill_level(self, roots: Edges) -> None:
+        """Run the search from these roots in SQL, and add its rows to `level`."""
+
     def without_triggers(self) -> AbstractContextManager[None]:
         """In the block, tables may be dropped and made again."""

@@ -13,7 +13,7 @@ import numpy as np
 from dynfo.oracle.audit import Audit, Expected, stack_columns
 from dynfo.oracle.decimals import millionths, whole_and_fraction
 from dynfo.oracle.reading import Integers
-from dynfo.oracle.report import Row, fault_of
+from dynfo.oracle.report import Fault, Row, fault_of
 from dynfo.oracle.source import Unreadable
 
 
@@ -96,20 +96,27 @@ def _read_vertices(audit: Audit) -> set[Hashable]:
     return names
 
 
+def _takes_ids_from_a_sequence(audit: Audit) -> bool:
+    """So it is where writers claim vertices. Such a graph has no `order` and no `sum`."""
+    return audit.reader.has("_claim")
+
+
 def _read_universe(audit: Audit, live: set[Hashable]) -> dict[Hashable, int]:
     ids: dict[Hashable, int] = {}
     taken: set[int] = set()
     extra: list[Row] = []
     rows = list(audit.reader.rows("universe", ["id", "name"], "ORDER BY id ASC NULLS LAST"))
+    may_have_gaps = _takes_ids_from_a_sequence(audit)
     for id_, name in rows:
-        in_range = isinstance(id_, int) and 0 <= id_ < len(rows)
+        in_range = isinstance(id_, int) and id_ >= 0 and (may_have_gaps or id_ < len(rows))
         if in_range and name is not None and id_ not in taken and name not in ids:
             ids[name] = id_
             taken.add(id_)
         else:
             extra.append((id_, name))
     missing: list[Row] = [(None, name) for name in live - {name for _, name in rows}]
-    missing += [(id_,) for id_ in range(max(taken, default=0)) if id_ not in taken]
+    if not may_have_gaps:
+        missing += [(id_,) for id_ in range(max(taken, default=0)) if id_ not in taken]
     audit.record(fault_of("universe", missing, extra))
     return ids
 
@@ -131,7 +138,10 @@ def _read_edges(
     # An edge at a removed vertex may be the fault of either table.
     audit.record(fault_of("vertex", missing=[(name,) for name in unlisted]))
 
-    size, names = len(ids), list(ids)
+    size = max(ids.values(), default=-1) + 1
+    names: list[Hashable] = [None] * size
+    for name, id_ in ids.items():
+        names[id_] = name
     tails, heads, weights = np.array(values, dtype=np.int64).reshape(-1, 3).T
     if not directed:
         tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
@@ -169,5 +179,9 @@ def check_universe(audit: Audit, graph: Graph) -> None:
 
     columns = ("x", "y", "w") if weights else ("x", "y")
     audit.expect(Expected("arc", columns, "x", ids, leaving, len(graph.heads), batches=at_once))
+    if _takes_ids_from_a_sequence(audit):
+        if graph.vertices - {id_ for (id_,) in audit.reader.rows("_claim", ["id"])}:
+            audit.record(Fault("_claim", note="a vertex has no lock"))
+        return
     audit.expect(Expected("order", ("x", "y"), "x", ids, order, pairs))
     audit.expect(Expected("sum", ("t", "x", "y"), "x", ids, sums, pairs))

@@ -84,3 +84,16 @@ def wanted_edges(shape: Shape) -> str:
 WANTED_VERTICES = """
     SELECT name FROM {listed} UNION SELECT unnest([source, target]) AS name FROM {edge}
 """
+
+GUARD_VERTEX = Step(
+    name="refuse_vertices_with_edges",
+    means="Only a vertex without edges can go.",
+    action=Action.REFUSE,
+    select=f"""
+        SELECT {POINTER} AS message
+        FROM {{edge}}
+        WHERE source IN (SELECT name FROM {{deleted}})
+        UNION ALL
+        SELECT {POINTER} FROM {{edge}} WHERE target IN (SELECT name FROM {{deleted}})
+    """,
+)

@@ -22,6 +22,8 @@ class FullProgram(Program):
     has_general_update: bool = False
     # Whether the driver changes all edges of a vertex in one statement. None lets it choose.
     changes_vertex_at_once: bool | None = None
+    # Whether its steps can be lowered to PostgreSQL, and it can be rebuilt there in SQL alone.
+    runs_on_row_stores: bool = False
 
     # For a class of graphs: a SQL condition on its row of `program`, true if it must be recomputed.
     due: str | None = None

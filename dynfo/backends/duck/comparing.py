@@ -257,16 +257,3 @@ GUARD_EDGE = Step(
     action=Action.REFUSE,
     select=f"SELECT {POINTER} AS message\nWHERE NOT EXISTS (SELECT 1 FROM {{_difference}})",
 )
-
-GUARD_VERTEX = Step(
-    name="refuse_vertices_with_edges",
-    means="Only a vertex without edges can go.",
-    action=Action.REFUSE,
-    select=f"""
-        SELECT {POINTER} AS message
-        FROM {{edge}}
-        WHERE source IN (SELECT name FROM {{deleted}})
-        UNION ALL
-        SELECT {POINTER} FROM {{edge}} WHERE target IN (SELECT name FROM {{deleted}})
-    """,
-)

@@ -11,6 +11,7 @@ from dynfo.backends.followed import Followed
 from dynfo.logic import Action, Event, Kind, Macro, Relation, Step, View, fill
 from dynfo.logic.model import EDGE_EVENTS
 from dynfo.programs.budget import BUDGET
+from dynfo.programs.following import GUARD_VERTEX
 from dynfo.programs.full_program import FullPlan
 from dynfo.programs.universe.edges import remove_edges
 
@@ -190,7 +191,7 @@ def _on_own_tables(plan: FullPlan, *, lists_vertices: bool) -> Iterator[Trigger]
         if event in EDGE_EVENTS:
             yield from _chain(event, [comparing.GUARD_EDGE])
             continue
-        steps = tuple(comparing.GUARD_VERTEX if step.name == removal else step for step in steps)
+        steps = tuple(GUARD_VERTEX if step.name == removal else step for step in steps)
         if lists_vertices and event is not Event.VERTEX_UPDATE:
             steps = (comparing.GUARD_EDGE, *steps)
         yield from _chain(event, guards.around(event, steps, plan.shape))

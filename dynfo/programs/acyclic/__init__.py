@@ -40,7 +40,7 @@ JUDGE = verdict(
 )
 
 
-def _cycle(shape: Shape, condition: str) -> str:
+def a_cycle(shape: Shape, condition: str) -> str:
     """One row with the vertices of a cycle in order, or with NULL."""
     select = """
         WITH RECURSIVE
@@ -86,7 +86,7 @@ def _trace(shape: Shape) -> Step:
         on=("name",),
         sets=("witness",),
         kind=Kind.BULK,
-        select=fill(select, cycle=_cycle(shape, due)),
+        select=fill(select, cycle=a_cycle(shape, due)),
     )
 
 
@@ -110,7 +110,7 @@ ENFORCE = Step(
 
 
 def _precompute(store: Tables) -> Obstacle | None:
-    cycle = store.value(_cycle(store.shape, "true"))
+    cycle = store.value(a_cycle(store.shape, "true"))
     return Obstacle(REASON, tuple(cycle)) if cycle else None
 
 
@@ -127,6 +127,7 @@ def _program(shape: Shape, layout: Layout) -> FullProgram:
         steps={Event.EDGE_INSERT: steps, Event.EDGE_DELETE: steps[:2], Event.EDGE_UPDATE: steps},
         max_vertices=10_000_000,
         variant=_program,
+        runs_on_row_stores=True,
         has_general_update=True,
         due=f"{IS_STALE} OR {_LACKS_WITNESS}",
         excludes_loops=True,

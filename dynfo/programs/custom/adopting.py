@@ -77,6 +77,12 @@ def _stand_ins(shape: Shape, event: Event, links: str) -> dict[str, str]:
     }
 
 
+def as_the_steps_see_it(query: str, shape: Shape) -> str:
+    """The query, with `vertex` and `edge` as far as the steps have got."""
+    seen = _stand_ins(shape, Event.EDGE_INSERT, "")
+    return _with_stand_ins(query, {name: seen[name] for name in ("vertex", "edge")})
+
+
 def _scratch_for(relation: Relation) -> Relation:
     means = f"{relation.name}, as its definition gives it."
     return Relation(f"_{relation.name}_defined", means, relation.columns, scratch=True)

@@ -91,6 +91,7 @@ def _program(shape: Shape, layout: Layout) -> FullProgram:
     tree = bfs_edge(shape)
     return FullProgram(
         name="distances",
+        runs_on_row_stores=True,
         relations=(LEVEL, SHIFT, DELTA, sides, CHOICE, *many_edges.relations(shape)),
         wide=(tree,),
         wide_rows=lambda n: n * n,

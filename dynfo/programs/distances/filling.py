@@ -5,7 +5,6 @@ from typing import Any
 from dynfo.logic import Shape
 from dynfo.logic.tables import Edges, Tables
 from dynfo.programs import universe
-from dynfo.programs.distances import search
 from dynfo.programs.distances.sizing import survey
 from dynfo.progress import progress
 
@@ -53,11 +52,9 @@ def precompute(store: Tables) -> None:
 
 
 def _search_in_sql(store: Tables, roots: Edges, reach: float) -> None:
-    found = search.from_roots(store.shape, "SELECT v FROM dynfo_rows")
     at_once = max(1, int(_PAIRS_AT_ONCE / reach))
     for start in progress("distances", range(0, len(roots), at_once)):
-        statement = f"INSERT INTO {{level}} FROM ({found}) ORDER BY v, x"
-        store.write_from(statement, {"v": roots[start : start + at_once]})
+        store.fill_level(roots[start : start + at_once])
 
 
 def _search_in_bands(store: Tables, roots: Edges, matrix: Any, arcs: Edges, component: Any) -> None:

@@ -15,7 +15,8 @@ __all__ = ["PATH_ENDS", "PROGRAM", "VERTICES", "id_of", "live_ids", "size_of", "
 
 
 def size_of(store: Tables) -> int:
-    return int(store.value("SELECT count(*) FROM {universe}"))
+    """All ids are less than this. They have gaps where writers take them from a sequence."""
+    return int(store.value("SELECT coalesce(max(id) + 1, 0) FROM {universe}"))
 
 
 def live_ids(store: Tables) -> Edges:
@@ -76,6 +77,7 @@ def _program(shape: Shape, layout: Layout) -> FullProgram:
             )
         },
         variant=_program,
+        runs_on_row_stores=True,
         has_general_update=shape.updates_one_edge,
         estimate=lambda size, edges, shape: 100 * size,
         precompute=_precompute,

@@ -1,10 +1,13 @@
 """The driver's reads of the vertices and edges."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dynfo.formats import Name
 from dynfo.logic.tables import Columns, Tables
 from dynfo.programs.universe.relations import VERTICES
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 NAMES_IN_ORDER = f"SELECT name FROM {VERTICES} AS live ORDER BY id"
 VERTEX_COUNT = "SELECT count(*) FROM {vertex}"
@@ -47,8 +50,16 @@ def vertices_and_edges(store: Tables, at: list[Name] | None) -> list[tuple[Any, 
     )
 
 
-def names_by_id(store: Tables) -> Columns:
-    return store.columns("SELECT id, name FROM {universe} ORDER BY id ASC")
+def names_by_id(store: Tables) -> "NDArray[Any]":
+    """An id that was never given out has None."""
+    import numpy as np
+
+    ids, names = store.columns("SELECT id, name FROM {universe} ORDER BY id ASC").values()
+    if len(ids) == 0 or ids[-1] < len(ids):
+        return names
+    with_gaps = np.full(ids[-1] + 1, None)
+    with_gaps[ids] = names
+    return with_gaps
 
 
 def edges_by_id(store: Tables) -> Columns:

@@ -1,0 +1,332 @@
+"""The functions that compute a graph again, from its edges or from the tables that it follows."""
+
+from sqlglot import exp
+
+from dynfo.backends.postgres import (
+    errors,
+    following,
+    limits,
+    locking,
+    recent,
+    translating,
+    updating,
+)
+from dynfo.backends.postgres.blueprint import PostgresBlueprint
+from dynfo.backends.postgres.functions import ENTRY, IN_BULK, function
+from dynfo.backends.postgres.stepping import Variables
+from dynfo.backends.postgres.translating import Source
+from dynfo.errors import TooLarge
+from dynfo.logic import Action, Relation, Step
+from dynfo.logic.lowering import recursion
+from dynfo.programs import following as rule
+from dynfo.programs import rebuilding
+from dynfo.programs.distances.relations import LEVEL
+from dynfo.programs.universe import edges
+from dynfo.programs.universe.relations import edge
+
+ROOTS_AT_ONCE = 2_000
+_ROOTS = Relation("roots", "", "v INTEGER")
+
+# The table itself holds what is known, so a round costs by its offers alone.
+_FILL_LEVEL = """
+    DECLARE
+        front {level}[];
+        pairs bigint := 0;
+    BEGIN
+        WITH written AS (INSERT INTO {level} AS kept {seed} RETURNING kept)
+        SELECT array_agg(kept) INTO front FROM written;
+        WHILE front IS NOT NULL LOOP
+            pairs := pairs + cardinality(front);
+            WITH written AS (
+                INSERT INTO {level} AS kept
+                SELECT v, x, min(l) FROM ({round}) AS offer(v, x, l) GROUP BY v, x ORDER BY v, x
+                ON CONFLICT (v, x) DO UPDATE SET l = excluded.l WHERE excluded.l < kept.l
+                RETURNING kept
+            )
+            SELECT array_agg(kept) INTO front FROM written;
+        END LOOP;
+        RETURN pairs;
+    END
+"""
+_FILL_ARCS = """
+    DECLARE
+        {variables}
+    BEGIN
+        PERFORM {_take_turn}();
+        PERFORM {_add_vertices}(ARRAY(SELECT unnest(ARRAY[source, target]) FROM {edges} AS edge));
+        {steps}
+        ANALYZE {arc}, {universe}, {_live}, {vertex};
+        {choose_side}
+    END
+"""
+_FINISH = """
+    DECLARE
+        {variables}
+    BEGIN
+        {steps}
+        PERFORM {_judge}();
+        {start_anew} {record}
+    END
+"""
+_REBUILD = """
+    DECLARE
+        roots integer[];
+        pairs bigint := 0;
+    BEGIN
+        PERFORM {_fill_arcs}();
+        {fill_level}
+        PERFORM {_finish_rebuild}();
+    END
+"""
+_IN_BANDS = """
+    FOR roots IN SELECT array_agg(id) FROM {_live} GROUP BY id / {at_once} ORDER BY id / {at_once} LOOP
+        pairs := pairs + {_fill_level}(roots);
+        IF pairs > {most} AND (SELECT count(*) FROM {level}) > {most} THEN {too_large} END IF;
+    END LOOP;
+"""
+# A relation without a definition is filled by its steps, from the empty graph on.
+_REPLAY = """
+    DECLARE
+        {variables}
+    BEGIN
+        PERFORM {_take_turn}();
+        {steps}
+        PERFORM {_set_vertices}(ARRAY(
+            SELECT name FROM {vertex} LEFT JOIN {universe} USING (name) ORDER BY id, name
+        ));
+        PERFORM {_set_edges}(
+            ARRAY(SELECT CAST(ROW(source, target) AS {_row_ends}) FROM {edges} AS edge), false
+        );
+        {start_anew} {record}
+    END
+"""
+_RECOUNT = """
+    DECLARE
+        {variables}
+    BEGIN
+        {read_committed}
+        LOCK TABLE {tables} IN SHARE MODE;
+        PERFORM {_take_turn}();
+        {guards}
+        DELETE FROM {_support} WHERE true;
+        INSERT INTO {_support} {counts};
+        ANALYZE {_support};
+        {list_vertices}
+    END
+"""
+_LIST_VERTICES = """
+    DELETE FROM {_listing} WHERE true;
+    INSERT INTO {_listing} SELECT name, count(*) FROM {_listed} GROUP BY name;
+"""
+_SETTLE_VERTICES = """
+    PERFORM {_add_vertices}(ARRAY(SELECT name FROM {_listing} WHERE rows > 0 ORDER BY name));
+"""
+_DROP_UNNAMED = """
+    DELETE FROM {vertex} WHERE name IN (
+        SELECT name FROM {vertex}
+        EXCEPT SELECT name FROM {_listing} WHERE rows > 0
+        EXCEPT SELECT unnest(ARRAY[source, target]) FROM {edge}
+    );
+"""
+# One query sees one state, so comparing takes no lock. It runs in a trigger, as the steps do.
+_ON_REFRESH = """
+    BEGIN
+        IF NEW.rebuilds OR EXISTS ({differences}) THEN
+            {recount}
+            {rebuild}
+            NEW.rebuilds := true;
+        END IF;
+        RETURN NEW;
+    END
+"""
+
+
+def _wanted_edges(blueprint: PostgresBlueprint) -> str:
+    if not blueprint.followed:
+        return blueprint.qualified("edge")
+    rows = blueprint.sql("SELECT * FROM {_support} WHERE rows > 0")
+    return f"({rule.least_weights('{rows}').replace('{rows}', rows)})"
+
+
+def _fill_level(blueprint: PostgresBlueprint) -> str:
+    """It runs the seed and the round of the search as two statements."""
+    step = rebuilding.fill_level(blueprint.shape, "SELECT v FROM {roots}")
+    sources = {
+        "roots": Source(_ROOTS, "(SELECT unnest(roots) AS v)"),
+        "front": Source(LEVEL, "unnest(front)"),
+    }
+    tree = translating.tree_of(blueprint, step.name, step.select, sources)
+    [search] = tree.find_all(exp.CTE)
+    assert tuple(recursion.key_of(search)) == LEVEL.key
+    seed, later = search.this.this.pop(), search.this.expression.pop()
+    for table in [table for table in later.find_all(exp.Table) if table.name == search.alias]:
+        table.set("this", exp.to_identifier("front"))
+        table.set("db", exp.to_identifier("stored"))
+    parts = [translating.lowered(blueprint, step.name, part, sources).sql for part in (seed, later)]
+    head = "{_fill_level}(roots integer[]) RETURNS bigint"
+    return function(
+        blueprint, head, _FILL_LEVEL, f"{ENTRY} {IN_BULK}", seed=parts[0], round=parts[1]
+    )
+
+
+def _from_edges(blueprint: PostgresBlueprint) -> list[str]:
+    shape, ending = (
+        blueprint.shape,
+        {"start_anew": recent.start_anew(blueprint), "record": recent.record(blueprint)},
+    )
+    settings, wanted = f"{ENTRY} {IN_BULK}", _wanted_edges(blueprint)
+    variables = updating.variables_for(blueprint, edge(shape))
+    defined = [s for p in blueprint.plan.programs for s in rebuilding.after_level(p, shape)]
+    if not blueprint.can_rebuild:
+        cleared = [r for r in blueprint.plan.relations if not (r.scratch or r in blueprint.recent)]
+        cleared = [
+            r for r in cleared if r.name not in ("vertex", "edge", "universe", "program", "latest")
+        ]
+        start = [Step(f"clear_{r.name}", "", Action.CLEAR, r) for r in cleared]
+        start += [
+            Step(f"start_{r.name}", "", Action.INSERT, r, r.initial) for r in cleared if r.initial
+        ]
+        steps = variables.steps([*start, *defined])
+        head = "{_rebuild}() RETURNS void"
+        return [
+            function(
+                blueprint,
+                head,
+                _REPLAY,
+                ENTRY,
+                steps=steps,
+                variables=variables.declarations(),
+                edges=wanted,
+                **ending,
+            )
+        ]
+    arcs = translating.translate(
+        blueprint, "all arcs", edges.all_arcs(shape), {"edge": Source(edge(shape), wanted)}
+    ).sql
+    refill = blueprint.sql(
+        "DELETE FROM {arc} WHERE true; INSERT INTO {arc} {arcs} ORDER BY 1, 2;", arcs=arcs
+    )
+    made, fill_level, analyse = [], "", ""
+    if blueprint.has_level:
+        refill += blueprint.sql("DELETE FROM {level} WHERE true; ANALYZE {arc};")
+        refill += variables.steps([limits.REFUSE_LARGE_GRAPH])
+        too_large = errors.raising(TooLarge, f"'{limits.TOO_MANY_PAIRS}'")
+        fill_level = blueprint.sql(
+            _IN_BANDS, at_once=ROOTS_AT_ONCE, most=limits.MOST_PAIRS, too_large=too_large
+        )
+        made, analyse = [_fill_level(blueprint)], blueprint.sql("ANALYZE {level};")
+    if blueprint.followed and blueprint.followed.vertices:
+        refill = blueprint.sql(_SETTLE_VERTICES) + refill
+    finish = analyse + variables.steps(defined)
+    return [
+        *made,
+        function(
+            blueprint,
+            "{_fill_arcs}() RETURNS void",
+            _FILL_ARCS,
+            settings,
+            edges=wanted,
+            steps=refill,
+            choose_side=locking.choose_side(blueprint),
+            variables=variables.declarations(),
+        ),
+        function(
+            blueprint,
+            "{_finish_rebuild}() RETURNS void",
+            _FINISH,
+            settings,
+            steps=finish,
+            variables=variables.declarations(),
+            **ending,
+        ),
+        function(blueprint, "{_rebuild}() RETURNS void", _REBUILD, settings, fill_level=fill_level),
+    ]
+
+
+def _row_counts(blueprint: PostgresBlueprint) -> str:
+    rows = following.over_whole_tables(blueprint, rule.edge_of_each_row(blueprint.shape))
+    return f"SELECT source, target, weight, count(*) FROM ({rows}) AS rows GROUP BY source, target, weight"
+
+
+def _differences(blueprint: PostgresBlueprint) -> str:
+    """It has a row unless the steps have seen every write."""
+    columns = ", ".join(edge(blueprint.shape).column_names)
+    if not blueprint.followed:
+        ends = (
+            "source, target"
+            if blueprint.directed
+            else "least(source, target), greatest(source, target)"
+        )
+        columns = columns.replace("source, target", ends)
+        pairs = [(f"SELECT {columns} FROM {{edge}}", f"SELECT {columns} FROM {{_seen_edge}}")]
+    else:
+        pairs = [("{counts}", "SELECT * FROM {_support}")]
+        pairs.append(
+            (f"SELECT {columns} FROM {{wanted}} AS wanted", f"SELECT {columns} FROM {{edge}}")
+        )
+        if blueprint.followed.vertices:
+            pairs.append(
+                ("SELECT name, count(*) FROM {_listed} GROUP BY name", "SELECT * FROM {_listing}")
+            )
+    pairs.append(("SELECT name FROM {vertex}", "SELECT name FROM {_seen_vertex}"))
+    tests = [
+        f"SELECT 1 FROM (({a}) EXCEPT ({b})) AS only_here"
+        for pair in pairs
+        for a, b in (pair, pair[::-1])
+    ]
+    counts = _row_counts(blueprint) if blueprint.followed else ""
+    return blueprint.sql(" UNION ALL ".join(tests), counts=counts, wanted=_wanted_edges(blueprint))
+
+
+def _recount(blueprint: PostgresBlueprint) -> str:
+    followed = blueprint.followed
+    assert followed is not None
+    variables = Variables(blueprint)
+    variables.stand_in("counted", Source(following.COUNTED, blueprint.qualified("_counted")))
+    return function(
+        blueprint,
+        "{_recount}() RETURNS void",
+        _RECOUNT,
+        f"{ENTRY} {IN_BULK}",
+        read_committed=locking.require_read_committed("loading a followed table"),
+        tables=blueprint.sql("{_counted}, {_listed}" if followed.vertices else "{_counted}"),
+        guards=variables.steps(
+            rule.guards_of_rows(blueprint.shape, refuses_loops=followed.refuses_loops)
+        ),
+        counts=_row_counts(blueprint),
+        list_vertices=blueprint.sql(_LIST_VERTICES) if followed.vertices else "",
+        variables=variables.declarations(),
+    )
+
+
+def statements(blueprint: PostgresBlueprint) -> list[str]:
+    """`INSERT INTO refresh DEFAULT VALUES` compares the graph with its sources, and catches up."""
+    followed = blueprint.followed
+    rebuild = "PERFORM {_rebuild}();"
+    if followed and followed.vertices:
+        rebuild = f"{'' if blueprint.can_rebuild else _SETTLE_VERTICES}{rebuild}{_DROP_UNNAMED}"
+    # Vertices that were added or deleted unseen come first. An unseen delete left their edges.
+    vertices = """
+        PERFORM {_take_turn}();
+        PERFORM {_add_vertices}(ARRAY(SELECT unnest(ARRAY[source, target]) FROM {edge}));
+        PERFORM {_set_vertices}(ARRAY(SELECT name FROM {vertex} UNION SELECT name FROM {universe}));
+    """
+    refresh = function(
+        blueprint,
+        "{_on_refresh}() RETURNS trigger",
+        _ON_REFRESH,
+        f"{ENTRY} {IN_BULK}",
+        differences=_differences(blueprint),
+        recount=blueprint.sql("PERFORM {_recount}();") if followed else "",
+        rebuild=blueprint.sql(vertices) + blueprint.sql(rebuild),
+    )
+    return [
+        *_from_edges(blueprint),
+        *([_recount(blueprint)] if followed else []),
+        refresh,
+        blueprint.sql("CREATE OR REPLACE VIEW {refresh} AS SELECT false AS rebuilds WHERE false"),
+        blueprint.sql(
+            "CREATE OR REPLACE TRIGGER refresh INSTEAD OF INSERT ON {refresh} FOR EACH ROW "
+            "EXECUTE FUNCTION {_on_refresh}()"
+        ),
+    ]
