@@ -70,7 +70,8 @@ def connect(
         return _opened(DuckBackend(database, owned=False))
     if not isinstance(database, str | os.PathLike | None):
         raise InvalidInput(
-            "connect takes a path, a DuckDB connection, a PostgreSQL URL, a connection of psycopg 3, "
+            "connect takes a path, a DuckDB connection, a PostgreSQL URL, "
+            "a connection of psycopg 3, "
             f"a Spark address or a SparkSession, not {type(database).__name__}"
         )
     backend = open_file(os.fspath(database or ":memory:"), read_only)

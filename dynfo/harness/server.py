@@ -51,7 +51,7 @@ class Server:
         self.start()
 
     def _run(self, program: str, *arguments: str) -> None:
-        command = [self.binaries / program, "-D", self.folder / "data", *arguments]
+        command = [str(self.binaries / program), "-D", str(self.folder / "data"), *arguments]
         done = subprocess.run(command, capture_output=True, text=True, **self.as_owner)
         if done.returncode:
             raise StorageError(f"{program} failed: {done.stderr.strip()}")

@@ -9,6 +9,7 @@ from dynfo.backends.followed import EdgeRows, Followed
 from dynfo.harness.case import FOLLOWING_CLIENTS, Case
 from dynfo.logic import Event, Layout, Step
 from dynfo.programs import with_needs
+from dynfo.programs.following import GUARD_VERTEX
 
 from .steps import identity, triggers_by_step
 
@@ -65,7 +66,7 @@ def steps_of(name: str) -> dict[Step, Event]:
     if part.followed:  # The rest are the programs' steps, over other rows.
         shape = part.blueprint.shape
         own = (*comparing.on_table(shape, _SOME_TABLE, 0), *comparing.write_edges(shape))
-        guards = (comparing.GUARD_EDGE, comparing.GUARD_VERTEX)
+        guards = (comparing.GUARD_EDGE, GUARD_VERTEX)
         return {step: steps[step] for step in map(identity, (*own, *guards))}
     if not part.programs:
         # The size guard differs by its number alone, so it is mutated for one plan.

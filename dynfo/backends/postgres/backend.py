@@ -19,7 +19,8 @@ from dynfo.logic import Layout
 
 _OLDEST = 14
 _GRAPHS = """
-    SELECT nspname FROM pg_catalog.pg_class JOIN pg_catalog.pg_namespace ON pg_namespace.oid = relnamespace
+    SELECT nspname FROM pg_catalog.pg_class
+    JOIN pg_catalog.pg_namespace ON pg_namespace.oid = relnamespace
     WHERE relname = 'dynfo_graph' AND relkind = 'r' ORDER BY nspname COLLATE "C"
 """
 

@@ -21,7 +21,10 @@ if TYPE_CHECKING:
     from dynfo.oracle import Report
 
 _NAMES = "CAST($1 AS {name_type}[])"
-_GIVEN = f"unnest({_NAMES}, CAST($2 AS {{name_type}}[]), CAST($3 AS numeric[])) AS given(source, target, weight)"
+_GIVEN = (
+    f"unnest({_NAMES}, CAST($2 AS {{name_type}}[]), CAST($3 AS numeric[])) "
+    "AS given(source, target, weight)"
+)
 _SAME = "kept.source = given.source AND kept.target = given.target"
 _RENUMBER = """
     DELETE FROM {universe} WHERE id NOT IN (SELECT id FROM {_live});
@@ -124,8 +127,10 @@ class PostgresEngine:
         columns = "source, target, weight" if blueprint.weighted else "source, target"
         statements = {
             Event.EDGE_DELETE: f"DELETE FROM {{edge}} AS kept USING {_GIVEN} WHERE {_SAME}",
-            Event.EDGE_UPDATE: f"UPDATE {{edge}} AS kept SET weight = given.weight FROM {_GIVEN} WHERE {_SAME}",
-            Event.EDGE_INSERT: f"INSERT INTO {{edge}} ({columns}) SELECT {columns} FROM {_GIVEN} ON CONFLICT DO NOTHING",
+            Event.EDGE_UPDATE: f"UPDATE {{edge}} AS kept SET weight = given.weight "
+            f"FROM {_GIVEN} WHERE {_SAME}",
+            Event.EDGE_INSERT: f"INSERT INTO {{edge}} ({columns}) "
+            f"SELECT {columns} FROM {_GIVEN} ON CONFLICT DO NOTHING",
         }
         store.run(statements[event], *arrays)
 
@@ -235,7 +240,8 @@ class PostgresEngine:
                 store.run(f"ALTER SEQUENCE {{_ids}} RESTART {universe.size_of(store)}")
         else:
             store.run(
-                "DELETE FROM {_live} WHERE true; INSERT INTO {_live} SELECT id FROM {universe} JOIN {vertex} USING (name)"
+                "DELETE FROM {_live} WHERE true; "
+                "INSERT INTO {_live} SELECT id FROM {universe} JOIN {vertex} USING (name)"
             )
         loading.rebuild(store)
         return []

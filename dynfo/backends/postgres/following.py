@@ -120,7 +120,8 @@ _DROP_VERTICES = """
         names := ARRAY(
             SELECT known.name FROM {universe} AS known
             WHERE known.name = ANY (names)
-                AND NOT EXISTS (SELECT FROM {_listing} AS listing WHERE listing.name = known.name AND rows > 0)
+                AND NOT EXISTS (SELECT FROM {_listing} AS listing
+                    WHERE listing.name = known.name AND rows > 0)
                 AND NOT EXISTS (SELECT FROM {arc} WHERE x = known.id)
                 AND NOT EXISTS (SELECT FROM {arc} WHERE {other_end} = known.id)
         );
@@ -183,6 +184,7 @@ def checks(blueprint: PostgresBlueprint, followed: Followed) -> list[str]:
                 f"CREATE INDEX ON {blueprint.qualified(rows.table)} ((1)) WHERE ({rows.where}\n)"
             )
             changes = "'where may depend on its row alone, or else it changes without a write: '"
+            faulty = literal(f"where cannot be evaluated on {rows.place.title}: ")
             blocks.append(
                 blueprint.sql(
                     _CHECK_CONDITION,
@@ -192,7 +194,7 @@ def checks(blueprint: PostgresBlueprint, followed: Followed) -> list[str]:
                     changes=errors.raising(InvalidInput, f"{changes} || SQLERRM"),
                     faulty=errors.raising(
                         InvalidInput,
-                        f"{literal(f'where cannot be evaluated on {rows.place.title}: ')} || SQLERRM",
+                        f"{faulty} || SQLERRM",
                     ),
                 )
             )
@@ -229,7 +231,8 @@ def _row_function(blueprint: PostgresBlueprint, number: int, rows: EdgeRows | Ve
         result, select = "name {name_type}", _name(blueprint, rows.table, rows.column, rows.prefix)
         where = f"{identifier(rows.table)}.{identifier(rows.column)} IS NOT NULL"
     return (
-        f"CREATE OR REPLACE FUNCTION {blueprint.qualified(f'_of_row_{number}')}({quoted(rows.place)}) "
+        f"CREATE OR REPLACE FUNCTION {blueprint.qualified(f'_of_row_{number}')}"
+        f"({quoted(rows.place)}) "
         f"RETURNS TABLE ({blueprint.sql(result)}) STABLE BEGIN ATOMIC "
         f"SELECT {select} FROM coalesce($1) AS {identifier(rows.table)} WHERE {where}; END"
     )
@@ -261,7 +264,8 @@ def _selects(
 def bindings(blueprint: PostgresBlueprint, followed: Followed) -> list[str]:
     """All that names the user's tables and columns, but for the triggers."""
     made = [_row_function(blueprint, *numbered) for numbered in enumerate(followed.parts)]
-    counted, listed = [], []
+    counted: list[str] = []
+    listed: list[str] = []
     for number, table in enumerate(followed.tables):
         found = _selects(blueprint, table, f"{quoted(table)} AS dynfo_row, ", "dynfo_row.*", 1)
         for name, selects, views in zip(
@@ -284,13 +288,15 @@ def _on_table(blueprint: PostgresBlueprint, number: int, table: Table) -> str:
         targets = ((array, "counted", selects[0]), ("listed", "listed", selects[1]))
         return " ".join(
             f"{variable} := {variable} || ARRAY(SELECT CAST(ROW(found.*) AS "
-            f"{blueprint.qualified(f'_row_{kind}')}) FROM ({' UNION ALL '.join(queries)}) AS found);"
+            f"{blueprint.qualified(f'_row_{kind}')}) "
+            f"FROM ({' UNION ALL '.join(queries)}) AS found);"
             for variable, kind, queries in targets
             if queries
         )
 
     has_edges, has_names = map(bool, _selects(blueprint, table, "", "", 1))
-    whole_counted = f"SELECT source, target, weight, has_ends, title, row_text, -1 FROM {blueprint.qualified(f'_counted_{number}')}"
+    columns = "source, target, weight, has_ends, title, row_text"
+    whole_counted = f"SELECT {columns}, -1 FROM {blueprint.qualified(f'_counted_{number}')}"
     whole_listed = f"SELECT name, -1 FROM {blueprint.qualified(f'_listed_{number}')}"
     rows = own_tables.take_rows(
         blueprint,
@@ -319,7 +325,8 @@ def functions(blueprint: PostgresBlueprint, followed: Followed) -> list[str]:
         drop_vertices = blueprint.sql(_DROP_VERTICES, other_end="y" if shape.directed else "x")
     count = function(
         blueprint,
-        "{_count}(come {_row_counted}[], gone {_row_counted}[], listed {_row_listed}[]) RETURNS void",
+        "{_count}(come {_row_counted}[], gone {_row_counted}[], listed {_row_listed}[]) "
+        "RETURNS void",
         _COUNT,
         rows=rows,
         plan_for_come=replan_if_long("come"),

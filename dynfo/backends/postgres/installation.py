@@ -32,7 +32,8 @@ SETTINGS = Relation(
     "dynfo_graph",
     "Marks this schema as a graph. revision identifies the text of its functions, and editions "
     "the rows that its programs store.",
-    "format INTEGER, revision VARCHAR, layout VARCHAR, names VARCHAR, editions VARCHAR, kind VARCHAR",
+    "format INTEGER, revision VARCHAR, layout VARCHAR, names VARCHAR, editions VARCHAR, "
+    "kind VARCHAR",
 )
 _OPTIONS = Relation(
     "_options", "The kind of graph.", "weighted BOOLEAN, directed BOOLEAN, followed VARCHAR"
@@ -70,7 +71,8 @@ _SCRIPT = """
         {bind}
         PERFORM pg_catalog.set_config('search_path', 'pg_catalog, pg_temp', true);
         {code}
-        UPDATE {dynfo_graph} SET format = {format}, revision = {revision}, editions = {editions} WHERE true;
+        UPDATE {dynfo_graph} SET format = {format}, revision = {revision}, editions = {editions}
+        WHERE true;
         {restrict}
         {load}
         PERFORM set_config('search_path', callers_path, true);
@@ -84,14 +86,16 @@ _RESTRICT = """
         WHERE pronamespace = {namespace} AND grantee <> proowner
             AND (is_new OR starts_with(proname, '_') OR proacl IS NULL)
         UNION
-        SELECT 'TABLE', CAST(CAST(oid AS regclass) AS text), grantee FROM pg_class, aclexplode(relacl)
+        SELECT 'TABLE', CAST(CAST(oid AS regclass) AS text), grantee
+        FROM pg_class, aclexplode(relacl)
         WHERE relnamespace = {namespace} AND grantee <> relowner AND is_new
         UNION
         SELECT 'SCHEMA', quote_ident(nspname), grantee FROM pg_namespace, aclexplode(nspacl)
         WHERE oid = {namespace} AND grantee <> nspowner AND is_new
     LOOP
         EXECUTE format('REVOKE ALL ON %s %s FROM %s', found.kind, found.name,
-            CASE found.grantee WHEN 0 THEN 'PUBLIC' ELSE CAST(CAST(found.grantee AS regrole) AS text) END);
+            CASE found.grantee WHEN 0 THEN 'PUBLIC'
+                ELSE CAST(CAST(found.grantee AS regrole) AS text) END);
     END LOOP;
 """
 # The triggers are found by their functions, so a table may be renamed, or dumped and restored.
@@ -177,7 +181,8 @@ def _kind(blueprint: PostgresBlueprint) -> str:
 
 
 def _type(blueprint: PostgresBlueprint, relation: Relation) -> str:
-    return f"CREATE TYPE {stepping.row_type(blueprint, relation)} AS ({translating.column_list(blueprint, relation)})"
+    columns = translating.column_list(blueprint, relation)
+    return f"CREATE TYPE {stepping.row_type(blueprint, relation)} AS ({columns})"
 
 
 def _create(blueprint: PostgresBlueprint) -> list[str]:
@@ -273,7 +278,8 @@ def script(blueprint: PostgresBlueprint, *, loads: bool = True) -> str:
     lock = bind = ""
     if followed:
         lock = locking.require_read_committed("following a table")
-        lock += f" LOCK TABLE {', '.join(map(following.quoted, followed.tables))} IN SHARE ROW EXCLUSIVE MODE;"
+        tables = ", ".join(map(following.quoted, followed.tables))
+        lock += f" LOCK TABLE {tables} IN SHARE ROW EXCLUSIVE MODE;"
         # A condition finds its functions by the caller's search path.
         bind = _executed(following.bindings(blueprint, followed))
     too_new = f"'the graph ' || {graph} || ' has format ' || found.format || '; upgrade dynfo'"
@@ -312,4 +318,5 @@ def removal(blueprint: PostgresBlueprint) -> str:
         schema=identifier(blueprint.schema),
         in_use=errors.raising(InvalidInput, in_use),
     )
-    return f"-- dynfo: removes a graph. Written by `dynfo sql --down`.\nDO {dollar_quoted(block, 'dynfo')};\n"
+    title = "-- dynfo: removes a graph. Written by `dynfo sql --down`."
+    return f"{title}\nDO {dollar_quoted(block, 'dynfo')};\n"

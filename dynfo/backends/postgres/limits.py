@@ -23,7 +23,8 @@ def after(step: Step, shape: Shape) -> list[Step]:
             || 'pairs closer' AS message
         FROM {{sides}} AND NOT grows
         GROUP BY grows
-        HAVING count(CASE WHEN {{is_first}} THEN x END) * count(CASE WHEN NOT ({{is_first}}) THEN x END)
+        HAVING count(CASE WHEN {{is_first}} THEN x END)
+            * count(CASE WHEN NOT ({{is_first}}) THEN x END)
             > {MOST_PAIRS_OF_AN_EDGE}
     """
     if shape.directed:

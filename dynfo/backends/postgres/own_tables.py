@@ -69,7 +69,8 @@ def take_rows(blueprint: PostgresBlueprint, **statements: str) -> str:
 
 
 def _take_own_rows(blueprint: PostgresBlueprint, variables: Variables, relation: Relation) -> str:
-    row = f"CAST(ROW({', '.join(f'r.{c}' for c in relation.column_names)}) AS {row_type(blueprint, relation)})"
+    values = ", ".join(f"r.{column}" for column in relation.column_names)
+    row = f"CAST(ROW({values}) AS {row_type(blueprint, relation)})"
 
     def take(name: str, rows: str) -> str:
         array = variables.fill(name)
@@ -95,7 +96,10 @@ def _on_vertex(blueprint: PostgresBlueprint) -> str:
     variables, pointer = updating.variables_for(blueprint, VERTEX), ""
     take = _take_own_rows(blueprint, variables, VERTEX)
     if blueprint.followed and blueprint.followed.vertices:
-        is_direct = "TG_OP <> 'UPDATE' AND pg_trigger_depth() = 1 AND (SELECT followed IS NOT NULL FROM {_options})"
+        is_direct = (
+            "TG_OP <> 'UPDATE' AND pg_trigger_depth() = 1 "
+            "AND (SELECT followed IS NOT NULL FROM {_options})"
+        )
         pointer = f"IF {blueprint.sql(is_direct)} THEN {_pointer(blueprint)} END IF;"
     return function(
         blueprint,

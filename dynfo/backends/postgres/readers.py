@@ -36,7 +36,8 @@ def seen_by_steps(blueprint: PostgresBlueprint) -> list[str]:
     order = ' COLLATE "C"' if blueprint.types["name_type"] == "TEXT" else ""
     return [
         blueprint.sql(
-            "CREATE OR REPLACE VIEW {_seen_vertex} AS SELECT name FROM {universe} JOIN {_live} USING (id)"
+            "CREATE OR REPLACE VIEW {_seen_vertex} AS "
+            "SELECT name FROM {universe} JOIN {_live} USING (id)"
         ),
         blueprint.sql(
             _SEEN_EDGE,

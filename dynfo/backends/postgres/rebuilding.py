@@ -79,7 +79,8 @@ _REBUILD = """
     END
 """
 _IN_BANDS = """
-    FOR roots IN SELECT array_agg(id) FROM {_live} GROUP BY id / {at_once} ORDER BY id / {at_once} LOOP
+    FOR roots IN SELECT array_agg(id) FROM {_live}
+        GROUP BY id / {at_once} ORDER BY id / {at_once} LOOP
         pairs := pairs + {_fill_level}(roots);
         IF pairs > {most} AND (SELECT count(*) FROM {level}) > {most} THEN {too_large} END IF;
     END LOOP;
@@ -245,7 +246,8 @@ def _from_edges(blueprint: PostgresBlueprint) -> list[str]:
 
 def _row_counts(blueprint: PostgresBlueprint) -> str:
     rows = following.over_whole_tables(blueprint, rule.edge_of_each_row(blueprint.shape))
-    return f"SELECT source, target, weight, count(*) FROM ({rows}) AS rows GROUP BY source, target, weight"
+    key = "source, target, weight"
+    return f"SELECT {key}, count(*) FROM ({rows}) AS rows GROUP BY {key}"
 
 
 def _differences(blueprint: PostgresBlueprint) -> str:

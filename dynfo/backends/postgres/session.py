@@ -113,10 +113,10 @@ class Session:
         """In the block a query leaves no transaction open that it began."""
         with self.guarded() as connection:
             begins = self.is_idle and not connection.autocommit
-            with connection.transaction() if begins else nullcontext():
-                with psycopg.RawCursor(connection, row_factory=tuple_row) as cursor:
-                    cursor.adapters.register_loader("uuid", TextLoader)
-                    yield cursor
+            ending = connection.transaction() if begins else nullcontext()
+            with ending, psycopg.RawCursor(connection, row_factory=tuple_row) as cursor:
+                cursor.adapters.register_loader("uuid", TextLoader)
+                yield cursor
 
     def rows(self, sql: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
         with self.cursor() as cursor:

@@ -175,7 +175,8 @@ class Variables:
         if name in self._single:
             return f"SELECT {values} INTO {variable} FROM {rows}; {self._flag(name)} := FOUND;"
         distinct = "DISTINCT " if target.distinct else ""
-        array = f"ARRAY(SELECT {distinct}CAST(ROW({values}) AS {row_type(self._blueprint, target)}) FROM {rows})"
+        row = f"CAST(ROW({values}) AS {row_type(self._blueprint, target)})"
+        array = f"ARRAY(SELECT {distinct}{row} FROM {rows})"
         if step.action is Action.INSERT and old.has_rows is not False:
             array = f"{variable} || {array}"
         return f"{variable} := {array};\n{replan_if_long(variable)}"

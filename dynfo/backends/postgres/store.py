@@ -24,7 +24,8 @@ from dynfo.programs import with_needs
 _SETTINGS = """
     SELECT revision, names, weighted, directed, followed,
         ARRAY(SELECT body FROM {_program} ORDER BY place),
-        ARRAY(SELECT name FROM {program}), ARRAY(SELECT name FROM {program} WHERE enforced ORDER BY 1)
+        ARRAY(SELECT name FROM {program}),
+        ARRAY(SELECT name FROM {program} WHERE enforced ORDER BY 1)
     FROM {dynfo_graph}, {_options}
 """
 _MOST_COMPARED = 20_000  # names, for a suggestion
@@ -112,7 +113,8 @@ class PostgresStore(Store):
 
     def column_titles(self, relation: str) -> list[str]:
         found = self.session.rows(
-            "SELECT attname FROM pg_catalog.pg_attribute WHERE attrelid = pg_catalog.to_regclass($1) "
+            "SELECT attname FROM pg_catalog.pg_attribute "
+            "WHERE attrelid = pg_catalog.to_regclass($1) "
             "AND attnum > 0 AND NOT attisdropped ORDER BY attnum",
             [self.blueprint.qualified(relation)],
         )
@@ -141,7 +143,10 @@ class PostgresStore(Store):
         def append(roots: Edges, targets: Edges, found: NDArray[Any], value: str) -> None:
             rows, columns = np.nonzero(found >= 0)
             arrays = roots[rows], targets[columns], found[rows, columns]
-            given = "unnest(CAST($1 AS int[]), CAST($2 AS int[]), CAST($3 AS bigint[])) AS given(v, x, l)"
+            given = (
+                "unnest(CAST($1 AS int[]), CAST($2 AS int[]), CAST($3 AS bigint[])) "
+                "AS given(v, x, l)"
+            )
             texts = [f"{{{','.join(map(str, array.tolist()))}}}" for array in arrays]
             self.run(f"INSERT INTO {{{relation}}} SELECT v, x, {value} FROM {given}", *texts)
 

@@ -135,7 +135,8 @@ _SET_VERTICES = """
         {plan_for_names}
         names := ARRAY(
             SELECT name FROM unnest(names) WITH ORDINALITY AS given(name, place)
-            WHERE EXISTS (SELECT FROM {vertex} AS vertex WHERE vertex.name = given.name) <> {is_live}
+            WHERE EXISTS (SELECT FROM {vertex} AS vertex WHERE vertex.name = given.name)
+                <> {is_live}
             ORDER BY place
         );
         IF cardinality(names) = 0 THEN RETURN; END IF;
@@ -193,7 +194,7 @@ def variables_for(
 def _steps(blueprint: PostgresBlueprint, event: Event) -> list[Step]:
     """Those for one edge, or for vertices that have ids. The functions here do the rest."""
     shape = blueprint.shape
-    replaced = (*naming.NAME_ENDS, *naming.NUMBER_VERTICES, edges.take_turn(shape))
+    replaced = [*naming.NAME_ENDS, *naming.NUMBER_VERTICES, edges.take_turn(shape)]
     replaced += guards.of_edges(shape, Event.EDGE_UPDATE)
     names = {step.name for step in replaced}
     steps: list[Step] = []
@@ -244,7 +245,8 @@ def _stored_weight(blueprint: PostgresBlueprint) -> str:
             f"SELECT min({weight}) FROM {{_support}} AS stored WHERE {same} AND rows > 0"
         )
     if not blueprint.directed:
-        same = "(stored.source, stored.target) IN ((pair.source, pair.target), (pair.target, pair.source))"
+        ways = "(pair.source, pair.target), (pair.target, pair.source)"
+        same = f"(stored.source, stored.target) IN ({ways})"
         same = f"{same} AND stored.source IN (pair.source, pair.target)"
     return blueprint.sql(f"SELECT {weight} FROM {{edge}} AS stored WHERE {same}")
 
@@ -280,7 +282,8 @@ def _set_edges(blueprint: PostgresBlueprint) -> str:
         largest = "level" if blueprint.has_level else "arc"
         is_slow = blueprint.sql(
             "NOT are_gone AND extract(epoch FROM clock_timestamp() - began) > 1 + {seconds} * "
-            "(SELECT reltuples FROM pg_class WHERE oid = CAST(format('%I.%I', {graph}, '{largest}') "
+            "(SELECT reltuples FROM pg_class "
+            "WHERE oid = CAST(format('%I.%I', {graph}, '{largest}') "
             "AS regclass))",
             seconds=_SECONDS_PER_PAIR,
             largest=largest,
@@ -316,7 +319,8 @@ def _judge(blueprint: PostgresBlueprint) -> str:
     trace = variables.steps(step for step in steps if step.action is not Action.REFUSE)
     enforce = variables.steps(step for step in steps if step.action is Action.REFUSE)
     rows = "{_counted}" if blueprint.followed else "{edge}"
-    is_there = f"EXISTS (SELECT FROM {rows} AS now WHERE now.source = pair.source AND now.target = pair.target)"
+    same = "now.source = pair.source AND now.target = pair.target"
+    is_there = f"EXISTS (SELECT FROM {rows} AS now WHERE {same})"
     if blueprint.followed:  # Within what_if the graph is not what the tables say.
         is_there = f"((SELECT followed IS NULL FROM {{_options}}) OR {is_there})"
     return function(
@@ -383,6 +387,7 @@ def rehearsal(blueprint: PostgresBlueprint) -> list[str]:
                 refusal = errors.raising(
                     InvalidInput, f"'the step {step.name} is refused: ' || SQLERRM"
                 )
-                block = f"BEGIN EXECUTE {dollar_quoted(f'EXPLAIN {select}', 'step')}; EXCEPTION WHEN OTHERS THEN {refusal} END"
+                trial = dollar_quoted(f"EXPLAIN {select}", "step")
+                block = f"BEGIN EXECUTE {trial}; EXCEPTION WHEN OTHERS THEN {refusal} END"
                 blocks.append(f"DO {dollar_quoted(block, 'check')}")
     return blocks

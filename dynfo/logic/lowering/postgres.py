@@ -59,8 +59,8 @@ def _spell_out_clauses(select: exp.Select) -> None:
         first = order.expressions[0]
         if first.name.upper() == "ALL":
             descending = first.args.get("desc")
-            keys = [exp.Ordered(this=c.unalias().copy(), desc=descending) for _, c in places]
-            order.set("expressions", keys)
+            every = [exp.Ordered(this=c.unalias().copy(), desc=descending) for _, c in places]
+            order.set("expressions", every)
         # The name of a result's column cannot take a collation, and its expression can.
         named = {column.alias_or_name: column.unalias() for _, column in places}
         for key in (ordered.this for ordered in order.expressions):

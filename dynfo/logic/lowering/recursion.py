@@ -32,7 +32,8 @@ _SEARCH = """
         WHERE earlier.front IS NOT NULL
     )
     SELECT found.*
-    FROM (SELECT known FROM dynfo_state WHERE front IS NULL) AS last, unnest(known) AS found({columns})
+    FROM (SELECT known FROM dynfo_state WHERE front IS NULL) AS last,
+        unnest(known) AS found({columns})
 """
 
 
