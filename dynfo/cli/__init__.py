@@ -35,7 +35,7 @@ COMMANDS = {
     "upgrade": "copy a database of DuckDB 1.x to a file that can hold graphs",
     "explain": "show each step of one update with its rows and time",
     "shell": "open a SQL prompt",
-    "sql": "print the SQL that installs an empty graph",
+    "sql": "print the SQL that installs a graph",
     "difftest": "run updates, and compare with a recomputation after each",
     "copy": "copy a graph to another database",
 }
@@ -54,7 +54,7 @@ def build_parser(commands: Container[str] = COMMANDS) -> argparse.ArgumentParser
     # Without abbreviations, a new flag can never break a command line that works today.
     parser = argparse.ArgumentParser(
         prog="dynfo",
-        description="Graph answers that stay true inside DuckDB, kept by first-order SQL.",
+        description="Graph answers that stay true in DuckDB and PostgreSQL, by first-order SQL.",
         epilog="Exit codes: 0 yes, 1 no, 2 error, 130 interrupted.",
         allow_abbrev=False,
     )

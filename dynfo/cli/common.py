@@ -15,7 +15,7 @@ from dynfo.cli.exits import ERROR as ERROR
 from dynfo.cli.exits import NO as NO
 from dynfo.cli.exits import YES as YES
 from dynfo.cli.output import progress
-from dynfo.driver.connecting import is_spark_address
+from dynfo.driver.connecting import is_postgres_url, is_spark_address
 from dynfo.driver.draft import stored_name_type
 from dynfo.formats import GraphData, Name, ReadOptions, load
 from dynfo.formats.graph_data import counted
@@ -27,10 +27,11 @@ if TYPE_CHECKING:
     import networkx as nx
 
 DEFAULT_GRAPH = "g"
+ANY_DATABASE = "a DuckDB file, a PostgreSQL URL or a Spark address"
 
 
 def add_database(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("database", metavar="DB", help="a DuckDB file, or a Spark address")
+    parser.add_argument("database", metavar="DB", help=ANY_DATABASE)
 
 
 def add_graph(parser: argparse.ArgumentParser) -> None:
@@ -86,15 +87,24 @@ def positive_integer(text: str) -> int:
     return int(text)
 
 
+def is_file(address: str) -> bool:
+    return not (address == ":memory:" or is_spark_address(address) or is_postgres_url(address))
+
+
+def shown(address: str) -> str:
+    """A URL may hold a password, so no message shows one."""
+    return "PostgreSQL" if is_postgres_url(address) else address
+
+
 @contextmanager
 def opened(
     address: str, *, write: bool = False, create: bool = False, keep: bool = False
 ) -> Iterator[Database]:
     """A missing file is an error unless `create`. An error then removes it, unless `keep`."""
     if not address or address.encode(errors="replace").decode() != address:
-        raise InvalidInput(f"the name of the database is empty or not UTF-8: {address!r}")
+        raise InvalidInput(f"the name of the database is empty or not UTF-8: {shown(address)!r}")
     file = Path(os.path.expanduser(address))  # noqa: PTH111 (pathlib raises for an unknown user)
-    is_new = not is_spark_address(address) and address != ":memory:" and not file.exists()
+    is_new = is_file(address) and not file.exists()
     if is_new and not create:
         raise NotFound(f"there is no database {address!r}; `dynfo load` makes one")
     try:
@@ -126,6 +136,8 @@ def damage(error: DynfoError) -> str:
 def require_duckdb(address: str, command: str) -> None:
     if is_spark_address(address):
         raise InvalidInput(f"{command} works on a DuckDB file, and {address!r} is a Spark address")
+    if is_postgres_url(address):
+        raise InvalidInput(f"{command} works on a DuckDB file, and not on PostgreSQL")
 
 
 def chosen_graph(database: Database, name: str | None) -> Graph:

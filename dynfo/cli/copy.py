@@ -1,4 +1,4 @@
-"""Copy a graph to another database: from DuckDB to Spark, or back.
+"""Copy a graph to another database, which may be of another engine.
 
 The vertices and edges are copied, with weights, directions and coordinates, and the other side
 computes its relations from them. The copy of a graph that follows a table follows none.
@@ -17,8 +17,8 @@ from dynfo.logic import Layout
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("database", metavar="FROM", help="a DuckDB file, or a Spark address")
-    add("destination", metavar="TO", help="a DuckDB file, or a Spark address")
+    add("database", metavar="FROM", help=common.ANY_DATABASE)
+    add("destination", metavar="TO", help=common.ANY_DATABASE)
     add("--graph", metavar="NAME", help="default: the only graph, or else g")
     add("--as", dest="name", metavar="NAME", help="default: the same name")
     creating.add_maintain_flag(parser, default="those of the original")
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
             if not args.maintain and len(programs) > 1:
                 error.add_note("To copy it with fewer programs, give --maintain distances.")
             raise
-        headline = f"Copied {common.size_of(copy)} to {args.destination} as {name!r}."
+        headline = f"Copied {common.size_of(copy)} to {common.shown(args.destination)} as {name!r}."
     print(headline)
     return common.YES
 

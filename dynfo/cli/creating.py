@@ -9,9 +9,10 @@ from dynfo.backends.blueprint import identifier
 from dynfo.cli import common
 from dynfo.logic import Layout, Program
 from dynfo.programs import CLASSES, PROGRAMS
-from dynfo.programs.loading import resolve
+from dynfo.programs.importing import resolve
 
 LAYOUTS = tuple(layout.value for layout in Layout)
+NAME_TYPES = ("text", "integer", "uuid")
 ANY_PROGRAM = f"any of {','.join(PROGRAMS)}, or module:NAME for one of your own"
 
 

@@ -3,20 +3,22 @@
 import argparse
 
 from dynfo.cli import common, creating, output
+from dynfo.driver.connecting import is_postgres_url
 from dynfo.formats.graph_data import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("database", metavar="DB", help="a DuckDB file")
+    add("database", metavar="DB", help="a DuckDB file or a PostgreSQL URL")
     add("table", metavar="TABLE", help="a table in it, with a row for each link")
     creating.add_follow_flags(parser)
-    add("--names", choices=("text", "integer"), help="the type of vertex names")
+    add("--names", choices=creating.NAME_TYPES, help="the type of vertex names")
     creating.add_flags(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    common.require_duckdb(args.database, "follow")
+    if not is_postgres_url(args.database):
+        common.require_duckdb(args.database, "follow")
     arguments = creating.options(args) | creating.follow_arguments(args.table, args)
     with common.opened(args.database, write=True) as database, output.progress("Loading"):
         creating.require_free(database, args.graph, args.replace, "another --graph")

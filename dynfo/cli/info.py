@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
         sentences.append(f"The database holds {counted(len({row[0] for row in rows}), 'graph')}.")
     if damaged:
         sentences.append(f"{counted(damaged, 'graph')} could not be read.")
-    if (file := Path(args.database)).is_file():
+    if common.is_file(args.database) and (file := Path(args.database)).is_file():
         sentences.append(f"The file takes {file.stat().st_size / 2**20:,.1f} MiB.")
     if sentences:
         sentences += notes

@@ -5,6 +5,7 @@ import argparse
 from dynfo import DynfoError
 from dynfo.cli import common, output
 from dynfo.cli.exits import complain
+from dynfo.driver.connecting import is_postgres_url
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +18,9 @@ def run(args: argparse.Namespace) -> int:
         for name in database.graphs():
             try:
                 with output.progress(f"Refreshing {name!r}"):
-                    graph = database.graph(name)  # Opening does the work.
+                    graph = database.graph(name)  # Opening a file does the work.
+                    if is_postgres_url(args.database):
+                        graph.refresh()
                     broken = common.broken_classes(graph)
             except DynfoError as error:
                 complain(error, f"{name!r} could not be refreshed: {common.damage(error)}")

@@ -274,6 +274,15 @@ def script(blueprint: PostgresBlueprint, *, loads: bool = True) -> str:
 
     Unless it `loads`, the caller fills a new graph.
     """
+    return statement(blueprint, installing_block(blueprint, loads=loads))
+
+
+def statement(blueprint: PostgresBlueprint, block: str) -> str:
+    title = f"-- dynfo: {', '.join(blueprint.programs)}. Written by `dynfo sql`; do not edit."
+    return f"{title}\nDO {dollar_quoted(block, 'dynfo')};\n"
+
+
+def installing_block(blueprint: PostgresBlueprint, *, loads: bool = True) -> str:
     followed, graph = blueprint.followed, literal(repr(blueprint.schema))
     lock = bind = ""
     if followed:
@@ -285,7 +294,7 @@ def script(blueprint: PostgresBlueprint, *, loads: bool = True) -> str:
     too_new = f"'the graph ' || {graph} || ' has format ' || found.format || '; upgrade dynfo'"
     other_kind = f"'another graph is installed as ' || {graph} || '; remove that one first'"
     load = "INSERT INTO {refresh} VALUES (true);"
-    block = blueprint.sql(
+    return blueprint.sql(
         _SCRIPT,
         **_names(blueprint),
         fault=literal(blueprint.qualified("_fault")),
@@ -305,8 +314,6 @@ def script(blueprint: PostgresBlueprint, *, loads: bool = True) -> str:
         ),
         load=stepping.when("is_stale" if loads else "is_stale AND NOT is_new", blueprint.sql(load)),
     )
-    title = f"-- dynfo: {', '.join(blueprint.programs)}. Written by `dynfo sql`; do not edit."
-    return f"{title}\nDO {dollar_quoted(block, 'dynfo')};\n"
 
 
 def removal(blueprint: PostgresBlueprint) -> str:
