@@ -35,7 +35,15 @@ _UNRECORDED = """
     96c28e293561ee4a:248 cdc9532983760c50:198 4b4f04e5842646dc:272 064f9b478d419e90:214
 """
 _TRIGGERS = dict(entry.split(":") for entry in _UNRECORDED.split())
-_ADDED_SINCE = {"_live", "distance_between", "bridge"}
+# The stored tables, views and macros that those revisions could have. This list is closed too, so
+# a part that a later release adds does not count as lost from an old file.
+_NAMES = """
+    _first_start _incidence _least_canon _matchings adjacent arc bfs_edge boundary canon cbfs_edges
+    clique closeness component cpath distance eccentricity edge emb emb_flipped emb_normalised face
+    is_isomorphic isomorphism labels_adjacent last_change latest level line_edge line_label
+    neighbors order path program root_edge rotation route shift shortest_path spare starting_at
+    status sum trail turn universe vertex vertex_id
+"""
 _RETIRED_SCRATCH = "outdated"
 
 
@@ -45,15 +53,16 @@ def unrecorded_parts(store: DuckStore) -> set[Part] | None:
     if count is None:
         return None
     plan, triggers = store.blueprint.plan, store.own_triggers()
-    parts = {Part("revision", store.revision), *triggers}
+    planned = {Part("table", relation.name) for relation in plan.relations if not relation.scratch}
+    planned |= {Part("view" if isinstance(r, View) else "macro", r.name) for r in plan.readers}
+    parts = {part for part in planned if part.name in _NAMES.split()}
+    parts |= {Part("revision", store.revision), *triggers}
     parts |= {Part("edition", f"{program.name} 1") for program in plan.programs}
-    parts |= {Part("table", relation.name) for relation in plan.relations if not relation.scratch}
-    parts |= {Part("view" if isinstance(r, View) else "macro", r.name) for r in plan.readers}
     if len(triggers) != int(count):
         parts.add(Part("trigger", "one that is lost"))
     if Part("table", f"{_RETIRED_SCRATCH}_rows") in store.present():
         parts |= {Part("table", f"{_RETIRED_SCRATCH}_rows"), Part("view", _RETIRED_SCRATCH)}
-    return {part for part in parts if part.name not in _ADDED_SINCE}
+    return parts
 
 
 def copy_database(old: str | os.PathLike[str], new: str | os.PathLike[str]) -> None:
