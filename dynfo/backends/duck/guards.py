@@ -9,7 +9,7 @@ from dynfo.backends.duck.shadowing import IS_OPERATOR_REPLACED
 from dynfo.logic import Action, Event, Kind, Relation, Shape, Step, fill
 from dynfo.programs import lengths
 from dynfo.programs.full_program import FullPlan
-from dynfo.programs.universe.guards import BAD_EDGES, BAD_VERTICES
+from dynfo.programs.universe.guards import BAD_EDGES, BAD_VERTICES, of_edges
 
 # Around each of its statements the driver sets ROUTINE_GRAPH to the graph's name. Around a routine
 # statement it also sets ROUTINE to the transaction's id. Variables are constants when a statement
@@ -64,10 +64,11 @@ def around(event: Event, steps: tuple[Step, ...], shape: Shape) -> list[Step]:
             guarded.append(_also_refusing(step, _REPEATED_VERTICES))
         elif step.name == BAD_EDGES.name:
             guarded.append(_also_refusing(step, _repeated_edges(shape)))
-            if event is Event.EDGE_UPDATE:
-                guarded.append(_ambiguous_update(shape))
         else:
             guarded.append(step)
+        # A NULL would look like an ambiguous value, so the guards that name bad values come first.
+        if event is Event.EDGE_UPDATE and step.name == of_edges(shape, event)[-1].name:
+            guarded.append(_ambiguous_update(shape))
     return [*guarded, unseen_vertices(shape) if event.table == "vertex" else unseen_edges(shape)]
 
 
