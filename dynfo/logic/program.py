@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from dynfo.logic.derived import Derived
 from dynfo.logic.model import (
@@ -48,7 +48,37 @@ class Program:
     definitions: Mapping[str, str] = field(default_factory=dict)
     invariants: Mapping[str, str] = field(default_factory=dict, kw_only=True)
 
+    def __new__(cls, *args: Any, **named: Any) -> "Program":
+        """A call that passes one of the reserved arguments makes the subclass that takes them."""
+        has_reserved = len(args) > len(Program.__match_args__) or not _RESERVED.isdisjoint(named)
+        return object.__new__(_WithReserved if cls is Program and has_reserved else cls)
 
+
+@dataclass(frozen=True)
+class _WithReserved(Program):
+    """The further arguments that released versions of `Program` take, in their order.
+
+    They are for built-in programs, and `programs.full_program` explains them. A graph refuses a
+    user's program that gives one of them a value other than its default.
+    """
+
+    edition: int = 1
+    variant: Any = None
+    has_general_update: bool = False
+    takes_stars: bool | None = None  # `changes_vertex_at_once` in a built-in program
+    due: str | None = None
+    classify_witness: Any = None
+    number: Any = None
+    estimate: Any = None
+    recommend: Any = None
+    precompute: Any = None
+    seconds_per_row: Mapping[str, float] = field(default_factory=dict)
+    tidy: Any = None
+    changes: Any = None
+    reads: Mapping[str, str] = field(default_factory=dict)
+
+
+_RESERVED = frozenset(_WithReserved.__match_args__) - frozenset(Program.__match_args__)
 P_co = TypeVar("P_co", bound=Program, covariant=True)
 
 

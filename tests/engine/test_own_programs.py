@@ -2,7 +2,7 @@ import hashlib
 import random
 import subprocess
 import sys
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import networkx as nx
 import pytest
@@ -193,3 +193,36 @@ def test_a_program_without_invariants_is_stored_as_commit_d98b2bb_stored_it():
 
 def test_invariants_shift_no_positional_argument():
     assert Program("p", (), {}, 9, (), (), (), {}, float, (), ("holds", None), {}, 7).edition == 7
+
+
+RELEASED_ARGUMENTS = """
+    name relations steps max_vertices needs macros wide table_steps wide_rows readers empty_status
+    definitions edition variant has_general_update takes_stars due classify_witness number estimate
+    recommend precompute seconds_per_row tidy changes reads
+"""
+
+
+def test_a_program_takes_its_released_arguments_in_their_order():
+    names = RELEASED_ARGUMENTS.split()
+    program = Program(*names)
+    assert [getattr(program, name) for name in names] == names
+
+
+def test_a_reserved_argument_may_be_given_its_default(db):
+    program = replace(TRIANGLES, edition=1, precompute=None, takes_stars=None)
+    db.create_graph("g", pairs("1-2 2-3 3-1"), maintain=[program], layout="views")
+    assert triangles(db) == 1
+
+
+@pytest.mark.parametrize("name", RELEASED_ARGUMENTS.split()[12:])
+def test_each_reserved_field_is_refused_by_name(name):
+    with pytest.raises(dynfo.InvalidInput, match=f"{name} is for the programs that come with"):
+        custom.vet(replace(TRIANGLES, **{name: 7}))
+
+
+def test_a_subclass_of_program_may_have_fields_of_its_own():
+    @dataclass(frozen=True)
+    class Signed(Program):
+        author: str = ""
+
+    custom.vet(Signed(**vars(TRIANGLES), author="Ada"))

@@ -10,9 +10,11 @@ from dynfo import errors
 from dynfo.errors import InvalidInput
 from dynfo.logic import Action, Derived, Event, Kind, Macro, Plan, Program, Relation, Step, View
 from dynfo.programs.custom.storing import FIELDS, is_own
+from dynfo.programs.full_program import FullProgram
 
 _TAKEN = ("dynfo_graph", "refusal", "inserted", "deleted", "graph", "revision", "exact", "followed")
 _TYPES = ("name_type", "length_type")
+_RESERVED = {"takes_stars", *(field.name for field in fields(FullProgram))} - {*FIELDS}
 _NAME = r"[a-z_][a-z0-9_]*"
 
 
@@ -32,7 +34,7 @@ def _all_steps(program: Program) -> list[Step]:
 def _faults(program: Program) -> Iterator[str]:
     for field in fields(program):
         default = field.default_factory() if callable(field.default_factory) else field.default
-        if field.name not in FIELDS and getattr(program, field.name) != default:
+        if field.name in _RESERVED and getattr(program, field.name) != default:
             yield f"{field.name} is for the programs that come with dynfo"
     if not isinstance(program.max_vertices, int) or program.max_vertices < 1:
         yield f"max_vertices is a whole number above 0, not {program.max_vertices!r}"
