@@ -6,6 +6,7 @@ A script may be piped in: all of it runs, and the exit code is 2 if a statement 
 """
 
 import argparse
+import re
 import sys
 import textwrap
 from collections.abc import Iterable, Iterator
@@ -19,6 +20,7 @@ from dynfo import Conflict, Database, DynfoError, FormatError, Graph, InvalidInp
 from dynfo.backends.duck.backend import DuckBackend
 from dynfo.cli import common, contents, info, output
 from dynfo.cli.exits import complain
+from dynfo.cli.impact import tell_of_parallel_rows
 from dynfo.cli.statements import split_statements
 from dynfo.formats.graph_data import counted
 
@@ -26,6 +28,7 @@ ROWS_AT_A_TERMINAL = 1000
 # The columns with which DuckDB answers a statement that has no result of its own.
 _ACKNOWLEDGEMENTS: tuple[list[str], ...] = ([], ["Success"], ["Count"], ["count_star()"])
 _VERBS = {"INSERT": "Inserted", "UPDATE": "Updated", "DELETE": "Deleted", "COPY": "Copied"}
+_TOKEN = re.compile(rb'"[^"]*"|\w+|\.')
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -127,6 +130,7 @@ class Shell:
             else:
                 with self._session.guarded() as connection:
                     self._query(connection, statement)
+                self._qualify_bridges(statement)
             self._refresh()
         sys.stdout.flush()
 
@@ -151,6 +155,14 @@ class Shell:
         output.show(self._args, columns, islice(rows, limit))
         if limit is not None and next(rows, None) is not None:
             output.remark(self._args, f"Only the first {limit:,} rows are shown; see --limit.")
+
+    def _qualify_bridges(self, statement: str) -> None:
+        """The view `bridge` counts parallel rows as one link, so tell a reader if there are any."""
+        for schema in _schemas_of_bridge(statement):
+            schema = schema or self._session.rows("SELECT current_schema()")[0][0]
+            for name, graph in self._graphs.items():
+                if name.lower() == schema.lower():
+                    tell_of_parallel_rows(graph)
 
     def _in_transaction(self) -> bool:
         try:
@@ -187,6 +199,25 @@ def _statements(entries: Iterable[str]) -> Iterator[str]:
             yield from statements
     if pending:
         yield pending
+
+
+def _schemas_of_bridge(statement: str) -> list[str]:
+    """The schema of each `bridge` that the statement reads, or "" if it names none.
+
+    >>> _schemas_of_bridge("SELECT 'h.bridge', bridge FROM g.Bridge JOIN bridge USING (source)")
+    ['g', '']
+    """
+    if "bridge" not in statement.lower():
+        return []
+    text = statement.encode()  # DuckDB gives positions in bytes.
+    tokens = (_TOKEN.match(text, start) for start, _ in duckdb.tokenize(statement))
+    words = ["", *(token[0].decode().strip('"').lower() if token else "" for token in tokens)]
+    found = (
+        schema if before == "." else ""
+        for schema, before, word in zip(words, words[1:], words[2:], strict=False)
+        if word == "bridge" and before in (".", "from", "join")
+    )
+    return list(dict.fromkeys(found))
 
 
 def _kind(statement: str) -> str:

@@ -95,6 +95,15 @@ def test_parallel_rows_that_count_as_one_link_are_pointed_out(run):
         assert (run(line).code, run(line).err) == (0, "")
 
 
+def test_the_shell_points_out_parallel_rows_to_a_reader_of_bridge(run):
+    follow_links(run)
+    for script in ("FROM g.bridge", """SELECT 'é' FROM "g"."Bridge";""", "USE g; FROM bridge"):
+        outcome = run("shell net.db", script)
+        assert outcome.code == 0 and outcome.err.count("1 edge stands for parallel rows") == 1
+    others = "SELECT 'g.bridge' AS bridge; CREATE TABLE bridge (a INT); FROM bridge; FROM g.edge"
+    assert run("shell net.db", others)[::2] == (0, "")
+
+
 def test_the_two_ways_of_a_link_are_not_parallel(run):
     follow_links(run, "--directed")
     assert run("impact net.db").err == ""
