@@ -198,6 +198,5 @@ def test_a_condition_written_as_a_product_is_noticed():
 @pytest.mark.parametrize("prefix", ["dynfo.programs", "dynfo.logic", "dynfo.backends.spark"])
 def test_conditions_are_written_as_conditions(prefix):
     trees = {module: tree for module, tree in TREES.items() if module.startswith(prefix)}
-    trees.pop("dynfo.programs.universe.edges", None)  # It still has three.
     assert trees
     assert [(m, line) for m, tree in trees.items() for line in conditions_as_products(tree)] == []

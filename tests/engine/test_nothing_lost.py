@@ -12,7 +12,7 @@ import pytest
 
 import dynfo
 from dynfo.backends.duck import ddl
-from dynfo.backends.duck.guards import LAST
+from dynfo.backends.duck.installation import FORMAT_VERSION
 from dynfo.backends.duck.repairing import Inspection
 from dynfo.backends.duck.session import Session
 from dynfo.logic import Action, Event, Layout, Step
@@ -21,7 +21,11 @@ from tests.engine.crashes import assert_holds_what_was_acknowledged, posix, star
 from tests.engine.support import assert_right, contents, pairs, slow, stock_shell, toggled
 
 EVERYTHING = ["paths", "planar", "line_graph"]
-DELETE_STEPS = plan_for(with_needs(EVERYTHING), Layout.TABLES).steps[Event.EDGE_DELETE]
+UNSEEN_DELETES = next(
+    trigger.name
+    for trigger in ddl.triggers(plan_for(with_needs(EVERYTHING), Layout.TABLES))
+    if trigger.event is Event.EDGE_DELETE and trigger.name.endswith("refuse_unseen")
+)
 STATEMENTS = {
     Event.VERTEX_INSERT: "INSERT INTO g.vertex VALUES (9)",
     Event.VERTEX_DELETE: "DELETE FROM g.vertex WHERE name = 0",
@@ -186,7 +190,7 @@ def test_export_and_import_lose_the_triggers_and_opening_brings_them_back(saved,
     [
         "DROP TRIGGER dynfo_delete_001_find_links ON g.edge",
         "DROP TRIGGER dynfo_delete_001_find_links ON g.edge; "
-        f"DROP TRIGGER {LAST}dynfo_delete_{len(DELETE_STEPS):03}_refuse_unseen ON g.edge; "
+        f"DROP TRIGGER {UNSEEN_DELETES} ON g.edge; "
         "DELETE FROM g.edge WHERE source = 4",
         "DROP VIEW g.distance",
         "DROP MACRO TABLE g.shortest_path",
@@ -211,9 +215,9 @@ def test_a_loop_written_past_the_triggers_is_named_not_dropped(saved):
 
 
 def test_a_newer_format_is_refused_and_left_alone(saved):
-    stock_shell(saved, "UPDATE g.dynfo_graph SET format = 3;")
+    stock_shell(saved, f"UPDATE g.dynfo_graph SET format = {FORMAT_VERSION + 1};")
     before = saved.read_bytes()
-    with pytest.raises(dynfo.StorageError, match=r"format 3.*upgrade"):
+    with pytest.raises(dynfo.StorageError, match=f"format {FORMAT_VERSION + 1}.*upgrade"):
         dynfo.connect(saved)
     assert saved.read_bytes() == before
 

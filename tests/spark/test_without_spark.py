@@ -192,7 +192,7 @@ def test_any_name_has_a_folder_of_its_own(tmp_path, name):
 
 @pytest.mark.parametrize(
     ("manifest", "message"),
-    [('{"format": 3}', "format 3.*upgrade"), ("{", "damaged"), ('{"format": 1}', "lacks")],
+    [('{"format": 99}', "format 99.*upgrade"), ("{", "damaged"), ('{"format": 1}', "lacks")],
 )
 def test_files_under_an_unknown_manifest_are_never_swept(tmp_path, manifest, message):
     graph = folder.Folder(tmp_path, "g")

@@ -71,8 +71,8 @@ def _value(session: Session, rows: EdgeRows, by: str | None, where: str | None) 
 
 def _rows_with_value(store: DuckStore, rows: EdgeRows, value: str) -> str:
     name_type = store.blueprint.sql("{name_type}")
-    source, target = (followed_rows._name(rows.table, *end, name_type) for end in rows.ends)
-    millionths = f"CAST({followed_rows._weight(rows)} * 1000000 AS BIGINT)"
+    source, target = (followed_rows.vertex_name(rows.table, *end, name_type) for end in rows.ends)
+    millionths = f"CAST({followed_rows.edge_weight(rows)} * 1000000 AS BIGINT)"
     return (
         f"SELECT {source}, {target}, {millionths}, {value} "
         f"FROM {followed_rows.rows_that_count(rows)} AND {source} <> {target}"

@@ -57,7 +57,9 @@ def source(table: Table, columns: str = "*") -> str:
     return ".".join(map(identifier, table))
 
 
-def _name(table: str, column: str, prefix: str, name_type: str, cast: str = "TRY_CAST") -> str:
+def vertex_name(
+    table: str, column: str, prefix: str, name_type: str, cast: str = "TRY_CAST"
+) -> str:
     name = f"{cast}({identifier(table)}.{identifier(column)} AS {name_type})"
     if name_type != "VARCHAR":
         return name
@@ -76,9 +78,11 @@ def rows_that_count(rows: EdgeRows) -> str:
 
 
 def _counted(rows: EdgeRows, name_type: str, condition: str = "true") -> str:
-    one, other = (_name(rows.table, column, prefix, name_type) for column, prefix in rows.ends)
+    one, other = (
+        vertex_name(rows.table, column, prefix, name_type) for column, prefix in rows.ends
+    )
     return (
-        f"SELECT * FROM (SELECT {one}, {other}, {_weight(rows)}, {_has_ends(rows)}, "
+        f"SELECT * FROM (SELECT {one}, {other}, {edge_weight(rows)}, {_has_ends(rows)}, "
         f"{literal(rows.place.title)}, CAST(struct_pack(*COLUMNS(*)) AS VARCHAR) "
         f"FROM {rows_that_count(rows)} AND {condition}) "
         "AS links(source, target, weight, has_ends, title, row_text)"
@@ -89,7 +93,7 @@ def _column(rows: EdgeRows | VertexRows, title: str) -> str:
     return f"{identifier(rows.table)}.{identifier(title)}"
 
 
-def _weight(rows: EdgeRows) -> str:
+def edge_weight(rows: EdgeRows) -> str:
     """A float stands for the decimal that it prints as. A direct cast makes 86.400002 of 86.4."""
     if rows.weight is None:
         return "1"
@@ -102,7 +106,7 @@ def _weight(rows: EdgeRows) -> str:
 
 
 def _listed_name(rows: VertexRows, name_type: str) -> str:
-    return _name(rows.table, rows.column, rows.prefix, name_type, "CAST")
+    return vertex_name(rows.table, rows.column, rows.prefix, name_type, "CAST")
 
 
 def _has_ends(part: EdgeRows | VertexRows) -> str:
@@ -151,8 +155,8 @@ def _hashes(part: EdgeRows | VertexRows, number: int) -> str:
 
 def _bucketed(part: EdgeRows | VertexRows, number: int, name_type: str, buckets: str) -> str:
     if isinstance(part, EdgeRows):
-        ends = [_name(part.table, column, prefix, name_type) for column, prefix in part.ends]
-        columns = f"{', '.join(ends)}, {_weight(part)}, true"
+        ends = [vertex_name(part.table, column, prefix, name_type) for column, prefix in part.ends]
+        columns = f"{', '.join(ends)}, {edge_weight(part)}, true"
     else:
         name = _listed_name(part, name_type)
         columns = f"{name}, {name}, 0, false"

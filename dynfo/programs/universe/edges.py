@@ -70,15 +70,16 @@ def describe(shape: Shape) -> Step:
         sets=latest(shape).column_names,
         select=fill(
             select,
-            lengths=", span.old_w, span.w" * has_lengths,
-            least=", min(old_w) AS old_w, min(w) AS w" * has_lengths,
+            lengths=", span.old_w, span.w" if has_lengths else "",
+            least=", min(old_w) AS old_w, min(w) AS w" if has_lengths else "",
         ),
     )
 
 
 def _arcs(shape: Shape, links: str) -> str:
     ends = "a AS x, b AS y" if shape.directed else "unnest([a, b]) AS x, unnest([b, a]) AS y"
-    return fill(f"SELECT {ends}{', w' * shape.weighted} FROM {{links}}", links=links)
+    length = ", w" if shape.weighted else ""
+    return fill(f"SELECT {ends}{length} FROM {{links}}", links=links)
 
 
 def all_arcs(shape: Shape) -> str:
