@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (2, '71d1472d1b202437', 'views', false, 'text', 0);
+    (2, '148404028d205940', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -73,7 +73,7 @@ UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NO
 -- How many more pairs the steps may search, and how many ids they may keep in tables.
 CREATE TABLE "g"._budget_rows (pairs DOUBLE, ids INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.main.range(1);
-CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding;
+CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding AND getvariable('dynfo_budget') IS NOT NULL;
 
 -- The distance from v to x is l.
 CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
@@ -81,7 +81,7 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 -- Each pair whose distance the latest statement changed, once. NULL stands for no path.
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
--- The same, while the statement runs.
+-- The rows for shift, while the statement runs.
 CREATE TABLE "g"._delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._delta_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._delta AS SELECT * EXCLUDE (padding) FROM "g"._delta_rows WHERE NOT padding;
@@ -96,12 +96,12 @@ CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".choice_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
--- New distances from the roots v that a bulk step searched, or with back, to them.
+-- New distances from the roots v of a bulk search, or to them if back is true.
 CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, back BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
--- The starts of the changed edge e with their distance over it to b, and its goals with theirs from b: the old distance if e grows or goes, and else the new one. is_near marks the smaller side, and partners is the size of the other. x is apart if it had no path to the far end.
+-- The starts of the changed edge e, from a to b, with their distance to b over e, and its goals with their distance from b: the old one if e grows or goes, and else the new one. is_near marks the smaller side, partners is the size of the other, and apart says that x had no path to the far end of e.
 CREATE TABLE "g"._flank_rows (e INTEGER, x INTEGER, is_start BOOLEAN, l INTEGER, grows BOOLEAN, apart BOOLEAN, is_near BOOLEAN, partners BIGINT, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._flank_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._flank AS SELECT * EXCLUDE (padding) FROM "g"._flank_rows WHERE NOT padding;
@@ -164,7 +164,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '71d1472d1b202437')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '148404028d205940')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -220,7 +220,7 @@ FROM (SELECT v, x, old_l, l FROM "g".shift)
 JOIN "g".universe AS source ON source.id = v
 JOIN "g".universe AS target ON target.id = x;
 
--- Each vertex with the first of those that it reaches and that reach it.
+-- Each vertex with the first vertex of its strongly connected component.
 CREATE OR REPLACE VIEW "g".strong_component AS
 SELECT own.name, leader.name AS component
 FROM (SELECT v, system.main.min(x) AS x FROM (
@@ -350,7 +350,7 @@ CREATE OR REPLACE MACRO "g".distance_between(start_name, end_name) AS
     JOIN "g".level USING (v, x)
 );
 
--- The path in the tree of the start, found by walking parents.
+-- A shortest path, found by walking up the start's shortest-path tree from the end.
 CREATE OR REPLACE MACRO "g".shortest_path(start_name, end_name) AS TABLE
 WITH RECURSIVE
 ends AS (
@@ -521,7 +521,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The universe has a stated limit.
+-- Refuse a vertex past the limit of the graph's programs and layout.
 CREATE TRIGGER dynfo_insert_009_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
@@ -533,13 +533,13 @@ SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_insert_010_forget_shift AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- A new vertex is no way from itself.
+-- A new vertex is at distance 0 from itself.
 CREATE TRIGGER dynfo_insert_011_add_roots AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
@@ -621,7 +621,7 @@ DELETE FROM "g"._live AS kept USING (
 ) AS step
 WHERE kept.id = step.id AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Its edges are gone by now, so one row is left of a removed vertex.
+-- A removed vertex has lost its edges by now, so only its distance to itself is left.
 CREATE TRIGGER dynfo_delete_004_remove_roots AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
@@ -804,12 +804,12 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT a AS x, b AS y FROM "g".link;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_insert_008_forget_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
--- Two searches show whether there would be more pairs than the graph may have. (bulk)
+-- Estimate from two searches whether the graph would have too many pairs with a path. (bulk)
 CREATE TRIGGER dynfo_insert_009_refuse_many_pairs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
@@ -831,7 +831,7 @@ SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The vertices that the edge now brings closer to b, and those closer from a.
+-- The vertices whose only best way to b is the edge, and the same for ways from a.
 CREATE TRIGGER dynfo_insert_010_sides AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._side_rows (x, is_start, l, w, grows)
@@ -843,10 +843,7 @@ probe AS (
 )
 SELECT x, is_start, own AS l, w, false AS grows
 FROM (
-    SELECT x, is_start, w,
-        system.main.min(CASE WHEN part = 0 THEN l END) AS own,
-        system.main.min(CASE WHEN part = 1 THEN l END) AS across,
-        system.main.min(CASE WHEN part = 2 THEN l + step END) AS beside
+    SELECT x, is_start, w, system.main.min(CASE WHEN part = 0 THEN l END) AS own, system.main.min(CASE WHEN part = 1 THEN l END) AS other
     FROM (
         SELECT v AS x, l, probe.* FROM "g".level JOIN probe ON x = u WHERE is_start
         UNION ALL
@@ -854,7 +851,7 @@ FROM (
     ) AS probed
     GROUP BY x, is_start, w
 ) AS distances
-WHERE across IS NULL OR own + w < across;
+WHERE other IS NULL OR own + w < other;
 
 -- One edge can join more pairs than the graph may have. (hint)
 CREATE TRIGGER dynfo_insert_011_refuse_pairs AFTER INSERT ON "g".edge
@@ -908,7 +905,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_insert_014_search_from_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
@@ -931,7 +928,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_insert_015_sides_of_many AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -1003,7 +1000,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_insert_017_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
@@ -1109,13 +1106,13 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL;
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_insert_022_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
--- A new edge may close a cycle. When the known one loses an edge, any edge may be on another.
+-- Test whether a new edge closes a cycle. If the known cycle loses an edge, test every edge.
 CREATE TRIGGER dynfo_insert_023_judge_cycles AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
@@ -1143,7 +1140,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 ) AS step
 WHERE kept.name = step.name;
 
--- Once there is a cycle, follow it round. (bulk)
+-- If there is a cycle, list its vertices in order as the witness. (bulk)
 CREATE TRIGGER dynfo_insert_024_trace_cycle AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET witness = step.witness FROM (
@@ -1295,12 +1292,12 @@ DELETE FROM "g".arc AS kept USING (
 ) AS step
 WHERE kept.x = step.x AND kept.y = step.y;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_delete_004_forget_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
--- The vertices for which no other edge into b, or none out of a, is as good.
+-- The vertices whose only best way to b is the edge, and the same for ways from a.
 CREATE TRIGGER dynfo_delete_005_sides AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._side_rows (x, is_start, l, w, grows)
@@ -1316,10 +1313,7 @@ probe AS (
 )
 SELECT x, is_start, own AS l, w, true AS grows
 FROM (
-    SELECT x, is_start, w,
-        system.main.min(CASE WHEN part = 0 THEN l END) AS own,
-        system.main.min(CASE WHEN part = 1 THEN l END) AS across,
-        system.main.min(CASE WHEN part = 2 THEN l + step END) AS beside
+    SELECT x, is_start, w, system.main.min(CASE WHEN part = 0 THEN l END) AS own, system.main.min(CASE WHEN part = 2 THEN l + step WHEN part = 1 AND x = u THEN 0 END) AS other
     FROM (
         SELECT v AS x, l, probe.* FROM "g".level JOIN probe ON x = u WHERE is_start
         UNION ALL
@@ -1327,16 +1321,16 @@ FROM (
     ) AS probed
     GROUP BY x, is_start, w
 ) AS distances
-WHERE own + w = across AND beside IS DISTINCT FROM across;
+WHERE other IS NULL OR own + w < other;
 
--- Either side will do. Fewer edges cross the rim of the smaller one. (hint)
+-- The rule holds from either side. Fewer edges leave or enter the smaller one. (hint)
 CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
 SELECT system.main.count(CASE WHEN is_start THEN x END) <= system.main.count(CASE WHEN NOT is_start THEN x END) AS from_a
 FROM "g"._side;
 
--- On a cycle: the pairs that had a shortest path over the edge.
+-- If the edge was on a cycle, list the pairs that had a shortest path over it.
 CREATE TRIGGER dynfo_delete_007_find_suspects AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._suspect_rows (v, x, l)
@@ -1373,7 +1367,7 @@ tail AS (
     SELECT v AS t, x, l FROM "g".level AS level JOIN far USING (x)
     WHERE v IN (SELECT t FROM gate)
 ),
--- Few pairs have a shortest path over ab, and only those pay for every gate. With inner
+-- Few pairs have a shortest path over ab, and only those try every gate. With inner
 -- joins DuckDB would expect one row here, and build its hash tables on the product below.
 over_edge AS (
     SELECT level.v, level.x, l
@@ -1411,7 +1405,7 @@ tail AS (
     SELECT v AS t, x, l FROM (SELECT x AS v, v AS x, l FROM "g".level) AS level JOIN far USING (x)
     WHERE v IN (SELECT t FROM gate)
 ),
--- Few pairs have a shortest path over ab, and only those pay for every gate. With inner
+-- Few pairs have a shortest path over ab, and only those try every gate. With inner
 -- joins DuckDB would expect one row here, and build its hash tables on the product below.
 over_edge AS (
     SELECT level.v, level.x, l
@@ -1451,7 +1445,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_delete_011_search_from_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
@@ -1474,7 +1468,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_delete_012_sides_of_many AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -1546,7 +1540,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_delete_014_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
@@ -1639,7 +1633,7 @@ CREATE TRIGGER dynfo_delete_018_search_suspects AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
--- The edges between a suspect (v, x) and a pair (v, y) that is none.
+-- The edges between a suspect (v, x) and a pair (v, y) that is no suspect.
 rim AS MATERIALIZED (
     SELECT suspect.v, suspect.x, arc.y, 1 AS w, back AS leads_in, NOT back AS leads_out
     FROM suspect
@@ -1706,13 +1700,13 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     )
 );
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_delete_021_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
--- A new edge may close a cycle. When the known one loses an edge, any edge may be on another.
+-- Test whether a new edge closes a cycle. If the known cycle loses an edge, test every edge.
 CREATE TRIGGER dynfo_delete_022_judge_cycles AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
@@ -1740,7 +1734,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 ) AS step
 WHERE kept.name = step.name;
 
--- Once there is a cycle, follow it round. (bulk)
+-- If there is a cycle, list its vertices in order as the witness. (bulk)
 CREATE TRIGGER dynfo_delete_023_trace_cycle AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET witness = step.witness FROM (
@@ -1971,7 +1965,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT a AS x, b AS y FROM "g".link WHERE w IS NOT NULL;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_update_010_forget_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
@@ -2001,7 +1995,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_update_012_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
@@ -2024,7 +2018,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_update_013_sides_of_many AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -2096,7 +2090,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_update_015_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
@@ -2221,7 +2215,7 @@ CREATE TRIGGER dynfo_update_020_search_suspects AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
--- The edges between a suspect (v, x) and a pair (v, y) that is none.
+-- The edges between a suspect (v, x) and a pair (v, y) that is no suspect.
 rim AS MATERIALIZED (
     SELECT suspect.v, suspect.x, arc.y, 1 AS w, back AS leads_in, NOT back AS leads_out
     FROM suspect
@@ -2294,13 +2288,13 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL;
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_update_024_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
--- A new edge may close a cycle. When the known one loses an edge, any edge may be on another.
+-- Test whether a new edge closes a cycle. If the known cycle loses an edge, test every edge.
 CREATE TRIGGER dynfo_update_025_judge_cycles AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
@@ -2328,7 +2322,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 ) AS step
 WHERE kept.name = step.name;
 
--- Once there is a cycle, follow it round. (bulk)
+-- If there is a cycle, list its vertices in order as the witness. (bulk)
 CREATE TRIGGER dynfo_update_026_trace_cycle AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET witness = step.witness FROM (
@@ -2435,7 +2429,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '71d1472d1b202437', NULL, NULL),
+    ('revision', '148404028d205940', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'acyclic 1', NULL, NULL),

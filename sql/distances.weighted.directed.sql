@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (2, 'cdd2aa3783ff82f4', 'views', false, 'text', 0);
+    (2, 'bd213ef8f2fa23fa', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -73,7 +73,7 @@ UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NO
 -- How many more pairs the steps may search, and how many ids they may keep in tables.
 CREATE TABLE "g"._budget_rows (pairs DOUBLE, ids INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.main.range(1);
-CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding;
+CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding AND getvariable('dynfo_budget') IS NOT NULL;
 
 -- The distance from v to x is l.
 CREATE TABLE "g".level (v INTEGER, x INTEGER, l DECIMAL(34, 14));
@@ -81,7 +81,7 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l DECIMAL(34, 14));
 -- Each pair whose distance the latest statement changed, once. NULL stands for no path.
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l DECIMAL(34, 14), l DECIMAL(34, 14));
 
--- The same, while the statement runs.
+-- The rows for shift, while the statement runs.
 CREATE TABLE "g"._delta_rows (v INTEGER, x INTEGER, old_l DECIMAL(34, 14), l DECIMAL(34, 14), padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._delta_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._delta AS SELECT * EXCLUDE (padding) FROM "g"._delta_rows WHERE NOT padding;
@@ -96,12 +96,12 @@ CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".choice_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
--- New distances from the roots v that a bulk step searched, or with back, to them.
+-- New distances from the roots v of a bulk search, or to them if back is true.
 CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l DECIMAL(34, 14), back BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
--- The starts of the changed edge e with their distance over it to b, and its goals with theirs from b: the old distance if e grows or goes, and else the new one. is_near marks the smaller side, and partners is the size of the other. x is apart if it had no path to the far end.
+-- The starts of the changed edge e, from a to b, with their distance to b over e, and its goals with their distance from b: the old one if e grows or goes, and else the new one. is_near marks the smaller side, partners is the size of the other, and apart says that x had no path to the far end of e.
 CREATE TABLE "g"._flank_rows (e INTEGER, x INTEGER, is_start BOOLEAN, l DECIMAL(34, 14), grows BOOLEAN, apart BOOLEAN, is_near BOOLEAN, partners BIGINT, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._flank_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._flank AS SELECT * EXCLUDE (padding) FROM "g"._flank_rows WHERE NOT padding;
@@ -163,7 +163,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'cdd2aa3783ff82f4')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'bd213ef8f2fa23fa')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -221,7 +221,7 @@ JOIN "g".universe AS source ON source.id = v
 JOIN "g".universe AS target ON target.id = x
 WHERE CAST(old_l AS DECIMAL(26, 6)) IS DISTINCT FROM CAST(l AS DECIMAL(26, 6));
 
--- Each vertex with the first of those that it reaches and that reach it.
+-- Each vertex with the first vertex of its strongly connected component.
 CREATE OR REPLACE VIEW "g".strong_component AS
 SELECT own.name, leader.name AS component
 FROM (SELECT v, system.main.min(x) AS x FROM (
@@ -351,7 +351,7 @@ CREATE OR REPLACE MACRO "g".distance_between(start_name, end_name) AS
     JOIN "g".level USING (v, x)
 );
 
--- The path in the tree of the start, found by walking parents.
+-- A shortest path, found by walking up the start's shortest-path tree from the end.
 CREATE OR REPLACE MACRO "g".shortest_path(start_name, end_name) AS TABLE
 WITH RECURSIVE
 ends AS (
@@ -522,7 +522,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The universe has a stated limit.
+-- Refuse a vertex past the limit of the graph's programs and layout.
 CREATE TRIGGER dynfo_insert_009_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
@@ -534,13 +534,13 @@ SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_insert_010_forget_shift AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- A new vertex is no way from itself.
+-- A new vertex is at distance 0 from itself.
 CREATE TRIGGER dynfo_insert_011_add_roots AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
@@ -622,7 +622,7 @@ DELETE FROM "g"._live AS kept USING (
 ) AS step
 WHERE kept.id = step.id AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Its edges are gone by now, so one row is left of a removed vertex.
+-- A removed vertex has lost its edges by now, so only its distance to itself is left.
 CREATE TRIGGER dynfo_delete_004_remove_roots AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
@@ -820,12 +820,12 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y, w)
 SELECT a AS x, b AS y, w FROM "g".link;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_insert_009_forget_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
--- Two searches show whether there would be more pairs than the graph may have. (bulk)
+-- Estimate from two searches whether the graph would have too many pairs with a path. (bulk)
 CREATE TRIGGER dynfo_insert_010_refuse_many_pairs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
@@ -847,7 +847,7 @@ SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The vertices that the edge now brings closer to b, and those closer from a.
+-- The vertices whose only best way to b is the edge, and the same for ways from a.
 CREATE TRIGGER dynfo_insert_011_sides AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._side_rows (x, is_start, l, w, grows)
@@ -859,10 +859,7 @@ probe AS (
 )
 SELECT x, is_start, own AS l, w, false AS grows
 FROM (
-    SELECT x, is_start, w,
-        system.main.min(CASE WHEN part = 0 THEN l END) AS own,
-        system.main.min(CASE WHEN part = 1 THEN l END) AS across,
-        system.main.min(CASE WHEN part = 2 THEN l + step END) AS beside
+    SELECT x, is_start, w, system.main.min(CASE WHEN part = 0 THEN l END) AS own, system.main.min(CASE WHEN part = 1 THEN l END) AS other
     FROM (
         SELECT v AS x, l, probe.* FROM "g".level JOIN probe ON x = u WHERE is_start
         UNION ALL
@@ -870,7 +867,7 @@ FROM (
     ) AS probed
     GROUP BY x, is_start, w
 ) AS distances
-WHERE across IS NULL OR own + w < across;
+WHERE other IS NULL OR own + w < other;
 
 -- One edge can join more pairs than the graph may have. (hint)
 CREATE TRIGGER dynfo_insert_012_refuse_pairs AFTER INSERT ON "g".edge
@@ -924,7 +921,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_insert_015_search_from_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
@@ -947,7 +944,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_insert_016_sides_of_many AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -1019,7 +1016,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_insert_018_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
@@ -1125,7 +1122,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL;
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_insert_023_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
@@ -1235,12 +1232,12 @@ DELETE FROM "g".arc AS kept USING (
 ) AS step
 WHERE kept.x = step.x AND kept.y = step.y;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_delete_004_forget_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
--- The vertices for which no other edge into b, or none out of a, is as good.
+-- The vertices whose only best way to b is the edge, and the same for ways from a.
 CREATE TRIGGER dynfo_delete_005_sides AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._side_rows (x, is_start, l, w, grows)
@@ -1256,10 +1253,7 @@ probe AS (
 )
 SELECT x, is_start, own AS l, w, true AS grows
 FROM (
-    SELECT x, is_start, w,
-        system.main.min(CASE WHEN part = 0 THEN l END) AS own,
-        system.main.min(CASE WHEN part = 1 THEN l END) AS across,
-        system.main.min(CASE WHEN part = 2 THEN l + step END) AS beside
+    SELECT x, is_start, w, system.main.min(CASE WHEN part = 0 THEN l END) AS own, system.main.min(CASE WHEN part = 2 THEN l + step WHEN part = 1 AND x = u THEN 0 END) AS other
     FROM (
         SELECT v AS x, l, probe.* FROM "g".level JOIN probe ON x = u WHERE is_start
         UNION ALL
@@ -1267,16 +1261,16 @@ FROM (
     ) AS probed
     GROUP BY x, is_start, w
 ) AS distances
-WHERE own + w = across AND beside IS DISTINCT FROM across;
+WHERE other IS NULL OR own + w < other;
 
--- Either side will do. Fewer edges cross the rim of the smaller one. (hint)
+-- The rule holds from either side. Fewer edges leave or enter the smaller one. (hint)
 CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
 SELECT system.main.count(CASE WHEN is_start THEN x END) <= system.main.count(CASE WHEN NOT is_start THEN x END) AS from_a
 FROM "g"._side;
 
--- On a cycle: the pairs that had a shortest path over the edge.
+-- If the edge was on a cycle, list the pairs that had a shortest path over it.
 CREATE TRIGGER dynfo_delete_007_find_suspects AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._suspect_rows (v, x, l)
@@ -1313,7 +1307,7 @@ tail AS (
     SELECT v AS t, x, l FROM "g".level AS level JOIN far USING (x)
     WHERE v IN (SELECT t FROM gate)
 ),
--- Few pairs have a shortest path over ab, and only those pay for every gate. With inner
+-- Few pairs have a shortest path over ab, and only those try every gate. With inner
 -- joins DuckDB would expect one row here, and build its hash tables on the product below.
 over_edge AS (
     SELECT level.v, level.x, l
@@ -1351,7 +1345,7 @@ tail AS (
     SELECT v AS t, x, l FROM (SELECT x AS v, v AS x, l FROM "g".level) AS level JOIN far USING (x)
     WHERE v IN (SELECT t FROM gate)
 ),
--- Few pairs have a shortest path over ab, and only those pay for every gate. With inner
+-- Few pairs have a shortest path over ab, and only those try every gate. With inner
 -- joins DuckDB would expect one row here, and build its hash tables on the product below.
 over_edge AS (
     SELECT level.v, level.x, l
@@ -1391,7 +1385,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_delete_011_search_from_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
@@ -1414,7 +1408,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_delete_012_sides_of_many AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -1486,7 +1480,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_delete_014_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
@@ -1579,7 +1573,7 @@ CREATE TRIGGER dynfo_delete_018_search_suspects AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
--- The edges between a suspect (v, x) and a pair (v, y) that is none.
+-- The edges between a suspect (v, x) and a pair (v, y) that is no suspect.
 rim AS MATERIALIZED (
     SELECT suspect.v, suspect.x, arc.y, arc.w AS w, back AS leads_in, NOT back AS leads_out
     FROM suspect
@@ -1646,7 +1640,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     )
 );
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_delete_021_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
@@ -1752,19 +1746,8 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- DuckDB stores one value that UPDATE ... FROM finds for a row, but reports all.
-CREATE TRIGGER dynfo_update_002_refuse_ambiguous_update AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
-        AS message
-    FROM inserted ANTI JOIN "g".edge USING (source, target, weight)
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- A weight is a number from 0 to 10^12.
-CREATE TRIGGER dynfo_update_003_refuse_bad_weights AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_002_refuse_bad_weights AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
@@ -1775,6 +1758,17 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     END || '; weights run from 0 to 10^12' AS message
     FROM inserted
     WHERE weight IS NULL OR weight < 0 OR weight > 1000000000000
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- DuckDB stores one value that UPDATE ... FROM finds for a row, but reports all.
+CREATE TRIGGER dynfo_update_003_refuse_ambiguous_update AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
+        AS message
+    FROM inserted ANTI JOIN "g".edge USING (source, target, weight)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1865,12 +1859,12 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y, w)
 SELECT a AS x, b AS y, w FROM "g".link WHERE w IS NOT NULL;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_update_011_forget_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
--- Two searches show whether there would be more pairs than the graph may have. (bulk)
+-- Estimate from two searches whether the graph would have too many pairs with a path. (bulk)
 CREATE TRIGGER dynfo_update_012_refuse_many_pairs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
@@ -1892,7 +1886,7 @@ SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The vertices that the edge now brings closer to b, and those closer from a.
+-- The vertices whose only best way to b is the edge, and the same for ways from a.
 CREATE TRIGGER dynfo_update_013_sides AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._side_rows (x, is_start, l, w, grows)
@@ -1904,10 +1898,7 @@ probe AS (
 )
 SELECT x, is_start, own AS l, w, false AS grows
 FROM (
-    SELECT x, is_start, w,
-        system.main.min(CASE WHEN part = 0 THEN l END) AS own,
-        system.main.min(CASE WHEN part = 1 THEN l END) AS across,
-        system.main.min(CASE WHEN part = 2 THEN l + step END) AS beside
+    SELECT x, is_start, w, system.main.min(CASE WHEN part = 0 THEN l END) AS own, system.main.min(CASE WHEN part = 1 THEN l END) AS other
     FROM (
         SELECT v AS x, l, probe.* FROM "g".level JOIN probe ON x = u WHERE is_start
         UNION ALL
@@ -1915,7 +1906,7 @@ FROM (
     ) AS probed
     GROUP BY x, is_start, w
 ) AS distances
-WHERE across IS NULL OR own + w < across;
+WHERE other IS NULL OR own + w < other;
 
 -- One edge can join more pairs than the graph may have. (hint)
 CREATE TRIGGER dynfo_update_014_refuse_pairs AFTER UPDATE ON "g".edge
@@ -1944,7 +1935,7 @@ SELECT start.v, goal.x, known.l AS old_l, up + down AS l
 FROM start CROSS JOIN goal LEFT JOIN known ON known.v = start.v AND known.x = goal.x
 WHERE known.l IS NULL OR up + down < known.l;
 
--- The vertices for which no other edge into b, or none out of a, is as good.
+-- The vertices whose only best way to b is the edge, and the same for ways from a.
 CREATE TRIGGER dynfo_update_016_sides AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._side_rows (x, is_start, l, w, grows)
@@ -1960,10 +1951,7 @@ probe AS (
 )
 SELECT x, is_start, own AS l, w, true AS grows
 FROM (
-    SELECT x, is_start, w,
-        system.main.min(CASE WHEN part = 0 THEN l END) AS own,
-        system.main.min(CASE WHEN part = 1 THEN l END) AS across,
-        system.main.min(CASE WHEN part = 2 THEN l + step END) AS beside
+    SELECT x, is_start, w, system.main.min(CASE WHEN part = 0 THEN l END) AS own, system.main.min(CASE WHEN part = 2 THEN l + step WHEN part = 1 AND x = u THEN 0 END) AS other
     FROM (
         SELECT v AS x, l, probe.* FROM "g".level JOIN probe ON x = u WHERE is_start
         UNION ALL
@@ -1971,16 +1959,16 @@ FROM (
     ) AS probed
     GROUP BY x, is_start, w
 ) AS distances
-WHERE own + w = across AND beside IS DISTINCT FROM across;
+WHERE other IS NULL OR own + w < other;
 
--- Either side will do. Fewer edges cross the rim of the smaller one. (hint)
+-- The rule holds from either side. Fewer edges leave or enter the smaller one. (hint)
 CREATE TRIGGER dynfo_update_017_choose_side AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
 SELECT system.main.count(CASE WHEN is_start THEN x END) <= system.main.count(CASE WHEN NOT is_start THEN x END) AS from_a
 FROM "g"._side;
 
--- On a cycle: the pairs that had a shortest path over the edge.
+-- If the edge was on a cycle, list the pairs that had a shortest path over it.
 CREATE TRIGGER dynfo_update_018_find_suspects AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._suspect_rows (v, x, l)
@@ -2017,7 +2005,7 @@ tail AS (
     SELECT v AS t, x, l FROM "g".level AS level JOIN far USING (x)
     WHERE v IN (SELECT t FROM gate)
 ),
--- Few pairs have a shortest path over ab, and only those pay for every gate. With inner
+-- Few pairs have a shortest path over ab, and only those try every gate. With inner
 -- joins DuckDB would expect one row here, and build its hash tables on the product below.
 over_edge AS (
     SELECT level.v, level.x, l
@@ -2055,7 +2043,7 @@ tail AS (
     SELECT v AS t, x, l FROM (SELECT x AS v, v AS x, l FROM "g".level) AS level JOIN far USING (x)
     WHERE v IN (SELECT t FROM gate)
 ),
--- Few pairs have a shortest path over ab, and only those pay for every gate. With inner
+-- Few pairs have a shortest path over ab, and only those try every gate. With inner
 -- joins DuckDB would expect one row here, and build its hash tables on the product below.
 over_edge AS (
     SELECT level.v, level.x, l
@@ -2095,7 +2083,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_update_022_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
@@ -2118,7 +2106,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_update_023_sides_of_many AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -2190,7 +2178,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_update_025_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l, back)
@@ -2315,7 +2303,7 @@ CREATE TRIGGER dynfo_update_030_search_suspects AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
--- The edges between a suspect (v, x) and a pair (v, y) that is none.
+-- The edges between a suspect (v, x) and a pair (v, y) that is no suspect.
 rim AS MATERIALIZED (
     SELECT suspect.v, suspect.x, arc.y, arc.w AS w, back AS leads_in, NOT back AS leads_out
     FROM suspect
@@ -2388,7 +2376,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL;
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_update_034_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
@@ -2465,7 +2453,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', 'cdd2aa3783ff82f4', NULL, NULL),
+    ('revision', 'bd213ef8f2fa23fa', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),
@@ -2601,8 +2589,8 @@ INSERT INTO "g"._parts VALUES
     ('trigger', '􏿿dynfo_delete_029_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_update_001_refuse_bad_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_update_002_refuse_ambiguous_update', 'g', 'edge'),
-    ('trigger', 'dynfo_update_003_refuse_bad_weights', 'g', 'edge'),
+    ('trigger', 'dynfo_update_002_refuse_bad_weights', 'g', 'edge'),
+    ('trigger', 'dynfo_update_003_refuse_ambiguous_update', 'g', 'edge'),
     ('trigger', 'dynfo_update_004_mention_names', 'g', 'edge'),
     ('trigger', 'dynfo_update_005_mention_many_names', 'g', 'edge'),
     ('trigger', 'dynfo_update_006_add_ends', 'g', 'edge'),

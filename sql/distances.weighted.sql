@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (2, 'e80e6faf6a8ed48f', 'views', false, 'text', 0);
+    (2, '16dca1bde4eb76ea', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -73,7 +73,7 @@ UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NO
 -- How many more pairs the steps may search, and how many ids they may keep in tables.
 CREATE TABLE "g"._budget_rows (pairs DOUBLE, ids INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.main.range(1);
-CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding;
+CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding AND getvariable('dynfo_budget') IS NOT NULL;
 
 -- The distance from v to x is l.
 CREATE TABLE "g".level (v INTEGER, x INTEGER, l DECIMAL(34, 14));
@@ -81,12 +81,12 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l DECIMAL(34, 14));
 -- Each pair whose distance the latest statement changed, once. NULL stands for no path.
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l DECIMAL(34, 14), l DECIMAL(34, 14));
 
--- The same, while the statement runs.
+-- The rows for shift, while the statement runs.
 CREATE TABLE "g"._delta_rows (v INTEGER, x INTEGER, old_l DECIMAL(34, 14), l DECIMAL(34, 14), padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._delta_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._delta AS SELECT * EXCLUDE (padding) FROM "g"._delta_rows WHERE NOT padding;
 
--- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes. w is the edge's old length if it grows or goes, and else its new one.
+-- The old distances from x to the ends of the edge ab. pole is the nearer end, if one is. moved says that the distance from x to the other end changes. w is the edge's old length if it grows or goes, and else its new one.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a DECIMAL(34, 14), to_b DECIMAL(34, 14), pole INTEGER, moved BOOLEAN, w DECIMAL(34, 14), grows BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".reach_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".reach AS SELECT * EXCLUDE (padding) FROM "g".reach_rows WHERE NOT padding;
@@ -96,12 +96,12 @@ CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".choice_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
--- New distances from the roots v that a bulk step searched.
+-- New distances from the roots v of a bulk search.
 CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l DECIMAL(34, 14), padding BOOLEAN DEFAULT false);
 INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
--- The starts of the changed edge e with their distance over it to b, and its goals with theirs from b: the old distance if e grows or goes, and else the new one. is_near marks the smaller side, and partners is the size of the other. x is apart if it had no path to the far end.
+-- The starts of the changed edge e, from a to b, with their distance to b over e, and its goals with their distance from b: the old one if e grows or goes, and else the new one. is_near marks the smaller side, partners is the size of the other, and apart says that x had no path to the far end of e.
 CREATE TABLE "g"._flank_rows (e INTEGER, x INTEGER, is_start BOOLEAN, l DECIMAL(34, 14), grows BOOLEAN, apart BOOLEAN, is_near BOOLEAN, partners BIGINT, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._flank_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._flank AS SELECT * EXCLUDE (padding) FROM "g"._flank_rows WHERE NOT padding;
@@ -163,7 +163,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'e80e6faf6a8ed48f')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '16dca1bde4eb76ea')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -328,7 +328,7 @@ CREATE OR REPLACE MACRO "g".distance_between(start_name, end_name) AS
     JOIN "g".level USING (v, x)
 );
 
--- The path in the tree of the start, found by walking parents.
+-- A shortest path, found by walking up the start's shortest-path tree from the end.
 CREATE OR REPLACE MACRO "g".shortest_path(start_name, end_name) AS TABLE
 WITH RECURSIVE
 ends AS (
@@ -499,7 +499,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The universe has a stated limit.
+-- Refuse a vertex past the limit of the graph's programs and layout.
 CREATE TRIGGER dynfo_insert_009_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
@@ -511,13 +511,13 @@ SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_insert_010_forget_shift AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- A new vertex is no way from itself.
+-- A new vertex is at distance 0 from itself.
 CREATE TRIGGER dynfo_insert_011_add_roots AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
@@ -599,7 +599,7 @@ DELETE FROM "g"._live AS kept USING (
 ) AS step
 WHERE kept.id = step.id AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Its edges are gone by now, so one row is left of a removed vertex.
+-- A removed vertex has lost its edges by now, so only its distance to itself is left.
 CREATE TRIGGER dynfo_delete_004_remove_roots AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
@@ -797,12 +797,12 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y, w)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y, w FROM "g".link;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_insert_009_forget_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
--- Two searches show whether there would be more pairs than the graph may have. (bulk)
+-- Estimate from two searches whether the graph would have too many pairs with a path. (bulk)
 CREATE TRIGGER dynfo_insert_010_refuse_many_pairs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
@@ -824,24 +824,29 @@ SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- A vertex is on the side of one end if the edge now brings it closer to the other.
+-- A vertex is on the side of one end if the edge is its only best way to the other end.
 CREATE TRIGGER dynfo_insert_011_sides AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
+WITH probe AS (
+    SELECT a, b, w, unnest([a, b]) AS v, CAST(NULL AS INTEGER) AS beside, w AS step
+    FROM (SELECT a, b, w FROM "g".latest WHERE old_w IS NULL OR w < old_w) AS edge
+)
 SELECT x, to_a, to_b,
     CASE WHEN to_b IS NULL OR to_a < to_b THEN a WHEN to_a IS NULL OR to_b < to_a THEN b END
         AS pole,
-    coalesce(to_a + w < to_b OR to_b + w < to_a, true) AS moved, w, false AS grows
+    coalesce(to_a + w < other_b OR to_b + w < other_a, true) AS moved, w, false AS grows
 FROM (
     SELECT x, a, b, w,
         system.main.min(CASE WHEN v = a THEN l END) AS to_a,
-        system.main.min(CASE WHEN v = b THEN l END) AS to_b
-    FROM "g".level
-    JOIN (SELECT a, b, w, unnest([a, b]) AS v FROM (SELECT a, b, w FROM "g".latest WHERE old_w IS NULL OR w < old_w) AS edge) AS ends USING (v)
+        system.main.min(CASE WHEN v = b THEN l END) AS to_b,
+        system.main.min(CASE WHEN v = a THEN l END) AS other_a,
+        system.main.min(CASE WHEN v = b THEN l END) AS other_b
+    FROM "g".level JOIN probe USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
--- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
+-- The rules hold from either side. From the smaller one they read fewer rows. (hint)
 CREATE TRIGGER dynfo_insert_012_choose_side AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
@@ -892,7 +897,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_insert_015_search_from_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -912,7 +917,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_insert_016_sides_of_many AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -982,7 +987,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_insert_018_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -1123,7 +1128,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_insert_026_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
@@ -1239,12 +1244,12 @@ DELETE FROM "g".arc AS kept USING (
 ) AS step
 WHERE kept.x = step.x AND kept.y = step.y;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_delete_004_forget_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
--- A vertex is on the side of one end if no other edge of the other end is as good.
+-- A vertex is on the side of one end if the edge is its only best way to the other end.
 CREATE TRIGGER dynfo_delete_005_sides AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
@@ -1256,21 +1261,21 @@ WITH probe AS (
     FROM "g".arc
     JOIN (SELECT a, b, w, unnest([a, b]) AS x FROM (SELECT a, b, old_w AS w FROM "g".latest WHERE latest.w IS NULL OR latest.w > old_w) AS edge) AS ends USING (x)
 )
-SELECT x, to_a, to_b, CASE WHEN to_a < to_b THEN a WHEN to_b < to_a THEN b END AS pole,
-    to_a + w = to_b AND beside_b IS DISTINCT FROM to_b
-        OR to_b + w = to_a AND beside_a IS DISTINCT FROM to_a AS moved,
-    w, true AS grows
+SELECT x, to_a, to_b,
+    CASE WHEN to_b IS NULL OR to_a < to_b THEN a WHEN to_a IS NULL OR to_b < to_a THEN b END
+        AS pole,
+    coalesce(to_a + w < other_b OR to_b + w < other_a, true) AS moved, w, true AS grows
 FROM (
     SELECT x, a, b, w,
         system.main.min(CASE WHEN v = a THEN l END) AS to_a,
         system.main.min(CASE WHEN v = b THEN l END) AS to_b,
-        system.main.min(CASE WHEN beside = a THEN l + step END) AS beside_a,
-        system.main.min(CASE WHEN beside = b THEN l + step END) AS beside_b
+        system.main.min(CASE WHEN beside = a THEN l + step WHEN x = a THEN 0 END) AS other_a,
+        system.main.min(CASE WHEN beside = b THEN l + step WHEN x = b THEN 0 END) AS other_b
     FROM "g".level JOIN probe USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
--- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
+-- The rules hold from either side. From the smaller one they read fewer rows. (hint)
 CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
@@ -1304,7 +1309,7 @@ tail AS (
     SELECT v AS t, x, l FROM "g".level AS level JOIN far USING (x)
     WHERE v IN (SELECT t FROM gate)
 ),
--- Few pairs have a shortest path over ab, and only those pay for every gate. With inner
+-- Few pairs have a shortest path over ab, and only those try every gate. With inner
 -- joins DuckDB would expect one row here, and build its hash tables on the product below.
 over_edge AS (
     SELECT level.v, level.x, l
@@ -1342,7 +1347,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_delete_009_search_from_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -1362,7 +1367,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_delete_010_sides_of_many AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -1432,7 +1437,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_delete_012_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -1526,7 +1531,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    -- The edges between a suspect (v, x) and a pair (v, y) that is none.
+    -- The edges between a suspect (v, x) and a pair (v, y) that is no suspect.
     rim AS MATERIALIZED (
         SELECT suspect.v, suspect.x, arc.y, arc.w AS w, true AS leads_in, true AS leads_out
         FROM suspect
@@ -1627,7 +1632,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND kept.v IN (
     )
 );
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_delete_021_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
@@ -1733,19 +1738,8 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- DuckDB stores one value that UPDATE ... FROM finds for a row, but reports all.
-CREATE TRIGGER dynfo_update_002_refuse_ambiguous_update AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g".refusal
-SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
-    SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
-        AS message
-    FROM inserted ANTI JOIN "g".edge USING (source, target, weight)
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- A weight is a number from 0 to 10^12.
-CREATE TRIGGER dynfo_update_003_refuse_bad_weights AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_002_refuse_bad_weights AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
@@ -1756,6 +1750,17 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
     END || '; weights run from 0 to 10^12' AS message
     FROM inserted
     WHERE weight IS NULL OR weight < 0 OR weight > 1000000000000
+) AS step
+WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
+
+-- DuckDB stores one value that UPDATE ... FROM finds for a row, but reports all.
+CREATE TRIGGER dynfo_update_003_refuse_ambiguous_update AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'the UPDATE gives one edge several new values, such as ' || source || ' - ' || target
+        AS message
+    FROM inserted ANTI JOIN "g".edge USING (source, target, weight)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1846,12 +1851,12 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y, w)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y, w FROM "g".link WHERE w IS NOT NULL;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_update_011_forget_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
--- Two searches show whether there would be more pairs than the graph may have. (bulk)
+-- Estimate from two searches whether the graph would have too many pairs with a path. (bulk)
 CREATE TRIGGER dynfo_update_012_refuse_many_pairs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
@@ -1873,24 +1878,29 @@ SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- A vertex is on the side of one end if the edge now brings it closer to the other.
+-- A vertex is on the side of one end if the edge is its only best way to the other end.
 CREATE TRIGGER dynfo_update_013_sides AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
+WITH probe AS (
+    SELECT a, b, w, unnest([a, b]) AS v, CAST(NULL AS INTEGER) AS beside, w AS step
+    FROM (SELECT a, b, w FROM "g".latest WHERE old_w IS NULL OR w < old_w) AS edge
+)
 SELECT x, to_a, to_b,
     CASE WHEN to_b IS NULL OR to_a < to_b THEN a WHEN to_a IS NULL OR to_b < to_a THEN b END
         AS pole,
-    coalesce(to_a + w < to_b OR to_b + w < to_a, true) AS moved, w, false AS grows
+    coalesce(to_a + w < other_b OR to_b + w < other_a, true) AS moved, w, false AS grows
 FROM (
     SELECT x, a, b, w,
         system.main.min(CASE WHEN v = a THEN l END) AS to_a,
-        system.main.min(CASE WHEN v = b THEN l END) AS to_b
-    FROM "g".level
-    JOIN (SELECT a, b, w, unnest([a, b]) AS v FROM (SELECT a, b, w FROM "g".latest WHERE old_w IS NULL OR w < old_w) AS edge) AS ends USING (v)
+        system.main.min(CASE WHEN v = b THEN l END) AS to_b,
+        system.main.min(CASE WHEN v = a THEN l END) AS other_a,
+        system.main.min(CASE WHEN v = b THEN l END) AS other_b
+    FROM "g".level JOIN probe USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
--- A vertex is on the side of one end if no other edge of the other end is as good.
+-- A vertex is on the side of one end if the edge is its only best way to the other end.
 CREATE TRIGGER dynfo_update_014_sides AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
@@ -1902,21 +1912,21 @@ WITH probe AS (
     FROM "g".arc
     JOIN (SELECT a, b, w, unnest([a, b]) AS x FROM (SELECT a, b, old_w AS w FROM "g".latest WHERE latest.w IS NULL OR latest.w > old_w) AS edge) AS ends USING (x)
 )
-SELECT x, to_a, to_b, CASE WHEN to_a < to_b THEN a WHEN to_b < to_a THEN b END AS pole,
-    to_a + w = to_b AND beside_b IS DISTINCT FROM to_b
-        OR to_b + w = to_a AND beside_a IS DISTINCT FROM to_a AS moved,
-    w, true AS grows
+SELECT x, to_a, to_b,
+    CASE WHEN to_b IS NULL OR to_a < to_b THEN a WHEN to_a IS NULL OR to_b < to_a THEN b END
+        AS pole,
+    coalesce(to_a + w < other_b OR to_b + w < other_a, true) AS moved, w, true AS grows
 FROM (
     SELECT x, a, b, w,
         system.main.min(CASE WHEN v = a THEN l END) AS to_a,
         system.main.min(CASE WHEN v = b THEN l END) AS to_b,
-        system.main.min(CASE WHEN beside = a THEN l + step END) AS beside_a,
-        system.main.min(CASE WHEN beside = b THEN l + step END) AS beside_b
+        system.main.min(CASE WHEN beside = a THEN l + step WHEN x = a THEN 0 END) AS other_a,
+        system.main.min(CASE WHEN beside = b THEN l + step WHEN x = b THEN 0 END) AS other_b
     FROM "g".level JOIN probe USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
--- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
+-- The rules hold from either side. From the smaller one they read fewer rows. (hint)
 CREATE TRIGGER dynfo_update_015_choose_side AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
@@ -1969,7 +1979,7 @@ tail AS (
     SELECT v AS t, x, l FROM "g".level AS level JOIN far USING (x)
     WHERE v IN (SELECT t FROM gate)
 ),
--- Few pairs have a shortest path over ab, and only those pay for every gate. With inner
+-- Few pairs have a shortest path over ab, and only those try every gate. With inner
 -- joins DuckDB would expect one row here, and build its hash tables on the product below.
 over_edge AS (
     SELECT level.v, level.x, l
@@ -2007,7 +2017,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_update_019_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -2027,7 +2037,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_update_020_sides_of_many AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -2097,7 +2107,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_update_022_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -2223,7 +2233,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    -- The edges between a suspect (v, x) and a pair (v, y) that is none.
+    -- The edges between a suspect (v, x) and a pair (v, y) that is no suspect.
     rim AS MATERIALIZED (
         SELECT suspect.v, suspect.x, arc.y, arc.w AS w, true AS leads_in, true AS leads_out
         FROM suspect
@@ -2330,7 +2340,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_update_033_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
@@ -2407,7 +2417,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', 'e80e6faf6a8ed48f', NULL, NULL),
+    ('revision', '16dca1bde4eb76ea', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),
@@ -2547,8 +2557,8 @@ INSERT INTO "g"._parts VALUES
     ('trigger', '􏿿dynfo_delete_029_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_update_001_refuse_bad_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_update_002_refuse_ambiguous_update', 'g', 'edge'),
-    ('trigger', 'dynfo_update_003_refuse_bad_weights', 'g', 'edge'),
+    ('trigger', 'dynfo_update_002_refuse_bad_weights', 'g', 'edge'),
+    ('trigger', 'dynfo_update_003_refuse_ambiguous_update', 'g', 'edge'),
     ('trigger', 'dynfo_update_004_mention_names', 'g', 'edge'),
     ('trigger', 'dynfo_update_005_mention_many_names', 'g', 'edge'),
     ('trigger', 'dynfo_update_006_add_ends', 'g', 'edge'),

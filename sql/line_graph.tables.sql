@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, '31c5f2d73f8af2ca', 'tables', false, 'text', 0);
+    (1, '062ab68eed70c7be', 'tables', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -61,7 +61,7 @@ UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NO
 -- How many more pairs the steps may search, and how many ids they may keep in tables.
 CREATE TABLE "g"._budget_rows (pairs DOUBLE, ids INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.main.range(1);
-CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding;
+CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding AND getvariable('dynfo_budget') IS NOT NULL;
 
 -- x <= y.
 CREATE TABLE "g"."order" (x INTEGER, y INTEGER);
@@ -80,12 +80,12 @@ CREATE TABLE "g".centre_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER,
 INSERT INTO "g".centre_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".centre AS SELECT * EXCLUDE (padding) FROM "g".centre_rows WHERE NOT padding;
 
--- The old labels of its new neighbours.
+-- The old labels of the centre's new neighbours.
 CREATE TABLE "g".beside_rows (id INTEGER, pre INTEGER, ep0 INTEGER, ep1 INTEGER, nn0 INTEGER, nn1 INTEGER, nx0 INTEGER, nx1 INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".beside_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".beside AS SELECT * EXCLUDE (padding) FROM "g".beside_rows WHERE NOT padding;
 
--- The vertices of each core component of three or four that it will touch.
+-- The vertices of each core component of three or four that the centre will touch.
 CREATE TABLE "g".family_rows (word INTEGER[], padding BOOLEAN DEFAULT false);
 INSERT INTO "g".family_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".family AS SELECT * EXCLUDE (padding) FROM "g".family_rows WHERE NOT padding;
@@ -140,7 +140,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '31c5f2d73f8af2ca')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '062ab68eed70c7be')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -402,7 +402,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The later steps then see no new vertex.
+-- Once the budget is overdrawn, hide the new vertices from the later steps.
 CREATE TRIGGER dynfo_insert_010_leave_vertices AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept USING (
@@ -410,7 +410,7 @@ DELETE FROM "g".member_rows AS kept USING (
 ) AS step
 WHERE kept.id = step.id AND NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The universe has a stated limit.
+-- Refuse a vertex past the limit of the graph's programs and layout.
 CREATE TRIGGER dynfo_insert_011_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
@@ -422,7 +422,7 @@ SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Rows of order whose key the update touched.
+-- Delete the rows of order whose key the update touched.
 CREATE TRIGGER dynfo_insert_012_retract_order AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"."order" AS kept USING (
@@ -430,7 +430,7 @@ DELETE FROM "g"."order" AS kept USING (
 ) AS step
 WHERE kept.y = step.y AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The definition of order, for those keys alone.
+-- Compute order from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_insert_013_derive_order AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"."order" (x, y)
@@ -444,7 +444,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Rows of sum whose key the update touched.
+-- Delete the rows of sum whose key the update touched.
 CREATE TRIGGER dynfo_insert_014_retract_sum AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sum AS kept USING (
@@ -452,7 +452,7 @@ DELETE FROM "g".sum AS kept USING (
 ) AS step
 WHERE kept.t = step.t AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The definition of sum, for those keys alone.
+-- Compute sum from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_insert_015_derive_sum AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sum (t, x, y)
@@ -466,7 +466,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- More than two new vertices at once would need counting.
+-- Numbering more than two new vertices would need counting, so the labels become stale.
 CREATE TRIGGER dynfo_insert_016_judge_arrival AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
@@ -491,7 +491,7 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Each of at most two new vertices is a core edge by itself.
+-- Each of at most two new vertices is an isolated edge of the root graph.
 CREATE TRIGGER dynfo_insert_018_label_lone_vertices AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".line_label (id, pre, ep0, ep1, nn0, nn1, nx0, nx1)
@@ -530,7 +530,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Their numbers are no longer free.
+-- The numbers of the new vertices are no longer free.
 CREATE TRIGGER dynfo_insert_019_take_numbers AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
@@ -539,7 +539,7 @@ DELETE FROM "g".spare AS kept USING (
 ) AS step
 WHERE kept.core = step.core AND kept.number = step.number AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_020_withdraw_line_label AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".line_label AS kept USING (
@@ -547,7 +547,7 @@ DELETE FROM "g".line_label AS kept USING (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_021_withdraw_spare AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
@@ -628,7 +628,7 @@ DELETE FROM "g"._live AS kept USING (
 ) AS step
 WHERE kept.id = step.id AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- A removed vertex is alone by now, so all its numbers come free.
+-- A removed vertex has no edges by now, so all its numbers become free.
 CREATE TRIGGER dynfo_delete_004_free_numbers AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".spare (core, number)
@@ -638,7 +638,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Its label goes.
+-- Delete the label of a removed vertex.
 CREATE TRIGGER dynfo_delete_005_drop_labels AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".line_label AS kept USING (
@@ -821,7 +821,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link;
 
--- A vertex that every changed edge has.
+-- Find the centre: a vertex that is an end of every changed edge.
 CREATE TRIGGER dynfo_insert_008_find_centre AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".centre_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, free)
@@ -848,7 +848,7 @@ JOIN (
     FROM "g".link, (SELECT system.main.min([a, b]) AS ends FROM "g".link) AS any_link
 ) AS shared USING (id);
 
--- The neighbours that it has now.
+-- Read the labels of the neighbours that the centre has now.
 CREATE TRIGGER dynfo_insert_009_find_beside AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".beside_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1)
@@ -872,7 +872,7 @@ LEFT JOIN "g"._incidence AS three ON three.c = two.far AND three.id <> gone AND 
 GROUP BY seed.id
 HAVING system.main.max(three.far_nn) <= 4 AND system.main.length(system.main.min(DISTINCT three.far, 5)) IN (3, 4);
 
--- Draft the labels at those core vertices, with the centre out of their lists.
+-- Copy the labels that may change, with the centre removed from their circular lists.
 CREATE TRIGGER dynfo_insert_011_take_out AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".draft_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, old, adjacent, family, alt)
@@ -965,7 +965,7 @@ FROM (
 ) AS preferred
 WHERE best IS NOT NULL;
 
--- Without a valid set it is no line graph. It stays none while its witness keeps its edges.
+-- If no root edge fits, this is no line graph. That stays so while the witness is unchanged.
 CREATE TRIGGER dynfo_insert_013_judge_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
@@ -1003,7 +1003,7 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     WHERE name = 'line_graph' AND enforced AND state <> 'holds'
 ) AS step;
 
--- In a family that changes its core, each edge becomes its complement within the four.
+-- In a family that changes its core, each edge moves to the other two of four vertices.
 CREATE TRIGGER dynfo_insert_015_change_core AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
@@ -1076,7 +1076,7 @@ UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
 ) AS step
 WHERE kept.id = step.id;
 
--- The core numbers that may have come into use or out of it.
+-- Take every core number that the update may use or release off the free list.
 CREATE TRIGGER dynfo_insert_017_take_numbers AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
@@ -1086,7 +1086,7 @@ DELETE FROM "g".spare AS kept USING (
 ) AS step
 WHERE kept.core = step.core AND kept.number = step.number;
 
--- Those of them that no edge has now.
+-- Put those that no edge of the core uses back on the free list.
 CREATE TRIGGER dynfo_insert_018_free_numbers AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".spare (core, number)
@@ -1102,14 +1102,14 @@ EXCEPT
     SELECT true, unnest([c0, c1]) FROM "g".place
 );
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_019_withdraw_line_label AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".line_label AS kept USING (
     SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_020_withdraw_spare AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
@@ -1226,7 +1226,7 @@ DELETE FROM "g".arc AS kept USING (
 ) AS step
 WHERE kept.x = step.x AND kept.y = step.y;
 
--- A vertex that every changed edge has.
+-- Find the centre: a vertex that is an end of every changed edge.
 CREATE TRIGGER dynfo_delete_004_find_centre AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".centre_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, free)
@@ -1253,7 +1253,7 @@ JOIN (
     FROM "g".link, (SELECT system.main.min([a, b]) AS ends FROM "g".link) AS any_link
 ) AS shared USING (id);
 
--- The neighbours that it has now.
+-- Read the labels of the neighbours that the centre has now.
 CREATE TRIGGER dynfo_delete_005_find_beside AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".beside_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1)
@@ -1277,7 +1277,7 @@ LEFT JOIN "g"._incidence AS three ON three.c = two.far AND three.id <> gone AND 
 GROUP BY seed.id
 HAVING system.main.max(three.far_nn) <= 4 AND system.main.length(system.main.min(DISTINCT three.far, 5)) IN (3, 4);
 
--- Draft the labels at those core vertices, with the centre out of their lists.
+-- Copy the labels that may change, with the centre removed from their circular lists.
 CREATE TRIGGER dynfo_delete_007_take_out AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".draft_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, old, adjacent, family, alt)
@@ -1370,7 +1370,7 @@ FROM (
 ) AS preferred
 WHERE best IS NOT NULL;
 
--- Without a valid set it is no line graph. It stays none while its witness keeps its edges.
+-- If no root edge fits, this is no line graph. That stays so while the witness is unchanged.
 CREATE TRIGGER dynfo_delete_009_judge_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
@@ -1408,7 +1408,7 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     WHERE name = 'line_graph' AND enforced AND state <> 'holds'
 ) AS step;
 
--- In a family that changes its core, each edge becomes its complement within the four.
+-- In a family that changes its core, each edge moves to the other two of four vertices.
 CREATE TRIGGER dynfo_delete_011_change_core AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
@@ -1481,7 +1481,7 @@ UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
 ) AS step
 WHERE kept.id = step.id;
 
--- The core numbers that may have come into use or out of it.
+-- Take every core number that the update may use or release off the free list.
 CREATE TRIGGER dynfo_delete_013_take_numbers AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
@@ -1491,7 +1491,7 @@ DELETE FROM "g".spare AS kept USING (
 ) AS step
 WHERE kept.core = step.core AND kept.number = step.number;
 
--- Those of them that no edge has now.
+-- Put those that no edge of the core uses back on the free list.
 CREATE TRIGGER dynfo_delete_014_free_numbers AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".spare (core, number)
@@ -1507,14 +1507,14 @@ EXCEPT
     SELECT true, unnest([c0, c1]) FROM "g".place
 );
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_delete_015_withdraw_line_label AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".line_label AS kept USING (
     SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_delete_016_withdraw_spare AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
@@ -1713,7 +1713,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link WHERE w IS NOT NULL;
 
--- A vertex that every changed edge has.
+-- Find the centre: a vertex that is an end of every changed edge.
 CREATE TRIGGER dynfo_update_010_find_centre AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".centre_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, free)
@@ -1740,7 +1740,7 @@ JOIN (
     FROM "g".link, (SELECT system.main.min([a, b]) AS ends FROM "g".link) AS any_link
 ) AS shared USING (id);
 
--- The neighbours that it has now.
+-- Read the labels of the neighbours that the centre has now.
 CREATE TRIGGER dynfo_update_011_find_beside AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".beside_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1)
@@ -1764,7 +1764,7 @@ LEFT JOIN "g"._incidence AS three ON three.c = two.far AND three.id <> gone AND 
 GROUP BY seed.id
 HAVING system.main.max(three.far_nn) <= 4 AND system.main.length(system.main.min(DISTINCT three.far, 5)) IN (3, 4);
 
--- Draft the labels at those core vertices, with the centre out of their lists.
+-- Copy the labels that may change, with the centre removed from their circular lists.
 CREATE TRIGGER dynfo_update_013_take_out AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".draft_rows (id, pre, ep0, ep1, nn0, nn1, nx0, nx1, old, adjacent, family, alt)
@@ -1857,7 +1857,7 @@ FROM (
 ) AS preferred
 WHERE best IS NOT NULL;
 
--- Without a valid set it is no line graph. It stays none while its witness keeps its edges.
+-- If no root edge fits, this is no line graph. That stays so while the witness is unchanged.
 CREATE TRIGGER dynfo_update_015_judge_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
@@ -1895,7 +1895,7 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     WHERE name = 'line_graph' AND enforced AND state <> 'holds'
 ) AS step;
 
--- In a family that changes its core, each edge becomes its complement within the four.
+-- In a family that changes its core, each edge moves to the other two of four vertices.
 CREATE TRIGGER dynfo_update_017_change_core AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".draft_rows AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0, nn1 = step.nn1, nx0 = step.nx0, nx1 = step.nx1 FROM (
@@ -1968,7 +1968,7 @@ UPDATE "g".line_label AS kept SET ep0 = step.ep0, ep1 = step.ep1, nn0 = step.nn0
 ) AS step
 WHERE kept.id = step.id;
 
--- The core numbers that may have come into use or out of it.
+-- Take every core number that the update may use or release off the free list.
 CREATE TRIGGER dynfo_update_019_take_numbers AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
@@ -1978,7 +1978,7 @@ DELETE FROM "g".spare AS kept USING (
 ) AS step
 WHERE kept.core = step.core AND kept.number = step.number;
 
--- Those of them that no edge has now.
+-- Put those that no edge of the core uses back on the free list.
 CREATE TRIGGER dynfo_update_020_free_numbers AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".spare (core, number)
@@ -1994,14 +1994,14 @@ EXCEPT
     SELECT true, unnest([c0, c1]) FROM "g".place
 );
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_update_021_withdraw_line_label AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".line_label AS kept USING (
     SELECT name FROM "g".program WHERE name = 'line_graph' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_update_022_withdraw_spare AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".spare AS kept USING (
@@ -2073,7 +2073,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '31c5f2d73f8af2ca', NULL, NULL),
+    ('revision', '062ab68eed70c7be', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'line_graph 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),

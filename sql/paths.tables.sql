@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, 'ee136be42bd43364', 'tables', false, 'text', 0);
+    (1, '32df5145e4e28ab9', 'tables', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -61,7 +61,7 @@ UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NO
 -- How many more pairs the steps may search, and how many ids they may keep in tables.
 CREATE TABLE "g"._budget_rows (pairs DOUBLE, ids INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.main.range(1);
-CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding;
+CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding AND getvariable('dynfo_budget') IS NOT NULL;
 
 -- x <= y.
 CREATE TABLE "g"."order" (x INTEGER, y INTEGER);
@@ -75,12 +75,12 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 -- Each pair whose distance the latest statement changed, once. NULL stands for no path.
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
--- The same, while the statement runs.
+-- The rows for shift, while the statement runs.
 CREATE TABLE "g"._delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._delta_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._delta AS SELECT * EXCLUDE (padding) FROM "g"._delta_rows WHERE NOT padding;
 
--- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes. w is the edge's old length if it grows or goes, and else its new one.
+-- The old distances from x to the ends of the edge ab. pole is the nearer end, if one is. moved says that the distance from x to the other end changes. w is the edge's old length if it grows or goes, and else its new one.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, w INTEGER, grows BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".reach_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".reach AS SELECT * EXCLUDE (padding) FROM "g".reach_rows WHERE NOT padding;
@@ -90,12 +90,12 @@ CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".choice_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
--- New distances from the roots v that a bulk step searched.
+-- New distances from the roots v of a bulk search.
 CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
--- The starts of the changed edge e with their distance over it to b, and its goals with theirs from b: the old distance if e grows or goes, and else the new one. is_near marks the smaller side, and partners is the size of the other. x is apart if it had no path to the far end.
+-- The starts of the changed edge e, from a to b, with their distance to b over e, and its goals with their distance from b: the old one if e grows or goes, and else the new one. is_near marks the smaller side, partners is the size of the other, and apart says that x had no path to the far end of e.
 CREATE TABLE "g"._flank_rows (e INTEGER, x INTEGER, is_start BOOLEAN, l INTEGER, grows BOOLEAN, apart BOOLEAN, is_near BOOLEAN, partners BIGINT, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._flank_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._flank AS SELECT * EXCLUDE (padding) FROM "g"._flank_rows WHERE NOT padding;
@@ -160,7 +160,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'ee136be42bd43364')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '32df5145e4e28ab9')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -314,7 +314,7 @@ CREATE OR REPLACE MACRO "g".distance_between(start_name, end_name) AS
     JOIN "g".level USING (v, x)
 );
 
--- The path in the tree of the start.
+-- A shortest path, as the start's breadth-first tree has it.
 CREATE OR REPLACE MACRO "g".shortest_path(start_name, end_name) AS TABLE
 SELECT hop, name
 FROM (
@@ -483,7 +483,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The later steps then see no new vertex.
+-- Once the budget is overdrawn, hide the new vertices from the later steps.
 CREATE TRIGGER dynfo_insert_010_leave_vertices AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept USING (
@@ -491,7 +491,7 @@ DELETE FROM "g".member_rows AS kept USING (
 ) AS step
 WHERE kept.id = step.id AND NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The universe has a stated limit.
+-- Refuse a vertex past the limit of the graph's programs and layout.
 CREATE TRIGGER dynfo_insert_011_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
@@ -503,7 +503,7 @@ SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Rows of order whose key the update touched.
+-- Delete the rows of order whose key the update touched.
 CREATE TRIGGER dynfo_insert_012_retract_order AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"."order" AS kept USING (
@@ -511,7 +511,7 @@ DELETE FROM "g"."order" AS kept USING (
 ) AS step
 WHERE kept.y = step.y AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The definition of order, for those keys alone.
+-- Compute order from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_insert_013_derive_order AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"."order" (x, y)
@@ -525,7 +525,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Rows of sum whose key the update touched.
+-- Delete the rows of sum whose key the update touched.
 CREATE TRIGGER dynfo_insert_014_retract_sum AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sum AS kept USING (
@@ -533,7 +533,7 @@ DELETE FROM "g".sum AS kept USING (
 ) AS step
 WHERE kept.t = step.t AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The definition of sum, for those keys alone.
+-- Compute sum from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_insert_015_derive_sum AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sum (t, x, y)
@@ -547,13 +547,13 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_insert_016_forget_shift AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- A new vertex is no way from itself.
+-- A new vertex is at distance 0 from itself.
 CREATE TRIGGER dynfo_insert_017_add_roots AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
@@ -562,7 +562,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- A new vertex is a tree.
+-- A new vertex has one path, to itself.
 CREATE TRIGGER dynfo_insert_018_add_root_routes AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".route (v, x, word)
@@ -571,7 +571,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The definition of path, for those keys alone.
+-- Compute path from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_insert_019_derive_path AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".path (v, x, y, z)
@@ -668,7 +668,7 @@ DELETE FROM "g"._live AS kept USING (
 ) AS step
 WHERE kept.id = step.id AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Its edges are gone by now, so one row is left of a removed vertex.
+-- A removed vertex has lost its edges by now, so only its distance to itself is left.
 CREATE TRIGGER dynfo_delete_004_remove_roots AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
@@ -676,7 +676,7 @@ DELETE FROM "g".level AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The tree of a removed vertex.
+-- Delete the one path that is left of a removed vertex.
 CREATE TRIGGER dynfo_delete_005_remove_root_routes AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".route AS kept USING (
@@ -684,7 +684,7 @@ DELETE FROM "g".route AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Rows of path whose key the update touched.
+-- Delete the rows of path whose key the update touched.
 CREATE TRIGGER dynfo_delete_006_retract_path AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".path AS kept USING (
@@ -867,29 +867,34 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_insert_008_forget_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
--- A vertex is on the side of one end if the edge now brings it closer to the other.
+-- A vertex is on the side of one end if the edge is its only best way to the other end.
 CREATE TRIGGER dynfo_insert_009_sides AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
+WITH probe AS (
+    SELECT a, b, w, unnest([a, b]) AS v, CAST(NULL AS INTEGER) AS beside, w AS step
+    FROM (SELECT a, b, 1 AS w FROM "g".latest) AS edge
+)
 SELECT x, to_a, to_b,
     CASE WHEN to_b IS NULL OR to_a < to_b THEN a WHEN to_a IS NULL OR to_b < to_a THEN b END
         AS pole,
-    coalesce(to_a + w < to_b OR to_b + w < to_a, true) AS moved, w, false AS grows
+    coalesce(to_a + w < other_b OR to_b + w < other_a, true) AS moved, w, false AS grows
 FROM (
     SELECT x, a, b, w,
         system.main.min(CASE WHEN v = a THEN l END) AS to_a,
-        system.main.min(CASE WHEN v = b THEN l END) AS to_b
-    FROM "g".level
-    JOIN (SELECT a, b, w, unnest([a, b]) AS v FROM (SELECT a, b, 1 AS w FROM "g".latest) AS edge) AS ends USING (v)
+        system.main.min(CASE WHEN v = b THEN l END) AS to_b,
+        system.main.min(CASE WHEN v = a THEN l END) AS other_a,
+        system.main.min(CASE WHEN v = b THEN l END) AS other_b
+    FROM "g".level JOIN probe USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
--- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
+-- The rules hold from either side. From the smaller one they read fewer rows. (hint)
 CREATE TRIGGER dynfo_insert_010_choose_side AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
@@ -940,7 +945,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_insert_013_search_from_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -960,7 +965,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_insert_014_sides_of_many AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -1030,7 +1035,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_insert_016_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -1131,13 +1136,13 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_insert_022_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
--- Rows of bfs_edge whose key the update touched.
+-- Delete the rows of bfs_edge whose key the update touched.
 CREATE TRIGGER dynfo_insert_023_retract_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
@@ -1150,7 +1155,7 @@ DELETE FROM "g".bfs_edge AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.y = step.y;
 
--- The definition of bfs_edge, for those keys alone.
+-- Compute bfs_edge from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_insert_024_derive_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
@@ -1169,7 +1174,7 @@ JOIN "g".level AS parent ON parent.v = child.v AND parent.x = arc.x
 WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
--- The way over the new edge wins where it is shorter, or as short and less as a word.
+-- Take the path over the new edge if it is shorter, or as short and its word is less.
 CREATE TRIGGER dynfo_insert_025_routes_over_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
@@ -1260,7 +1265,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The old words of those pairs.
+-- Delete the old paths of the rerouted pairs.
 CREATE TRIGGER dynfo_insert_027_drop_routes AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".route AS kept USING (
@@ -1268,13 +1273,13 @@ DELETE FROM "g".route AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
--- Their new words.
+-- Add the new paths of the rerouted pairs.
 CREATE TRIGGER dynfo_insert_028_add_routes AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".route (v, x, word)
 SELECT v, x, word FROM "g".reroute WHERE word IS NOT NULL;
 
--- Rows of path whose key the update touched.
+-- Delete the rows of path whose key the update touched.
 CREATE TRIGGER dynfo_insert_029_retract_path AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".path AS kept USING (
@@ -1284,7 +1289,7 @@ DELETE FROM "g".path AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
--- The definition of path, for those keys alone.
+-- Compute path from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_insert_030_derive_path AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".path (v, x, y, z)
@@ -1423,12 +1428,12 @@ DELETE FROM "g".arc AS kept USING (
 ) AS step
 WHERE kept.x = step.x AND kept.y = step.y;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_delete_004_forget_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
--- A vertex is on the side of one end if no other edge of the other end is as good.
+-- A vertex is on the side of one end if the edge is its only best way to the other end.
 CREATE TRIGGER dynfo_delete_005_sides AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
@@ -1440,21 +1445,21 @@ WITH probe AS (
     FROM "g".arc
     JOIN (SELECT a, b, w, unnest([a, b]) AS x FROM (SELECT a, b, 1 AS w FROM "g".latest) AS edge) AS ends USING (x)
 )
-SELECT x, to_a, to_b, CASE WHEN to_a < to_b THEN a WHEN to_b < to_a THEN b END AS pole,
-    to_a + w = to_b AND beside_b IS DISTINCT FROM to_b
-        OR to_b + w = to_a AND beside_a IS DISTINCT FROM to_a AS moved,
-    w, true AS grows
+SELECT x, to_a, to_b,
+    CASE WHEN to_b IS NULL OR to_a < to_b THEN a WHEN to_a IS NULL OR to_b < to_a THEN b END
+        AS pole,
+    coalesce(to_a + w < other_b OR to_b + w < other_a, true) AS moved, w, true AS grows
 FROM (
     SELECT x, a, b, w,
         system.main.min(CASE WHEN v = a THEN l END) AS to_a,
         system.main.min(CASE WHEN v = b THEN l END) AS to_b,
-        system.main.min(CASE WHEN beside = a THEN l + step END) AS beside_a,
-        system.main.min(CASE WHEN beside = b THEN l + step END) AS beside_b
+        system.main.min(CASE WHEN beside = a THEN l + step WHEN x = a THEN 0 END) AS other_a,
+        system.main.min(CASE WHEN beside = b THEN l + step WHEN x = b THEN 0 END) AS other_b
     FROM "g".level JOIN probe USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
--- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
+-- The rules hold from either side. From the smaller one they read fewer rows. (hint)
 CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
@@ -1488,7 +1493,7 @@ tail AS (
     SELECT v AS t, x, l FROM "g".level AS level JOIN far USING (x)
     WHERE v IN (SELECT t FROM gate)
 ),
--- Few pairs have a shortest path over ab, and only those pay for every gate. With inner
+-- Few pairs have a shortest path over ab, and only those try every gate. With inner
 -- joins DuckDB would expect one row here, and build its hash tables on the product below.
 over_edge AS (
     SELECT level.v, level.x, l
@@ -1526,7 +1531,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_delete_009_search_from_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -1546,7 +1551,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_delete_010_sides_of_many AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -1616,7 +1621,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_delete_012_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -1710,7 +1715,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    -- The edges between a suspect (v, x) and a pair (v, y) that is none.
+    -- The edges between a suspect (v, x) and a pair (v, y) that is no suspect.
     rim AS MATERIALIZED (
         SELECT suspect.v, suspect.x, arc.y, 1 AS w, true AS leads_in, true AS leads_out
         FROM suspect
@@ -1779,13 +1784,13 @@ DELETE FROM "g".level AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_delete_021_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
--- Rows of bfs_edge whose key the update touched.
+-- Delete the rows of bfs_edge whose key the update touched.
 CREATE TRIGGER dynfo_delete_022_retract_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
@@ -1798,7 +1803,7 @@ DELETE FROM "g".bfs_edge AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.y = step.y;
 
--- The definition of bfs_edge, for those keys alone.
+-- Compute bfs_edge from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_delete_023_derive_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
@@ -1817,7 +1822,7 @@ JOIN "g".level AS parent ON parent.v = child.v AND parent.x = arc.x
 WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
--- A word that used the old edge becomes the least one over another edge of the cut.
+-- A path that used the deleted edge becomes the least one over another edge of the cut.
 CREATE TRIGGER dynfo_delete_024_routes_around_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".reroute_rows (v, x, word)
@@ -1930,7 +1935,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The old words of those pairs.
+-- Delete the old paths of the rerouted pairs.
 CREATE TRIGGER dynfo_delete_026_drop_routes AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".route AS kept USING (
@@ -1938,13 +1943,13 @@ DELETE FROM "g".route AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
--- Their new words.
+-- Add the new paths of the rerouted pairs.
 CREATE TRIGGER dynfo_delete_027_add_routes AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".route (v, x, word)
 SELECT v, x, word FROM "g".reroute WHERE word IS NOT NULL;
 
--- Rows of path whose key the update touched.
+-- Delete the rows of path whose key the update touched.
 CREATE TRIGGER dynfo_delete_028_retract_path AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".path AS kept USING (
@@ -1954,7 +1959,7 @@ DELETE FROM "g".path AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
--- The definition of path, for those keys alone.
+-- Compute path from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_delete_029_derive_path AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".path (v, x, y, z)
@@ -2181,7 +2186,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link WHERE w IS NOT NULL;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_update_010_forget_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
@@ -2209,7 +2214,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_update_012_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -2229,7 +2234,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_update_013_sides_of_many AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -2299,7 +2304,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_update_015_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -2425,7 +2430,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    -- The edges between a suspect (v, x) and a pair (v, y) that is none.
+    -- The edges between a suspect (v, x) and a pair (v, y) that is no suspect.
     rim AS MATERIALIZED (
         SELECT suspect.v, suspect.x, arc.y, 1 AS w, true AS leads_in, true AS leads_out
         FROM suspect
@@ -2500,13 +2505,13 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_update_026_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
--- Rows of bfs_edge whose key the update touched.
+-- Delete the rows of bfs_edge whose key the update touched.
 CREATE TRIGGER dynfo_update_027_retract_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
@@ -2519,7 +2524,7 @@ DELETE FROM "g".bfs_edge AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.y = step.y;
 
--- The definition of bfs_edge, for those keys alone.
+-- Compute bfs_edge from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_update_028_derive_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
@@ -2602,7 +2607,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The old words of those pairs.
+-- Delete the old paths of the rerouted pairs.
 CREATE TRIGGER dynfo_update_030_drop_routes AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".route AS kept USING (
@@ -2610,13 +2615,13 @@ DELETE FROM "g".route AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
--- Their new words.
+-- Add the new paths of the rerouted pairs.
 CREATE TRIGGER dynfo_update_031_add_routes AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".route (v, x, word)
 SELECT v, x, word FROM "g".reroute WHERE word IS NOT NULL;
 
--- Rows of path whose key the update touched.
+-- Delete the rows of path whose key the update touched.
 CREATE TRIGGER dynfo_update_032_retract_path AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".path AS kept USING (
@@ -2626,7 +2631,7 @@ DELETE FROM "g".path AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
--- The definition of path, for those keys alone.
+-- Compute path from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_update_033_derive_path AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".path (v, x, y, z)
@@ -2714,7 +2719,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', 'ee136be42bd43364', NULL, NULL),
+    ('revision', '32df5145e4e28ab9', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'paths 1', NULL, NULL),

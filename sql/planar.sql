@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, '87dfe345ecaceac2', 'views', false, 'text', 0);
+    (1, 'bfa3541e4dd6901f', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -61,7 +61,7 @@ UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NO
 -- How many more pairs the steps may search, and how many ids they may keep in tables.
 CREATE TABLE "g"._budget_rows (pairs DOUBLE, ids INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.main.range(1);
-CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding;
+CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding AND getvariable('dynfo_budget') IS NOT NULL;
 
 -- The distance from v to x is l.
 CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
@@ -69,12 +69,12 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 -- Each pair whose distance the latest statement changed, once. NULL stands for no path.
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
--- The same, while the statement runs.
+-- The rows for shift, while the statement runs.
 CREATE TABLE "g"._delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._delta_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._delta AS SELECT * EXCLUDE (padding) FROM "g"._delta_rows WHERE NOT padding;
 
--- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes. w is the edge's old length if it grows or goes, and else its new one.
+-- The old distances from x to the ends of the edge ab. pole is the nearer end, if one is. moved says that the distance from x to the other end changes. w is the edge's old length if it grows or goes, and else its new one.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, w INTEGER, grows BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".reach_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".reach AS SELECT * EXCLUDE (padding) FROM "g".reach_rows WHERE NOT padding;
@@ -84,12 +84,12 @@ CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".choice_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
--- New distances from the roots v that a bulk step searched.
+-- New distances from the roots v of a bulk search.
 CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
--- The starts of the changed edge e with their distance over it to b, and its goals with theirs from b: the old distance if e grows or goes, and else the new one. is_near marks the smaller side, and partners is the size of the other. x is apart if it had no path to the far end.
+-- The starts of the changed edge e, from a to b, with their distance to b over e, and its goals with their distance from b: the old one if e grows or goes, and else the new one. is_near marks the smaller side, partners is the size of the other, and apart says that x had no path to the far end of e.
 CREATE TABLE "g"._flank_rows (e INTEGER, x INTEGER, is_start BOOLEAN, l INTEGER, grows BOOLEAN, apart BOOLEAN, is_near BOOLEAN, partners BIGINT, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._flank_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._flank AS SELECT * EXCLUDE (padding) FROM "g"._flank_rows WHERE NOT padding;
@@ -113,12 +113,12 @@ CREATE TABLE "g".site_rows (f INTEGER, word INTEGER[], a INTEGER, b INTEGER, pad
 INSERT INTO "g".site_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".site AS SELECT * EXCLUDE (padding) FROM "g".site_rows WHERE NOT padding;
 
--- The pairs whose trails the update reads. One has a shortest path through pole, an end of ab. If it has one over ab, that enters the edge at onto. l is the new distance.
+-- The pairs whose trails the update reads: each has a shortest path through pole, an end of ab. If it has one over ab, onto is the end at which that enters the edge. l is the new distance.
 CREATE TABLE "g".passing_rows (v INTEGER, x INTEGER, l INTEGER, pole INTEGER, onto INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".passing_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".passing AS SELECT * EXCLUDE (padding) FROM "g".passing_rows WHERE NOT padding;
 
--- Their rows of trail, each with its row of passing.
+-- The rows of trail for the pairs in passing, each with the columns of its pair.
 CREATE TABLE "g"._seen_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[], l INTEGER, pole INTEGER, onto INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._seen_rows (padding) SELECT true FROM system.main.range(100);
 CREATE OR REPLACE VIEW "g"._seen AS SELECT * EXCLUDE (padding) FROM "g"._seen_rows WHERE NOT padding;
@@ -186,7 +186,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '87dfe345ecaceac2')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'bfa3541e4dd6901f')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -349,7 +349,7 @@ CREATE OR REPLACE MACRO "g".distance_between(start_name, end_name) AS
     JOIN "g".level USING (v, x)
 );
 
--- The path in the tree of the start, found by walking parents.
+-- A shortest path, found by walking up the start's shortest-path tree from the end.
 CREATE OR REPLACE MACRO "g".shortest_path(start_name, end_name) AS TABLE
 WITH RECURSIVE
 ends AS (
@@ -503,7 +503,7 @@ WITH dart AS (
 )
 SELECT v, ve FROM dart WHERE mark = (SELECT system.main.min(mark) FROM dart);
 
--- The rows of canon for those starts.
+-- The rows of canon for the trees that start along an edge of _first_start.
 CREATE OR REPLACE VIEW "g"._least_canon AS
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
     coalesce(system.main.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
@@ -539,7 +539,7 @@ alike AS MATERIALIZED (
     FROM system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '"._least_canon') AS theirs
     LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
 ),
--- Most trees have a word that ours lacks, and are spared the test of their edges.
+-- Most trees have a word that ours lacks, so their edges need no test.
 image AS MATERIALIZED (
     SELECT *
     FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)
@@ -638,7 +638,7 @@ CASE WHEN (
             ) AS theirs
             LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
         ),
-        -- Most trees have a word that ours lacks, and are spared the test of their edges.
+        -- Most trees have a word that ours lacks, so their edges need no test.
         image AS MATERIALIZED (
             SELECT *
             FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)
@@ -688,7 +688,7 @@ WITH found AS (
             FROM system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '"._least_canon') AS theirs
             LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
         ),
-        -- Most trees have a word that ours lacks, and are spared the test of their edges.
+        -- Most trees have a word that ours lacks, so their edges need no test.
         image AS MATERIALIZED (
             SELECT *
             FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)
@@ -849,7 +849,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The universe has a stated limit.
+-- Refuse a vertex past the limit of the graph's programs and layout.
 CREATE TRIGGER dynfo_insert_009_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
@@ -861,13 +861,13 @@ SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_insert_010_forget_shift AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- A new vertex is no way from itself.
+-- A new vertex is at distance 0 from itself.
 CREATE TRIGGER dynfo_insert_011_add_roots AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
@@ -876,7 +876,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- A vertex without edges is cut off by the empty set.
+-- A new vertex has no edges, so the graph is disconnected and the witness is empty.
 CREATE TRIGGER dynfo_insert_012_judge_arrival AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
@@ -901,7 +901,7 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_014_withdraw_rotation AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
@@ -909,7 +909,7 @@ DELETE FROM "g".rotation AS kept USING (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_015_withdraw_boundary AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
@@ -917,7 +917,7 @@ DELETE FROM "g".boundary AS kept USING (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_016_withdraw_trail AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
@@ -998,7 +998,7 @@ DELETE FROM "g"._live AS kept USING (
 ) AS step
 WHERE kept.id = step.id AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Its edges are gone by now, so one row is left of a removed vertex.
+-- A removed vertex has lost its edges by now, so only its distance to itself is left.
 CREATE TRIGGER dynfo_delete_004_remove_roots AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
@@ -1206,29 +1206,34 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_insert_008_forget_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
--- A vertex is on the side of one end if the edge now brings it closer to the other.
+-- A vertex is on the side of one end if the edge is its only best way to the other end.
 CREATE TRIGGER dynfo_insert_009_sides AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
+WITH probe AS (
+    SELECT a, b, w, unnest([a, b]) AS v, CAST(NULL AS INTEGER) AS beside, w AS step
+    FROM (SELECT a, b, 1 AS w FROM "g".latest) AS edge
+)
 SELECT x, to_a, to_b,
     CASE WHEN to_b IS NULL OR to_a < to_b THEN a WHEN to_a IS NULL OR to_b < to_a THEN b END
         AS pole,
-    coalesce(to_a + w < to_b OR to_b + w < to_a, true) AS moved, w, false AS grows
+    coalesce(to_a + w < other_b OR to_b + w < other_a, true) AS moved, w, false AS grows
 FROM (
     SELECT x, a, b, w,
         system.main.min(CASE WHEN v = a THEN l END) AS to_a,
-        system.main.min(CASE WHEN v = b THEN l END) AS to_b
-    FROM "g".level
-    JOIN (SELECT a, b, w, unnest([a, b]) AS v FROM (SELECT a, b, 1 AS w FROM "g".latest) AS edge) AS ends USING (v)
+        system.main.min(CASE WHEN v = b THEN l END) AS to_b,
+        system.main.min(CASE WHEN v = a THEN l END) AS other_a,
+        system.main.min(CASE WHEN v = b THEN l END) AS other_b
+    FROM "g".level JOIN probe USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
--- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
+-- The rules hold from either side. From the smaller one they read fewer rows. (hint)
 CREATE TRIGGER dynfo_insert_010_choose_side AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
@@ -1279,7 +1284,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_insert_013_search_from_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -1299,7 +1304,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_insert_014_sides_of_many AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -1369,7 +1374,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_insert_016_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -1470,7 +1475,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_insert_022_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
@@ -1535,7 +1540,7 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     WHERE name = 'planar' AND enforced AND state <> 'holds'
 ) AS step;
 
--- The faces at the edge are replaced.
+-- Delete the faces that the edge splits or merges.
 CREATE TRIGGER dynfo_insert_026_drop_faces AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
@@ -1570,7 +1575,7 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 ) AS step
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
--- Only the trails of these pairs can change.
+-- Only a pair with a shortest path through an end of the edge can change its trail.
 CREATE TRIGGER dynfo_insert_029_find_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
@@ -1603,14 +1608,14 @@ FROM (
     WHERE via_a OR via_b
 ) AS both_ways, "g".latest;
 
--- An update reads the words of trail just once, as that takes a scan of them all.
+-- Copy those pairs' trails once, as each read of trail scans the whole table.
 CREATE TRIGGER dynfo_insert_030_read_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
 SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
 FROM "g".trail JOIN "g".passing USING (v, x);
 
--- An approach, the edge, and on as in the tree [b, a] wins if it is shorter or less.
+-- Take the path over the new edge if it is shorter, or as short with lesser turns.
 CREATE TRIGGER dynfo_insert_031_revise_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
@@ -1625,7 +1630,7 @@ approach AS (
     FROM "g"._seen JOIN ends USING (pole, mirrored)
     WHERE x = pole AND parent <> other
 ),
--- The parent rides along as a last letter, which never decides a comparison.
+-- The parent is appended to the turns, where it never decides a comparison.
 onward AS (
     SELECT other AS onto, mirrored, x,
         system.main.min(["g".turn(word, other, u)] || turns || [parent]) AS word
@@ -1657,7 +1662,7 @@ SELECT row, v, u, mirrored, x, parent,
 FROM "g"._seen JOIN approach USING (v, u, mirrored, pole)
 WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix END;
 
--- The trails that are lost or shifted.
+-- Delete the trails that are lost or shifted.
 CREATE TRIGGER dynfo_insert_032_drop_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
@@ -1665,7 +1670,7 @@ DELETE FROM "g".trail AS kept USING (
 ) AS step
 WHERE kept.rowid = step.rowid;
 
--- What takes their place. A trail that is lost is not shifted as well.
+-- Add the revised trails. One that was both replaced and renumbered is only replaced.
 CREATE TRIGGER dynfo_insert_033_add_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".trail (v, u, mirrored, x, parent, turns)
@@ -1674,21 +1679,21 @@ FROM "g"._revised AS own
 ANTI JOIN "g"._revised AS lost ON lost.row = own.row AND lost.shifted < own.shifted
 WHERE turns IS NOT NULL;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_034_withdraw_rotation AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_035_withdraw_boundary AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_036_withdraw_trail AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
@@ -1829,12 +1834,12 @@ DELETE FROM "g".arc AS kept USING (
 ) AS step
 WHERE kept.x = step.x AND kept.y = step.y;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_delete_004_forget_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
--- A vertex is on the side of one end if no other edge of the other end is as good.
+-- A vertex is on the side of one end if the edge is its only best way to the other end.
 CREATE TRIGGER dynfo_delete_005_sides AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
@@ -1846,21 +1851,21 @@ WITH probe AS (
     FROM "g".arc
     JOIN (SELECT a, b, w, unnest([a, b]) AS x FROM (SELECT a, b, 1 AS w FROM "g".latest) AS edge) AS ends USING (x)
 )
-SELECT x, to_a, to_b, CASE WHEN to_a < to_b THEN a WHEN to_b < to_a THEN b END AS pole,
-    to_a + w = to_b AND beside_b IS DISTINCT FROM to_b
-        OR to_b + w = to_a AND beside_a IS DISTINCT FROM to_a AS moved,
-    w, true AS grows
+SELECT x, to_a, to_b,
+    CASE WHEN to_b IS NULL OR to_a < to_b THEN a WHEN to_a IS NULL OR to_b < to_a THEN b END
+        AS pole,
+    coalesce(to_a + w < other_b OR to_b + w < other_a, true) AS moved, w, true AS grows
 FROM (
     SELECT x, a, b, w,
         system.main.min(CASE WHEN v = a THEN l END) AS to_a,
         system.main.min(CASE WHEN v = b THEN l END) AS to_b,
-        system.main.min(CASE WHEN beside = a THEN l + step END) AS beside_a,
-        system.main.min(CASE WHEN beside = b THEN l + step END) AS beside_b
+        system.main.min(CASE WHEN beside = a THEN l + step WHEN x = a THEN 0 END) AS other_a,
+        system.main.min(CASE WHEN beside = b THEN l + step WHEN x = b THEN 0 END) AS other_b
     FROM "g".level JOIN probe USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
--- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
+-- The rules hold from either side. From the smaller one they read fewer rows. (hint)
 CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
@@ -1894,7 +1899,7 @@ tail AS (
     SELECT v AS t, x, l FROM "g".level AS level JOIN far USING (x)
     WHERE v IN (SELECT t FROM gate)
 ),
--- Few pairs have a shortest path over ab, and only those pay for every gate. With inner
+-- Few pairs have a shortest path over ab, and only those try every gate. With inner
 -- joins DuckDB would expect one row here, and build its hash tables on the product below.
 over_edge AS (
     SELECT level.v, level.x, l
@@ -1932,7 +1937,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_delete_009_search_from_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -1952,7 +1957,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_delete_010_sides_of_many AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -2022,7 +2027,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_delete_012_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -2116,7 +2121,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    -- The edges between a suspect (v, x) and a pair (v, y) that is none.
+    -- The edges between a suspect (v, x) and a pair (v, y) that is no suspect.
     rim AS MATERIALIZED (
         SELECT suspect.v, suspect.x, arc.y, 1 AS w, true AS leads_in, true AS leads_out
         FROM suspect
@@ -2185,7 +2190,7 @@ DELETE FROM "g".level AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_delete_021_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
@@ -2199,7 +2204,7 @@ SELECT f, "g".starting_at(word, a) AS word, a, b
 FROM "g".boundary, "g".latest
 WHERE system.main.list_contains(word, a) AND system.main.list_contains(word, b);
 
--- It stays 3-connected exactly when no third face meets both faces of the edge elsewhere.
+-- The graph stays 3-connected exactly when no third face meets both faces of ab elsewhere.
 CREATE TRIGGER dynfo_delete_023_judge_delete AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
@@ -2242,7 +2247,7 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     WHERE name = 'planar' AND enforced AND state <> 'holds'
 ) AS step;
 
--- The faces at the edge are replaced.
+-- Delete the faces that the edge splits or merges.
 CREATE TRIGGER dynfo_delete_025_drop_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
@@ -2258,7 +2263,7 @@ SELECT system.main.least(there.f, back.f) AS f, there.word || back.word[3:] AS w
 FROM "g".site AS there, "g".site AS back
 WHERE there.word[-1] = back.word[2];
 
--- Only the trails of these pairs can change.
+-- Only a pair with a shortest path through an end of the edge can change its trail.
 CREATE TRIGGER dynfo_delete_027_find_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
@@ -2290,7 +2295,7 @@ FROM (
     WHERE via_a OR via_b
 ) AS both_ways, "g".latest;
 
--- The other ways for the pairs that had a shortest path over the edge.
+-- Find the other shortest paths for the pairs that had a shortest path over the edge.
 CREATE TRIGGER dynfo_delete_028_find_crossings AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._crossing_rows (v, x, s, t, grown)
@@ -2329,14 +2334,14 @@ crossing AS (
 )
 SELECT v, x, s, t, grown FROM crossing;
 
--- They are made of the trails from v to s and from t to x, which are read with no pole.
+-- The new paths consist of the trails from v to s and from t to x, so read those too.
 CREATE TRIGGER dynfo_delete_029_find_parts AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 SELECT DISTINCT unnest([v, t]) AS v, unnest([s, x]) AS x, NULL, NULL, NULL
 FROM "g"._crossing;
 
--- An update reads the words of trail just once, as that takes a scan of them all.
+-- Copy those pairs' trails once, as each read of trail scans the whole table.
 CREATE TRIGGER dynfo_delete_030_read_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
@@ -2368,7 +2373,7 @@ SELECT row, v, u, mirrored, x, NULL, NULL, false
 FROM "g"._seen, "g".latest
 WHERE v = pole AND u = a + b - v;
 
--- The trails that are lost or shifted.
+-- Delete the trails that are lost or shifted.
 CREATE TRIGGER dynfo_delete_032_drop_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
@@ -2376,7 +2381,7 @@ DELETE FROM "g".trail AS kept USING (
 ) AS step
 WHERE kept.rowid = step.rowid;
 
--- Each end loses the other.
+-- Remove each end of the edge from the rotation of the other.
 CREATE TRIGGER dynfo_delete_033_narrow_rotations AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
@@ -2387,7 +2392,7 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 ) AS step
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
--- The least of: a trail to s, the edge st, and on as in the tree [t, s].
+-- A lost trail becomes the least path made of a trail to s, an edge st and a trail on.
 CREATE TRIGGER dynfo_delete_034_retrace AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".trail (v, u, mirrored, x, parent, turns)
@@ -2399,7 +2404,7 @@ part AS (
     FROM "g"._seen ANTI JOIN "g"._revised USING (row)
     WHERE pole IS NULL
 ),
--- The parent rides along as a last letter, which never decides a comparison.
+-- The parent is appended to the turns, where it never decides a comparison.
 tail AS (
     SELECT s, t, mirrored, x,
         coalesce(system.main.min(["g".turn(word, s, u)] || turns || [parent]), [s]) AS word
@@ -2429,21 +2434,21 @@ FROM (
 UNION ALL
 SELECT v, u, mirrored, x, parent, turns FROM "g"._revised WHERE shifted;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_delete_035_withdraw_rotation AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_delete_036_withdraw_boundary AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_delete_037_withdraw_trail AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
@@ -2678,7 +2683,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link WHERE w IS NOT NULL;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_update_010_forget_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
@@ -2706,7 +2711,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_update_012_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -2726,7 +2731,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_update_013_sides_of_many AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -2796,7 +2801,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_update_015_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -2922,7 +2927,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    -- The edges between a suspect (v, x) and a pair (v, y) that is none.
+    -- The edges between a suspect (v, x) and a pair (v, y) that is no suspect.
     rim AS MATERIALIZED (
         SELECT suspect.v, suspect.x, arc.y, 1 AS w, true AS leads_in, true AS leads_out
         FROM suspect
@@ -2997,13 +3002,13 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_update_026_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
--- Edges both come and go, so nothing is known.
+-- An UPDATE both deletes and inserts edges, so the state must be recomputed.
 CREATE TRIGGER dynfo_update_027_judge_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
@@ -3027,21 +3032,21 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     WHERE name = 'planar' AND enforced AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_update_029_withdraw_rotation AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_update_030_withdraw_boundary AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_update_031_withdraw_trail AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
@@ -3107,7 +3112,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '87dfe345ecaceac2', NULL, NULL),
+    ('revision', 'bfa3541e4dd6901f', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'planar 1', NULL, NULL),

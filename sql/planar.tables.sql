@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, 'a239d09c5382334b', 'tables', false, 'text', 0);
+    (1, '5010237583220743', 'tables', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -61,7 +61,7 @@ UNION ALL SELECT * EXCLUDE (padding) FROM "g".link_rows WHERE NOT padding AND NO
 -- How many more pairs the steps may search, and how many ids they may keep in tables.
 CREATE TABLE "g"._budget_rows (pairs DOUBLE, ids INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._budget_rows (padding) SELECT true FROM system.main.range(1);
-CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding;
+CREATE OR REPLACE VIEW "g"._budget AS SELECT * EXCLUDE (padding) FROM "g"._budget_rows WHERE NOT padding AND getvariable('dynfo_budget') IS NOT NULL;
 
 -- x <= y.
 CREATE TABLE "g"."order" (x INTEGER, y INTEGER);
@@ -75,12 +75,12 @@ CREATE TABLE "g".level (v INTEGER, x INTEGER, l INTEGER);
 -- Each pair whose distance the latest statement changed, once. NULL stands for no path.
 CREATE TABLE "g".shift (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER);
 
--- The same, while the statement runs.
+-- The rows for shift, while the statement runs.
 CREATE TABLE "g"._delta_rows (v INTEGER, x INTEGER, old_l INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._delta_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._delta AS SELECT * EXCLUDE (padding) FROM "g"._delta_rows WHERE NOT padding;
 
--- Old distances to the ends of the edge ab, and pole, the end that is nearer x if one is. x has moved if its distance to the other end changes. w is the edge's old length if it grows or goes, and else its new one.
+-- The old distances from x to the ends of the edge ab. pole is the nearer end, if one is. moved says that the distance from x to the other end changes. w is the edge's old length if it grows or goes, and else its new one.
 CREATE TABLE "g".reach_rows (x INTEGER, to_a INTEGER, to_b INTEGER, pole INTEGER, moved BOOLEAN, w INTEGER, grows BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".reach_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".reach AS SELECT * EXCLUDE (padding) FROM "g".reach_rows WHERE NOT padding;
@@ -90,12 +90,12 @@ CREATE TABLE "g".choice_rows (from_a BOOLEAN, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".choice_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".choice AS SELECT * EXCLUDE (padding) FROM "g".choice_rows WHERE NOT padding;
 
--- New distances from the roots v that a bulk step searched.
+-- New distances from the roots v of a bulk search.
 CREATE TABLE "g".sweep_rows (v INTEGER, x INTEGER, l INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".sweep_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".sweep AS SELECT * EXCLUDE (padding) FROM "g".sweep_rows WHERE NOT padding;
 
--- The starts of the changed edge e with their distance over it to b, and its goals with theirs from b: the old distance if e grows or goes, and else the new one. is_near marks the smaller side, and partners is the size of the other. x is apart if it had no path to the far end.
+-- The starts of the changed edge e, from a to b, with their distance to b over e, and its goals with their distance from b: the old one if e grows or goes, and else the new one. is_near marks the smaller side, partners is the size of the other, and apart says that x had no path to the far end of e.
 CREATE TABLE "g"._flank_rows (e INTEGER, x INTEGER, is_start BOOLEAN, l INTEGER, grows BOOLEAN, apart BOOLEAN, is_near BOOLEAN, partners BIGINT, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._flank_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._flank AS SELECT * EXCLUDE (padding) FROM "g"._flank_rows WHERE NOT padding;
@@ -122,12 +122,12 @@ CREATE TABLE "g".site_rows (f INTEGER, word INTEGER[], a INTEGER, b INTEGER, pad
 INSERT INTO "g".site_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".site AS SELECT * EXCLUDE (padding) FROM "g".site_rows WHERE NOT padding;
 
--- The pairs whose trails the update reads. One has a shortest path through pole, an end of ab. If it has one over ab, that enters the edge at onto. l is the new distance.
+-- The pairs whose trails the update reads: each has a shortest path through pole, an end of ab. If it has one over ab, onto is the end at which that enters the edge. l is the new distance.
 CREATE TABLE "g".passing_rows (v INTEGER, x INTEGER, l INTEGER, pole INTEGER, onto INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g".passing_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".passing AS SELECT * EXCLUDE (padding) FROM "g".passing_rows WHERE NOT padding;
 
--- Their rows of trail, each with its row of passing.
+-- The rows of trail for the pairs in passing, each with the columns of its pair.
 CREATE TABLE "g"._seen_rows (row BIGINT, v INTEGER, u INTEGER, mirrored BOOLEAN, x INTEGER, parent INTEGER, turns INTEGER[], l INTEGER, pole INTEGER, onto INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._seen_rows (padding) SELECT true FROM system.main.range(100);
 CREATE OR REPLACE VIEW "g"._seen AS SELECT * EXCLUDE (padding) FROM "g"._seen_rows WHERE NOT padding;
@@ -198,7 +198,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'a239d09c5382334b')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '5010237583220743')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -352,7 +352,7 @@ CREATE OR REPLACE MACRO "g".distance_between(start_name, end_name) AS
     JOIN "g".level USING (v, x)
 );
 
--- The path in the tree of the start, found by walking parents.
+-- A shortest path, found by walking up the start's shortest-path tree from the end.
 CREATE OR REPLACE MACRO "g".shortest_path(start_name, end_name) AS TABLE
 WITH RECURSIVE
 ends AS (
@@ -444,7 +444,7 @@ WITH dart AS (
 )
 SELECT v, ve FROM dart WHERE mark = (SELECT system.main.min(mark) FROM dart);
 
--- The rows of canon for those starts.
+-- The rows of canon for the trees that start along an edge of _first_start.
 CREATE OR REPLACE VIEW "g"._least_canon AS
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
     coalesce(system.main.min(["g".turn(rotation.word, arc.y, u)] || turns), []) AS word
@@ -480,7 +480,7 @@ alike AS MATERIALIZED (
     FROM system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '"._least_canon') AS theirs
     LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
 ),
--- Most trees have a word that ours lacks, and are spared the test of their edges.
+-- Most trees have a word that ours lacks, so their edges need no test.
 image AS MATERIALIZED (
     SELECT *
     FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)
@@ -579,7 +579,7 @@ CASE WHEN (
             ) AS theirs
             LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
         ),
-        -- Most trees have a word that ours lacks, and are spared the test of their edges.
+        -- Most trees have a word that ours lacks, so their edges need no test.
         image AS MATERIALIZED (
             SELECT *
             FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)
@@ -629,7 +629,7 @@ WITH found AS (
             FROM system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '"._least_canon') AS theirs
             LEFT JOIN mine ON mine.word = theirs.word AND NOT mine.mirrored
         ),
-        -- Most trees have a word that ours lacks, and are spared the test of their edges.
+        -- Most trees have a word that ours lacks, so their edges need no test.
         image AS MATERIALIZED (
             SELECT *
             FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)
@@ -798,7 +798,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The later steps then see no new vertex.
+-- Once the budget is overdrawn, hide the new vertices from the later steps.
 CREATE TRIGGER dynfo_insert_010_leave_vertices AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept USING (
@@ -806,7 +806,7 @@ DELETE FROM "g".member_rows AS kept USING (
 ) AS step
 WHERE kept.id = step.id AND NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The universe has a stated limit.
+-- Refuse a vertex past the limit of the graph's programs and layout.
 CREATE TRIGGER dynfo_insert_011_refuse_size AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
@@ -818,7 +818,7 @@ SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Rows of order whose key the update touched.
+-- Delete the rows of order whose key the update touched.
 CREATE TRIGGER dynfo_insert_012_retract_order AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"."order" AS kept USING (
@@ -826,7 +826,7 @@ DELETE FROM "g"."order" AS kept USING (
 ) AS step
 WHERE kept.y = step.y AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The definition of order, for those keys alone.
+-- Compute order from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_insert_013_derive_order AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"."order" (x, y)
@@ -840,7 +840,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Rows of sum whose key the update touched.
+-- Delete the rows of sum whose key the update touched.
 CREATE TRIGGER dynfo_insert_014_retract_sum AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sum AS kept USING (
@@ -848,7 +848,7 @@ DELETE FROM "g".sum AS kept USING (
 ) AS step
 WHERE kept.t = step.t AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The definition of sum, for those keys alone.
+-- Compute sum from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_insert_015_derive_sum AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sum (t, x, y)
@@ -862,13 +862,13 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_insert_016_forget_shift AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- A new vertex is no way from itself.
+-- A new vertex is at distance 0 from itself.
 CREATE TRIGGER dynfo_insert_017_add_roots AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
@@ -877,7 +877,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- A vertex without edges is cut off by the empty set.
+-- A new vertex has no edges, so the graph is disconnected and the witness is empty.
 CREATE TRIGGER dynfo_insert_018_judge_arrival AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
@@ -902,7 +902,7 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_020_withdraw_rotation AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
@@ -910,7 +910,7 @@ DELETE FROM "g".rotation AS kept USING (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_021_withdraw_boundary AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
@@ -918,7 +918,7 @@ DELETE FROM "g".boundary AS kept USING (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_022_withdraw_trail AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
@@ -926,7 +926,7 @@ DELETE FROM "g".trail AS kept USING (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_023_withdraw_emb AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
@@ -934,7 +934,7 @@ DELETE FROM "g".emb AS kept USING (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_024_withdraw_face AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
@@ -942,7 +942,7 @@ DELETE FROM "g".face AS kept USING (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_025_withdraw_cbfs_edges AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
@@ -950,7 +950,7 @@ DELETE FROM "g".cbfs_edges AS kept USING (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_026_withdraw_canon AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
@@ -958,7 +958,7 @@ DELETE FROM "g".canon AS kept USING (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_027_withdraw_cpath AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
@@ -1039,7 +1039,7 @@ DELETE FROM "g"._live AS kept USING (
 ) AS step
 WHERE kept.id = step.id AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Its edges are gone by now, so one row is left of a removed vertex.
+-- A removed vertex has lost its edges by now, so only its distance to itself is left.
 CREATE TRIGGER dynfo_delete_004_remove_roots AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
@@ -1247,29 +1247,34 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_insert_008_forget_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
--- A vertex is on the side of one end if the edge now brings it closer to the other.
+-- A vertex is on the side of one end if the edge is its only best way to the other end.
 CREATE TRIGGER dynfo_insert_009_sides AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
+WITH probe AS (
+    SELECT a, b, w, unnest([a, b]) AS v, CAST(NULL AS INTEGER) AS beside, w AS step
+    FROM (SELECT a, b, 1 AS w FROM "g".latest) AS edge
+)
 SELECT x, to_a, to_b,
     CASE WHEN to_b IS NULL OR to_a < to_b THEN a WHEN to_a IS NULL OR to_b < to_a THEN b END
         AS pole,
-    coalesce(to_a + w < to_b OR to_b + w < to_a, true) AS moved, w, false AS grows
+    coalesce(to_a + w < other_b OR to_b + w < other_a, true) AS moved, w, false AS grows
 FROM (
     SELECT x, a, b, w,
         system.main.min(CASE WHEN v = a THEN l END) AS to_a,
-        system.main.min(CASE WHEN v = b THEN l END) AS to_b
-    FROM "g".level
-    JOIN (SELECT a, b, w, unnest([a, b]) AS v FROM (SELECT a, b, 1 AS w FROM "g".latest) AS edge) AS ends USING (v)
+        system.main.min(CASE WHEN v = b THEN l END) AS to_b,
+        system.main.min(CASE WHEN v = a THEN l END) AS other_a,
+        system.main.min(CASE WHEN v = b THEN l END) AS other_b
+    FROM "g".level JOIN probe USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
--- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
+-- The rules hold from either side. From the smaller one they read fewer rows. (hint)
 CREATE TRIGGER dynfo_insert_010_choose_side AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
@@ -1320,7 +1325,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_insert_013_search_from_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -1340,7 +1345,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_insert_014_sides_of_many AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -1410,7 +1415,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_insert_016_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -1511,13 +1516,13 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_insert_022_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
--- Rows of bfs_edge whose key the update touched.
+-- Delete the rows of bfs_edge whose key the update touched.
 CREATE TRIGGER dynfo_insert_023_retract_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
@@ -1530,7 +1535,7 @@ DELETE FROM "g".bfs_edge AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.y = step.y;
 
--- The definition of bfs_edge, for those keys alone.
+-- Compute bfs_edge from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_insert_024_derive_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
@@ -1608,7 +1613,7 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     WHERE name = 'planar' AND enforced AND state <> 'holds'
 ) AS step;
 
--- The faces at the edge are replaced.
+-- Delete the faces that the edge splits or merges.
 CREATE TRIGGER dynfo_insert_028_drop_faces AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
@@ -1643,7 +1648,7 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 ) AS step
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
--- Only the trails of these pairs can change.
+-- Only a pair with a shortest path through an end of the edge can change its trail.
 CREATE TRIGGER dynfo_insert_031_find_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
@@ -1676,14 +1681,14 @@ FROM (
     WHERE via_a OR via_b
 ) AS both_ways, "g".latest;
 
--- An update reads the words of trail just once, as that takes a scan of them all.
+-- Copy those pairs' trails once, as each read of trail scans the whole table.
 CREATE TRIGGER dynfo_insert_032_read_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
 SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
 FROM "g".trail JOIN "g".passing USING (v, x);
 
--- An approach, the edge, and on as in the tree [b, a] wins if it is shorter or less.
+-- Take the path over the new edge if it is shorter, or as short with lesser turns.
 CREATE TRIGGER dynfo_insert_033_revise_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
@@ -1698,7 +1703,7 @@ approach AS (
     FROM "g"._seen JOIN ends USING (pole, mirrored)
     WHERE x = pole AND parent <> other
 ),
--- The parent rides along as a last letter, which never decides a comparison.
+-- The parent is appended to the turns, where it never decides a comparison.
 onward AS (
     SELECT other AS onto, mirrored, x,
         system.main.min(["g".turn(word, other, u)] || turns || [parent]) AS word
@@ -1730,7 +1735,7 @@ SELECT row, v, u, mirrored, x, parent,
 FROM "g"._seen JOIN approach USING (v, u, mirrored, pole)
 WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix END;
 
--- The trails that are lost or shifted.
+-- Delete the trails that are lost or shifted.
 CREATE TRIGGER dynfo_insert_034_drop_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
@@ -1738,7 +1743,7 @@ DELETE FROM "g".trail AS kept USING (
 ) AS step
 WHERE kept.rowid = step.rowid;
 
--- What takes their place. A trail that is lost is not shifted as well.
+-- Add the revised trails. One that was both replaced and renumbered is only replaced.
 CREATE TRIGGER dynfo_insert_035_add_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".trail (v, u, mirrored, x, parent, turns)
@@ -1747,63 +1752,63 @@ FROM "g"._revised AS own
 ANTI JOIN "g"._revised AS lost ON lost.row = own.row AND lost.shifted < own.shifted
 WHERE turns IS NOT NULL;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_036_withdraw_rotation AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_037_withdraw_boundary AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_038_withdraw_trail AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_039_withdraw_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_040_withdraw_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_041_withdraw_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_042_withdraw_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_insert_043_withdraw_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Rows of emb whose key the update touched.
+-- Delete the rows of emb whose key the update touched.
 CREATE TRIGGER dynfo_insert_044_retract_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
@@ -1811,7 +1816,7 @@ DELETE FROM "g".emb AS kept USING (
 ) AS step
 WHERE kept.v = step.v;
 
--- The definition of emb, for those keys alone.
+-- Compute emb from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_insert_045_derive_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".emb (v, x, n)
@@ -1822,7 +1827,7 @@ JOIN (
 ) AS touched ON touched.v = rotation.v
 WHERE NOT mirrored;
 
--- Rows of face whose key the update touched.
+-- Delete the rows of face whose key the update touched.
 CREATE TRIGGER dynfo_insert_046_retract_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
@@ -1832,7 +1837,7 @@ DELETE FROM "g".face AS kept USING (
 ) AS step
 WHERE kept.f = step.f;
 
--- The definition of face, for those keys alone.
+-- Compute face from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_insert_047_derive_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".face (f, x, y, z)
@@ -1850,7 +1855,7 @@ FROM (
     ) AS corner
 ) AS walk;
 
--- Rows of cbfs_edges whose key the update touched.
+-- Delete the rows of cbfs_edges whose key the update touched.
 CREATE TRIGGER dynfo_insert_048_retract_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
@@ -1858,7 +1863,7 @@ DELETE FROM "g".cbfs_edges AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.t = step.t;
 
--- The definition of cbfs_edges, for those keys alone.
+-- Compute cbfs_edges from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_insert_049_derive_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".cbfs_edges (v, ve, mirrored, s, t)
@@ -1871,7 +1876,7 @@ JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
 JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
--- Rows of canon whose key the update touched.
+-- Delete the rows of canon whose key the update touched.
 CREATE TRIGGER dynfo_insert_050_retract_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
@@ -1879,7 +1884,7 @@ DELETE FROM "g".canon AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
--- The definition of canon, for those keys alone.
+-- Compute canon from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_insert_051_derive_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".canon (v, ve, mirrored, x, word)
@@ -1897,7 +1902,7 @@ JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
 JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
--- Rows of cpath whose key the update touched.
+-- Delete the rows of cpath whose key the update touched.
 CREATE TRIGGER dynfo_insert_052_retract_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
@@ -1907,7 +1912,7 @@ DELETE FROM "g".cpath AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
--- The definition of cpath, for those keys alone.
+-- Compute cpath from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_insert_053_derive_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".cpath (v, ve, mirrored, x, y, z)
@@ -2072,12 +2077,12 @@ DELETE FROM "g".arc AS kept USING (
 ) AS step
 WHERE kept.x = step.x AND kept.y = step.y;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_delete_004_forget_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
 
--- A vertex is on the side of one end if no other edge of the other end is as good.
+-- A vertex is on the side of one end if the edge is its only best way to the other end.
 CREATE TRIGGER dynfo_delete_005_sides AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".reach_rows (x, to_a, to_b, pole, moved, w, grows)
@@ -2089,21 +2094,21 @@ WITH probe AS (
     FROM "g".arc
     JOIN (SELECT a, b, w, unnest([a, b]) AS x FROM (SELECT a, b, 1 AS w FROM "g".latest) AS edge) AS ends USING (x)
 )
-SELECT x, to_a, to_b, CASE WHEN to_a < to_b THEN a WHEN to_b < to_a THEN b END AS pole,
-    to_a + w = to_b AND beside_b IS DISTINCT FROM to_b
-        OR to_b + w = to_a AND beside_a IS DISTINCT FROM to_a AS moved,
-    w, true AS grows
+SELECT x, to_a, to_b,
+    CASE WHEN to_b IS NULL OR to_a < to_b THEN a WHEN to_a IS NULL OR to_b < to_a THEN b END
+        AS pole,
+    coalesce(to_a + w < other_b OR to_b + w < other_a, true) AS moved, w, true AS grows
 FROM (
     SELECT x, a, b, w,
         system.main.min(CASE WHEN v = a THEN l END) AS to_a,
         system.main.min(CASE WHEN v = b THEN l END) AS to_b,
-        system.main.min(CASE WHEN beside = a THEN l + step END) AS beside_a,
-        system.main.min(CASE WHEN beside = b THEN l + step END) AS beside_b
+        system.main.min(CASE WHEN beside = a THEN l + step WHEN x = a THEN 0 END) AS other_a,
+        system.main.min(CASE WHEN beside = b THEN l + step WHEN x = b THEN 0 END) AS other_b
     FROM "g".level JOIN probe USING (v)
     GROUP BY x, a, b, w
 ) AS distances;
 
--- Either side will do. The smaller one lies in fewer tiles, and fewer edges leave it. (hint)
+-- The rules hold from either side. From the smaller one they read fewer rows. (hint)
 CREATE TRIGGER dynfo_delete_006_choose_side AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".choice_rows (from_a)
@@ -2137,7 +2142,7 @@ tail AS (
     SELECT v AS t, x, l FROM "g".level AS level JOIN far USING (x)
     WHERE v IN (SELECT t FROM gate)
 ),
--- Few pairs have a shortest path over ab, and only those pay for every gate. With inner
+-- Few pairs have a shortest path over ab, and only those try every gate. With inner
 -- joins DuckDB would expect one row here, and build its hash tables on the product below.
 over_edge AS (
     SELECT level.v, level.x, l
@@ -2175,7 +2180,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_delete_009_search_from_ends AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -2195,7 +2200,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_delete_010_sides_of_many AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -2265,7 +2270,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_delete_012_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -2359,7 +2364,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    -- The edges between a suspect (v, x) and a pair (v, y) that is none.
+    -- The edges between a suspect (v, x) and a pair (v, y) that is no suspect.
     rim AS MATERIALIZED (
         SELECT suspect.v, suspect.x, arc.y, 1 AS w, true AS leads_in, true AS leads_out
         FROM suspect
@@ -2428,13 +2433,13 @@ DELETE FROM "g".level AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_delete_021_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
--- Rows of bfs_edge whose key the update touched.
+-- Delete the rows of bfs_edge whose key the update touched.
 CREATE TRIGGER dynfo_delete_022_retract_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
@@ -2447,7 +2452,7 @@ DELETE FROM "g".bfs_edge AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.y = step.y;
 
--- The definition of bfs_edge, for those keys alone.
+-- Compute bfs_edge from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_delete_023_derive_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
@@ -2474,7 +2479,7 @@ SELECT f, "g".starting_at(word, a) AS word, a, b
 FROM "g".boundary, "g".latest
 WHERE system.main.list_contains(word, a) AND system.main.list_contains(word, b);
 
--- It stays 3-connected exactly when no third face meets both faces of the edge elsewhere.
+-- The graph stays 3-connected exactly when no third face meets both faces of ab elsewhere.
 CREATE TRIGGER dynfo_delete_025_judge_delete AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
@@ -2517,7 +2522,7 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     WHERE name = 'planar' AND enforced AND state <> 'holds'
 ) AS step;
 
--- The faces at the edge are replaced.
+-- Delete the faces that the edge splits or merges.
 CREATE TRIGGER dynfo_delete_027_drop_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
@@ -2533,7 +2538,7 @@ SELECT system.main.least(there.f, back.f) AS f, there.word || back.word[3:] AS w
 FROM "g".site AS there, "g".site AS back
 WHERE there.word[-1] = back.word[2];
 
--- Only the trails of these pairs can change.
+-- Only a pair with a shortest path through an end of the edge can change its trail.
 CREATE TRIGGER dynfo_delete_029_find_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
@@ -2565,7 +2570,7 @@ FROM (
     WHERE via_a OR via_b
 ) AS both_ways, "g".latest;
 
--- The other ways for the pairs that had a shortest path over the edge.
+-- Find the other shortest paths for the pairs that had a shortest path over the edge.
 CREATE TRIGGER dynfo_delete_030_find_crossings AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._crossing_rows (v, x, s, t, grown)
@@ -2604,14 +2609,14 @@ crossing AS (
 )
 SELECT v, x, s, t, grown FROM crossing;
 
--- They are made of the trails from v to s and from t to x, which are read with no pole.
+-- The new paths consist of the trails from v to s and from t to x, so read those too.
 CREATE TRIGGER dynfo_delete_031_find_parts AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 SELECT DISTINCT unnest([v, t]) AS v, unnest([s, x]) AS x, NULL, NULL, NULL
 FROM "g"._crossing;
 
--- An update reads the words of trail just once, as that takes a scan of them all.
+-- Copy those pairs' trails once, as each read of trail scans the whole table.
 CREATE TRIGGER dynfo_delete_032_read_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
@@ -2643,7 +2648,7 @@ SELECT row, v, u, mirrored, x, NULL, NULL, false
 FROM "g"._seen, "g".latest
 WHERE v = pole AND u = a + b - v;
 
--- The trails that are lost or shifted.
+-- Delete the trails that are lost or shifted.
 CREATE TRIGGER dynfo_delete_034_drop_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
@@ -2651,7 +2656,7 @@ DELETE FROM "g".trail AS kept USING (
 ) AS step
 WHERE kept.rowid = step.rowid;
 
--- Each end loses the other.
+-- Remove each end of the edge from the rotation of the other.
 CREATE TRIGGER dynfo_delete_035_narrow_rotations AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
@@ -2662,7 +2667,7 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 ) AS step
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
--- The least of: a trail to s, the edge st, and on as in the tree [t, s].
+-- A lost trail becomes the least path made of a trail to s, an edge st and a trail on.
 CREATE TRIGGER dynfo_delete_036_retrace AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".trail (v, u, mirrored, x, parent, turns)
@@ -2674,7 +2679,7 @@ part AS (
     FROM "g"._seen ANTI JOIN "g"._revised USING (row)
     WHERE pole IS NULL
 ),
--- The parent rides along as a last letter, which never decides a comparison.
+-- The parent is appended to the turns, where it never decides a comparison.
 tail AS (
     SELECT s, t, mirrored, x,
         coalesce(system.main.min(["g".turn(word, s, u)] || turns || [parent]), [s]) AS word
@@ -2704,63 +2709,63 @@ FROM (
 UNION ALL
 SELECT v, u, mirrored, x, parent, turns FROM "g"._revised WHERE shifted;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_delete_037_withdraw_rotation AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_delete_038_withdraw_boundary AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_delete_039_withdraw_trail AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_delete_040_withdraw_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_delete_041_withdraw_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_delete_042_withdraw_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_delete_043_withdraw_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_delete_044_withdraw_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Rows of emb whose key the update touched.
+-- Delete the rows of emb whose key the update touched.
 CREATE TRIGGER dynfo_delete_045_retract_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
@@ -2768,7 +2773,7 @@ DELETE FROM "g".emb AS kept USING (
 ) AS step
 WHERE kept.v = step.v;
 
--- The definition of emb, for those keys alone.
+-- Compute emb from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_delete_046_derive_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".emb (v, x, n)
@@ -2779,7 +2784,7 @@ JOIN (
 ) AS touched ON touched.v = rotation.v
 WHERE NOT mirrored;
 
--- Rows of face whose key the update touched.
+-- Delete the rows of face whose key the update touched.
 CREATE TRIGGER dynfo_delete_047_retract_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
@@ -2789,7 +2794,7 @@ DELETE FROM "g".face AS kept USING (
 ) AS step
 WHERE kept.f = step.f;
 
--- The definition of face, for those keys alone.
+-- Compute face from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_delete_048_derive_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".face (f, x, y, z)
@@ -2807,7 +2812,7 @@ FROM (
     ) AS corner
 ) AS walk;
 
--- Rows of cbfs_edges whose key the update touched.
+-- Delete the rows of cbfs_edges whose key the update touched.
 CREATE TRIGGER dynfo_delete_049_retract_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
@@ -2815,7 +2820,7 @@ DELETE FROM "g".cbfs_edges AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.t = step.t;
 
--- The definition of cbfs_edges, for those keys alone.
+-- Compute cbfs_edges from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_delete_050_derive_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".cbfs_edges (v, ve, mirrored, s, t)
@@ -2828,7 +2833,7 @@ JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
 JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
--- Rows of canon whose key the update touched.
+-- Delete the rows of canon whose key the update touched.
 CREATE TRIGGER dynfo_delete_051_retract_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
@@ -2836,7 +2841,7 @@ DELETE FROM "g".canon AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x;
 
--- The definition of canon, for those keys alone.
+-- Compute canon from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_delete_052_derive_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".canon (v, ve, mirrored, x, word)
@@ -2854,7 +2859,7 @@ JOIN "g".rotation ON rotation.v = way.v AND rotation.mirrored = way.mirrored
 JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
--- Rows of cpath whose key the update touched.
+-- Delete the rows of cpath whose key the update touched.
 CREATE TRIGGER dynfo_delete_053_retract_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
@@ -2864,7 +2869,7 @@ DELETE FROM "g".cpath AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
--- The definition of cpath, for those keys alone.
+-- Compute cpath from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_delete_054_derive_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".cpath (v, ve, mirrored, x, y, z)
@@ -3123,7 +3128,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link WHERE w IS NOT NULL;
 
--- The change before this one is over.
+-- Forget the pairs that the previous statement changed.
 CREATE TRIGGER dynfo_update_010_forget_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".shift AS kept;
@@ -3151,7 +3156,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- New distances of the changed edges' ends. (bulk)
+-- The new distances from the ends of the changed edges. (bulk)
 CREATE TRIGGER dynfo_update_012_search_from_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -3171,7 +3176,7 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The starts and the goals of each changed edge, but for the roots of the search. (bulk)
+-- The starts and the goals of each changed edge, except the roots of the search. (bulk)
 CREATE TRIGGER dynfo_update_013_sides_of_many AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._flank_rows (e, x, is_start, l, grows, apart, is_near, partners)
@@ -3241,7 +3246,7 @@ UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
 ) AS step
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- And of their smaller sides. (bulk)
+-- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
 CREATE TRIGGER dynfo_update_015_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
@@ -3367,7 +3372,7 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
     WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    -- The edges between a suspect (v, x) and a pair (v, y) that is none.
+    -- The edges between a suspect (v, x) and a pair (v, y) that is no suspect.
     rim AS MATERIALIZED (
         SELECT suspect.v, suspect.x, arc.y, 1 AS w, true AS leads_in, true AS leads_out
         FROM suspect
@@ -3442,13 +3447,13 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
--- This change is the latest.
+-- Keep this statement's changed pairs.
 CREATE TRIGGER dynfo_update_026_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
--- Rows of bfs_edge whose key the update touched.
+-- Delete the rows of bfs_edge whose key the update touched.
 CREATE TRIGGER dynfo_update_027_retract_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
@@ -3461,7 +3466,7 @@ DELETE FROM "g".bfs_edge AS kept USING (
 ) AS step
 WHERE kept.v = step.v AND kept.y = step.y;
 
--- The definition of bfs_edge, for those keys alone.
+-- Compute bfs_edge from its definition, for the touched keys alone.
 CREATE TRIGGER dynfo_update_028_derive_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
@@ -3480,7 +3485,7 @@ JOIN "g".level AS parent ON parent.v = child.v AND parent.x = arc.x
 WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
--- Edges both come and go, so nothing is known.
+-- An UPDATE both deletes and inserts edges, so the state must be recomputed.
 CREATE TRIGGER dynfo_update_029_judge_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
@@ -3504,56 +3509,56 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
     WHERE name = 'planar' AND enforced AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_update_031_withdraw_rotation AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_update_032_withdraw_boundary AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_update_033_withdraw_trail AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_update_034_withdraw_emb AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_update_035_withdraw_face AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_update_036_withdraw_cbfs_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_update_037_withdraw_canon AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
--- Outside the class this relation is empty.
+-- This relation is emptied when the graph leaves the program's class.
 CREATE TRIGGER dynfo_update_038_withdraw_cpath AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
@@ -3619,7 +3624,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', 'a239d09c5382334b', NULL, NULL),
+    ('revision', '5010237583220743', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'planar 1', NULL, NULL),
