@@ -12,9 +12,11 @@ from dynfo.draw.panel import Panel, View
 from dynfo.draw.style import INK, SLATE, missing_glyphs_allowed, size_in_points, text_style
 from dynfo.errors import InvalidInput
 
+# The metadata to write for each format. Without a date, a picture is the same bytes each time.
 _FORMATS = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _DPI = 130
-_BORDER, _FOOTER, _ROW = 12, 36, 13  # in points, like all lengths here
+# Lengths are in points. A position or a size is a complex number, across + up * 1j.
+_BORDER, _FOOTER, _ROW = 12, 36, 13  # the margin, the room for the legend, and a row of the table
 
 Table = Sequence[Sequence[str]]
 
@@ -27,7 +29,11 @@ def file_format(file: str | os.PathLike[str]) -> str:
 
 
 class Picture:
-    """A matplotlib `figure` that shows itself in a notebook. pyplot does not manage it."""
+    """A matplotlib `figure` that shows itself in a notebook. pyplot does not manage it.
+
+    `places` decides only the size and shape of a panel. `panels` is how many will stand side by
+    side, `zoomed` says that they show a part of the graph, and `table` goes below them.
+    """
 
     def __init__(
         self,
@@ -59,7 +65,7 @@ class Picture:
         self.figure.set_figheight(self._height / 72)
         for text, down in zip(texts, (10, 10 + heights[0]), strict=True):
             text.set_position((_BORDER / self._width, 1 - down / self._height))
-        self._next = complex(_BORDER, self._footer)
+        self._next_corner = complex(_BORDER, self._footer)
         if table:
             self._write_table(table)
 
@@ -83,6 +89,7 @@ class Picture:
             left += shrink * width
 
     def _wrapped(self, words: str, **style: Any) -> Any:
+        """Add a text to the figure, broken into lines that fit its width."""
         text, lines = self.figure.text(0, 0, "", va="top", **text_style(**style)), [""]
         for word in words.split():
             text.set_text(f"{lines[-1]} {word}".strip())
@@ -102,8 +109,8 @@ class Picture:
     def panel(self, places: Places, title: str = "", view: View | None = None) -> Panel:
         """Add the next panel from the left. It shows all `places`, unless `view` is given."""
         size = self.panel_size
-        axes = self._axes(self._next, size)
-        self._next += size.real + _BORDER
+        axes = self._axes(self._next_corner, size)
+        self._next_corner += size.real + _BORDER
         axes.set_title(title, pad=6, **text_style(size=10, weight="bold"))
         return Panel(axes, size, places, view or View.around(places.values(), size))
 
@@ -115,7 +122,7 @@ class Picture:
         return panel
 
     def legend(self, *entries: tuple[str, Any, str]) -> None:
-        """Each entry is a text, a colour, and "o" or "X" for a vertex or the style of a line."""
+        """Each entry is a text, a colour and a mark: "o" or "X" for a vertex, or a line's style."""
         from matplotlib.lines import Line2D
 
         keys = [

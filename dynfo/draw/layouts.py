@@ -17,7 +17,7 @@ from dynfo.errors import InvalidInput
 
 Places = dict[Any, complex]
 
-_PIVOTS = 150
+_PIVOTS = 150  # vertices whose distances to all others stand in for those of all pairs
 _STRESS_ROUNDS = 120
 _PLANAR_ROUNDS = 40
 _CLEARANCE = 0.2  # between a vertex and the edges of others, in lengths of an edge
@@ -33,7 +33,8 @@ def corners(places: Iterable[complex]) -> tuple[complex, complex]:
 def located(graph: nx.Graph, coordinates: Coordinates, degrees: bool | None = None) -> Places:
     """Places from coordinates. A vertex with none goes among its neighbours, or below the map.
 
-    By default the coordinates count as `degrees` if they could be, and are not all whole.
+    By default the coordinates count as `degrees` if all are valid longitudes and latitudes, and
+    some have a fraction.
     """
     known = [name for name in graph if name in coordinates]
     if not known:
@@ -60,6 +61,10 @@ def _point(name: Any, point: Sequence[float]) -> tuple[float, float]:
 
 
 def _place_the_rest(graph: nx.Graph, places: Places) -> Places:
+    """Put each vertex without a place at the mean of its neighbours.
+
+    Components in which no vertex has a place get a stress layout below the others.
+    """
     graph = graph.to_undirected(as_view=True)
     parts = (part for part in nx.connected_components(graph) if not places.keys().isdisjoint(part))
     anchored = set().union(*parts)
@@ -98,7 +103,7 @@ def stress_layout(graph: nx.Graph) -> Places:
     rounds = len(graph) * _STRESS_ROUNDS
     bar_format = "{l_bar}{bar}| {elapsed}<{remaining}"
     with tqdm(
-        None, "Laying out", rounds, False, disable=None, delay=1, bar_format=bar_format
+        desc="Laying out", total=rounds, leave=False, disable=None, delay=1, bar_format=bar_format
     ) as bar:
         shapes = [_stress(matrix[part][:, part], bar.update) for part in parts]
     shapes = [z - complex(z.real.min(), z.imag.max()) for z in shapes]
@@ -153,8 +158,8 @@ def _stress(matrix: sparse.csr_array, advance: Callable[[int], object]) -> NDArr
     totals = weights.sum(axis=1) + np.bincount(ends, edge_weights)
     pushes = (weights * distances).astype(np.float32)
     for _ in range(_STRESS_ROUNDS):
-        short = z.astype(np.complex64)
-        shares = pushes / np.maximum(np.abs(short[:, None] - short[pivots]), 1e-3)
+        coarse = z.astype(np.complex64)  # Single precision is enough here, and faster.
+        shares = pushes / np.maximum(np.abs(coarse[:, None] - coarse[pivots]), 1e-3)
         pulls = np.einsum("ij,j", weights - shares, z[pivots]) + z * shares.sum(axis=1, dtype=float)
         np.add.at(pulls, ends, edge_weights * (z[others] + lengths * _unit(z[ends] - z[others])))
         z = 0.2 * z + 0.8 * pulls / totals
@@ -162,18 +167,20 @@ def _stress(matrix: sparse.csr_array, advance: Callable[[int], object]) -> NDArr
     if len(ends) <= 2 * _MAX_CLEARED_EDGES:
         z = _push_off_edges(z, ends[ends < others], others[ends < others])
     z -= z.mean()
-    widest_across: NDArray[Any] = z * np.exp(-0.5j * np.angle((z**2).sum()))
-    return widest_across
+    # Turn the drawing so that its longest axis is horizontal.
+    turned: NDArray[Any] = z * np.exp(-0.5j * np.angle((z**2).sum()))
+    return turned
 
 
 def _push_off_edges(z: NDArray[Any], tails: NDArray[Any], heads: NDArray[Any]) -> NDArray[Any]:
     """Move each vertex away from edges that pass through it and would look incident to it."""
     for _ in range(60):
         along = z[heads] - z[tails]
-        seen = (z[:, None] - z[tails]) * _unit(along).conj()  # from the tail, facing the head
-        beside = (seen.real > 0.01) & (seen.real < abs(along) - 0.01)
-        lack = np.maximum(_CLEARANCE - abs(seen.imag), 0) * beside
-        pushes = 0.3j * np.copysign(lack, seen.imag) * _unit(along)
+        # Each vertex relative to each edge: the real part is along it, the imaginary part across.
+        offset = (z[:, None] - z[tails]) * _unit(along).conj()
+        beside = (offset.real > 0.01) & (offset.real < abs(along) - 0.01)
+        shortfall = np.maximum(_CLEARANCE - abs(offset.imag), 0) * beside
+        pushes = 0.3j * np.copysign(shortfall, offset.imag) * _unit(along)
         z = z + pushes.sum(axis=1)
         for end in (tails, heads):
             np.subtract.at(z, end, pushes.sum(axis=0) / 2)
@@ -194,12 +201,12 @@ def tutte_layout(faces: Sequence[Sequence[Any]]) -> Places:
     names = list(dict.fromkeys(name for face in faces for name in face))
     index = {name: i for i, name in enumerate(names)}
     outer, size = len(faces[0]), len(names)
-    darts = [
+    darts = [  # each edge once for each direction, with the face that it bounds
         (index[face[i - 1]], index[name], number)
         for number, face in enumerate(faces)
         for i, name in enumerate(face)
     ]
-    tails, heads, sides = np.array(darts).T
+    tails, heads, face_of = np.array(darts).T
     z = np.zeros(size, dtype=complex)
     z[:outer] = -1j * np.exp(2j * np.pi * (np.arange(outer) + 0.5) / outer)
     springs = np.ones(len(darts))
@@ -209,7 +216,7 @@ def tutte_layout(faces: Sequence[Sequence[Any]]) -> Places:
         z[outer:] = spsolve(
             forces[outer:, outer:].astype(complex), -forces[outer:, :outer] @ z[:outer]
         )
-        areas = np.abs(np.bincount(sides, (z[tails].conj() * z[heads]).imag))
-        strain = areas[sides] * np.abs(z[tails] - z[heads])
+        areas = np.abs(np.bincount(face_of, (z[tails].conj() * z[heads]).imag))
+        strain = areas[face_of] * np.abs(z[tails] - z[heads])
         springs = springs**0.9 * (strain / strain.mean()).clip(1e-3) ** 0.15
     return dict(zip(names, z.tolist(), strict=True))

@@ -10,8 +10,10 @@ from dynfo.formats.options import ReadOptions
 TIME_WORDS = {"time", "timestamp", "ts", "t", "date", "datetime", "unixtime", "epoch"}
 WEIGHT_WORDS = {"weight", "w", "cost", "length", "distance", "value", "score", "rating", "count"}
 ACTION_WORDS = {"op", "operation", "action", "event", "change", "update"}
+# Titles of columns that do not hold an end of an edge.
 OTHER_COLUMNS = TIME_WORDS | WEIGHT_WORDS | ACTION_WORDS | {"", "id", "index", "type", "label"}
 MISSING_WORDS = {"na", "n/a", "nan", "null", "none", "-", "?", "inf"}
+# The advice with which an error ends if the columns of the ends are unclear.
 NAME_ENDS = "name the ends with source and target (--source, --target)"
 ARROWS = {"->", "--", "-", "<->", "<-"}
 X_WORDS = {"x", "lon", "lng", "long", "longitude", "easting"}
@@ -144,16 +146,17 @@ def choose_columns(
     if width < 2:
         raise InvalidInput("an edge needs two columns, and there is only one")
     words = [title_words(title) for title in titles]
-    axes = [{i for i, title in enumerate(words) if axis & {*title}} for axis in (X_WORDS, Y_WORDS)]
     taken = {*taken, *named_weight(titles, width, options)}
-    taken |= axes[0] | axes[1] if min(map(len, axes)) > 1 else set()
+    xs, ys = ({i for i, w in enumerate(words) if axis & {*w}} for axis in (X_WORDS, Y_WORDS))
+    if len(xs) > 1 and len(ys) > 1:  # These are the coordinates of both ends, such as `from_x`.
+        taken |= xs | ys
     rest = [i for i, w in enumerate(words) if "".join(w) not in OTHER_COLUMNS and i not in taken]
     pairs = endpoint_columns(["" if i in taken else title for i, title in enumerate(titles)])
     if len(pairs) == 1:
         # Titles such as `valid_from` or `score1` count only if no likelier columns come first.
-        before = sum(i < min(pairs[0]) for i in rest)
-        plain = words[pairs[0][0]][0] in ("source", "src", "from", "origin", "sender")
-        if plain or before <= (1 if endpoint_columns(titles, sure=True) else 0):
+        likelier = sum(i < min(pairs[0]) for i in rest)
+        is_usual_title = words[pairs[0][0]][0] in ("source", "src", "from", "origin", "sender")
+        if is_usual_title or likelier <= (1 if endpoint_columns(titles, sure=True) else 0):
             return oriented(titles, pairs[0], options)
     elif (
         len(titles) == 2 and not taken and not any(w in (["weight"], ["time"]) for w in words)
@@ -180,7 +183,11 @@ def weight_column(
     options: ReadOptions,
     is_numeric: Callable[[int], bool],
 ) -> int | None:
-    """The column that `weight` names, else the evident one. `used` starts with the two ends."""
+    """The column that `weight` names, or else the first that looks like weights.
+
+    `used` lists the columns that have another use, and starts with the two ends. If weights are
+    required, there must be exactly one candidate.
+    """
     for column in named_weight(titles, width, options):
         if column in used:
             raise InvalidInput(f"the weight column {shown(options.weight)} has another use here")

@@ -1,4 +1,8 @@
-"""The tables from scratch: an embedding from networkx, and the trails from `level`."""
+"""Fills the tables of `planar` from scratch.
+
+networkx finds the embedding, which gives `rotation` and `boundary`. `trail` then follows from the
+distances in `level`.
+"""
 
 from dynfo.logic import Shape
 from dynfo.logic.tables import Edges, Obstacle, Tables
@@ -6,9 +10,11 @@ from dynfo.programs import universe
 from dynfo.programs.distances.sizing import survey
 from dynfo.progress import progress
 
-_TARGETS_AT_ONCE = 264
+_TARGETS_AT_ONCE = 264  # a multiple of the 24 by which `_TRAILS` sorts its rows into blocks
 
-# The canonical path takes, at each vertex, the first turn that leads nearer its goal.
+# The canonical paths to the targets x from $1 up to $2. At each vertex, such a path takes the
+# first turn that leads nearer x. In `toward`, the edge vu leads nearer x. In `hop`, the path that
+# begins with vu goes on to w. `grown` builds each path backwards from its last edge.
 _TRAILS = """
     INSERT INTO {trail}
     WITH RECURSIVE
@@ -39,6 +45,7 @@ _TRAILS = """
 
 
 def precompute(store: Tables) -> Obstacle | None:
+    """Fill the empty tables, or return why the graph is not planar and 3-connected."""
     import networkx as nx
 
     from dynfo.programs.planar.polyhedra import embed
@@ -63,6 +70,10 @@ def precompute(store: Tables) -> Obstacle | None:
 
 
 def estimate(size: int, edges: Edges, shape: Shape) -> float:
-    """The bytes that `trail` would take."""
+    """The bytes that `trail` would take.
+
+    A pair has a row for each orientation and each first edge of a shortest path, taken as 3.5 in
+    all. A row has about 25 bytes, and 4 more for each turn.
+    """
     pairs, hops = survey(size, edges, shape)
     return pairs * 3.5 * (25 + 4 * hops)

@@ -1,7 +1,13 @@
 """Three stored tables, and the relations of Mehta's paper as queries over them.
 
-A word is a list of integers. A path's turn at a vertex is how many places the edge that leaves
-comes after the edge that enters, in the order of edges around that vertex.
+A word is a list of integers, and its items are letters. A path's turn at a vertex is how many
+places the edge that leaves comes after the edge that enters, in the order of edges around that
+vertex. `mirrored` says whether that order is reversed.
+
+A start (v, ve, mirrored) is a root v, one of its neighbours ve, and an orientation. Its canonical
+tree is the breadth-first tree that visits ve first, and otherwise prefers the smallest turn. A
+canonical path is a path from the root of such a tree. `{touched}` marks the place where `Derived`
+restricts a query to the keys that an update has changed.
 """
 
 from dynfo.logic import Derived, Macro, Relation, View, fill
@@ -71,6 +77,7 @@ FACE = Derived(
 )
 
 # The tree from v that starts along (v, ve) takes the first edge towards x, counting from ve.
+# `ways` has a row for each edge vu that leads towards x, and `columns` aggregates over those rows.
 _FIRST_WAY = """
     SELECT way.v, arc.y AS ve, way.mirrored, {columns}
     FROM {ways} AS way
