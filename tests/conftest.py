@@ -14,6 +14,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(config, items):
+    """A long test runs only if `-m` names that marker or is empty, even if it is also `slow`."""
+    expression = config.getoption("markexpr")
+    if expression and "long" not in expression:
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("long")])
+        items[:] = [item for item in items if not item.get_closest_marker("long")]
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
     """Without pymetis, a test that fails for want of it is skipped. Only a run can tell which."""
