@@ -136,10 +136,45 @@ _FOLLOWED = (
     Probe(
         _LINK + "(1, 3, 0.00000046, true); SELECT error('0') FROM g.edge WHERE weight = 0", ": 0"
     ),
+    # The message names the bad row, and none of the good ones that share a changed bucket with it.
+    Probe(
+        "INSERT INTO links SELECT NULL, i, 1, true FROM range(5000) AS t(i) "
+        "UNION ALL VALUES (1, 3, 1e12, true), (2, 4, -7, true)",
+        "'km': -7",
+    ),
+    Probe(
+        "CREATE TABLE log (n INTEGER);"
+        "CREATE TRIGGER note AFTER INSERT ON links INSERT INTO log VALUES (1);"
+        "CREATE TRIGGER back AFTER INSERT ON log DELETE FROM links WHERE a = 0;"
+        f"{_LINK}(1, 3, 1, true)",
+        "wrote back",
+    ),
     Probe(_edges("(1, 3, 1)"), "write to that instead"),
     Probe("DELETE FROM g.vertex WHERE name = '0'", "write to that instead"),
     Probe("DELETE FROM g.vertex WHERE name = '4'", "write to that instead"),
     Probe(_vertices("(9)") + "; DELETE FROM g.vertex WHERE name = '9'"),
+)
+
+# The second table has a row in nearly each bucket, all for the edge from 7 to 8.
+_MORE = "CREATE TABLE more AS SELECT 7 AS a, 8 AS z, i + 1 AS km FROM range(9000) AS t(i)"
+_SIZE = (
+    "; SELECT error(concat('size ', (SELECT count(*) FROM g.vertex), ' ', count(*), ' ', "
+    "sum(weight)::INTEGER, '.')) FROM g.edge"
+)
+_MANY_LINKS = "INSERT INTO links SELECT 1, 3, i + 1, true FROM range(9000) AS t(i)"
+_TWO_TABLES = (
+    Probe(
+        "INSERT INTO more VALUES (9, 9, 1), (9, 1, 1); DELETE FROM more WHERE z = 1" + _SIZE,
+        "size 7 9 9.",
+    ),
+    Probe(_MANY_LINKS + _SIZE, "size 7 10 10."),
+    Probe(_LINK + "(9, 9, 1, true); DELETE FROM more" + _SIZE, "size 6 8 8."),
+    Probe(_LINK + "(9, 9, 1, true); DELETE FROM links WHERE a = 9" + _SIZE, "size 7 9 9."),
+    Probe(_LINK + "(1, 3, 1, true); DELETE FROM more WHERE km > 1" + _SIZE, "size 7 10 10."),
+    Probe(_LINK + "(1, 3, 1, true); DELETE FROM more WHERE km = 1" + _SIZE, "size 7 10 11."),
+    Probe(
+        "INSERT INTO more VALUES (9, 1, 1); " + _LINK + "(1, 3, 1, true)" + _SIZE, "size 8 11 11."
+    ),
 )
 
 # It has no definition, so it takes one edge that comes or goes, and must be told that it is one.
@@ -154,6 +189,7 @@ _ONE_AT_A_TIME = Program(
 _FOLLOWED_BY_ONE = (
     Probe(_LINK + "(1, 3, 1, true), (3, 1, 2, true)"),
     Probe("DELETE FROM links WHERE a = 1 AND z = 2"),
+    Probe(_LINK + "(1, 2, 5, true), (1, 3, 1, true)"),
     Probe(_LINK + "(1, 3, 1, true), (2, 4, 1, true)", "tally has no definition"),
 )
 
@@ -197,6 +233,7 @@ class Setting:
     limits: tuple[tuple[int, int], ...] = ()
     also: tuple[str, ...] = ("take_turn", "describe", "compare")  # steps that refuse nothing
     own: tuple[Program, ...] = field(default=(), repr=False)
+    has_two_tables: bool = False  # and a column of vertices
 
     def tries(self, step: Step) -> bool:
         if self.limits:
@@ -217,9 +254,12 @@ class Setting:
         if part.followed:
             db.sql("CREATE TABLE links (a HUGEINT, z HUGEINT, km DECIMAL(38, 9), up BOOLEAN)")
             db.connection.executemany(_LINK + "(?, ?, ?, true)", rows)
-            return db.follow(
-                "g", "links", source="a", target="z", weight="km", where="up", **options
-            )
+            links = [dynfo.Links("links", source="a", target="z", weight="km", where="up")]
+            if self.has_two_tables:
+                db.sql(_MORE)
+                links.append(dynfo.Links("more", source="a", target="z", weight="km"))
+                options["vertices"] = "links", "a"
+            return db.follow("g", links, **options)
         edges = [row[: 2 + part.weighted] for row in rows]
         return db.create_graph("g", edges, weight=part.weighted or None, names="text", **options)
 
@@ -235,6 +275,12 @@ SETTINGS = (
     Setting(PARTS["acyclic"], _ACYCLIC, ("acyclic",)),
     Setting(PARTS["follow"], _FOLLOWED),
     Setting(PARTS["follow"], _FOLLOWED_BY_ONE, own=(_ONE_AT_A_TIME,)),
+    Setting(
+        PARTS["follow"],
+        _TWO_TABLES,
+        also=("sum_buckets", "find_rows", "add_rows", "compare"),
+        has_two_tables=True,
+    ),
     Setting(PARTS["distances"], _MANY_PAIRS, limits=((MOST_CONNECTED // 2, 2), (MOST_PAIRS, 16))),
     Setting(
         PARTS["directed"],
@@ -255,7 +301,8 @@ def attack(mutants: Sequence[Mutant], ledger: Ledger) -> None:
         with bench.connect() as db:
             blueprint = bench.blueprint_of(setting.create(db))
             bench.install_round_trip(db, blueprint)
-            for step in steps:
+            # Some guards have another text with a user's program, or with a column of vertices.
+            for step in (step for step in steps if step in triggers_by_step(blueprint)):
                 bench.install(db, blueprint, step, setting.lowered(round_trip(step)))
             _probe(db, setting.probes)
             for mutant in due:

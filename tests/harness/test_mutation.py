@@ -84,7 +84,9 @@ def test_a_limit_on_size_is_tried_at_its_boundary():
 @pytest.mark.slow
 def test_a_guard_that_lets_a_search_run_away_is_caught(monkeypatch):
     monkeypatch.setattr(bench, "CPU_SECONDS", 1)
-    mutants = [m for m in mutants_in("follow", "compare") if m.mutation == "= in one <> other"]
+    compare = mutants_in("follow", "compare")[0]
+    negative = compare.step.select.replace("old_weight, weight,", "old_weight, -1,")
+    mutants = [with_query(compare, "negative weights", negative)]
     guards.attack(mutants, ledger := Ledger())
     assert [ledger[mutant].caught for mutant in mutants] == ["Runaway (guards)"]
 

@@ -6,6 +6,8 @@ keeps a copy of the ends and weights, divided into buckets by a hash of each row
 hashes in each bucket. After a statement, only the buckets whose sum changed are compared.
 """
 
+from dataclasses import replace
+
 from dynfo.backends.duck.followed_rows import BUCKETS
 from dynfo.backends.followed import Followed
 from dynfo.logic import Action, Kind, Relation, Shape, Step, fill
@@ -26,20 +28,21 @@ CHANGED = Relation(
     f"{_COLUMNS}, is_new BOOLEAN",
     scratch=True,
 )
+_BUCKET = Relation(
+    "_bucket",
+    "The sum of the hashes of each bucket's rows, and whether the last write changed it.",
+    "table_number INTEGER, bucket INTEGER, total HUGEINT, is_changed BOOLEAN",
+)
 _IS_COPIED = "(source <> target OR NOT is_link)"  # A loop gives neither an edge nor a vertex.
 
 
 def buckets(followed: Followed) -> Relation:
-    count = len(followed.tables)
-    return Relation(
-        "_bucket",
-        "The sum of the hashes of each bucket's rows, and whether the last write changed it.",
-        "table_number INTEGER, bucket INTEGER, total HUGEINT, is_changed BOOLEAN",
-        initial=f"SELECT *, 0, false FROM range({count}) AS t, range({BUCKETS}) AS b",
-    )
+    """`_bucket`, with the rows that it has while all tables are empty."""
+    numbers = f"range({len(followed.tables)}) AS tables, range({BUCKETS}) AS buckets"
+    return replace(_BUCKET, initial=f"SELECT *, 0, false FROM {numbers}")
 
 
-def _sum_buckets(followed: Followed, number: int) -> Step:
+def _sum_buckets(number: int) -> Step:
     select = f"""
         SELECT table_number, bucket, coalesce(fresh.total, 0) AS total,
             coalesce(fresh.total, 0) <> stored.total AS is_changed
@@ -53,7 +56,7 @@ def _sum_buckets(followed: Followed, number: int) -> Step:
         name="sum_buckets",
         means="One pass over the table marks the buckets in which some row came or went.",
         action=Action.UPDATE,
-        target=buckets(followed),
+        target=_BUCKET,
         select=select,
         on=("table_number", "bucket"),
         sets=("total", "is_changed"),
@@ -75,7 +78,7 @@ def _rows_in_changed_buckets(shape: Shape, number: int) -> str:
     return fill(select, number=str(number), ends=ends, rows=f"{{bucketed_{number}}}")
 
 
-def find_changes(shape: Shape, followed: Followed, number: int) -> tuple[Step, Step]:
+def find_changes(shape: Shape, number: int) -> tuple[Step, Step]:
     """The steps that fill `_changed` for the followed table of this number."""
     select = """
         SELECT {names}, min(is_present) AS is_new
@@ -97,7 +100,7 @@ def find_changes(shape: Shape, followed: Followed, number: int) -> tuple[Step, S
     present = _rows_in_changed_buckets(shape, number)
     select = fill(select, names=_NAMES, number=str(number), present=present)
     means = "The rows of those buckets that are only in the table, or only in its copy."
-    return _sum_buckets(followed, number), Step("find_rows", means, Action.INSERT, CHANGED, select)
+    return _sum_buckets(number), Step("find_rows", means, Action.INSERT, CHANGED, select)
 
 
 UPDATE_COPY = (
@@ -120,14 +123,14 @@ UPDATE_COPY = (
 CLEAR = Step("clear_changed", "Scratch is left empty.", Action.CLEAR, CHANGED)
 
 
-def copy_table(shape: Shape, followed: Followed, number: int) -> tuple[Step, Step]:
+def copy_table(shape: Shape, number: int) -> tuple[Step, Step]:
     """The steps that fill an empty copy. It is sorted, so that a scan can skip most buckets."""
     select = fill(
         f"SELECT DISTINCT * FROM (\n    {{rows}}\n) WHERE {_IS_COPIED} ORDER BY bucket",
         rows=_rows_in_changed_buckets(shape, number),
     )
     copy = Step("copy_rows", "The copy gets all rows.", Action.INSERT, COPY, select)
-    return _sum_buckets(followed, number), copy
+    return _sum_buckets(number), copy
 
 
 def unseen_write(number: int) -> str:

@@ -138,7 +138,7 @@ def _if_changed_rows_fail(guard: Step, number: int) -> Step:
 
 def on_table(shape: Shape, followed: Followed, number: int) -> tuple[Step, ...]:
     """The steps after any statement on the followed table of this number."""
-    steps = [*bucketing.find_changes(shape, followed, number)]
+    steps = [*bucketing.find_changes(shape, number)]
     if any(rows.place == followed.tables[number] for rows in followed.links):
         row_guards = guards_of_rows(shape, refuses_loops=followed.refuses_loops)
         steps += [_if_changed_rows_fail(guard, number) for guard in row_guards]

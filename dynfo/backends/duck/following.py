@@ -181,7 +181,7 @@ def copy_tables(store: DuckStore) -> None:
     if followed := store.blueprint.followed:
         store.recreate([bucketing.COPY, bucketing.buckets(followed)])
         for number in range(len(followed.tables)):
-            for step in bucketing.copy_table(store.shape, followed, number):
+            for step in bucketing.copy_table(store.shape, number):
                 store.write(ddl.dml(step))
 
 
