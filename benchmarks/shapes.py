@@ -259,7 +259,7 @@ def large_table(folder: Path, count: int | None, *, lists_vertices: bool) -> lis
     with common.database() as (few, _), common.database() as (many, _):
         small = _followed_paths(few, 3_000, lists_vertices=lists_vertices)
         large = _followed_paths(many, 2_500_000, lists_vertices=lists_vertices)
-        rows = random.Random(1).sample(range(3_000), count or 15)
+        rows = random.Random(1).sample(range(3_000), count or 11)
         for row in rows:
             for run, db in ((small, few), (large, many)):
                 delete = f"DELETE FROM links WHERE id = {row}"
