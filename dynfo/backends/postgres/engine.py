@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from dynfo.backends.blueprint import identifier
 from dynfo.backends.interface import Edit, Following, Strategy
-from dynfo.backends.postgres import following, installation, loading
+from dynfo.backends.postgres import attaching, following, installation, loading
 from dynfo.backends.postgres.catalog import Catalog
 from dynfo.backends.postgres.store import PostgresStore
 from dynfo.errors import InvalidInput, SqlError, StorageError
@@ -156,9 +156,23 @@ class PostgresEngine:
         [skipped] = self._session.rows(following.over_whole_tables(blueprint, SKIPPED_ROWS))
         return Following.of(blueprint.followed, *skipped)
 
+    def _require_recorded_names(self) -> None:
+        """For what reads the followed tables by their names. The triggers need none."""
+        followed = self.store.blueprint.followed
+        for number, part in enumerate(followed.parts if followed else ()):
+            titles = [title for title, _ in part.ends] + ([part.weight] if part.weight else [])
+            given = self.store.name, f"_of_row_{number}", following.quoted(part.place), titles
+            if self._session.rows(attaching.HAS_ITS_NAMES, given) in ([(False,)], [(None,)]):
+                raise StorageError(
+                    f"{part.place.title} ({', '.join(titles)}) has been renamed, or a column has. "
+                    "The graph still follows it, but this call reads it by name: rename it back, "
+                    "or follow it anew"
+                )
+
     def link_rows(
         self, *, by: str | None = None, where: str | None = None
     ) -> list[tuple[Name, Name, int, Any]]:
+        self._require_recorded_names()
         blueprint, found = self.store.blueprint, []
         for rows in blueprint.followed.links if blueprint.followed else ():
             value = "NULL"
@@ -193,6 +207,7 @@ class PostgresEngine:
         from dynfo.backends.postgres.oracle_source import PostgresSource
 
         with self.store.transaction():
+            self._require_recorded_names()
             return oracle.check(PostgresSource(self._session), self.store.name)
 
     def _is_as_installed(self) -> bool:

@@ -16,7 +16,7 @@ from dynfo.backends.postgres.blueprint import PostgresBlueprint, dollar_quoted
 from dynfo.backends.postgres.functions import ENTRY, Trigger, function, watching
 from dynfo.backends.postgres.stepping import Variables, replan_if_long
 from dynfo.backends.postgres.translating import Source, translate
-from dynfo.errors import InvalidInput
+from dynfo.errors import InvalidInput, StorageError
 from dynfo.logic import Relation
 from dynfo.programs import following
 from dynfo.programs.lengths import MAX_WEIGHT
@@ -48,9 +48,11 @@ _CHECK_TABLE = """
 # An index takes only a condition that depends on the row alone.
 _CHECK_CONDITION = """
     BEGIN
+        CREATE SCHEMA {aside};
         CREATE TABLE {trial} (LIKE {table});
         EXECUTE {index};
         DROP TABLE {trial};
+        DROP SCHEMA {aside};
     EXCEPTION WHEN invalid_object_definition OR feature_not_supported THEN {changes}
         WHEN syntax_error_or_access_rule_violation THEN {faulty}
     END
@@ -134,6 +136,7 @@ _ON_TABLE = """
         gone {_row_counted}[] := '{{}}';
         listed {_row_listed}[] := '{{}}';
     BEGIN
+        IF EXISTS (SELECT FROM pg_inherits WHERE inhparent = TG_RELID) THEN {has_heir} END IF;
         {take}
         PERFORM {_count}(come, gone, listed);
         RETURN NULL;
@@ -180,15 +183,15 @@ def checks(blueprint: PostgresBlueprint, followed: Followed) -> list[str]:
         if rows.where is not None:
             check_condition(rows.where)
             # The copy has the table's name, as the condition may use that.
-            index = (
-                f"CREATE INDEX ON {blueprint.qualified(rows.table)} ((1)) WHERE ({rows.where}\n)"
-            )
+            trial = quoted(Table(blueprint.tag, rows.table))
+            index = f"CREATE INDEX ON {trial} ((1)) WHERE ({rows.where}\n)"
             changes = "'where may depend on its row alone, or else it changes without a write: '"
             faulty = literal(f"where cannot be evaluated on {rows.place.title}: ")
             blocks.append(
                 blueprint.sql(
                     _CHECK_CONDITION,
-                    trial=blueprint.qualified(rows.table),
+                    aside=blueprint.tag,
+                    trial=trial,
                     table=quoted(rows.place),
                     index=dollar_quoted(index, "where"),
                     changes=errors.raising(InvalidInput, f"{changes} || SQLERRM"),
@@ -232,7 +235,7 @@ def _row_function(blueprint: PostgresBlueprint, number: int, rows: EdgeRows | Ve
         where = f"{identifier(rows.table)}.{identifier(rows.column)} IS NOT NULL"
     return (
         f"CREATE OR REPLACE FUNCTION {blueprint.qualified(f'_of_row_{number}')}"
-        f"({quoted(rows.place)}) "
+        f"(dynfo_row {quoted(rows.place)}) "  # pg_dump cannot write it without a name
         f"RETURNS TABLE ({blueprint.sql(result)}) STABLE BEGIN ATOMIC "
         f"SELECT {select} FROM coalesce($1) AS {identifier(rows.table)} WHERE {where}; END"
     )
@@ -308,9 +311,12 @@ def _on_table(blueprint: PostgresBlueprint, number: int, table: Table) -> str:
         new_rows=take("come", _selects(blueprint, table, "dynfo_new, ", "ROW(dynfo_new.*)", 1)),
         old_rows=take("gone", _selects(blueprint, table, "dynfo_old, ", "ROW(dynfo_old.*)", -1)),
     )
-    return function(
-        blueprint, f"{{_on_table_{number}}}() RETURNS trigger", _ON_TABLE, ENTRY, take=rows
+    # The rows of a statement would include the heir's, which were never counted.
+    has_heir = errors.raising(
+        StorageError, "'another table inherits from the followed table ' || TG_TABLE_NAME"
     )
+    head = f"{{_on_table_{number}}}() RETURNS trigger"
+    return function(blueprint, head, _ON_TABLE, ENTRY, take=rows, has_heir=has_heir)
 
 
 def functions(blueprint: PostgresBlueprint, followed: Followed) -> list[str]:

@@ -5,8 +5,12 @@ from typing import NamedTuple
 from dynfo.backends.blueprint import identifier
 from dynfo.backends.postgres.blueprint import PostgresBlueprint, dollar_quoted
 
-# Nothing in a caller's search path or in pg_temp can stand in for a name.
-AS_OWNER = "SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET jit = off"
+# Nothing in a caller's search path or in pg_temp can stand in for a name, and a backslash in a
+# title stays text.
+AS_OWNER = (
+    "SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET jit = off "
+    "SET standard_conforming_strings = on"
+)
 # A cached plan must stay good while a table grows, so it uses indexes even on a small one. A bitmap
 # scan marks no dead index entry, and would slow down between two vacuums.
 BY_INDEX = (
@@ -32,14 +36,19 @@ class Trigger(NamedTuple):
     rest: str
     function: str
 
-    def create(self, blueprint: PostgresBlueprint) -> list[str]:
-        """ENABLE TRIGGER does not bring back ALWAYS, so a trigger that was disabled shows it."""
-        name, call = identifier(self.name), f"{blueprint.qualified(self.function)}()"
+    def around_table(self, blueprint: PostgresBlueprint) -> list[tuple[str, str]]:
+        """The statements that create it, each as the text before and after the table's name.
+
+        ENABLE TRIGGER does not bring back ALWAYS, so a trigger that was disabled shows it.
+        """
+        name, call = identifier(self.name), f"EXECUTE FUNCTION {blueprint.qualified(self.function)}"
         return [
-            f"CREATE OR REPLACE TRIGGER {name} {self.event} ON {self.table} {self.rest} "
-            f"EXECUTE FUNCTION {call}",
-            f"ALTER TABLE {self.table} ENABLE ALWAYS TRIGGER {name}",
+            (f"CREATE OR REPLACE TRIGGER {name} {self.event} ON ", f" {self.rest} {call}()"),
+            ("ALTER TABLE ", f" ENABLE ALWAYS TRIGGER {name}"),
         ]
+
+    def create(self, blueprint: PostgresBlueprint) -> list[str]:
+        return [self.table.join(parts) for parts in self.around_table(blueprint)]
 
 
 def function(

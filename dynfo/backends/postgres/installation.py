@@ -9,6 +9,7 @@ from hashlib import sha256
 
 from dynfo.backends.blueprint import identifier, literal
 from dynfo.backends.postgres import (
+    attaching,
     errors,
     following,
     locking,
@@ -21,7 +22,6 @@ from dynfo.backends.postgres import (
     updating,
 )
 from dynfo.backends.postgres.blueprint import FORMAT_VERSION, PostgresBlueprint, dollar_quoted
-from dynfo.backends.postgres.functions import Trigger
 from dynfo.backends.record import editions
 from dynfo.errors import InvalidInput, StorageError
 from dynfo.logic import Relation
@@ -53,42 +53,72 @@ _SCRIPT = """
         is_new boolean := pg_catalog.to_regclass({settings}) IS NULL;
         is_stale boolean := true;
         callers_path text := pg_catalog.current_setting('search_path');
+        callers_role text := pg_catalog.current_setting('role');
+        callers_messages text := pg_catalog.current_setting('client_min_messages');
+        known oid[];
         found record;
     BEGIN
+        {own_path}
         IF NOT is_new THEN
             SELECT * INTO STRICT found FROM {dynfo_graph};
             IF found.format > {format} THEN {too_new} END IF;
             IF found.kind <> {kind} THEN {other_kind} END IF;
-            is_stale := found.editions <> {editions} OR pg_catalog.to_regclass({fault}) IS NULL;
+            is_stale := found.editions <> {editions} OR to_regclass({fault}) IS NULL;
             IF NOT is_stale THEN is_stale := (SELECT fault IS NOT NULL FROM {_fault}); END IF;
-            IF found.revision = {revision} AND NOT is_stale THEN RETURN; END IF;
+            IF found.revision = {revision} AND NOT is_stale THEN {callers_path} RETURN; END IF;
+            -- What an administrator made for the graph would be closed to its owner.
+            PERFORM set_config('role', pg_get_userbyid(nspowner), true)
+            FROM pg_namespace WHERE nspname = {graph};
         END IF;
-        -- No write may fall between the load and the triggers.
-        {lock}
+        PERFORM set_config('client_min_messages', 'warning', true);
+        known := ARRAY(
+            SELECT oid FROM pg_proc WHERE pronamespace = {namespace}
+            UNION ALL SELECT oid FROM pg_class WHERE relnamespace = {namespace}
+        );
         IF is_new THEN
             {create}
         END IF;
+        -- No write may fall between the load and the triggers.
         {bind}
-        PERFORM pg_catalog.set_config('search_path', 'pg_catalog, pg_temp', true);
+        LOCK TABLE {watched} IN SHARE ROW EXCLUSIVE MODE;
+        IF NOT is_new AND NOT is_stale THEN
+            is_stale := (SELECT fault IS NOT NULL FROM {_fault});
+        END IF;
         {code}
+        PERFORM {_attach}();
         UPDATE {dynfo_graph} SET format = {format}, revision = {revision}, editions = {editions}
         WHERE true;
         {restrict}
         {load}
-        PERFORM set_config('search_path', callers_path, true);
+        PERFORM set_config('role', callers_role, true);
+        PERFORM set_config('client_min_messages', callers_messages, true);
+        {callers_path}
     END
+"""
+_OWN_PATH = "PERFORM pg_catalog.set_config('search_path', 'pg_catalog, pg_temp', true);"
+_CALLERS_PATH = "PERFORM pg_catalog.set_config('search_path', callers_path, true);"
+# The names of the user's tables are looked up once, so a later run does not mind a renaming.
+# A condition finds its functions by the caller's search path.
+_BIND = """
+    {read_committed}
+    IF {is_unbound} THEN
+        LOCK TABLE {tables} IN SHARE ROW EXCLUSIVE MODE;
+        {unbind}
+        {callers_path}
+        {bindings}
+        {own_path}
+    END IF;
 """
 # A new function may be run by anybody, and default privileges may grant more.
 _RESTRICT = """
     FOR found IN
         SELECT 'FUNCTION' AS kind, CAST(CAST(oid AS regprocedure) AS text) AS name, grantee
         FROM pg_proc, aclexplode(coalesce(proacl, acldefault('f', proowner)))
-        WHERE pronamespace = {namespace} AND grantee <> proowner
-            AND (is_new OR starts_with(proname, '_') OR proacl IS NULL)
+        WHERE pronamespace = {namespace} AND grantee <> proowner AND oid <> ALL (known)
         UNION
         SELECT 'TABLE', CAST(CAST(oid AS regclass) AS text), grantee
         FROM pg_class, aclexplode(relacl)
-        WHERE relnamespace = {namespace} AND grantee <> relowner AND is_new
+        WHERE relnamespace = {namespace} AND grantee <> relowner AND oid <> ALL (known)
         UNION
         SELECT 'SCHEMA', quote_ident(nspname), grantee FROM pg_namespace, aclexplode(nspacl)
         WHERE oid = {namespace} AND grantee <> nspowner AND is_new
@@ -98,24 +128,14 @@ _RESTRICT = """
                 ELSE CAST(CAST(found.grantee AS regrole) AS text) END);
     END LOOP;
 """
-# The triggers are found by their functions, so a table may be renamed, or dumped and restored.
-_FAULT = """
-    CREATE OR REPLACE VIEW {_fault} AS
-    SELECT CASE
-        WHEN count(*) FILTER (WHERE tgenabled = 'A') <> {triggers}
-        THEN 'triggers are missing, or were disabled: run dynfo refresh, or the script again'
-        WHEN bool_or(EXISTS (SELECT FROM pg_inherits WHERE inhparent = tgrelid))
-        THEN 'another table inherits from a followed one, and fires none of its triggers'
-    END AS fault
-    FROM pg_trigger JOIN pg_proc ON pg_proc.oid = tgfoid
-    WHERE pronamespace = (SELECT oid FROM pg_namespace WHERE nspname = {graph})
-        AND starts_with(tgname, {tag})
-"""
 _UNINSTALL = """
     DECLARE
         other text;
+        callers_path text := pg_catalog.current_setting('search_path');
+        callers_messages text := pg_catalog.current_setting('client_min_messages');
     BEGIN
         IF pg_catalog.to_regclass({settings}) IS NULL THEN RETURN; END IF;
+        {own_path}
         -- CASCADE would take a policy or a view of the user's with it.
         SELECT min(pg_describe_object(classid, objid, 0)) INTO other
         FROM pg_depend, pg_identify_object(refclassid, refobjid, 0) AS ours
@@ -127,6 +147,8 @@ _UNINSTALL = """
         IF other IS NOT NULL THEN {in_use} END IF;
         SET LOCAL client_min_messages = warning;
         DROP SCHEMA {schema} CASCADE;
+        PERFORM set_config('client_min_messages', callers_messages, true);
+        {callers_path}
     END
 """
 
@@ -214,7 +236,6 @@ def _create(blueprint: PostgresBlueprint) -> list[str]:
         (p.name, *p.empty_status, None, p.name in blueprint.enforced) for p in plan.programs[1:]
     ]
     made = [f"CREATE SCHEMA {identifier(blueprint.schema)}"]
-    made += following.checks(blueprint, followed) if followed else []
     made += [
         statement for relation in (*rows, *stored) for statement in _table(blueprint, relation)
     ]
@@ -227,24 +248,16 @@ def _create(blueprint: PostgresBlueprint) -> list[str]:
     return made + _values(blueprint, "program", states)
 
 
-def _triggers(blueprint: PostgresBlueprint) -> list[Trigger]:
-    followed = blueprint.followed
-    return own_tables.triggers(blueprint) + (
-        following.triggers(blueprint, followed) if followed else []
-    )
-
-
 @lru_cache(maxsize=16)
 def _code(blueprint: PostgresBlueprint) -> tuple[str, ...]:
     """All that a later release may replace. Users' views and grants on it stay."""
-    followed, triggers = blueprint.followed, _triggers(blueprint)
+    followed = blueprint.followed
     rows = [*updating.row_relations(blueprint), following.COUNTED, following.LISTED]
-    made = ["SET LOCAL client_min_messages = warning"]
-    made += [
+    made = [
         f"DROP TYPE IF EXISTS {', '.join(stepping.row_type(blueprint, r) for r in rows)} CASCADE"
     ]
     made += [_type(blueprint, relation) for relation in rows]
-    made.append(blueprint.sql(_FAULT, triggers=len(triggers), tag=literal(blueprint.tag)))
+    made += attaching.statements(blueprint)
     made += [*recent.statements(blueprint), *readers.seen_by_steps(blueprint)]
     made += [*readers.statements(blueprint), *locking.functions(blueprint)]
     made += [*updating.functions(blueprint), *own_tables.functions(blueprint)]
@@ -257,7 +270,6 @@ def _code(blueprint: PostgresBlueprint) -> tuple[str, ...]:
                 "FOR EACH ROW EXECUTE FUNCTION {_on_edge}()"
             )
         )
-    made += [statement for trigger in triggers for statement in trigger.create(blueprint)]
     return (*made, *updating.rehearsal(blueprint))
 
 
@@ -266,7 +278,29 @@ def revision(blueprint: PostgresBlueprint) -> str:
 
 
 def _names(blueprint: PostgresBlueprint) -> dict[str, str]:
-    return {"settings": literal(blueprint.qualified(SETTINGS.name)), "tag": literal(blueprint.tag)}
+    return {
+        "settings": literal(blueprint.qualified(SETTINGS.name)),
+        "tag": literal(blueprint.tag),
+        "namespace": blueprint.sql(attaching.NAMESPACE),
+        "own_path": _OWN_PATH,
+        "callers_path": _CALLERS_PATH,
+    }
+
+
+def _bind(blueprint: PostgresBlueprint) -> str:
+    if not (followed := blueprint.followed):
+        return ""
+    return blueprint.sql(
+        _BIND,
+        **_names(blueprint),
+        read_committed=locking.require_read_committed("following a table"),
+        is_unbound=attaching.is_unbound(blueprint),
+        tables=", ".join(map(following.quoted, followed.tables)),
+        unbind=attaching.unbinding(blueprint, followed),
+        bindings=_executed(
+            [*following.checks(blueprint, followed), *following.bindings(blueprint, followed)]
+        ),
+    )
 
 
 def script(blueprint: PostgresBlueprint, *, loads: bool = True) -> str:
@@ -284,13 +318,7 @@ def statement(blueprint: PostgresBlueprint, block: str) -> str:
 
 def installing_block(blueprint: PostgresBlueprint, *, loads: bool = True) -> str:
     followed, graph = blueprint.followed, literal(repr(blueprint.schema))
-    lock = bind = ""
-    if followed:
-        lock = locking.require_read_committed("following a table")
-        tables = ", ".join(map(following.quoted, followed.tables))
-        lock += f" LOCK TABLE {tables} IN SHARE ROW EXCLUSIVE MODE;"
-        # A condition finds its functions by the caller's search path.
-        bind = _executed(following.bindings(blueprint, followed))
+    watched = [*attaching.whole_views(followed), "vertex"] if followed else ["edge", "vertex"]
     too_new = f"'the graph ' || {graph} || ' has format ' || found.format || '; upgrade dynfo'"
     other_kind = f"'another graph is installed as ' || {graph} || '; remove that one first'"
     load = "INSERT INTO {refresh} VALUES (true);"
@@ -304,14 +332,11 @@ def installing_block(blueprint: PostgresBlueprint, *, loads: bool = True) -> str
         other_kind=errors.raising(InvalidInput, other_kind),
         editions=literal(", ".join(part.name for part in editions(blueprint))),
         revision=literal(revision(blueprint)),
-        lock=lock,
+        watched=", ".join(map(blueprint.qualified, watched)),
         create=_executed(_create(blueprint)),
-        bind=bind,
+        bind=_bind(blueprint),
         code=_executed(_code(blueprint)),
-        restrict=blueprint.sql(
-            _RESTRICT,
-            namespace=blueprint.sql("(SELECT oid FROM pg_namespace WHERE nspname = {graph})"),
-        ),
+        restrict=blueprint.sql(_RESTRICT, **_names(blueprint)),
         load=stepping.when("is_stale" if loads else "is_stale AND NOT is_new", blueprint.sql(load)),
     )
 

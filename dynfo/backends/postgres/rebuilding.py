@@ -12,7 +12,7 @@ from dynfo.backends.postgres import (
     updating,
 )
 from dynfo.backends.postgres.blueprint import PostgresBlueprint
-from dynfo.backends.postgres.functions import ENTRY, IN_BULK, function
+from dynfo.backends.postgres.functions import ENTRY, IN_BULK, Trigger, function
 from dynfo.backends.postgres.stepping import Variables
 from dynfo.backends.postgres.translating import Source
 from dynfo.errors import TooLarge
@@ -132,6 +132,11 @@ _DROP_UNNAMED = """
 # One query sees one state, so comparing takes no lock. It runs in a trigger, as the steps do.
 _ON_REFRESH = """
     BEGIN
+        IF TG_WHEN = 'AFTER' THEN DELETE FROM {refresh} WHERE true; RETURN NULL; END IF;
+        IF (SELECT fault IS NOT NULL FROM {_fault}) THEN
+            PERFORM {_attach}();
+            NEW.rebuilds := true;
+        END IF;
         IF NEW.rebuilds OR EXISTS ({differences}) THEN
             {recount}
             {rebuild}
@@ -322,13 +327,18 @@ def statements(blueprint: PostgresBlueprint) -> list[str]:
         recount=blueprint.sql("PERFORM {_recount}();") if followed else "",
         rebuild=blueprint.sql(vertices) + blueprint.sql(rebuild),
     )
+    # It is a table that keeps no row, as a view's trigger would not fire in a replica's session.
+    table = blueprint.qualified("refresh")
+    triggers = [
+        Trigger("refresh", table, "BEFORE INSERT", "FOR EACH ROW", "_on_refresh"),
+        Trigger("forget", table, "AFTER INSERT", "FOR EACH STATEMENT", "_on_refresh"),
+    ]
     return [
         *_from_edges(blueprint),
         *([_recount(blueprint)] if followed else []),
         refresh,
-        blueprint.sql("CREATE OR REPLACE VIEW {refresh} AS SELECT false AS rebuilds WHERE false"),
         blueprint.sql(
-            "CREATE OR REPLACE TRIGGER refresh INSTEAD OF INSERT ON {refresh} FOR EACH ROW "
-            "EXECUTE FUNCTION {_on_refresh}()"
+            "CREATE UNLOGGED TABLE IF NOT EXISTS {refresh} (rebuilds boolean DEFAULT false)"
         ),
+        *(statement for trigger in triggers for statement in trigger.create(blueprint)),
     ]
