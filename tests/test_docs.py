@@ -46,7 +46,11 @@ def case(page):
     return pytest.param(page, id=page.name, marks=[pytest.mark.slow] * is_slow)
 
 
-@pytest.mark.parametrize("page", [case(p) for p in PAGES if blocks(p) and p.name != "spark.md"])
+# The pages on Spark and PostgreSQL need a server, and have tests of their own.
+ON_DUCKDB = [p for p in PAGES if blocks(p) and not p.name.startswith(("spark", "postgres"))]
+
+
+@pytest.mark.parametrize("page", [*map(case, ON_DUCKDB)])
 def test_examples(page, tmp_path, monkeypatch):
     for folder in ("examples", "sql"):
         shutil.copytree(ROOT / folder, tmp_path / folder)

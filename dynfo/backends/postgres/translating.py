@@ -98,6 +98,18 @@ def lowered(blueprint: PostgresBlueprint, subject: str, tree: exp.Expr, sources:
     return Query(sql, has_rows, columns)
 
 
+def step(blueprint: PostgresBlueprint, subject: str, template: str, sources: Sources) -> Query:
+    """The planner takes a variable for a few rows. It would merge a CTE into a loop over those,
+    and look its rows up by half a key, which at the root of a hierarchy finds every vertex.
+    """
+    tree = tree_of(blueprint, subject, template, sources)
+    for cte in tree.find_all(exp.CTE):
+        tables = (table for table in cte.find_all(exp.Table) if table.db == lowering.STORED)
+        if cte.args.get("materialized") is None and any(t.name not in sources for t in tables):
+            cte.set("materialized", True)
+    return lowered(blueprint, subject, tree, sources)
+
+
 def translate(
     blueprint: PostgresBlueprint, subject: str, template: str, sources: Sources | None = None
 ) -> Query:
