@@ -69,8 +69,9 @@ class PostgresBackend:
         made = PostgresBlueprint.of(blueprint, enforced)
         with self.session.writing():
             store = self._install(made, replace=replace)
-            loading.copy_graph(store, data)
-            loading.rebuild(store)
+            with loading.first_load(store):
+                loading.copy_graph(store, data)
+                loading.rebuild(store)
         return self._engines.setdefault(made.schema, PostgresEngine(store))
 
     def follow(
@@ -85,7 +86,8 @@ class PostgresBackend:
         )
         with self.session.writing():
             store = self._install(changed(made, followed=followed).named(names), replace=replace)
-            loading.load_followed(store)
+            with loading.first_load(store):
+                loading.load_followed(store)
         return self._engines.setdefault(made.schema, PostgresEngine(store))
 
     def _install(self, blueprint: PostgresBlueprint, *, replace: bool) -> PostgresStore:

@@ -321,7 +321,9 @@ def installing_block(blueprint: PostgresBlueprint, *, loads: bool = True) -> str
     watched = [*attaching.whole_views(followed), "vertex"] if followed else ["edge", "vertex"]
     too_new = f"'the graph ' || {graph} || ' has format ' || found.format || '; upgrade dynfo'"
     other_kind = f"'another graph is installed as ' || {graph} || '; remove that one first'"
-    load = "INSERT INTO {refresh} VALUES (true);"
+    load = blueprint.sql("INSERT INTO {refresh} VALUES (true);")
+    before, after = rebuilding.around_first_load(blueprint)
+    first_load = f"{before} {load} {after}" if loads else "NULL;"
     return blueprint.sql(
         _SCRIPT,
         **_names(blueprint),
@@ -337,7 +339,7 @@ def installing_block(blueprint: PostgresBlueprint, *, loads: bool = True) -> str
         bind=_bind(blueprint),
         code=_executed(_code(blueprint)),
         restrict=blueprint.sql(_RESTRICT, **_names(blueprint)),
-        load=stepping.when("is_stale" if loads else "is_stale AND NOT is_new", blueprint.sql(load)),
+        load=f"IF is_new THEN {first_load} ELSIF is_stale THEN {load} END IF;",
     )
 
 

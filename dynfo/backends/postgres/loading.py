@@ -1,7 +1,11 @@
 """Filling a new graph from the driver, which shows its progress and has a compiled search."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
+from dynfo.backends.postgres.rebuilding import around_first_load
 from dynfo.backends.postgres.store import PostgresStore
 from dynfo.backends.postgres.translating import PLACE, column_list
 from dynfo.formats import GraphData
@@ -10,6 +14,14 @@ from dynfo.programs.distances import filling
 from dynfo.progress import progress
 
 _ROWS_AT_ONCE = 50_000
+
+
+@contextmanager
+def first_load(store: PostgresStore) -> Iterator[None]:
+    before, after = around_first_load(store.blueprint)
+    store.session.rows(before)
+    yield
+    store.session.rows(after)
 
 
 def copy_graph(store: PostgresStore, data: GraphData) -> None:

@@ -49,8 +49,10 @@ _CLAIM_EDGES = """
             ELSE
                 wanted := tails || ARRAY(SELECT x FROM {level} WHERE v = ANY (heads));
             END IF;
-            EXIT WHEN wanted = held
-                OR NOT EXISTS (SELECT unnest(wanted) EXCEPT SELECT unnest(held));
+            EXIT WHEN wanted = held;
+            IF held <> '{{}}' THEN
+                EXIT WHEN NOT EXISTS (SELECT unnest(wanted) EXCEPT SELECT unnest(held));
+            END IF;
             PERFORM {_claim_vertices}(wanted);
             held := wanted;
         END LOOP;

@@ -147,6 +147,19 @@ _ON_REFRESH = """
 """
 
 
+def around_first_load(blueprint: PostgresBlueprint) -> tuple[str, str]:
+    """The statements before and after it. An index is built faster than it is filled, and dropping
+    it blocks no reader of a graph that is new.
+    """
+    if not (blueprint.has_level and blueprint.can_rebuild):
+        return "", ""
+    [lookup] = LEVEL.lookups
+    index = blueprint.qualified(f"level_{'_'.join(lookup)}_idx")
+    return f"DROP INDEX {index};", blueprint.sql(
+        f"CREATE INDEX ON {{level}} ({', '.join(lookup)});"
+    )
+
+
 def _wanted_edges(blueprint: PostgresBlueprint) -> str:
     if not blueprint.followed:
         return blueprint.qualified("edge")
@@ -170,9 +183,7 @@ def _fill_level(blueprint: PostgresBlueprint) -> str:
         table.set("db", exp.to_identifier("stored"))
     parts = [translating.lowered(blueprint, step.name, part, sources).sql for part in (seed, later)]
     head = "{_fill_level}(roots integer[]) RETURNS bigint"
-    return function(
-        blueprint, head, _FILL_LEVEL, f"{ENTRY} {IN_BULK}", seed=parts[0], round=parts[1]
-    )
+    return function(blueprint, head, _FILL_LEVEL, ENTRY, seed=parts[0], round=parts[1])
 
 
 def _from_edges(blueprint: PostgresBlueprint) -> list[str]:
