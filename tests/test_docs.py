@@ -10,7 +10,6 @@ import os
 import re
 import runpy
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -18,27 +17,9 @@ import pytest
 
 import dynfo
 from tests.engine.support import ROOT, stock_shell
+from tests.pages import FLAGS, blocks, run_console
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-
-
-def blocks(page):
-    fenced = r"^```(python|pycon|console|sql)\n(.*?)^```"
-    return re.findall(fenced, page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
-
-
-def assert_matches(expected, found):
-    assert doctest.OutputChecker().check_output(expected, found, FLAGS), f"{expected}\n!=\n{found}"
-
-
-def run_console(text):
-    for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
-        done = subprocess.run(
-            ["bash", "-c", command], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-        )
-        assert done.returncode < 2, done.stdout
-        assert_matches(expected, done.stdout)
 
 
 def case(page):

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.engine.support import ROOT
-from tests.test_docs import FLAGS, blocks, run_console
+from tests.pages import FLAGS, blocks, run_console
 
 BLOCKS = blocks(ROOT / "docs" / "postgres.md")
 DJANGO, ALEMBIC = (text for language, text in BLOCKS if language == "python")
