@@ -7,7 +7,7 @@ import networkx as nx
 
 from dynfo.driver.database import Database
 from dynfo.errors import DynfoError, InvalidInput
-from dynfo.harness import model
+from dynfo.harness import model, postgres
 from dynfo.harness.case import (
     CLIENTS,
     DRIVER_CLIENTS,
@@ -111,10 +111,12 @@ class Offer:
 
     def __init__(self, db: Database) -> None:
         self._db, self._is_full = db, takes_sql(db)
+        self._is_postgres = postgres.is_postgres(db)
         self._refusals: dict[str, DynfoError | None] = {}
 
     def layouts(self, given: Iterable[str]) -> tuple[str, ...]:
-        return chosen("layout", given, _LAYOUTS if self._is_full else ("views",))
+        has_all = self._is_full and not self._is_postgres
+        return chosen("layout", given, _LAYOUTS if has_all else ("views",))
 
     def clients(self, given: Iterable[str]) -> tuple[str, ...]:
         """The shell takes a process for each statement, so it has to be asked for."""
@@ -122,8 +124,13 @@ class Offer:
         if not given:
             return tuple(client for client in named if client != SHELL_CLIENT)
         if SHELL_CLIENT in named:
-            find_shell()
+            (postgres.find_psql if self._is_postgres else find_shell)()
         return named
+
+    def why_left_out(self, case: Case) -> str | None:
+        """Why the case's client is not run on this back end, or with these programs."""
+        is_for_duckdb = self._is_postgres and case.client in postgres.LEFT_OUT
+        return postgres.LEFT_OUT[case.client] if is_for_duckdb else why_left_out(case)
 
     def groups(self, given: Group, together: bool, *shape: bool) -> list[Group]:
         """The programs of each graph. By default, `together` takes all that the shape allows."""

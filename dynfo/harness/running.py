@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import get_native_id
 from typing import Any
 from uuid import uuid4
 
@@ -17,9 +18,10 @@ from dynfo.driver.connecting import connect
 from dynfo.driver.database import Database
 from dynfo.driver.graph import Graph
 from dynfo.errors import DynfoError, InvalidInput
-from dynfo.harness import interference, model
+from dynfo.harness import interference, model, postgres
 from dynfo.harness.case import FOLLOWING_CLIENTS, REFRESH, SHELL_CLIENT, TABLES_CLIENT, Case, Op
 from dynfo.harness.clients import Action, actions, followed_tables
+from dynfo.harness.postgres import is_postgres
 from dynfo.harness.programs import resolved
 from dynfo.harness.promises import PROMISES, must_decide
 from dynfo.harness.shell import run_in_shell
@@ -30,6 +32,7 @@ from dynfo.programs.states import Status
 
 _CELL_SIZE = "DYNFO_CELL_SIZE"
 _FED_BY_TRIGGERS = ("sql-trigger", "sql-write-back")
+_PROCESS = uuid4().hex[:12]
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,8 @@ def create(db: Database, case: Case, name: str) -> Graph:
     weight = "weight" if case.weighted else None
     graph = db.create_graph(name, case.start(), weight=weight, **_options(case))
     if case.client in _FED_BY_TRIGGERS:
-        prepare(Writer(case).feeding_tables() if case.client == "sql-trigger" else [])
+        feeding = Writer(case).feeding_tables(on_postgres=is_postgres(db))
+        prepare(feeding if case.client == "sql-trigger" else [])
     return graph
 
 
@@ -102,10 +106,16 @@ def sizing_cells(case: Case) -> Iterator[None]:
         os.environ.update({_CELL_SIZE: before} if before else {})
 
 
+def free_name(db: Database) -> str:
+    """PostgreSQL's functions are cached by the graph's name, so there a thread keeps to one."""
+    ending = f"{_PROCESS}_{get_native_id()}" if is_postgres(db) else uuid4().hex[:12]
+    return f"difftest_{ending}"
+
+
 @contextmanager
 def trying(db: Database, case: Case) -> Iterator[str]:
     """A name for the case's graph, which is dropped afterwards."""
-    name = f"difftest_{uuid4().hex[:12]}"
+    name = free_name(db)
     try:
         with sizing_cells(case):
             yield name
@@ -128,7 +138,7 @@ class Run:
 
     def __init__(self, db: Database, case: Case, name: str) -> None:
         self.db, self.case, self.graph = db, case, create(db, case, name)
-        self._scratch = _scratch_query(db, name) if takes_sql(db) else ""
+        self._scratch = _scratch_query(db, name) if takes_sql(db) and not is_postgres(db) else ""
 
     def statuses(self) -> list[Status]:
         return [self.graph.status(name) for name in PROMISES if name in self.graph.programs]
@@ -136,6 +146,9 @@ class Run:
     def write(self, sql: str) -> None:
         if (rows := self.db.sql(sql)) is not None:
             rows.fetchall()
+
+    def last_change(self) -> Iterable[Iterable[Any]]:
+        return list(self.db.sql(f"SELECT * FROM {self.graph.name}.last_change").fetchall())
 
     def make(self, action: Action) -> Changes | None:
         graph = self.graph
@@ -217,10 +230,9 @@ class Run:
             _require_same("changes", [*returned, *mirrored], expected.elements())
         # A call that changes nothing makes no statement, so the view shows the one before.
         if takes_sql(self.db) and (action.sql or expected):
-            shown = self.db.sql(f"FROM {self.graph.name}.last_change").fetchall()
-            _require_same("last_change", _shifts(shown), expected.elements())
+            _require_same("last_change", _shifts(self.last_change()), expected.elements())
             if self.case.layout != "cells":  # With weights, the view hides such rows.
-                idle = f"FROM {self.graph.name}.shift WHERE old_l IS NOT DISTINCT FROM l"
+                idle = f"SELECT * FROM {self.graph.name}.shift WHERE old_l IS NOT DISTINCT FROM l"
                 _require_same("last_change", self.db.sql(idle).fetchall(), [])
 
     def _compare_order(self, action: Action) -> None:
@@ -256,6 +268,18 @@ class ShellRun(Run):
         self.graph = self.db.graph(self.graph.name)
 
 
+class PsqlRun(Run):
+    """Each statement has a session of its own, and only that session has its `last_change`."""
+
+    def write(self, sql: str) -> None:
+        has_changes = "distances" in self.graph.programs
+        query = f"SELECT * FROM {self.graph.name}.last_change" if has_changes else "SELECT 1"
+        self._shown = postgres.run_in_psql(self.db, sql, query)
+
+    def last_change(self) -> Iterable[Iterable[Any]]:
+        return self._shown
+
+
 class InterferingRun(Run):
     """Sends each statement in a way for which DuckDB might fire no trigger."""
 
@@ -271,6 +295,8 @@ class InterferingRun(Run):
             db.drop_graph(name)
             if not interference.overlapping(db, sql, lambda: self._follow(name), len(sql)):
                 super().write(sql)
+        elif table in sql and is_postgres(db):
+            postgres.write_back(db, sql, table, f"{name}_user")
         elif table not in sql or not interference.written_back(db, sql, table, f"{name}_user.log"):
             super().write(sql)
 
@@ -339,9 +365,11 @@ def run_case(db: Database, case: Case) -> tuple[int, Failure | None]:
     with ExitStack() as stack:
         name = stack.enter_context(trying(db, case))
         try:
-            if case.client == SHELL_CLIENT:
+            if case.client == SHELL_CLIENT and is_postgres(db):
+                run: Run = PsqlRun(db, case, name)
+            elif case.client == SHELL_CLIENT:
                 folder = Path(stack.enter_context(TemporaryDirectory()))
-                run: Run = ShellRun(folder / "links.duckdb", case, name)
+                run = ShellRun(folder / "links.duckdb", case, name)
                 stack.callback(lambda: run.db.close())
             elif case.client.endswith(("overlap", "write-back", "shadowed")):
                 run = InterferingRun(db, case, name)

@@ -8,7 +8,7 @@ import networkx as nx
 
 from dynfo.backends.blueprint import literal
 from dynfo.formats import Name
-from dynfo.harness import model
+from dynfo.harness import model, postgres
 from dynfo.harness.case import Case, Op, Round, exactly
 
 Row = tuple[Any, ...]
@@ -121,20 +121,26 @@ class Writer:
 
         done = tuple(op for part in parts for op in part.done)
         return _around(
-            net, [Statement(statement(" AND EXISTS (FROM part{})"), done, statement(""))]
+            net, [Statement(statement(" AND EXISTS (SELECT 1 FROM part{})"), done, statement(""))]
         )
 
-    def feeding_tables(self) -> list[str]:
+    def feeding_tables(self, *, on_postgres: bool = False) -> list[str]:
         """Tables of the user's, whose FOR EACH ROW triggers insert into `edge` and delete."""
         ends = "VARCHAR" if self._case.name_type == "text" else "BIGINT"
         new = ", ".join(f"NEW.{column}" for column in "abw"[: len(self._columns)])
-        trigger = "CREATE TRIGGER feed AFTER INSERT ON {}_user.%s FOR EACH ROW "
+
+        def trigger(title: str, statement: str) -> str:
+            table = f"{{}}_user.{title}"
+            if on_postgres:
+                return postgres.trigger(f"{table}_feed", "INSERT", table, "ROW", statement)
+            return f"CREATE TRIGGER feed AFTER INSERT ON {table} FOR EACH ROW {statement}"
+
         weight = ", w DECIMAL(38, 6)" if self._case.weighted else ""
         return [
             f"CREATE TABLE {{}}_user.come (a {ends}, b {ends}{weight})",
             f"CREATE TABLE {{}}_user.gone (a {ends}, b {ends})",
-            trigger % "come" + f"INSERT INTO {{}}.edge ({', '.join(self._columns)}) VALUES ({new})",
-            trigger % "gone" + f"DELETE FROM {{}}.edge WHERE {self._matching('NEW.a', 'NEW.b')}",
+            trigger("come", f"INSERT INTO {{}}.edge ({', '.join(self._columns)}) VALUES ({new})"),
+            trigger("gone", f"DELETE FROM {{}}.edge WHERE {self._matching('NEW.a', 'NEW.b')}"),
         ]
 
     def fed(self, graph: nx.Graph, ops: Round) -> list[Statement]:
@@ -151,7 +157,7 @@ class Writer:
 
     def _insert(self, rows: Sequence[Row], as_query: bool = False) -> Statement:
         select = _rows_or_none(rows, len(self._columns))
-        select = f"SELECT * FROM ({select}) WHERE true" if as_query else select
+        select = f"SELECT * FROM ({select}) AS given WHERE true" if as_query else select
         return Statement(f"INSERT INTO {{}}.edge {select}", _ops("add_edge", rows))
 
     def _delete(self, edges: Sequence[Row]) -> Statement:

@@ -20,9 +20,9 @@ from dynfo.harness.choosing import (
     chosen,
     chosen_programs,
     corner_cases,
-    why_left_out,
     within_reach,
 )
+from dynfo.harness.postgres import LEFT_OUT, is_postgres
 from dynfo.harness.programs import Maintained, name_of, own_programs
 from dynfo.harness.running import Failure, run_case
 from dynfo.harness.shrinking import shrink
@@ -136,13 +136,13 @@ def difftest(
 
     count = actions = 0
     left_out: dict[str, str] = {}
-    with closing(_open(database)) as db:
+    with closing(open_database(database)) as db:
         offer, refusal = Offer(db), None
         ways = list(product(offer.layouts(layouts), offer.clients(clients)))
         for group in offer.groups(asked, together, *shape):
             earlier, refusal = count, None if asked else refusal
             for case in (within_reach(c) for way in ways for c in cases(group, *way)):
-                if reason := why_left_out(case):
+                if reason := offer.why_left_out(case):
                     left_out[case.client] = reason
                 if reason or offer.is_refused(case):
                     continue
@@ -178,8 +178,10 @@ def replay(
     `programs` takes the place of the program with its name.
     """
     case = case if isinstance(case, Case) else Case.read(case, programs)
-    with closing(_open(database)) as db:
+    with closing(open_database(database)) as db:
         Offer(db).clients([case.client])
+        if is_postgres(db) and case.client in LEFT_OUT:
+            raise InvalidInput(f"the client {case.client} runs on DuckDB alone")
         return _with_coverage(Outcome(1, *run_case(db, case)), case.programs)
 
 
@@ -193,7 +195,7 @@ def _with_coverage(outcome: Outcome, programs: Group) -> Outcome:
     return replace(outcome, unchecked=tuple(unchecked), invariants=tuple(invariants))
 
 
-def _open(database: Address) -> Database:
+def open_database(database: Address) -> Database:
     return database() if callable(database) else connect(database)
 
 
