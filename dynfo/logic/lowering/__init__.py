@@ -57,6 +57,10 @@ def parse(subject: str, template: str, texts: Mapping[str, str] | None = None) -
     except (sqlglot.errors.SqlglotError, ValueError) as error:
         raise CannotLower(f"{subject} cannot be parsed: {error}") from None
     assert tree is not None
+    # In a subquery that begins with FROM, sqlglot gives the joins to the first table.
+    for clause in tree.find_all(exp.From):
+        if isinstance(select := clause.parent, exp.Select) and clause.this.args.get("joins"):
+            select.set("joins", [*clause.this.args.pop("joins"), *(select.args.get("joins") or [])])
     return tree
 
 
