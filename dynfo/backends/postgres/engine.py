@@ -206,7 +206,9 @@ class PostgresEngine:
         from dynfo import oracle
         from dynfo.backends.postgres.oracle_source import PostgresSource
 
-        with self.store.transaction():
+        # Compiling a user's recursive definition takes far longer than running it.
+        with self.store.transaction(), self._session.writing(keep=False):
+            self._session.rows("SET LOCAL jit = off")
             self._require_recorded_names()
             return oracle.check(PostgresSource(self._session), self.store.name)
 

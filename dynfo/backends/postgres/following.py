@@ -110,10 +110,13 @@ _LIST_VERTICES = """
     IF names IS NOT NULL THEN
         {plan_for_names}
         DELETE FROM {_listing} WHERE name = ANY (names) AND rows = 0;
-        {lock}
-        PERFORM {_add_vertices}(
-            ARRAY(SELECT name FROM {_listing} WHERE name = ANY (names) AND rows > 0 ORDER BY name)
-        );
+        -- A vertex that another writer was still adding has no lock in the first round.
+        FOR round IN 1..2 LOOP
+            {lock}
+            PERFORM {_add_vertices}(ARRAY(
+                SELECT name FROM {_listing} WHERE name = ANY (names) AND rows > 0 ORDER BY name
+            ));
+        END LOOP;
     END IF;
 """
 _DROP_VERTICES = """

@@ -11,8 +11,10 @@ image claims a and all that b reaches. All writers of a graph use the same one: 
 from dynfo.backends.postgres import errors
 from dynfo.backends.postgres.blueprint import PostgresBlueprint
 from dynfo.backends.postgres.functions import function
+from dynfo.backends.postgres.stepping import Variables
 from dynfo.errors import Conflict, InvalidInput
 from dynfo.logic import Relation
+from dynfo.programs.universe import edges
 
 TURN = Relation(
     "_turn",
@@ -35,15 +37,17 @@ _CLAIM_VERTICES = """
         ));
     END
 """
-# While it waits, other writers may bring more vertices into reach. So it looks again.
+# While it waits, other writers may bring more vertices into reach, and a rebuild may choose the
+# other side. So it looks again.
 _CLAIM_EDGES = """
     DECLARE
         held integer[] := '{{}}';
         wanted integer[];
-        by_roots boolean := (SELECT turn.by_roots FROM {_turn} AS turn);
+        by_roots boolean;
     BEGIN
-        IF by_roots IS NULL THEN {too_old} END IF;
         LOOP
+            by_roots := (SELECT turn.by_roots FROM {_turn} AS turn);
+            IF by_roots IS NULL THEN {too_old} END IF;
             IF by_roots THEN
                 wanted := heads || ARRAY(SELECT v FROM {level} WHERE x = ANY (tails));
             ELSE
@@ -80,11 +84,11 @@ def functions(blueprint: PostgresBlueprint) -> list[str]:
         "BEGIN\n        LOCK TABLE {_claim} IN EXCLUSIVE MODE;"
         "\n        UPDATE {_claim} SET writes = writes + 1 WHERE true;",
     )
-    edges = "{_claim_edges}(tails integer[], heads integer[]) RETURNS void"
+    of_edges = "{_claim_edges}(tails integer[], heads integer[]) RETURNS void"
     return [
         function(blueprint, "{_take_turn}() RETURNS void", exclusive, too_old=TOO_OLD),
         function(blueprint, "{_claim_vertices}(ids integer[]) RETURNS void", _CLAIM_VERTICES),
-        function(blueprint, edges, _CLAIM_EDGES, too_old=TOO_OLD),
+        function(blueprint, of_edges, _CLAIM_EDGES, too_old=TOO_OLD),
     ]
 
 
@@ -98,6 +102,17 @@ def of_names(blueprint: PostgresBlueprint, names: str) -> str:
         names=names,
         too_old=TOO_OLD,
     )
+
+
+def remove_every_edge(blueprint: PostgresBlueprint, variables: Variables) -> str:
+    """An UPDATE may give an edge a new row without changing it, and takes no lock for that. A
+    DELETE that has waited for it misses that row, so a vertex looks again for its edges.
+    """
+    if blueprint.followed:
+        return ""
+    step = edges.remove_edges(blueprint.shape)
+    left = variables.query(step.name, step.select).sql
+    return f"WHILE EXISTS ({left}) LOOP\n{variables.steps([step])}\nEND LOOP;"
 
 
 def choose_side(blueprint: PostgresBlueprint) -> str:

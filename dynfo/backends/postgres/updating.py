@@ -135,8 +135,9 @@ _SET_VERTICES = """
         {plan_for_names}
         names := ARRAY(
             SELECT name FROM unnest(names) WITH ORDINALITY AS given(name, place)
-            WHERE EXISTS (SELECT FROM {vertex} AS vertex WHERE vertex.name = given.name)
-                <> {is_live}
+            -- An old snapshot sees a name twice if it came back. The lock then fails its writer.
+            WHERE (SELECT count(*) FROM {vertex} AS vertex WHERE vertex.name = given.name)
+                <> CAST({is_live} AS integer)
             ORDER BY place
         );
         IF cardinality(names) = 0 THEN RETURN; END IF;
@@ -155,8 +156,7 @@ _SET_VERTICES = """
                 INSERT INTO {universe} (id, name)
                 SELECT {next_id}, name FROM unnest(names) WITH ORDINALITY AS given(name, place)
                 WHERE NOT EXISTS (SELECT FROM {universe} AS known WHERE known.name = given.name)
-                ORDER BY place
-                RETURNING id
+                ORDER BY place ON CONFLICT (name) DO NOTHING RETURNING id
             )
             {add_claims};
             {arrive}
@@ -248,7 +248,7 @@ def _stored_weight(blueprint: PostgresBlueprint) -> str:
         ways = "(pair.source, pair.target), (pair.target, pair.source)"
         same = f"(stored.source, stored.target) IN ({ways})"
         same = f"{same} AND stored.source IN (pair.source, pair.target)"
-    return blueprint.sql(f"SELECT {weight} FROM {{edge}} AS stored WHERE {same}")
+    return blueprint.sql(f"SELECT {weight} FROM {{edge}} AS stored WHERE {same} LIMIT 1")
 
 
 def _take_turn(blueprint: PostgresBlueprint) -> str:
@@ -337,7 +337,8 @@ def _judge(blueprint: PostgresBlueprint) -> str:
 def _set_vertices(blueprint: PostgresBlueprint) -> str:
     variables = variables_for(blueprint, VERTEX)
     deleted = variables.fill("deleted")
-    depart = _run(blueprint, variables, Event.VERTEX_DELETE, ())
+    emptying = locking.remove_every_edge(blueprint, variables)
+    depart = _run(blueprint, variables, Event.VERTEX_DELETE, [emptying])
     inserted = variables.fill("inserted")
     arrive = _run(blueprint, variables, Event.VERTEX_INSERT, ())
     # Counting on from the greatest id would make all writers wait for each other.
