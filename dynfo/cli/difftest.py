@@ -2,9 +2,13 @@
 
 The updates are seeded workloads, or your own stream. The first failure is shrunk, and written
 to a file that --replay runs again. A list that is left out means all.
+
+With --writers, transactions race on PostgreSQL while a reader checks snapshots.
 """
 
 import argparse
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from tqdm import tqdm
 
@@ -22,6 +26,7 @@ _CHOICES: dict[str, tuple[str, ...]] = {
     "clients": CLIENTS,
 }
 _OPTIONS = (*_CHOICES, "together", "seed", "updates", "vertices", "batch", "weight", "directed")
+_FOR_WRITERS = {"programs", "clients", "seed", "updates", "vertices", "weight", "directed"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--start", metavar="FILE", help="the graph that they begin on; default: the empty graph")
     add("--batch", metavar="N", type=count, help="updates of the stream to a batch; default: 10")
     add("--window", metavar="TIME", type=float, help="as for `dynfo apply`")
-    add("--database", metavar="DB", help="a DuckDB file or a Spark address; default: in memory")
+    databases = "a DuckDB file, a PostgreSQL URL or a Spark address; default: in memory"
+    add("--database", metavar="DB", help=databases)
+    add("--writers", metavar="N", type=count, help="on PostgreSQL, run N writers at once")
     add("--out", metavar="FILE", default="difftest-failure.json", help="default: %(default)s")
     add("--replay", metavar="FILE", help="run the case of an earlier failure, and nothing else")
     common.add_reader_flags(parser)
@@ -44,6 +51,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     weights = "give the edges weights; for files, those of this column"
     add("--weight", metavar="COLUMN", nargs="?", const=True, help=weights)
     add("--directed", action="store_true", default=None, help="give the edges directions")
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[object], None]]:
+    with tqdm(disable=None, delay=1, leave=False, unit=" cases") as bar:
+
+        def show(case: object) -> None:
+            bar.set_postfix_str(str(case), refresh=False)
+            bar.update()
+
+        yield show
 
 
 def run(args: argparse.Namespace) -> int:
@@ -56,7 +74,15 @@ def run(args: argparse.Namespace) -> int:
             args.start, names=reading.names, weight=reading.weight, directed=reading.directed
         )
         options["weight"] = "weight" if reading.weighted else None
-    if args.replay is not None:
+    outcome: harness.Outcome | harness.Tally
+    if args.writers is not None:
+        if others := (options.keys() - _FOR_WRITERS) | ({"replay"} if args.replay else set()):
+            raise InvalidInput(f"--writers runs seeded transactions, and takes no --{min(others)}")
+        with _progress() as progress:
+            outcome = harness.contend(
+                **options, database=args.database, writers=args.writers, progress=progress
+            )
+    elif args.replay is not None:
         own = [program for program in options.pop("programs", ()) if ":" in program]
         if args.programs and own != list(args.programs):
             options["programs"] = args.programs
@@ -64,12 +90,7 @@ def run(args: argparse.Namespace) -> int:
             raise InvalidInput(f"a replay file says what to run, so --{min(options)} cannot")
         outcome = harness.replay(args.replay, database=args.database, programs=own)
     else:
-        with tqdm(disable=None, delay=1, leave=False, unit=" cases") as bar:
-
-            def progress(case: harness.Case) -> None:
-                bar.set_postfix_str(str(case), refresh=False)
-                bar.update()
-
+        with _progress() as progress:
             outcome = harness.difftest(
                 **options, database=args.database, replay_file=args.out, progress=progress
             )

@@ -127,7 +127,9 @@ class Contest:
         }
         if not is_own:
             oldest = f"SELECT min(id) FROM {table} WHERE {one}"
-            odds[f"INSERT INTO {table} SELECT source, target, 2 FROM {table} WHERE {one} LIMIT 1"] = 2
+            odds[
+                f"INSERT INTO {table} SELECT source, target, 2 FROM {table} WHERE {one} LIMIT 1"
+            ] = 2
             odds[f"DELETE FROM {table} WHERE id = ({oldest})"] = 3
         if self.client != "follow":
             listing = "{}.vertex" if is_own else "{}_user.site"

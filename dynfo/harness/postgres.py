@@ -28,7 +28,7 @@ def is_postgres(db: Database) -> bool:
     return psycopg is not None and isinstance(connection, psycopg.Connection)
 
 
-def credentials(db: Database) -> dict[str, str]:
+def credentials(db: Database) -> dict[str, Any]:
     """The parameters that open another connection like this one."""
     info = db.connection.info
     return {**info.get_parameters(), **({"password": info.password} if info.password else {})}
