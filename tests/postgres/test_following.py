@@ -162,3 +162,13 @@ def test_a_condition_that_is_not_of_its_row_alone_is_refused(db, where):
     with pytest.raises(dynfo.InvalidInput, match="where"):
         db.follow("g", "team", source="id", target="parent", directed=True, where=where)
     assert db.graphs() == []
+
+
+def test_a_cycle_is_refused_before_its_pairs_are_written(db, client):
+    follow_team(db, size=2000)
+    app = client(autocommit=False)
+    app.execute("SELECT")
+    with pytest.raises(psycopg.errors.CheckViolation), app.transaction():
+        app.execute("UPDATE team SET parent = 2000 WHERE id = 1")
+    written = "SELECT n_tup_ins FROM pg_stat_xact_user_tables WHERE relname = 'level'"
+    assert app.execute(written).fetchone() == (0,)

@@ -64,7 +64,7 @@ _FINISH = """
         {variables}
     BEGIN
         {steps}
-        PERFORM {_judge}();
+        PERFORM {_judge}(false);
         {start_anew} {record}
     END
 """

@@ -6,12 +6,12 @@ their locks. So the triggers of one statement may call them in any order.
 
 from collections.abc import Iterable
 
-from dynfo.backends.postgres import errors, limits, locking, recent
+from dynfo.backends.postgres import errors, judging, limits, locking, recent
 from dynfo.backends.postgres.blueprint import PostgresBlueprint, dollar_quoted
 from dynfo.backends.postgres.functions import function
 from dynfo.backends.postgres.stepping import PLAN_GENERICALLY, Variables, replan_if_long
 from dynfo.errors import InvalidInput
-from dynfo.logic import Action, Event, Kind, Relation, Step
+from dynfo.logic import Event, Kind, Relation, Step
 from dynfo.programs import custom, following, lengths
 from dynfo.programs.universe import edges, guards, naming
 from dynfo.programs.universe.relations import VERTEX, edge, latest
@@ -82,37 +82,11 @@ _SET_EDGES = """
             END IF;
             IF "dynfo state changed" AND NOT are_gone THEN
                 {record} {forget}
-                PERFORM {_judge}();
+                PERFORM {_judge}(false);
                 "dynfo state changed" := false;
             END IF;
         END LOOP;
         {record}
-    END
-"""
-# A statement such as MERGE fires its triggers one after another. So an edge of the cycle may have
-# gone already, in a part of the statement whose trigger is still to come.
-_JUDGE = """
-    DECLARE
-        gone {_row_ends}[];
-        {variables}
-    BEGIN
-        LOOP
-            {trace}
-            gone := ARRAY(
-                SELECT CAST(ROW(one.name, two.name) AS {_row_ends})
-                FROM {program} AS program, generate_subscripts(witness, 1) AS place
-                JOIN LATERAL (SELECT name FROM {universe} WHERE id = witness[place]) AS one ON true
-                JOIN LATERAL (
-                    SELECT name FROM {universe} WHERE id = witness[place % cardinality(witness) + 1]
-                ) AS two ON true
-                WHERE enforced
-            );
-            EXIT WHEN cardinality(gone) = 0;
-            gone := ARRAY(SELECT pair FROM unnest(gone) AS pair WHERE NOT {is_there});
-            EXIT WHEN cardinality(gone) = 0;
-            PERFORM {_set_edges}(gone, true);
-        END LOOP;
-        {enforce}
     END
 """
 _ADD_VERTICES = """
@@ -220,7 +194,13 @@ def _run(
         : len(latest(blueprint.shape).column_names)
     ]
     parts = [*rows, variables.set_single("latest", ", ".join(start))]
-    parts.append(variables.steps(_steps(blueprint, event)))
+    steps = _steps(blueprint, event)
+    if event is Event.EDGE_INSERT and blueprint.enforced:
+        first = {step.name for step in blueprint.plan.programs[0].steps[event]}
+        parts.append(variables.steps(step for step in steps if step.name in first))
+        parts.append(judging.ahead(blueprint, variables))
+        steps = [step for step in steps if step.name not in first]
+    parts.append(variables.steps(steps))
     parts += [f"{_kept(r)} := {_kept(r)} || {variables.fill(r.name)};" for r in blueprint.recent]
     parts.append(variables.clear(["inserted", "deleted", *(r.name for r in blueprint.recent)]))
     return "\n".join(parts)
@@ -311,29 +291,6 @@ def _set_edges(blueprint: PostgresBlueprint) -> str:
     )
 
 
-def _judge(blueprint: PostgresBlueprint) -> str:
-    """The bulk steps of the classes find a witness, and refuse what is enforced."""
-    classes = [program for program in blueprint.plan.programs if program.is_class]
-    steps = [s for p in classes for s in p.steps[Event.EDGE_INSERT] if s.kind is Kind.BULK]
-    variables = variables_for(blueprint, edge(blueprint.shape))
-    trace = variables.steps(step for step in steps if step.action is not Action.REFUSE)
-    enforce = variables.steps(step for step in steps if step.action is Action.REFUSE)
-    rows = "{_counted}" if blueprint.followed else "{edge}"
-    same = "now.source = pair.source AND now.target = pair.target"
-    is_there = f"EXISTS (SELECT FROM {rows} AS now WHERE {same})"
-    if blueprint.followed:  # Within what_if the graph is not what the tables say.
-        is_there = f"((SELECT followed IS NULL FROM {{_options}}) OR {is_there})"
-    return function(
-        blueprint,
-        "{_judge}() RETURNS void",
-        _JUDGE,
-        variables=variables.declarations(),
-        trace=trace,
-        is_there=blueprint.sql(is_there),
-        enforce=enforce,
-    )
-
-
 def _set_vertices(blueprint: PostgresBlueprint) -> str:
     variables = variables_for(blueprint, VERTEX)
     deleted = variables.fill("deleted")
@@ -369,7 +326,7 @@ def functions(blueprint: PostgresBlueprint) -> list[str]:
     add = "{_add_vertices}(names {name_type}[]) RETURNS void"
     return [
         _set_edges(blueprint),
-        _judge(blueprint),
+        judging.judge(blueprint, variables_for(blueprint, edge(blueprint.shape))),
         _set_vertices(blueprint),
         function(blueprint, add, _ADD_VERTICES, take_turn=_take_turn(blueprint)),
     ]
