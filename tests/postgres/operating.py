@@ -6,6 +6,7 @@ import networkx as nx
 
 from dynfo.backends.postgres import installation
 
+REFRESH = "INSERT INTO g.refresh DEFAULT VALUES"
 TABLE = "CREATE TABLE links (id serial PRIMARY KEY, child int, parent int, note text)"
 ROWS = "INSERT INTO links (child, parent) VALUES (1, 2), (2, 3), (3, 4), (5, 3)"
 # The update turns edges round, so its rows make a cycle unless they count together.
@@ -44,7 +45,7 @@ def stored(connection):
     return set(connection.execute("SELECT source, target, hops FROM g.distance WHERE hops > 0"))
 
 
-def assert_right(connection, edges="SELECT child, parent FROM links"):
+def assert_right(connection, edges="SELECT child, parent FROM links WHERE parent IS NOT NULL"):
     """By networkx, and without the driver, which would mend the graph as it opens it."""
     found = nx.all_pairs_shortest_path_length(nx.DiGraph(connection.execute(edges).fetchall()))
     assert stored(connection) == {(a, b, n) for a, row in found for b, n in row.items() if n}

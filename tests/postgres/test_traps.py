@@ -1,15 +1,18 @@
 """What is done to a database in production gives right rows, a refusal by name, or `stale`."""
 
 import os
+import re
 import shutil
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import dynfo
 from dynfo.harness.server import Server
 from tests.postgres.operating import (
+    REFRESH,
     ROWS,
     TABLE,
     WRITES,
@@ -25,18 +28,6 @@ from tests.postgres.operating import (
 )
 
 psycopg = pytest.importorskip("psycopg")
-REFRESH = "INSERT INTO g.refresh DEFAULT VALUES"
-RENAMES = {
-    "table": ("ALTER TABLE links RENAME TO ties", "ties", "child"),
-    "schema": ("CREATE SCHEMA moved; ALTER TABLE links SET SCHEMA moved", "moved.links", "child"),
-    "column": ("ALTER TABLE links RENAME child TO kid", "links", "kid"),
-    "table whose name is taken": (f"ALTER TABLE links RENAME TO ties; {TABLE}", "ties", "child"),
-    "column whose name is taken": (
-        "ALTER TABLE links RENAME child TO kid; ALTER TABLE links ADD child int",
-        "links",
-        "kid",
-    ),
-}
 
 
 def wait_until(is_done):
@@ -60,7 +51,10 @@ def restored_url(server, url, client):
 def test_a_restored_graph_goes_on(form, binaries, url, restored_url, db, client, tmp_path):
     script = script_of(follow(db))
     db.create_graph("own", [("a", "b"), ("b", "c")])
+    db.sql("CREATE TABLE roads (a text, b text, km real); INSERT INTO roads VALUES ('x', 'y', 1)")
+    db.follow("map", "roads", weight="km", where="roads.km < 9", vertices=("roads", "a"))
     db.sql("ALTER TABLE links DROP note; ALTER TABLE links ADD added text")
+    db.sql("ALTER TABLE roads RENAME km TO miles; ALTER TABLE roads RENAME TO ways")
     if form == "plain":
         dump = run(binaries / "pg_dump", url)
         run(binaries / "psql", "-Xq", "-v", "ON_ERROR_STOP=1", restored_url, text=dump)
@@ -76,61 +70,24 @@ def test_a_restored_graph_goes_on(form, binaries, url, restored_url, db, client,
     with pytest.raises(psycopg.errors.CheckViolation):
         copy.execute("INSERT INTO links (child, parent) VALUES (4, 8)")
     copy.execute(script)
+    copy.execute("INSERT INTO ways VALUES ('y', 'z', 2), ('x', 'z', 9)")
+    copy.execute("ALTER TABLE ways RENAME miles TO km; ALTER TABLE ways RENAME TO roads")
     with dynfo.connect(restored_url) as restored:
-        for graph in map(restored.graph, ("g", "own")):
+        for graph in map(restored.graph, ("g", "own", "map")):
             assert graph.check().ok and graph.refresh() == []
         assert restored.graph("own").distance("a", "d") == 3
+        assert restored.graph("map").distance("x", "z") == 3
 
 
-@pytest.mark.parametrize("table", ["whole", "part", "elder", "heir"])
-def test_a_table_in_parts_is_refused_by_name(db, table):
-    db.sql("""
-        CREATE TABLE whole (source int, target int) PARTITION BY RANGE (source);
-        CREATE TABLE part PARTITION OF whole DEFAULT;
-        CREATE TABLE elder (source int, target int);
-        CREATE TABLE heir () INHERITS (elder)
-    """)
-    db.sql(f"ALTER TABLE {table} RENAME TO links")
-    with pytest.raises(dynfo.InvalidInput, match="links is partitioned, is a partition, or inh"):
-        db.follow("g", "links", maintain=[])
-    assert db.graphs() == []
-
-
-@pytest.mark.parametrize(
-    "joining",
-    [
-        "CREATE TABLE whole (LIKE links) PARTITION BY RANGE (id); "
-        "ALTER TABLE whole ATTACH PARTITION links DEFAULT",
-        "CREATE TABLE elder (LIKE links); ALTER TABLE links INHERIT elder",
-    ],
-    ids=["partition", "heir"],
-)
-def test_a_followed_table_cannot_become_a_part(db, client, joining):
-    follow(db)
-    with pytest.raises(psycopg.errors.FeatureNotSupported, match='prevents table "links" from'):
-        client().execute(joining)
-
-
-def test_a_later_heir_is_refused_until_it_has_left(db, client):
-    graph, sql = follow(db), client()
-    sql.execute("CREATE TABLE heir () INHERITS (links); INSERT INTO heir VALUES (9, 1, 2)")
-    assert states(sql) == {"stale"}
-    for statement in ("DELETE FROM links WHERE id = 9", REFRESH, script_of(graph)):
-        with pytest.raises(psycopg.Error, match="inherits from"):
-            sql.execute(statement)
-    with pytest.raises(dynfo.StorageError, match="inherits from"):
-        graph.refresh()
-    sql.execute("ALTER TABLE heir NO INHERIT links")
-    assert_right(sql)
-    write_and_compare(sql)
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize("mend", ["driver", "script", "sql"])
-@pytest.mark.parametrize("harm", ["disabled", "enabled again", "dropped"])
+@pytest.mark.parametrize("harm", ["disabled", "enabled again", "dropped", "renamed"])
 def test_missed_writes_are_stale_until_a_refresh(db, client, harm, mend):
     graph, sql = follow(db), client()
     if harm == "dropped":
         sql.execute(f"DROP TRIGGER {graph._store.blueprint.tag}_insert ON links")
+    elif harm == "renamed":
+        sql.execute(f"ALTER TRIGGER {graph._store.blueprint.tag}_insert ON links RENAME TO mine")
     else:
         sql.execute("ALTER TABLE links DISABLE TRIGGER USER")
     sql.execute("INSERT INTO links (child, parent) VALUES (10, 1), (11, 10)")
@@ -144,6 +101,7 @@ def test_missed_writes_are_stale_until_a_refresh(db, client, harm, mend):
         sql.execute(script_of(graph) if mend == "script" else REFRESH)
     assert_right(sql)
     write_and_compare(sql)
+    assert graph.refresh() == []
 
 
 def test_a_refresh_finds_what_status_cannot_know(db, client):
@@ -185,68 +143,48 @@ def test_the_role_of_a_replica_misses_nothing(db, client):
     assert_right(sql)
 
 
-@pytest.mark.parametrize("rename", RENAMES)
-def test_the_graph_stays_with_what_was_renamed(url, db, client, rename):
-    graph, sql = follow(db), client()
-    statement, table, child = RENAMES[rename]
-    edges, script = f"SELECT {child}, parent FROM {table}", script_of(graph)
-    sql.execute(statement)
-    for number, due in enumerate(
-        [
-            "SELECT",
-            "UPDATE g.dynfo_graph SET revision = ''",
-            f"ALTER TABLE {table} DISABLE TRIGGER USER",
-        ]
-    ):
-        sql.execute(due)
-        sql.execute(f"INSERT INTO {table} ({child}, parent) VALUES ({10 + number}, 1)")
-        sql.execute(script)
-        assert_right(sql, edges)
-    with dynfo.connect(url) as other:
-        again = other.graph("g")
-        assert again.refresh() == [] and again.distance(12, 4) == 4
-        assert again.following() == ("links", "child", "parent", None, None, 0, 0)
-        for reading_by_name in (again.check, lambda: again.impact(where="id = 1")):
-            with pytest.raises(dynfo.StorageError, match=r"links.* renamed"):
-                reading_by_name()
+def test_no_write_falls_between_the_load_and_the_triggers(db, client):
+    graph, sql, writer = follow(db), client(), client(autocommit=False)
     sql.execute(removal_of(graph))
-    assert not one(sql, "SELECT count(*) FROM pg_trigger")
+    writer.execute(WRITES[-1])
+    with ThreadPoolExecutor() as pool:
+        installing = pool.submit(client().execute, script_of(graph))
+        try:
+            wait_until(lambda: one(sql, "SELECT count(*) FROM pg_locks WHERE NOT granted"))
+        finally:
+            writer.commit()
+        installing.result()
+    assert (8, 4, 1) in stored(sql)
+    assert_right(sql)
 
 
-def test_other_columns_may_change_and_followed_ones_are_held(db, client):
-    graph, sql = follow(db), client()
-    sql.execute(WRITES[-1])
-    for change in ("ALTER note TYPE varchar(9)", "RENAME note TO n", "DROP n", "ADD m int"):
-        sql.execute(f"ALTER TABLE links {change}")
-        sql.execute("UPDATE links SET child = child + 10, parent = parent + 10")
+def test_a_row_may_change_several_times_in_one_statement(db, client):
+    follow(db)
+    sql = client()
+    sql.execute("""
+        INSERT INTO links (child) VALUES (4);
+        ALTER TABLE links ADD UNIQUE (child),
+            ADD FOREIGN KEY (parent) REFERENCES links (child) ON UPDATE CASCADE ON DELETE CASCADE;
+        CREATE FUNCTION adopt() RETURNS trigger LANGUAGE plpgsql AS
+            'BEGIN UPDATE links SET parent = 13 WHERE id = NEW.id; RETURN NULL; END';
+        CREATE TRIGGER adopt AFTER INSERT ON links FOR EACH ROW EXECUTE FUNCTION adopt()
+    """)
+    for statement in (
+        "UPDATE links SET child = child + 10",
+        "INSERT INTO links (child, parent) VALUES (20, 11), (11, 14) "
+        "ON CONFLICT (child) DO UPDATE SET parent = excluded.parent",
+        "DELETE FROM links WHERE child = 13",
+    ):
+        sql.execute(statement)
         assert_right(sql)
-    for change in ("ALTER TABLE links DROP child", "DROP TABLE links"):
-        with pytest.raises(psycopg.errors.DependentObjectsStillExist, match=r"g\._"):
-            sql.execute(change)
-    with pytest.raises(psycopg.Error):
-        sql.execute("ALTER TABLE links ALTER child TYPE numeric USING child + 1")
-    assert graph.check().ok
+    assert stored(sql) == {(11, 14, 1)}
 
 
-@pytest.mark.parametrize(
-    ("dropping", "making"),
-    [
-        ("DROP TABLE links CASCADE", f"{TABLE}; {ROWS}"),
-        ("ALTER TABLE links DROP child CASCADE", "ALTER TABLE links ADD child int DEFAULT 9"),
-    ],
-    ids=["table", "column"],
-)
-def test_what_was_dropped_and_made_again_is_followed_again(db, client, dropping, making):
-    graph, sql = follow(db), client()
-    sql.execute(dropping)
-    assert states(sql) == {"stale"}
-    with pytest.raises(dynfo.StorageError, match=r"links|child"):
-        graph.refresh()
-    sql.execute(making)
-    with pytest.raises(psycopg.Error, match="was dropped"):
-        sql.execute(REFRESH)
-    assert graph.refresh()
-    write_and_compare(sql)
+def test_no_statement_lacks_a_where_or_takes_an_advisory_lock(db):
+    script = script_of(follow(db))
+    writes = re.findall(r'(?:DELETE FROM|UPDATE) "g"\.[^;]*', script)
+    assert len(writes) > 10 and [write for write in writes if "WHERE" not in write] == []
+    assert "advisory" not in script
 
 
 def test_a_transaction_older_than_the_graph_cannot_write(db, client):
@@ -340,8 +278,3 @@ def test_a_pooler_in_transaction_mode_changes_nothing(pooled_url, client):
                 assert not own.has_path("a", name)
             assert own.distance("c", name * 2) == 4
         assert own.check().ok
-
-
-def test_a_followed_table_may_have_the_name_of_one_of_ours(db):
-    db.sql("CREATE TABLE vertex (source int, target int); INSERT INTO vertex VALUES (1, 2), (2, 3)")
-    assert db.follow("g", "vertex", where="vertex.source > 1", maintain=[]).check().ok

@@ -4,12 +4,17 @@ A followed table is found by the type of row that `_of_row_0` and its like take.
 renamed, or dumped and restored, and no OID is stored.
 """
 
-from dynfo.backends.blueprint import literal
+from typing import TYPE_CHECKING
+
+from dynfo.backends.blueprint import identifier, literal
 from dynfo.backends.followed import Followed, Table
 from dynfo.backends.postgres import errors, following, own_tables
 from dynfo.backends.postgres.blueprint import PostgresBlueprint, dollar_quoted
 from dynfo.backends.postgres.functions import Trigger, function
 from dynfo.errors import StorageError
+
+if TYPE_CHECKING:
+    from dynfo.backends.postgres.store import PostgresStore
 
 NAMESPACE = "(SELECT oid FROM pg_catalog.pg_namespace WHERE nspname = {graph})"
 _FAULT = """
@@ -29,8 +34,18 @@ _FAULT = """
 _ATTACH = """
     DECLARE
         fault text := (SELECT now.fault FROM {_fault} AS now);
+        stray record;
     BEGIN
         IF {is_unbound} THEN {refuse} END IF;
+        -- A trigger that has another name by now would count each row a second time.
+        FOR stray IN
+            SELECT tgname, CAST(tgrelid AS regclass) AS place
+            FROM pg_trigger JOIN pg_proc ON pg_proc.oid = tgfoid
+            WHERE pronamespace = {namespace} AND proname IN ({handlers})
+                AND tgname NOT IN ({names}, 'refuse')
+        LOOP
+            EXECUTE format('DROP TRIGGER %I ON %s', stray.tgname, stray.place);
+        END LOOP;
         {create}
         fault := (SELECT now.fault FROM {_fault} AS now);
         IF fault IS NOT NULL THEN {refuse} END IF;
@@ -41,16 +56,36 @@ _TABLE = """(
     WHERE pronamespace = {namespace} AND proname = '_of_row_{number}'
 )"""
 # Its parameters are the graph, the function of a row, and the table and the columns as recorded.
-HAS_ITS_NAMES = """
+_STANDING = """
     SELECT typrelid = pg_catalog.to_regclass($3) AND coalesce(CAST($4 AS name[]) <@ (
         SELECT array_agg(attname) FROM pg_catalog.pg_depend JOIN pg_catalog.pg_attribute
             ON attrelid = refobjid AND attnum = refobjsubid
         WHERE classid = pg_proc.tableoid AND objid = pg_proc.oid AND refobjid = typrelid
-    ), true)
+    ), true), pg_catalog.row_security_active(typrelid)
     FROM pg_catalog.pg_proc JOIN pg_catalog.pg_type ON pg_type.oid = proargtypes[0]
     JOIN pg_catalog.pg_namespace ON pg_namespace.oid = pronamespace
     WHERE nspname = $1 AND proname = $2
 """
+
+
+def require_readable(store: "PostgresStore", *, by_name: bool = True) -> None:
+    """For a call that reads all the followed rows in the caller's own session."""
+    followed = store.blueprint.followed
+    for number, part in enumerate(followed.parts if followed else ()):
+        titles = [title for title, _ in part.ends] + ([part.weight] if part.weight else [])
+        given = store.name, f"_of_row_{number}", following.quoted(part.place), titles
+        for has_its_names, has_hidden_rows in store.session.rows(_STANDING, given):
+            if by_name and not has_its_names:
+                raise StorageError(
+                    f"{part.place.title} ({', '.join(titles)}) has been renamed, or a column has. "
+                    "The graph still follows it, but this call reads it by name: rename it back, "
+                    "or follow it anew"
+                )
+            if has_hidden_rows:
+                raise StorageError(
+                    "this call needs every row, and a row-level security policy for table "
+                    f"{identifier(part.place.title)} binds this role"
+                )
 
 
 def whole_views(followed: Followed) -> list[str]:
@@ -92,19 +127,18 @@ def _creating(blueprint: PostgresBlueprint, trigger: Trigger, table: str) -> str
 def statements(blueprint: PostgresBlueprint) -> list[str]:
     """The view `_fault`, and the function `_attach`, which creates all triggers anew."""
     followed = blueprint.followed
-    made = [_creating(blueprint, t, literal(t.table)) for t in own_tables.triggers(blueprint)]
+    triggers = own_tables.triggers(blueprint)
+    tables = {trigger.table: literal(trigger.table) for trigger in triggers}
     if followed:
-        tables = {
-            following.quoted(t): _present_name(blueprint, followed, t) for t in followed.tables
-        }
-        triggers = following.triggers(blueprint, followed)
-        made += [_creating(blueprint, trigger, tables[trigger.table]) for trigger in triggers]
+        triggers += following.triggers(blueprint, followed)
+        for table in followed.tables:
+            tables[following.quoted(table)] = _present_name(blueprint, followed, table)
     unbound = is_unbound(blueprint)
     return [
         blueprint.sql(
             _FAULT,
             is_unbound=unbound,
-            triggers=len(made),
+            triggers=len(triggers),
             namespace=blueprint.sql(NAMESPACE),
             tag=literal(blueprint.tag),
         ),
@@ -113,7 +147,10 @@ def statements(blueprint: PostgresBlueprint) -> list[str]:
             "{_attach}() RETURNS void",
             _ATTACH,
             is_unbound=unbound,
-            create="\n".join(made),
+            namespace=blueprint.sql(NAMESPACE),
+            handlers=", ".join(sorted({literal(trigger.function) for trigger in triggers})),
+            names=", ".join(sorted({literal(trigger.name) for trigger in triggers})),
+            create="\n".join(_creating(blueprint, t, tables[t.table]) for t in triggers),
             refuse=errors.raising(StorageError, "fault"),
         ),
     ]

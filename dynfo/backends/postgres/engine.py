@@ -153,26 +153,14 @@ class PostgresEngine:
         blueprint = self.store.blueprint
         if blueprint.followed is None:
             return None
+        attaching.require_readable(self.store, by_name=False)
         [skipped] = self._session.rows(following.over_whole_tables(blueprint, SKIPPED_ROWS))
         return Following.of(blueprint.followed, *skipped)
-
-    def _require_recorded_names(self) -> None:
-        """For what reads the followed tables by their names. The triggers need none."""
-        followed = self.store.blueprint.followed
-        for number, part in enumerate(followed.parts if followed else ()):
-            titles = [title for title, _ in part.ends] + ([part.weight] if part.weight else [])
-            given = self.store.name, f"_of_row_{number}", following.quoted(part.place), titles
-            if self._session.rows(attaching.HAS_ITS_NAMES, given) in ([(False,)], [(None,)]):
-                raise StorageError(
-                    f"{part.place.title} ({', '.join(titles)}) has been renamed, or a column has. "
-                    "The graph still follows it, but this call reads it by name: rename it back, "
-                    "or follow it anew"
-                )
 
     def link_rows(
         self, *, by: str | None = None, where: str | None = None
     ) -> list[tuple[Name, Name, int, Any]]:
-        self._require_recorded_names()
+        attaching.require_readable(self.store)
         blueprint, found = self.store.blueprint, []
         for rows in blueprint.followed.links if blueprint.followed else ():
             value = "NULL"
@@ -209,7 +197,7 @@ class PostgresEngine:
         # Compiling a user's recursive definition takes far longer than running it.
         with self.store.transaction(), self._session.writing(keep=False):
             self._session.rows("SET LOCAL jit = off")
-            self._require_recorded_names()
+            attaching.require_readable(self.store)
             return oracle.check(PostgresSource(self._session), self.store.name)
 
     def _is_as_installed(self) -> bool:

@@ -142,7 +142,7 @@ _UNINSTALL = """
         WHERE deptype = 'n' AND ours.schema = quote_ident({graph}) AND NOT EXISTS (
             SELECT FROM pg_identify_object_as_address(classid, objid, 0) AS theirs
             WHERE theirs.object_names[1] = {graph}
-                OR theirs.type = 'trigger' AND starts_with(theirs.object_names[3], {tag})
+                OR theirs.type = 'trigger' AND starts_with(theirs.object_names[3], 'dynfo_')
         );
         IF other IS NOT NULL THEN {in_use} END IF;
         SET LOCAL client_min_messages = warning;
@@ -280,7 +280,6 @@ def revision(blueprint: PostgresBlueprint) -> str:
 def _names(blueprint: PostgresBlueprint) -> dict[str, str]:
     return {
         "settings": literal(blueprint.qualified(SETTINGS.name)),
-        "tag": literal(blueprint.tag),
         "namespace": blueprint.sql(attaching.NAMESPACE),
         "own_path": _OWN_PATH,
         "callers_path": _CALLERS_PATH,

@@ -1,5 +1,6 @@
 """How many pairs a write may bring. Its changed pairs lie in one array, of at most 1 GB."""
 
+from dynfo.backends.postgres.blueprint import PostgresBlueprint
 from dynfo.errors import TooLarge
 from dynfo.logic import Action, Kind, Shape, Step, fill
 from dynfo.programs.distances import one_way
@@ -7,7 +8,7 @@ from dynfo.programs.distances.relations import REACH
 
 MOST_PAIRS_OF_AN_EDGE = 10_000_000
 MOST_PAIRS = 100_000_000
-_SAMPLE = 32  # roots
+_SAMPLE, _LEFT_OUT = 32, 4  # roots
 
 TOO_MANY_PAIRS = (
     f"the graph would be too large: on PostgreSQL it takes {MOST_PAIRS:,} pairs with a path"
@@ -40,8 +41,25 @@ def after(step: Step, shape: Shape) -> list[Step]:
     ]
 
 
-# A rebuild would take minutes to get there, so a sample of the roots tells first. It goes by the
-# median, as a few roots of a hierarchy reach everything.
+def brings_many(blueprint: PostgresBlueprint) -> str:
+    """Whether the edges from `tails` to `heads` may pass one edge's limit together.
+
+    A rebuild then takes them, as it keeps no array of changes and knows the limit of the graph.
+    """
+    if not (blueprint.has_level and blueprint.can_rebuild):
+        return "false"
+    template = """NOT are_gone AND (
+        SELECT sum((SELECT count(*) FROM {level} WHERE {end} = tail)
+            * (SELECT count(*) FROM {level} WHERE v = head)) > {most}
+        FROM unnest(tails, heads) AS pair(tail, head)
+        WHERE (SELECT true FROM {level} WHERE v = tail AND x = head LIMIT 1) IS NULL
+    )"""
+    end = "x" if blueprint.directed else "v"
+    return blueprint.sql(template, end=end, most=MOST_PAIRS_OF_AN_EDGE)
+
+
+# A rebuild would take minutes to get there, so a sample of the roots tells first. It leaves out
+# those that reach most, as a few roots of a hierarchy reach everything.
 REFUSE_LARGE_GRAPH = Step(
     name="refuse_large_graph",
     means="",
@@ -59,7 +77,11 @@ REFUSE_LARGE_GRAPH = Step(
             SELECT v, y FROM reached JOIN {{arc}} USING (x)
         )
         SELECT '{TOO_MANY_PAIRS}' AS message
-        FROM (SELECT count(*) AS pairs FROM reached GROUP BY v) AS sampled, size
-        HAVING count(CASE WHEN pairs * vertices > {MOST_PAIRS} THEN 1 END) > {_SAMPLE // 2}
+        FROM (
+            SELECT pairs, row_number() OVER (ORDER BY pairs DESC) AS place
+            FROM (SELECT count(*) AS pairs FROM reached GROUP BY v) AS sampled
+        ) AS ranked, size
+        WHERE place > {_LEFT_OUT}
+        HAVING sum(pairs * vertices) > {MOST_PAIRS * (_SAMPLE - _LEFT_OUT)}
     """,
 )

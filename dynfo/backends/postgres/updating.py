@@ -69,6 +69,7 @@ _SET_EDGES = """
                 is_locked := true;
             END IF;
         END LOOP;
+        IF cardinality(changes) > 1 AND {is_large} THEN PERFORM {_rebuild}(); RETURN; END IF;
         FOREACH change IN ARRAY coalesce(changes, '{{}}') LOOP
             IF done > {few} AND {is_slow} THEN PERFORM {_rebuild}(); RETURN; END IF;
             done := done + 1;
@@ -282,6 +283,7 @@ def _set_edges(blueprint: PostgresBlueprint) -> str:
         is_done="is_locked" if blueprint.uses_claims else "true",
         claim=claim,
         is_much=is_much,
+        is_large=limits.brings_many(blueprint),
         is_slow=is_slow,
         few=_FEW_EDGES,
         generic=PLAN_GENERICALLY,
