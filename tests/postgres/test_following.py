@@ -127,7 +127,9 @@ def test_uuids_stay_uuids(db, client):
     found = app.execute("SELECT target FROM g.distance WHERE source = %s ORDER BY length", [a])
     assert found.fetchall() == [(a,), (b,), (c,)]
     assert g.distance(str(a), str(c)) == 0.3
+    assert g.status("distances").holds
     assert not g.has_node("no uuid")
+    assert g.impact(str(a), str(b)).cut_off == 2
     with pytest.raises(dynfo.InvalidInput, match="bad weight"):
         db.sql("UPDATE link SET km = 'NaN'")
     assert g.check().ok

@@ -89,7 +89,8 @@ class PostgresStore(Store):
         return self.session.rows(self.blueprint.sql(template), parameters)
 
     def rows(self, template: str, *parameters: object) -> list[tuple[Any, ...]]:
-        if self.blueprint.has_uuids and "{program}" not in template and "{status}" not in template:
+        takes_names = "{program}" not in template and "{status}" not in template
+        if self.blueprint.has_uuids and takes_names:
             parameters = tuple(map(_uuid_or_none, parameters))
         return self.session.rows(translating.query(self.blueprint, numbered(template)), parameters)
 

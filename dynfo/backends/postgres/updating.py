@@ -191,9 +191,8 @@ def _run(
     blueprint: PostgresBlueprint, variables: Variables, event: Event, rows: Iterable[str]
 ) -> str:
     """The steps of one event. What they leave on the latest statement is added to what is kept."""
-    start = ["0", "NULL", "NULL", "false", "NULL", "NULL"][
-        : len(latest(blueprint.shape).column_names)
-    ]
+    known = {"statements": "0", "many": "false"}
+    start = (known.get(column, "NULL") for column in latest(blueprint.shape).column_names)
     parts = [*rows, variables.set_single("latest", ", ".join(start))]
     steps = _steps(blueprint, event)
     if event is Event.EDGE_INSERT and blueprint.enforced:
