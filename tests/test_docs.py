@@ -20,10 +20,11 @@ from tests.engine.support import ROOT, stock_shell
 from tests.pages import FLAGS, blocks, run_console
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW_PAGES = "adding-a-program cells commands failures following harness pictures planar recipes"
 
 
 def case(page):
-    is_slow = page.name in ("commands.md", "harness.md", "pictures.md")
+    is_slow = page.stem in SLOW_PAGES.split()
     return pytest.param(page, id=page.name, marks=[pytest.mark.slow] * is_slow)
 
 

@@ -15,6 +15,10 @@ def slow(*values):
     return pytest.param(*values, marks=pytest.mark.slow)
 
 
+def long(*values):
+    return pytest.param(*values, marks=pytest.mark.long)
+
+
 # A small graph takes `tables` by default, so the quick run meets that layout in other tests.
 both_layouts = pytest.mark.parametrize("layout", [slow("tables"), "views"])
 

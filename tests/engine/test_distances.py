@@ -23,8 +23,15 @@ from tests.engine.support import (
 )
 
 
-@both_layouts
-@pytest.mark.parametrize("size", [2, 3, 4, slow(5)])
+@pytest.mark.parametrize(
+    ("layout", "size"),
+    [
+        *(("views", size) for size in (2, 3)),
+        *(slow("views", size) for size in (4, 5)),
+        *(slow("tables", size) for size in (2, 3, 4)),
+        pytest.param("tables", 5, marks=pytest.mark.long),
+    ],
+)
 def test_every_small_graph_takes_every_insert_and_delete(db, layout, size):
     rng = random.Random(size)
     for graph in (shuffled(g, rng) for g in nx.graph_atlas_g()[:53] if len(g) == size):

@@ -12,6 +12,7 @@ from tests.engine.support import (
     assert_right,
     contents,
     is_line_graph,
+    long,
     numbered,
     pairs,
     slow,
@@ -79,7 +80,7 @@ def take_updates(db, graph, core, updates):
     db.drop_graph("g")
 
 
-@pytest.mark.parametrize("seed", [0, slow(1), slow(2), slow(3)])
+@pytest.mark.parametrize("seed", [slow(0), slow(1), long(2), long(3)])
 def test_a_sample_of_updates_on_small_line_graphs(db, seed):
     rng = random.Random(seed)
     with_two = [case for case in small_cases() if len(cores(case[0])) > 1]

@@ -16,7 +16,7 @@ MEMBERS = Links("membership", source="user_id", target="team_id", prefixes=("use
 TEAMS = Links("team", source="id", target="parent_id", prefixes=("team:", "team:"))
 
 
-@pytest.mark.parametrize("layout", ["views", "cells"])
+@pytest.mark.parametrize("layout", ["views", pytest.param("cells", marks=pytest.mark.slow)])
 def test_a_write_to_any_of_the_tables_keeps_the_graph_true(db, layout):
     db.sql(TABLES)
     vertices = [("person", "id", "user:"), ("team", "id", "team:")]

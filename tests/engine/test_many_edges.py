@@ -11,7 +11,7 @@ from dynfo.backends.duck import building, statements
 from dynfo.backends.duck.explain import explain
 from dynfo.cli import main
 from dynfo.logic import Event
-from tests.engine.support import assert_right, numbered, pairs, slow
+from tests.engine.support import assert_right, long, numbered, pairs, slow
 
 
 def follow(db, rows, *, weighted=False, **options):
@@ -46,7 +46,7 @@ def no_budget(monkeypatch):
     monkeypatch.setattr(Costs, "budget", 0)
 
 
-@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 6))])
+@pytest.mark.parametrize("seed", [0, slow(1), *map(long, range(2, 6))])
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("weighted", [False, True])
 def test_mixed_statements(db, weighted, directed, seed):
@@ -76,7 +76,7 @@ def test_mixed_statements(db, weighted, directed, seed):
         assert shown == [change for change in moved if change[2] != change[3]]
 
 
-@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 6))])
+@pytest.mark.parametrize("seed", [slow(0), slow(1), *map(long, range(2, 6))])
 def test_paths_after_mixed_statements(db, seed):
     rng = random.Random(seed)
     g = follow(db, ring(30), maintain=["paths"], layout="views")
