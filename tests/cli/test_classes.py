@@ -55,7 +55,7 @@ def test_classes_tell_apart_graphs_with_the_same_degrees_and_faces(run):
     twins = (b"GCZVPw", b"GEhfdW")
     graphs = [nx.from_graph6_bytes(code) for code in twins]
     assert not nx.is_isomorphic(*graphs)
-    assert len({iso._screen(formats.load(graph))[0] for graph in graphs}) == 1
+    assert len({iso._invariant_of(formats.load(graph))[0] for graph in graphs}) == 1
     assert [row[1] for row in run("iso --classes - --json", b"\n".join(twins)).rows] == [1, 2]
 
 
