@@ -8,7 +8,7 @@ from dynfo.backends.blueprint import identifier
 from dynfo.backends.postgres import translating
 from dynfo.backends.postgres.blueprint import PostgresBlueprint
 from dynfo.backends.postgres.functions import AS_OWNER, BY_INDEX, function
-from dynfo.logic import Macro, View
+from dynfo.logic import Kind, Macro, View
 from dynfo.logic.lowering import CannotLower
 from dynfo.logic.lowering.expanding import is_known
 from dynfo.logic.lowering.postgres import type_name
@@ -59,7 +59,8 @@ def statements(blueprint: PostgresBlueprint) -> list[str]:
         if unfit & {reader.name, *(name for _, name, _, _ in Formatter().parse(text))}:
             unfit.add(reader.name)
         elif isinstance(reader, View):
-            select = translating.translate(blueprint, f"the view {reader.name}", text).sql
+            say = translating.cte_by_cte if reader.kind is Kind.BULK else translating.translate
+            select = say(blueprint, f"the view {reader.name}", text, {}).sql
             made.append(f"CREATE OR REPLACE VIEW {blueprint.qualified(reader.name)} AS {select}")
         else:
             made.append(_function(blueprint, reader))

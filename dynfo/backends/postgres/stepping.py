@@ -102,7 +102,7 @@ class Variables:
 
     def query(self, subject: str, template: str) -> translating.Query:
         sources = {name: self._source(name) for name in self._relations} | self._stand_ins
-        return translating.step(self._blueprint, subject, template, sources)
+        return translating.cte_by_cte(self._blueprint, subject, template, sources)
 
     def steps(self, steps: Iterable[Step]) -> str:
         return "\n".join(filter(None, map(self._step, steps)))

@@ -98,9 +98,12 @@ def lowered(blueprint: PostgresBlueprint, subject: str, tree: exp.Expr, sources:
     return Query(sql, has_rows, columns)
 
 
-def step(blueprint: PostgresBlueprint, subject: str, template: str, sources: Sources) -> Query:
-    """The planner takes a variable for a few rows. It would merge a CTE into a loop over those,
-    and look its rows up by half a key, which at the root of a hierarchy finds every vertex.
+def cte_by_cte(
+    blueprint: PostgresBlueprint, subject: str, template: str, sources: Sources
+) -> Query:
+    """Each CTE that reads a table is computed once. Where the planner expects few rows, as of a
+    variable, it would merge the CTE into a loop, and look rows up by half a key. At the root of a
+    hierarchy that finds every vertex.
     """
     tree = tree_of(blueprint, subject, template, sources)
     for cte in tree.find_all(exp.CTE):
