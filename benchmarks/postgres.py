@@ -133,8 +133,10 @@ def _in_turns(client: Connection, queries: Sequence[str], values: Sequence[Any])
 def _reads(client: Connection, edges: list[Edge]) -> Iterator[Line]:
     large = "SELECT target FROM wordnet_g.distance GROUP BY target HAVING count(*) > 2001"
     below = "SELECT count(source) FROM wordnet_g.distance WHERE target = %s"
-    times = _in_turns(client, (below, BELOW), client.execute(large).fetchall() * 3)
-    yield _faster("all below a vertex with over 2,000 descendants, against the CTE", 3, *times)
+    ids = "SELECT count(v) FROM wordnet_g.level WHERE x = wordnet_g.vertex_id(%s)"
+    named, bare, cte = _in_turns(client, (below, ids, BELOW), client.execute(large).fetchall() * 3)
+    yield _faster("all below a vertex with over 2,000 descendants, against the CTE", 3, named, cte)
+    yield _faster("the same as ids from `level`, without their names", 3, bare, cte)
     rng = random.Random(1)
     pairs = [(rng.choice(edges)[0], rng.choice(edges)[1]) for _ in range(1000)]
     times = _in_turns(client, ("SELECT wordnet_g.reaches(%s, %s)", REACHES), pairs)

@@ -168,6 +168,8 @@ def _table(blueprint: PostgresBlueprint, relation: Relation) -> list[str]:
         return ", ".join(map(identifier, names))
 
     key = f", PRIMARY KEY ({listed(relation.key)})" if relation.key else ""
+    if relation == UNIVERSE:  # A read looks up a name for each of its rows.
+        key += " INCLUDE (name)"
     room = " WITH (fillfactor = 70)" if relation in (locking.CLAIM, locking.TURN) else ""
     made = [f"CREATE TABLE {table} ({columns}{key}){room}"]
     if not relation.key:
