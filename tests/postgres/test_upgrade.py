@@ -14,14 +14,15 @@ from tests.postgres.operating import (
 )
 
 psycopg = pytest.importorskip("psycopg")
-# An older release had other bodies, another row type, and lacked a function.
+# An older release had another body, another row type, and other private functions.
 OLDER = """
     UPDATE g.dynfo_graph SET revision = 'older';
-    CREATE OR REPLACE FUNCTION g._judge() RETURNS void LANGUAGE plpgsql AS 'BEGIN END';
+    DROP FUNCTION g._judge, g._rebuild;
+    CREATE FUNCTION g._rebuild() RETURNS int RETURN 1;
+    CREATE FUNCTION g._older() RETURNS int RETURN 1;
     CREATE OR REPLACE FUNCTION g._on_table_0() RETURNS trigger LANGUAGE plpgsql
         AS $$BEGIN RAISE 'older'; END$$;
-    ALTER TYPE g._row_ends ADD ATTRIBUTE older int;
-    DROP FUNCTION g._rebuild()
+    ALTER TYPE g._row_ends ADD ATTRIBUTE older int
 """
 USERS = """
     CREATE VIEW far AS SELECT * FROM g.distance WHERE hops > 1;

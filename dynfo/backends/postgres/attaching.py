@@ -55,16 +55,15 @@ _TABLE = """(
     SELECT CAST(typrelid AS regclass) FROM pg_proc JOIN pg_type ON pg_type.oid = proargtypes[0]
     WHERE pronamespace = {namespace} AND proname = '_of_row_{number}'
 )"""
-# Its parameters are the graph, the function of a row, and the table and the columns as recorded.
+# Its parameters are the view that holds some columns, and their table and titles as recorded.
 _STANDING = """
-    SELECT typrelid = pg_catalog.to_regclass($3) AND coalesce(CAST($4 AS name[]) <@ (
-        SELECT array_agg(attname) FROM pg_catalog.pg_depend JOIN pg_catalog.pg_attribute
-            ON attrelid = refobjid AND attnum = refobjsubid
-        WHERE classid = pg_proc.tableoid AND objid = pg_proc.oid AND refobjid = typrelid
-    ), true), pg_catalog.row_security_active(typrelid)
-    FROM pg_catalog.pg_proc JOIN pg_catalog.pg_type ON pg_type.oid = proargtypes[0]
-    JOIN pg_catalog.pg_namespace ON pg_namespace.oid = pronamespace
-    WHERE nspname = $1 AND proname = $2
+    SELECT attrelid = pg_catalog.to_regclass($2) AND array_agg(attname) @> CAST($3 AS name[]),
+        pg_catalog.row_security_active(attrelid)
+    FROM pg_catalog.pg_rewrite
+    JOIN pg_catalog.pg_depend ON classid = pg_rewrite.tableoid AND objid = pg_rewrite.oid
+    JOIN pg_catalog.pg_attribute ON attrelid = refobjid AND attnum = refobjsubid
+    WHERE ev_class = pg_catalog.to_regclass($1)
+    GROUP BY attrelid
 """
 
 
@@ -72,8 +71,8 @@ def require_readable(store: "PostgresStore", *, by_name: bool = True) -> None:
     """For a call that reads all the followed rows in the caller's own session."""
     followed = store.blueprint.followed
     for number, part in enumerate(followed.parts if followed else ()):
-        titles = [title for title, _ in part.ends] + ([part.weight] if part.weight else [])
-        given = store.name, f"_of_row_{number}", following.quoted(part.place), titles
+        titles, view = following.titles(part), store.blueprint.qualified(f"_columns_{number}")
+        given = view, following.quoted(part.place), titles
         for has_its_names, has_hidden_rows in store.session.rows(_STANDING, given):
             if by_name and not has_its_names:
                 raise StorageError(
@@ -93,11 +92,15 @@ def whole_views(followed: Followed) -> list[str]:
     return ["_counted", "_listed"] if followed.vertices else ["_counted"]
 
 
+def _holding_views(followed: Followed) -> list[str]:
+    return [f"_columns_{number}" for number, _ in enumerate(followed.parts)]
+
+
 def is_unbound(blueprint: PostgresBlueprint) -> str:
     """A DROP with CASCADE of a followed table or column takes these views with it."""
     if not blueprint.followed:
         return "false"
-    views = whole_views(blueprint.followed)
+    views = whole_views(blueprint.followed) + _holding_views(blueprint.followed)
     return (
         f"(SELECT count(*) < {len(views)} FROM pg_class WHERE relnamespace = "
         f"{blueprint.sql(NAMESPACE)} AND relname IN ({', '.join(map(literal, views))}))"
@@ -105,10 +108,13 @@ def is_unbound(blueprint: PostgresBlueprint) -> str:
 
 
 def unbinding(blueprint: PostgresBlueprint, followed: Followed) -> str:
-    """The statement that drops what is left of the ties, before they are made anew."""
+    """The statements that drop what is left of the ties, before they are made anew."""
     names = [f"_of_row_{number}" for number, _ in enumerate(followed.parts)]
     names += [f"_on_table_{number}" for number, _ in enumerate(followed.tables)]
-    return f"DROP FUNCTION IF EXISTS {', '.join(map(blueprint.qualified, names))} CASCADE;"
+    return " ".join(
+        f"DROP {kind} IF EXISTS {', '.join(map(blueprint.qualified, listed))} CASCADE;"
+        for kind, listed in (("FUNCTION", names), ("VIEW", _holding_views(followed)))
+    )
 
 
 def _present_name(blueprint: PostgresBlueprint, followed: Followed, table: Table) -> str:

@@ -155,6 +155,10 @@ def quoted(table: Table) -> str:
     return ".".join(map(identifier, table))
 
 
+def titles(rows: EdgeRows | VertexRows) -> list[str]:
+    return [title for title, _ in rows.ends] + ([rows.weight] if rows.weight else [])
+
+
 def check_condition(where: str) -> None:
     """It must stay between the brackets that it is put in."""
     depth = 0
@@ -244,6 +248,16 @@ def _row_function(blueprint: PostgresBlueprint, number: int, rows: EdgeRows | Ve
     )
 
 
+def _holding(blueprint: PostgresBlueprint, number: int, rows: EdgeRows | VertexRows) -> str:
+    """An empty view that holds the columns in place. On PostgreSQL 14 the function does not."""
+    columns = ", ".join(map(identifier, titles(rows)))
+    return (
+        f"CREATE VIEW {blueprint.qualified(f'_columns_{number}')} AS SELECT "
+        f"FROM {quoted(rows.place)} WHERE false AND ROW({columns}) IS NULL "
+        f"AND ({rows.where or 'true'}\n)"
+    )
+
+
 def _selects(
     blueprint: PostgresBlueprint, table: Table, rows: str, row: str, sign: int
 ) -> tuple[list[str], list[str]]:
@@ -270,6 +284,7 @@ def _selects(
 def bindings(blueprint: PostgresBlueprint, followed: Followed) -> list[str]:
     """All that names the user's tables and columns, but for the triggers."""
     made = [_row_function(blueprint, *numbered) for numbered in enumerate(followed.parts)]
+    made += [_holding(blueprint, *numbered) for numbered in enumerate(followed.parts)]
     counted: list[str] = []
     listed: list[str] = []
     for number, table in enumerate(followed.tables):

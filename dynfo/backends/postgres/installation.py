@@ -84,6 +84,15 @@ _SCRIPT = """
         IF NOT is_new AND NOT is_stale THEN
             is_stale := (SELECT fault IS NOT NULL FROM {_fault});
         END IF;
+        -- The private functions of another release may have other parameters or results.
+        FOR found IN
+            SELECT CAST(oid AS regprocedure) AS name FROM pg_proc
+            WHERE pronamespace = {namespace} AND starts_with(proname, '_') AND NOT EXISTS (
+                SELECT FROM pg_depend WHERE refclassid = pg_proc.tableoid AND refobjid = pg_proc.oid
+            )
+        LOOP
+            EXECUTE format('DROP FUNCTION %s', found.name);
+        END LOOP;
         {code}
         PERFORM {_attach}();
         UPDATE {dynfo_graph} SET format = {format}, revision = {revision}, editions = {editions}
