@@ -235,3 +235,33 @@ def test_a_writer_that_waited_for_a_rebuild_claims_the_new_side(db, client):
         impatient(client()).execute("DELETE FROM g.edge WHERE source = 4")
     writer.commit()
     assert g.check().ok
+
+
+@pytest.mark.parametrize("table", ["link", "g.edge", "g.vertex"])
+def test_an_old_snapshot_cannot_truncate_rows_that_it_does_not_see(db, client, table):
+    db.sql("CREATE TABLE link (source integer, target integer)")
+    g = db.follow("g", "link") if table == "link" else db.create_graph("g", names="integer")
+    old = begun(client(), "repeatable read")
+    db.sql(f"INSERT INTO {table.replace('vertex', 'edge')} VALUES (1, 2)")
+    with pytest.raises(psycopg.Error, match="TRUNCATE needs the isolation level READ COMMITTED"):
+        old.execute(f"TRUNCATE {table}")
+    old.rollback()
+    assert g.has_edge(1, 2) and g.check().ok
+
+
+@pytest.mark.parametrize(
+    ("sql", "name"),
+    [("INSERT INTO g.edge VALUES (11, 13)", 13), ("DELETE FROM g.vertex WHERE name = 20", 20)],
+)
+def test_a_writer_that_waited_for_new_ids_claims_those(db, client, sql, name):
+    g = db.create_graph("g", TREES, directed=True)
+    db.sql("INSERT INTO g.vertex VALUES (20); DELETE FROM g.vertex WHERE name < 10")
+    repairing, writer = dynfo.connect(begun(client())), begun(client())
+    repairing.graph("g").compact()
+    with waiting(db, writer, writer.execute, sql):
+        repairing.connection.commit()
+    with pytest.raises(psycopg.errors.LockNotAvailable):
+        claim = f"g._claim JOIN g.universe USING (id) WHERE name = {name}"
+        impatient(client()).execute(f"SELECT FROM {claim} FOR UPDATE OF _claim")
+    writer.commit()
+    assert g.check().ok

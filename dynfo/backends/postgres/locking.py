@@ -96,7 +96,9 @@ def of_names(blueprint: PostgresBlueprint, names: str) -> str:
     """The statement that locks the vertices in an array of names."""
     if not blueprint.uses_claims:
         return blueprint.sql("PERFORM {_take_turn}();")
+    # The table's lock comes first, as whoever holds all of it may number the vertices anew.
     return blueprint.sql(
+        "LOCK TABLE {_claim} IN ROW EXCLUSIVE MODE;\n"
         "IF NOT EXISTS (SELECT FROM {_turn}) THEN {too_old} END IF;\n"
         "PERFORM {_claim_vertices}(ARRAY(SELECT id FROM {universe} WHERE name = ANY ({names})));",
         names=names,

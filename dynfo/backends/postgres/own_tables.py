@@ -64,7 +64,8 @@ _TAKE = """
 
 def take_rows(blueprint: PostgresBlueprint, **statements: str) -> str:
     """Run the one of the `statements` that reads the rows of the trigger which has fired."""
-    needs = locking.require_read_committed("TRUNCATE") if blueprint.uses_claims else ""
+    # TRUNCATE also removes the rows that an older snapshot does not see.
+    needs = locking.require_read_committed("TRUNCATE")
     return blueprint.sql(_TAKE, read_committed=needs, **statements)
 
 

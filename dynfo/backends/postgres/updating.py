@@ -32,7 +32,7 @@ _SET_EDGES = """
         tails integer[];
         heads integer[];
         missing {name_type}[];
-        is_locked boolean := false;
+        claimed integer[];
         done integer := 0;
         began timestamptz := clock_timestamp();
         {variables}
@@ -62,11 +62,11 @@ _SET_EDGES = """
             FROM state;
             IF missing IS NOT NULL THEN
                 PERFORM {_add_vertices}(missing);
-                is_locked := false;
+                claimed := NULL;
             ELSE
                 EXIT WHEN {is_done};
                 {claim}
-                is_locked := true;
+                claimed := tails || heads;
             END IF;
         END LOOP;
         IF cardinality(changes) > 1 AND {is_large} THEN PERFORM {_rebuild}(); RETURN; END IF;
@@ -279,7 +279,8 @@ def _set_edges(blueprint: PostgresBlueprint) -> str:
         plan_for_pairs=replan_if_long("pairs"),
         old_weight=lengths.length(blueprint.shape, "w") if blueprint.weighted else "1",
         weight=_stored_weight(blueprint),
-        is_done="is_locked" if blueprint.uses_claims else "true",
+        # While it waited, the vertices may have been numbered anew.
+        is_done="claimed IS NOT DISTINCT FROM tails || heads" if blueprint.uses_claims else "true",
         claim=claim,
         is_much=is_much,
         is_large=limits.brings_many(blueprint),
