@@ -33,6 +33,7 @@ def seeded_case(
     """Each client and layout gets updates of its own, so that more is tried in the same time."""
     rng = Random(f"{workload} {tuple(map(name_of, programs))} {layout} {client} {seed}")
     start, move = WORKLOADS[workload](rng, size)
+    weighted = weighted or model.is_weighted(start)  # Directions drop the weights of the start.
     if directed and not start.is_directed():
         start, move = with_directions(rng, start, move)
     if weighted and not model.is_weighted(start):

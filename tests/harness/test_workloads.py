@@ -33,3 +33,9 @@ def test_batched_sql_has_statements_of_many_rows():
     case = case_of("random", "sql-update", updates=300)
     many = {" ".join(a.sql.split()[:3]) for _, a in actions(case) if len(a.ops) > 2}
     assert many >= {"INSERT INTO {}.edge", "DELETE FROM {}.edge", "UPDATE {}.edge SET"}
+
+
+@pytest.mark.parametrize("workload", WORKLOADS)
+def test_every_workload_takes_directions(workload):
+    case = seeded_case(workload, ("distances",), "views", "sql", 0, 20, 8, directed=True)
+    assert (case.directed, case.weighted) == (True, workload == "weighted")
