@@ -15,7 +15,7 @@ from dynfo.errors import DynfoError, InvalidInput
 from dynfo.formats.graph_data import counted
 from dynfo.harness.choosing import chosen, chosen_programs
 from dynfo.harness.contests import CLIENTS, ISOLATIONS, Contest, Transaction
-from dynfo.harness.postgres import credentials, is_postgres
+from dynfo.harness.postgres import credentials, is_postgres, new_session
 from dynfo.harness.programs import Maintained
 from dynfo.harness.running import free_name
 from dynfo.harness.suite import Address, open_database
@@ -92,8 +92,8 @@ def contend(
                 shape = weighted, directed or is_class
                 contest = Contest((program,), *way, *shape, enforce, seed, vertices)
                 progress(contest)
-                with staged(db, contest) as graph:
-                    tally += run_contest(db, graph, contest, writers, updates)
+                with new_session(db) as own, staged(own, contest) as graph:
+                    tally += run_contest(own, graph, contest, writers, updates)
                 if not tally.ok:
                     return tally
     return tally

@@ -5,9 +5,12 @@ import os
 import shutil
 import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from dynfo.backends.postgres.blueprint import dollar_quoted
+from dynfo.driver.connecting import connect
 from dynfo.driver.database import Database
 from dynfo.errors import NotFound, SqlError
 from dynfo.harness.server import find_binaries
@@ -32,6 +35,16 @@ def credentials(db: Database) -> dict[str, Any]:
     """The parameters that open another connection like this one."""
     info = db.connection.info
     return {**info.get_parameters(), **({"password": info.password} if info.password else {})}
+
+
+@contextmanager
+def new_session(db: Database) -> Iterator[Database]:
+    """A session gets slower with each graph that it has made and dropped, so a case has its own."""
+    import psycopg
+
+    with psycopg.Connection.connect(autocommit=True, **credentials(db)) as connection:
+        connection.prepare_threshold = None
+        yield connect(connection)
 
 
 def trigger(name: str, event: str, table: str, each: str, statement: str) -> str:

@@ -363,6 +363,7 @@ def run_case(db: Database, case: Case) -> tuple[int, Failure | None]:
     """The number of actions that passed, and the first failure. The graph is dropped again."""
     number, doing, passed = -1, "the first load", 0
     with ExitStack() as stack:
+        db = stack.enter_context(postgres.new_session(db)) if is_postgres(db) else db
         name = stack.enter_context(trying(db, case))
         try:
             if case.client == SHELL_CLIENT and is_postgres(db):
