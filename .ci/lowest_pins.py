@@ -9,6 +9,6 @@ groups = [project["dependencies"], *project["optional-dependencies"].values()]
 for requirement in sorted({each for group in groups for each in group}):
     if requirement.startswith(f"{project['name']}["):
         continue
-    if not (bound := re.fullmatch(r"([\w-]+)(?:\[\w+\])?>=([\d.]+)(,<[\d.]+)?", requirement)):
+    if not (bound := re.match(r"([\w-]+)(?:\[\w+\])?>=([\d.]+)", requirement)):
         raise SystemExit(f"{requirement!r} has no lower bound to test")
     print(f"{bound[1]}=={bound[2]}")
