@@ -5,6 +5,7 @@ from typing import Literal
 
 from dynfo.backends.blueprint import identifier
 from dynfo.backends.followed import Column, Table
+from dynfo.backends.postgres.following import quoted
 from dynfo.backends.postgres.session import Session
 from dynfo.errors import InvalidInput, NotFound
 from dynfo.formats.columns import pick
@@ -57,7 +58,7 @@ class Catalog:
         raise NotFound(f"the database has no table {given!r}; {hint}")
 
     def columns(self, table: Table) -> dict[str, Column]:
-        found = self._session.rows(_COLUMNS, [".".join(map(identifier, table))])
+        found = self._session.rows(_COLUMNS, [quoted(table)])
         return {
             title: Column(shown.upper(), _KINDS.get(name) or _KINDS.get(category) or "other")
             for title, shown, name, category in found

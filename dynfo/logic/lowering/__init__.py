@@ -96,3 +96,7 @@ def lower(subject: str, tree: exp.Expr, dialect: Dialect) -> str:
         )
     except sqlglot.errors.SqlglotError as error:
         raise CannotLower(f"{subject} cannot be said in {dialect.title}: {error}") from None
+
+
+def ancestors(node: exp.Expr) -> list[exp.Expr]:
+    return [node.parent, *ancestors(node.parent)] if node.parent else []

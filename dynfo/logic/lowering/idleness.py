@@ -4,6 +4,8 @@ from collections.abc import Mapping
 
 from sqlglot import exp
 
+from dynfo.logic.lowering import ancestors
+
 # True and False are constants. Text is a condition in SQL.
 Condition = bool | str
 
@@ -24,7 +26,7 @@ def may_have_rows(query: exp.Expr, has_rows: Mapping[str, Condition]) -> Conditi
         cte = _cte_of(query)
         if cte is None:
             return True
-        is_within = any(ancestor is cte for ancestor in _ancestors(query))
+        is_within = any(ancestor is cte for ancestor in ancestors(query))
         # A recursion adds no row to an empty seed, if its later term needs its own rows.
         return False if is_within else may_have_rows(cte.this, has_rows)
     if isinstance(query, exp.SetOperation):
@@ -37,13 +39,9 @@ def may_have_rows(query: exp.Expr, has_rows: Mapping[str, Condition]) -> Conditi
     return _joined("AND", [may_have_rows(needed, has_rows) for needed in _needs(query)])
 
 
-def _ancestors(node: exp.Expr) -> list[exp.Expr]:
-    return [node.parent, *_ancestors(node.parent)] if node.parent else []
-
-
 def _cte_of(table: exp.Table) -> exp.CTE | None:
     """The nearest CTE of that name. In a plain WITH, a CTE's own name is an outer one."""
-    above = _ancestors(table)
+    above = ancestors(table)
     for clause in filter(None, (ancestor.args.get("with_") for ancestor in above)):
         for cte in clause.expressions:
             if any(cte is ancestor for ancestor in above) and not clause.args.get("recursive"):

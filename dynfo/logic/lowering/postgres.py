@@ -7,8 +7,9 @@ from functools import partial
 
 from sqlglot import exp
 
-from dynfo.logic.lowering import CORE, CannotLower, Dialect, recursion
+from dynfo.logic.lowering import CORE, CannotLower, Dialect, ancestors, recursion
 from dynfo.logic.lowering.expanding import is_known
+from dynfo.logic.lowering.recursion import as_sql
 
 _NODES = CORE | {
     *(exp.Order, exp.Ordered, exp.Var, exp.Limit, exp.Values, exp.Tuple, exp.Filter, exp.Between),
@@ -27,10 +28,6 @@ def postgres(fail: str) -> Dialect:
 
 def type_name(kind: exp.DataType) -> str:
     return "NUMERIC" if kind.is_type("int128") else kind.sql("postgres").replace("VARCHAR", "TEXT")
-
-
-def _text(node: exp.Expr) -> str:
-    return node.sql("postgres", identify=True, comments=False)
 
 
 def _rewrite(tree: exp.Expr, fail: str) -> exp.Expr:
@@ -101,41 +98,39 @@ def _is_text(node: exp.Expr) -> bool:
 def _in_byte_order(node: exp.Expr) -> exp.Expr:
     """Text is ordered as in DuckDB, whatever the database's collation."""
     is_alias = isinstance(node, exp.Column) and not node.table
-    return exp.Var(this=f'({_text(node)}) COLLATE "C"') if _is_text(node) and not is_alias else node
+    return (
+        exp.Var(this=f'({as_sql(node)}) COLLATE "C"') if _is_text(node) and not is_alias else node
+    )
 
 
 def _restated(node: exp.Expr, fail: str) -> str | None:
     """PostgreSQL's text for a node that sqlglot would get wrong."""
     if node.meta.get("is_error"):
-        around = next((a.type for a in _ancestors(node) if is_known(a.type)), None)
-        message = _text(node.args["ifs"][0].this.this)
+        around = next((a.type for a in ancestors(node) if is_known(a.type)), None)
+        message = as_sql(node.args["ifs"][0].this.this)
         return f"CAST({fail}({message}) AS {type_name(around) if around else 'TEXT'})"
     if isinstance(node, exp.Filter) and isinstance(node.this, _EXTREMES):
-        return _extreme(node.this, _text(node.expression.this))
+        return _extreme(node.this, as_sql(node.expression.this))
     if isinstance(node, _EXTREMES) and not isinstance(node.parent, exp.Filter | exp.Window):
         return _extreme(node, "")
     if isinstance(node, exp.Placeholder):
         return f"${node.name}"
     if isinstance(node, exp.Cast):
-        return f"CAST({_text(node.this)} AS {type_name(node.to)})"
+        return f"CAST({as_sql(node.this)} AS {type_name(node.to)})"
     if isinstance(node, exp.Bracket):
-        return _letters(f"({_text(node.this)})", node.expressions[0], _is_text(node.this))
+        return _letters(f"({as_sql(node.this)})", node.expressions[0], _is_text(node.this))
     if isinstance(node, exp.Length) and node.this.is_type("array"):
-        return f"cardinality({_text(node.this)})"
+        return f"cardinality({as_sql(node.this)})"
     if isinstance(node, exp.ArrayContains):
-        word = _text(node.this)
-        return f"({_text(node.expression)} = ANY (array_remove({word}, NULL)))"
+        word = as_sql(node.this)
+        return f"({as_sql(node.expression)} = ANY (array_remove({word}, NULL)))"
     if isinstance(node, exp.Anonymous) and node.name.lower() == "list_position":
-        return f"array_position({', '.join(map(_text, node.expressions))})"
+        return f"array_position({', '.join(map(as_sql, node.expressions))})"
     if isinstance(node, exp.Mod | exp.Div):  # DuckDB raises no error for a division by zero.
-        one, other = _text(node.this), f"nullif({_text(node.expression)}, 0)"
+        one, other = as_sql(node.this), f"nullif({as_sql(node.expression)}, 0)"
         is_remainder = isinstance(node, exp.Mod)
         return f"mod({one}, {other})" if is_remainder else f"CAST({one} AS FLOAT8) / {other}"
     return None
-
-
-def _ancestors(node: exp.Expr) -> list[exp.Expr]:
-    return [node.parent, *_ancestors(node.parent)] if node.parent else []
 
 
 def _extreme(node: exp.Expr, condition: str) -> str:
@@ -146,12 +141,12 @@ def _extreme(node: exp.Expr, condition: str) -> str:
     )
     key = node.expression if has_key else node.this
     count = node.args.get("count") if has_key else next(iter(node.expressions), None)
-    value, order = _text(node.this), _text(_in_byte_order(key))
+    value, order = as_sql(node.this), as_sql(_in_byte_order(key))
     tests = [condition] if condition else []
     if has_key or count or key.is_type("uuid"):
-        tests += [f"({value}) IS NOT NULL", f"({_text(key)}) IS NOT NULL"]
+        tests += [f"({value}) IS NOT NULL", f"({as_sql(key)}) IS NOT NULL"]
         listed = f"array_agg({value} ORDER BY {order} {'ASC' if is_least else 'DESC'})"
-        part = f"1:{_text(count)}" if count else "1"
+        part = f"1:{as_sql(count)}" if count else "1"
         return f"({listed} FILTER (WHERE {' AND '.join(f'({test})' for test in tests)}))[{part}]"
     names = ("bool_and", "bool_or") if key.is_type("boolean") else ("min", "max")
     call = f"{names[0] if is_least else names[1]}({order})"
@@ -165,7 +160,7 @@ def _letters(word: str, index: exp.Expr, is_text: bool) -> str:
     def place(given: exp.Expr | None, otherwise: str = "") -> str:
         if given is None:
             return otherwise
-        text = _text(given)
+        text = as_sql(given)
         if isinstance(given, exp.Literal):
             return text
         return f"CAST(CASE WHEN {text} < 0 THEN {size} + 1 + ({text}) ELSE {text} END AS INTEGER)"

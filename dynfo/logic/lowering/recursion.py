@@ -37,7 +37,7 @@ _SEARCH = """
 """
 
 
-def _text(node: exp.Expr) -> str:
+def as_sql(node: exp.Expr) -> str:
     return node.sql("postgres", identify=True, comments=False)
 
 
@@ -54,7 +54,7 @@ def restate(cte: exp.CTE, type_name: Callable[[exp.DataType], str]) -> None:
     if not (isinstance(union, exp.Union) and cte.parent and cte.parent.args.get("recursive")):
         return
     seed, later = union.this.unnest(), union.expression
-    if f'"{cte.alias}"' not in _text(later):
+    if f'"{cte.alias}"' not in as_sql(later):
         return
     names = [f'"{name}"' for name in cte.alias_column_names or seed.named_selects]
     kinds = [type_name(c.type) if is_known(c.type) else None for c in seed.selects]
@@ -75,7 +75,7 @@ def restate(cte: exp.CTE, type_name: Callable[[exp.DataType], str]) -> None:
         """
     before, _, rest = fill(template, **parts).partition("{seed}")
     between, _, after = rest.partition("{round}")
-    round_ = f"SELECT * FROM ({_text(later)}) AS round"
-    cte.set("this", exp.Var(this=f"{before}{_text(union.this)}{between}{round_}{after}"))
+    round_ = f"SELECT * FROM ({as_sql(later)}) AS round"
+    cte.set("this", exp.Var(this=f"{before}{as_sql(union.this)}{between}{round_}{after}"))
     cte.set("key_expressions", None)
     cte.args["alias"].set("columns", [exp.to_identifier(name.strip('"')) for name in names])
