@@ -78,6 +78,8 @@ def test_the_readmes_first_command_shows_the_new_route(capsys):
     assert "After: Kiel - Hamburg - Hannover - Berlin, 538 km" in capsys.readouterr().out
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+def test_the_index_lists_every_page():
+    index = ROOT / "docs" / "README.md"
+    text = index.read_text("utf-8")
+    assert "](docs/README.md)" in PAGES[0].read_text("utf-8")
+    assert [p.name for p in PAGES[1:] if p != index and f"]({p.name})" not in text] == []
