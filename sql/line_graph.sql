@@ -10,13 +10,18 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, 'ff1f03f1e5741e72', 'views', false, 'text', 0);
+    (1, '1f5869513b70f73b', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
 
 -- Never gets a row: a guard raises first.
 CREATE TABLE "g".refusal (message VARCHAR);
+
+-- The programs that an insert into refresh precomputes.
+CREATE TABLE "g"._due_rows (name VARCHAR, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._due_rows (padding) SELECT true FROM system.main.range(1);
+CREATE OR REPLACE VIEW "g"._due AS SELECT * EXCLUDE (padding) FROM "g"._due_rows WHERE NOT padding;
 
 -- The vertices. Write here.
 CREATE TABLE "g".vertex (name VARCHAR);
@@ -97,6 +102,9 @@ CREATE OR REPLACE VIEW "g".place AS SELECT * EXCLUDE (padding) FROM "g".place_ro
 INSERT INTO "g".program VALUES
     ('line_graph', 'holds', NULL, NULL, false);
 
+-- Insert here to run the precomputation that is due.
+CREATE TABLE IF NOT EXISTS "g".refresh (dynfo_request BOOLEAN);
+
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: run RESET ' || name || ' first') FROM system.main.duckdb_settings()
 WHERE (name, value) IN (('preserve_identifier_case', 'uppercase'), ('enable_view_dependencies', 'true'), ('enable_macro_dependencies', 'true'));
@@ -146,7 +154,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'ff1f03f1e5741e72')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '1f5869513b70f73b')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -282,6 +290,17 @@ walk(c, start, nx, id) AS (
     WHERE walk.nx <> start
 )
 SELECT name FROM walk JOIN "g".universe USING (id) ORDER BY id ASC;
+
+-- The programs that wait for it.
+CREATE TRIGGER dynfo_insert_000_find_due AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+INSERT INTO "g"._due_rows (name)
+SELECT name FROM "g".program WHERE false;
+
+-- refresh keeps no row.
+CREATE TRIGGER dynfo_insert_999_forget_request AFTER INSERT ON "g"._due_rows
+FOR EACH STATEMENT
+DELETE FROM "g".refresh AS kept;
 
 -- Steps are left out only in the driver's own update, and names compare as they are.
 CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".vertex
@@ -2019,10 +2038,12 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', 'ff1f03f1e5741e72', NULL, NULL),
+    ('revision', '1f5869513b70f73b', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'line_graph 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),
+    ('table', '_due_rows', NULL, NULL),
+    ('view', '_due', NULL, NULL),
     ('table', 'vertex', NULL, NULL),
     ('table', 'edge', NULL, NULL),
     ('table', 'universe', NULL, NULL),
@@ -2061,6 +2082,8 @@ INSERT INTO "g"._parts VALUES
     ('macro', 'labels_adjacent', NULL, NULL),
     ('macro', 'adjacent', NULL, NULL),
     ('macro', 'neighbors', NULL, NULL),
+    ('trigger', 'dynfo_insert_000_find_due', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_999_forget_request', 'g', '_due_rows'),
     ('trigger', 'dynfo_insert_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_001_refuse_bad_vertices', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_002_take_turn', 'g', 'vertex'),

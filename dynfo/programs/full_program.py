@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from dynfo.logic import Layout, Plan, Program, Shape
+from dynfo.logic import Layout, Plan, Program, Shape, Step
 from dynfo.logic.tables import Edges, Obstacle, Tables
 
 
@@ -40,6 +40,8 @@ class FullProgram(Program):
     recommend: Callable[[int, Edges, Edges], list[str]] | None = None
     # Fills its empty relations from `arc`, or tells why the graph is outside its class.
     precompute: Callable[[Tables], Obstacle | None] | None = None
+    # The same in SQL, for `INSERT INTO refresh`. They must write nothing unless it is in `_due`.
+    refresh_steps: tuple[Step, ...] = ()
     # How long precomputation takes for each row of some relations.
     seconds_per_row: Mapping[str, float] = field(default_factory=dict)
     # Reorganises what it stores, if that is due, after an update has committed.

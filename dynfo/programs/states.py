@@ -11,6 +11,10 @@ STALE_REASON = "'precomputation is due: open the database with the driver, or ru
 
 IS_STALE = "state = 'stale'"
 
+DUE = Relation(
+    "_due", "The programs that an insert into refresh precomputes.", "name VARCHAR", scratch=True
+)
+
 
 @dataclass(frozen=True)
 class Status:

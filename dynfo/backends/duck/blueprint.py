@@ -10,6 +10,7 @@ from dynfo.logic import Relation
 from dynfo.logic.templates import render
 from dynfo.programs import custom, lengths
 from dynfo.programs.full_program import FullPlan
+from dynfo.programs.states import DUE
 
 NAME_TYPES = {"text": "VARCHAR", "integer": "BIGINT", "auto": "VARCHAR"}
 REFUSAL = Relation("refusal", "Never gets a row: a guard raises first.", "message VARCHAR")
@@ -27,7 +28,7 @@ class DuckBlueprint(Blueprint):
 
     @property
     def relations(self) -> tuple[Relation, ...]:
-        relations = (REFUSAL, *self.plan.relations)
+        relations = (REFUSAL, DUE, *self.plan.relations)
         if not self.followed:
             return relations
         scratch = (bucketing.CHANGED, comparing.DIFFERENCE, guards.USER_TRIGGER)
@@ -51,6 +52,9 @@ class DuckBlueprint(Blueprint):
             "inserted": "inserted",
             "deleted": "deleted",
             "graph": literal(self.schema),
+            "refresh_statement": literal(
+                f"INSERT INTO {identifier(self.schema)}.refresh DEFAULT VALUES"
+            ),
             "name_type": NAME_TYPES[self.names],
             "weight_type": lengths.WEIGHT_TYPE,
             "length_type": lengths.length_type(self.shape),

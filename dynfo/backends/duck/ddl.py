@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from dynfo.backends.duck import comparing, guards, tuning
+from dynfo.backends.duck import comparing, guards, refreshing, tuning
 from dynfo.backends.duck.blueprint import REFUSAL, DuckBlueprint
 from dynfo.backends.duck.guards import HAS_BUDGET, LAST, NOT_ROUTINE, NOT_TRUSTED
 from dynfo.backends.followed import Followed
@@ -13,6 +13,7 @@ from dynfo.logic.model import EDGE_EVENTS
 from dynfo.programs.budget import BUDGET
 from dynfo.programs.following import GUARD_VERTEX
 from dynfo.programs.full_program import FullPlan
+from dynfo.programs.states import DUE
 from dynfo.programs.universe.edges import remove_edges
 
 WITNESS_MARK = "; witness: "
@@ -128,6 +129,16 @@ class Trigger:
         )
 
 
+# A trigger cannot write to its own table. DuckDB allows a write back through a second table if that
+# trigger is created last, so its name also sorts last.
+FORGET_REQUEST = Trigger(
+    "dynfo_insert_999_forget_request",
+    Event.EDGE_INSERT,
+    Step("forget_request", "refresh keeps no row.", Action.CLEAR, refreshing.REFRESH),
+    table_name(DUE),
+)
+
+
 def _chain(
     event: Event, steps: Sequence[Step], elsewhere: str = "", prefix: str = "dynfo"
 ) -> Iterator[Trigger]:
@@ -146,9 +157,14 @@ def triggers(plan: FullPlan) -> Iterator[Trigger]:
         yield from _chain(event, guards.around(event, steps, plan.shape))
 
 
-def triggers_of(blueprint: DuckBlueprint, *, is_in_what_if: bool = False) -> Iterator[Trigger]:
+def triggers_of(
+    blueprint: DuckBlueprint, *, is_in_what_if: bool = False, has_refresh: bool = True
+) -> Iterator[Trigger]:
     """A followed graph refuses writes to `edge`, except within `what_if`."""
     plan, shape, followed = blueprint.plan, blueprint.shape, blueprint.followed
+    if has_refresh:
+        yield from _chain(Event.EDGE_INSERT, refreshing.steps(plan), refreshing.REFRESH.name)
+        yield FORGET_REQUEST
     if is_in_what_if or not followed:
         yield from triggers(plan)
     if not followed:

@@ -6,7 +6,7 @@ from functools import cache
 from hashlib import sha256
 
 from dynfo.backends.blueprint import identifier, literal
-from dynfo.backends.duck import ddl, guards
+from dynfo.backends.duck import ddl, guards, refreshing
 from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.backends.record import Part, editions
 from dynfo.logic import Macro, Relation, View
@@ -185,10 +185,12 @@ WHERE (name, value) IN ({", ".join(map(repr, unfit.items()))})"""
         for program in map(custom.loads, blueprint.own)
         for name in program.definitions
     ]
-    triggers = list(ddl.triggers_of(blueprint))
+    has_refresh = not refreshing.has_name_taken(blueprint.plan)
+    triggers = list(ddl.triggers_of(blueprint, has_refresh=has_refresh))
     statements = [
         "BEGIN",
         *create_tables(blueprint, enforced),
+        *([blueprint.sql(refreshing.CREATE)] if has_refresh else []),
         blueprint.sql(guard),
         *probe(blueprint),
         *(create_reader(blueprint, reader) for reader in blueprint.plan.readers),

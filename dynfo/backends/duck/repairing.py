@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from dynfo.backends.duck import building, ddl, following, installation, migrations, overlap
+from dynfo.backends.duck.refreshing import REFRESH
 from dynfo.backends.duck.store import DuckStore
 from dynfo.backends.record import Part, is_whole
 from dynfo.errors import StorageError
@@ -80,8 +81,9 @@ def repair(store: DuckStore, before: set[Part], *, compact: bool = False) -> lis
     else:
         _refuse_bad_rows(store)
     unwatched = {(p.schema, p.table) for p in before - store.own_triggers() if p.kind == "trigger"}
+    refresh = store.name, REFRESH.name  # No write to it is lost, and it may be gone itself.
     for schema, table in unwatched:
-        if schema and table and not table.endswith("_rows"):
+        if schema and table and not table.endswith("_rows") and (schema, table) != refresh:
             overlap.exclude_writers(store.session, schema, table)
     repeats = {table: _repeats(store, table) for table in ("edge", "vertex")}
     turn = latest(store.shape)

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from numpy.typing import NDArray
 
 from dynfo.backends import record
-from dynfo.backends.duck import catalog, ddl, installation, tiles
+from dynfo.backends.duck import catalog, ddl, installation, refreshing, tiles
 from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.backends.duck.installation import FORMAT_VERSION
 from dynfo.backends.duck.plans import Statement
@@ -231,7 +231,10 @@ class DuckStore(Store):
                 "UPDATE {dynfo_graph} SET revision = ?, layout = ?, names = ?",
                 *(self.revision, blueprint.layout.value, blueprint.names),
             )
-            triggers = list(ddl.triggers_of(blueprint, is_in_what_if=self.is_in_what_if))
+            if has_refresh := not self.value(refreshing.IS_NAME_TAKEN):
+                self.write(refreshing.CREATE)
+            options = {"is_in_what_if": self.is_in_what_if, "has_refresh": has_refresh}
+            triggers = list(ddl.triggers_of(blueprint, **options))
             self.write_all([blueprint.sql(trigger.create()) for trigger in triggers])
             self.write_all(installation.record(blueprint, triggers, self.names_taken))
 
