@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from dynfo.backends.blueprint import Blueprint
-from dynfo.errors import NotFound
+from dynfo.errors import InvalidInput, NotFound
 from dynfo.logic import Layout, Shape
 from dynfo.logic.tables import Edges, Tables
+from dynfo.programs import PROGRAMS
 from dynfo.programs.distances import search
 from dynfo.programs.full_program import FullProgram
 
@@ -44,10 +45,13 @@ class Store(Tables, ABC):
 
     def require(self, program: str) -> FullProgram:
         if not self.maintains(program):
-            raise NotFound(
-                f"the graph {self.name!r} does not maintain {program}; "
-                f"create it with maintain=[{program!r}] (--maintain {program})"
-            )
+            advice = f"create it with maintain=[{program!r}] (--maintain {program})"
+            if isinstance(program, str) and program in PROGRAMS:
+                try:
+                    PROGRAMS[program].fitted(self.blueprint.shape, self.blueprint.layout)
+                except InvalidInput as obstacle:
+                    advice = str(obstacle)
+            raise NotFound(f"the graph {self.name!r} does not maintain {program}; {advice}")
         return self.blueprint.plan.program(program)
 
     def value(self, template: str, *parameters: object) -> Any:

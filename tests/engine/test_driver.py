@@ -61,12 +61,32 @@ def test_bad_input_names_its_cause_and_changes_nothing(db, verb, arguments, erro
             dynfo.TooLarge,
             "use the layout views",
         ),
+        # No layout takes these, so the error may not suggest one.
+        (
+            "g",
+            {"edges": nx.path_graph(2001), "maintain": ["planar"], "layout": "tables"},
+            dynfo.TooLarge,
+            "planar takes 2,000 vertices; leave it out",
+        ),
+        (
+            "g",
+            {"edges": nx.path_graph(50_001), "maintain": ["paths"]},
+            dynfo.TooLarge,
+            "paths takes 5,000 vertices; leave it out",
+        ),
     ],
 )
 def test_a_bad_graph_stores_nothing(db, name, options, error, cause):
     with pytest.raises(error, match=cause):
         db.create_graph(name, **options)
     assert db.graphs() == []
+
+
+def test_a_program_is_suggested_only_for_a_graph_that_can_take_it(db):
+    with pytest.raises(dynfo.NotFound, match=r"create it with maintain=\['planar'\]"):
+        db.create_graph("plain", [(1, 2)]).faces()
+    with pytest.raises(dynfo.NotFound, match="planar cannot be combined with weights"):
+        db.create_graph("weighted", [(1, 2, 3)], weight=True).faces()
 
 
 def test_a_graph_past_the_memory_is_refused_with_an_estimate(db):

@@ -45,7 +45,8 @@ def translate(error: duckdb.Error) -> errors.DynfoError:
     if "transaction is aborted" in text:
         return errors.SqlError("an earlier error ended this transaction, and took its updates back")
     if isinstance(error, duckdb.OutOfMemoryException):
-        return errors.TooLarge(f"out of memory; use a database file, or fewer programs. {text}")
+        advice = "raise memory_limit, keep the database in a file, or maintain fewer programs"
+        return errors.TooLarge(f"out of memory; {advice}. {text}")
     if isinstance(error, duckdb.BinderException) and "storage version" in text:
         return errors.StorageError(f"{OLD_FILE}. {text}")
     storage = duckdb.IOException | duckdb.FatalException | duckdb.ConnectionException

@@ -29,11 +29,15 @@ def check_fits(
     limit, cause = vertex_limit(blueprint.plan.programs, blueprint.layout)
     if size <= min(limit, _ALWAYS_FITS):
         return
+    hint = f". {DEPARTED}" if departed else ""
+    most, reason = vertex_limit(blueprint.plan.programs, Layout.VIEWS)
+    if size > most:  # No other layout would take it either, so none is suggested.
+        raise TooLarge(f"a graph of {size:,} vertices is too large: {reason}{hint}")
     estimate = estimated_bytes(blueprint, size, edges)
     if size > limit:
         raise TooLarge(
-            f"a graph of {size:,} vertices is too large (up to {shown_bytes(estimate)}): {cause}"
-            + f". {DEPARTED}" * (departed > 0)
+            f"a graph of {size:,} vertices is too large (up to {shown_bytes(estimate)}): "
+            f"{cause}{hint}"
         )
     [(path, memory)] = session.rows(
         "SELECT path, current_setting('memory_limit') FROM duckdb_databases() "

@@ -68,7 +68,7 @@ class SparkBackend:
         _refuse_unsupported(blueprint)
 
     def follow(self, *arguments: object, **options: object) -> NoReturn:
-        raise InvalidInput("only a graph in DuckDB can follow a table, and not one on Spark")
+        raise InvalidInput("a graph on Spark cannot follow a table; use DuckDB or PostgreSQL")
 
     def create(
         self, blueprint: Blueprint, enforced: tuple[str, ...], data: GraphData, *, replace: bool
