@@ -1,1 +1,1 @@
-"""Benchmarks. `python -m benchmarks.suite FOLDER` runs those of the DuckDB engine."""
+"""Benchmarks. `python -m benchmarks FOLDER` runs them all."""
