@@ -1,6 +1,17 @@
 """Plant small faults in the generated steps, and report the share that the harness catches.
 
 Exits with 1 if a part is below 95%, or if a mutant that is listed as equivalent was caught.
+
+A mutant drops a conjunct, swaps a comparison, adds one to a constant, or drops a step. A graph
+advances through each case under the unmutated steps. Before each statement, the mutant's query is
+tried on copies of the rows that its step reads. If it gives other rows, the mutant makes that
+statement and up to three more under the harness's comparisons, and is rolled back. One that takes
+three seconds or 500 MB counts as caught. Guards meet a list of bad statements and a second writer.
+
+Views, macros, the driver and precomputation are not mutated. Directions, followed tables and cells
+are mutated with weights only, and a followed table without its hashes and its steps for `vertices`.
+A part that runs alone may miss a mutant that the whole run catches. A first run of all parts takes
+over 25 minutes, and results are cached by the text of the mutant.
 """
 
 import argparse
@@ -20,7 +31,9 @@ CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "dynf
 
 
 def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     add = parser.add_argument
     add("--part", "--program", action="append", choices=PARTS, help="may be repeated; default: all")
     add("--only", metavar="TEXT", default="", help="just the mutants with this in their name")

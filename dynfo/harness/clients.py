@@ -1,4 +1,20 @@
-"""How each client sends the updates of a case: as calls of the driver, or as plain statements."""
+"""How each client sends the updates of a case: as calls of the driver, or as plain statements.
+
+driver                     One call at a time.
+batch-step, batch-rebuild  `g.batch()` with that strategy.
+sql                        One plain statement for each update.
+sql-batch, sql-update      A DELETE and an INSERT of many rows; an UPDATE where edges pair up.
+sql-chained                One statement whose CTEs write to `edge` in turn.
+sql-trigger                Inserts into other tables, whose row triggers write to `edge`.
+follow, follow-batch       One row, or many, of an untidy followed table.
+follow-tables              Inserts, updates, deletes and upserts on three followed tables.
+follow-shell               As follow-batch, through `duckdb` or `psql`. It runs only if named.
+*-write-back               A user's trigger sends the statement back to the table.
+follow-overlap             A second connection sends the statement while `follow` runs.
+follow-shadowed            A temporary table and macros hide what the steps name.
+
+The last two look for writes that DuckDB's triggers miss, and are left out on PostgreSQL.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,6 +1,5 @@
-"""docs/postgres.md as it is written: psql, the driver, Django and Alembic."""
+"""The manual's examples for PostgreSQL as they are written: psql, Python, Django and Alembic."""
 
-import doctest
 import os
 import re
 import subprocess
@@ -10,10 +9,25 @@ from pathlib import Path
 import pytest
 
 from tests.engine.support import ROOT
-from tests.pages import FLAGS, blocks, run_console
+from tests.pages import MIGRATIONS, PAGES, POSTGRES, blocks, run_blocks
 
-BLOCKS = blocks(ROOT / "docs" / "postgres.md")
-DJANGO, ALEMBIC = (text for language, text in BLOCKS if language == "python")
+GUIDE, OPERATIONS = ROOT / "docs" / "postgres.md", ROOT / "docs" / "postgres-operations.md"
+OTHER_PAGES = [p for p in PAGES if blocks(p, POSTGRES) and p not in (GUIDE, OPERATIONS)]
+BLOCKS = blocks(GUIDE, POSTGRES)
+DJANGO, ALEMBIC = (text for _, text in blocks(GUIDE, MIGRATIONS))
+# The first attempt meets a deadlock in its statement, and the second fails at COMMIT.
+TWO_CONFLICTS = """
+    INSERT INTO employee VALUES (3, NULL), (7, NULL);
+    CREATE SEQUENCE attempt;
+    CREATE FUNCTION conflict() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+        IF TG_NAME = 'early' AND nextval('attempt') = 1 THEN RAISE deadlock_detected; END IF;
+        IF TG_NAME = 'late' AND currval('attempt') = 2 THEN RAISE serialization_failure; END IF;
+        RETURN NULL;
+    END $$;
+    CREATE TRIGGER early AFTER UPDATE ON employee EXECUTE FUNCTION conflict();
+    CREATE CONSTRAINT TRIGGER late AFTER UPDATE ON employee INITIALLY DEFERRED
+        FOR EACH ROW EXECUTE FUNCTION conflict();
+"""
 CATALOG = """
     SELECT (SELECT count(*) FROM pg_trigger), (SELECT count(*) FROM pg_proc),
         (SELECT count(*) FROM pg_class), (SELECT array_agg(team ORDER BY id)::text FROM team)
@@ -46,16 +60,26 @@ def write_scripts(folder):
         subprocess.run(["bash", "-c", command], cwd=folder, check=True)
 
 
-def test_the_page_runs_and_each_script_may_run_twice(db):
-    for language, text in BLOCKS:
-        if language == "sql":
-            assert psql(text) == re.findall(r"--> (.*)", text)
-        elif language == "console":
-            before = db.sql(CATALOG).fetchone()
-            run_console(text)
-        elif language == "pycon":
-            test = doctest.DocTestParser().get_doctest(text, {}, "postgres.md", None, 0)
-            assert not doctest.DocTestRunner(optionflags=FLAGS).run(test).failed
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(p, id=p.name, marks=[pytest.mark.slow] * (p != PAGES[0])) for p in OTHER_PAGES],
+)
+def test_examples(page):
+    run_blocks(page, POSTGRES, psql)
+
+
+def test_the_page_on_operations_runs_and_retries_after_conflicts(db):
+    move = run_blocks(OPERATIONS, POSTGRES, psql)["move"]
+    psql(TWO_CONFLICTS)
+    move(db, 7, 3)
+    assert psql("SELECT last_value, org.reaches(7, 3) FROM attempt") == ["3,t"]
+
+
+def test_the_guide_runs_and_each_script_may_run_twice(db):
+    psql(BLOCKS[0][1])
+    before = db.sql(CATALOG).fetchone()
+    psql("DROP TABLE team")
+    run_blocks(GUIDE, POSTGRES, psql)
     psql(Path("teams.up.sql").read_text())
     assert db.graph("teams").check().ok
     db.sql("UPDATE team SET parent_id = 2 WHERE id = 3")

@@ -8,6 +8,15 @@ used the tables' statistics, or if it asks for a variable or a setting, as our t
 - For that moment, macros ahead on the search path answer in the place of those functions.
 
 After any change of the catalog DuckDB plans it anew without the macros, and then it is raw SQL.
+
+Planning is about two thirds of a small update. So from its third use on, an update of one edge or
+vertex or a common read is prepared. It is prepared again once it has run for 50 times as long as
+that took, so that the plan suits the graph's size. Until `close`, this leaves prepared statements
+and one empty temporary table on the connection, and a hidden in-memory database in the process.
+
+No write is kept for a graph with a user's program, trigger, default or check, which may read
+variables of its own. Nothing is kept on a DuckDB other than 2.0, whose optimiser may assume other
+things of the rows. `dynfo info` says whether plans are kept.
 """
 
 import re

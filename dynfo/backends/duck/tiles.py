@@ -1,4 +1,10 @@
-"""`level` lies in tiles, so that DuckDB's zone maps can skip rows by either end of a pair."""
+"""`level` lies in tiles, so that DuckDB's zone maps can skip rows by either end of a pair.
+
+A tile is one row group, and vertices are numbered so that neighbours are near each other. If at
+most a quarter of the edges have ends 240 or more apart, as in roads, a tile is 240 roots by 512
+targets. Otherwise it is 60 by 2,048, so that each vector has one root and can be skipped alone.
+A large directed graph in which each vertex reaches few others is sorted by root instead.
+"""
 
 from collections.abc import Iterator
 

@@ -1,6 +1,21 @@
 """A graph on disk: Parquet files that never change, and a manifest that names the current ones.
 
 Renaming a new manifest into place is the commit. Files that no manifest names are garbage.
+
+A graph is a folder NAME.dynfo, with its files in data/. A byte of the name other than an ASCII
+letter, a digit, `_` or `-` is written ~XX. These are the fields of manifest.json:
+
+format, commit   1, or 2 with weights; and an id of this version. Another format is refused.
+weighted         true, in format 2 only. `l` is then the length plus 10^-14 for each hop.
+programs, names  What is maintained; and text, integer or auto.
+relations        The files of vertex, edge, universe and arc, and _place if there are coordinates.
+side             The side of a tile: 4 * sqrt(n) at the first load, between 350 and 4,000.
+tiles            Each has v, x, file and rows. It holds the rows of `level` whose v and x, divided
+                 by `side`, give those two.
+retired          The files of the version before, which a reader may still have open.
+
+Delta Lake is not used, as its commit covers one table, and the tiles must change together with the
+other relations.
 """
 
 import fcntl
