@@ -32,6 +32,7 @@ def case(page):
     return pytest.param(page, id=page.name, marks=[pytest.mark.slow] * is_slow)
 
 
+@pytest.mark.filterwarnings("ignore:Dropped 1 loop")  # formats.md shows this warning.
 @pytest.mark.parametrize("page", [case(page) for page in PAGES if blocks(page, DUCKDB)])
 def test_examples(page, tmp_path, monkeypatch):
     for folder in ("examples", "sql"):
