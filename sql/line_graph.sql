@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, '1f5869513b70f73b', 'views', false, 'text', 0);
+    (1, '5da370cdaec47f5d', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -99,6 +99,11 @@ CREATE TABLE "g".place_rows (low INTEGER, high INTEGER, c0 INTEGER, c1 INTEGER, 
 INSERT INTO "g".place_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g".place AS SELECT * EXCLUDE (padding) FROM "g".place_rows WHERE NOT padding;
 
+-- The vertices that induce one of Beineke's graphs.
+CREATE TABLE "g"._forbidden_rows (id INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._forbidden_rows (padding) SELECT true FROM system.main.range(1);
+CREATE OR REPLACE VIEW "g"._forbidden AS SELECT * EXCLUDE (padding) FROM "g"._forbidden_rows WHERE NOT padding;
+
 INSERT INTO "g".program VALUES
     ('line_graph', 'holds', NULL, NULL, false);
 
@@ -154,7 +159,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '1f5869513b70f73b')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '5da370cdaec47f5d')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -291,11 +296,290 @@ walk(c, start, nx, id) AS (
 )
 SELECT name FROM walk JOIN "g".universe USING (id) ORDER BY id ASC;
 
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
+    WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+) AS step;
+
 -- The programs that wait for it.
-CREATE TRIGGER dynfo_insert_000_find_due AFTER INSERT ON "g".refresh
+CREATE TRIGGER dynfo_insert_001_find_due AFTER INSERT ON "g".refresh
 FOR EACH STATEMENT
 INSERT INTO "g"._due_rows (name)
-SELECT name FROM "g".program WHERE false;
+SELECT name FROM "g".program WHERE name = 'line_graph' AND (state = 'stale' OR state = 'violated' AND witness IS NULL);
+
+-- One transaction at a time writes to a graph.
+CREATE TRIGGER dynfo_insert_002_take_turn AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+UPDATE "g".latest AS kept SET statements = step.statements FROM (
+    SELECT statements + 1 AS statements FROM "g".latest WHERE EXISTS (SELECT 1 FROM "g"._due)
+) AS step;
+
+-- Each clique is a vertex of the root. A vertex in fewer than two has ends of its own. (bulk)
+CREATE TRIGGER dynfo_insert_003_label_by_cliques AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+INSERT INTO "g".line_label (id, pre, ep0, ep1, nn0, nn1, nx0, nx1)
+WITH
+part AS MATERIALIZED (SELECT x, y FROM "g".arc WHERE EXISTS (SELECT 1 FROM "g"._due WHERE name = 'line_graph')),
+degree AS MATERIALIZED (SELECT x, system.main.count(*) AS degree FROM part GROUP BY x),
+-- Half of a vertex's neighbours are in its larger clique. Hubs that fail this are not expanded.
+pivoted AS MATERIALIZED (
+    SELECT part.x, system.main.min([-far.degree, y])[2] AS p,
+        2 * system.main.count(*) FILTER (2 * far.degree >= own.degree) < system.main.count(*) AS is_hub
+    FROM part JOIN degree AS own USING (x) JOIN degree AS far ON far.x = y
+    GROUP BY part.x
+),
+common AS MATERIALIZED (
+    SELECT x, p, y
+    FROM part JOIN pivoted USING (x)
+    SEMI JOIN part AS link ON link.x = p AND link.y = part.y
+    WHERE NOT (SELECT system.main.bool_or(is_hub) FROM pivoted)
+),
+-- Of any two common neighbours, one is in the pivot's clique.
+triangle AS MATERIALIZED (
+    SELECT x, p, w, system.main.bool_or(seen <> 2) AS is_odd
+    FROM (
+        SELECT corners.x, p, w, system.main.count(*) AS seen
+        FROM (
+            SELECT x, p, w, unnest([x, p, w]) AS corner
+            FROM (SELECT x, p, unnest(system.main.min(y, 2)) AS w FROM common GROUP BY x, p) AS tried
+        ) AS corners
+        JOIN part ON part.x = corner
+        GROUP BY corners.x, p, w, y
+    ) AS onlookers
+    GROUP BY x, p, w
+),
+-- Two even triangles share an edge only in three small graphs, which have two roots each.
+-- There one triangle is made a clique, and with it those that share just one of its corners.
+chosen AS (
+    SELECT y AS x, system.main.min(corners) AS corners
+    FROM (
+        SELECT x, [system.main.least(x, p), system.main.greatest(x, p), system.main.min(w)] AS corners
+        FROM triangle WHERE NOT is_odd GROUP BY x, p HAVING system.main.count(*) = 2
+    ) AS twins
+    JOIN part USING (x)
+    GROUP BY y
+),
+third AS (
+    SELECT x, system.main.min(w) AS w
+    FROM triangle LEFT JOIN chosen USING (x)
+    WHERE is_odd OR system.main.length(system.main.list_intersect(corners, [x, p, w])) % 2 = 1
+    GROUP BY x
+),
+with_pivot AS (
+    SELECT x, p AS y FROM pivoted
+    UNION ALL
+    SELECT x, w FROM third
+    UNION ALL
+    SELECT x, y
+    FROM common JOIN third USING (x)
+    SEMI JOIN part AS link ON link.x = w AND link.y = common.y
+),
+split AS MATERIALIZED (
+    SELECT x, y, with_pivot.x IS NOT NULL AS is_first
+    FROM part LEFT JOIN with_pivot USING (x, y)
+),
+-- No two cliques share an edge, so its least and its greatest vertex name a clique.
+side AS MATERIALIZED (
+    SELECT x, is_first, system.main.least(x, system.main.min(y)) AS low, system.main.greatest(x, system.main.max(y)) AS high
+    FROM split
+    GROUP BY x, is_first
+),
+-- The ends of each edge must name the same clique, and the cliques must hold no other pair.
+fault AS (
+    SELECT 1 FROM split JOIN side USING (x, is_first)
+    GROUP BY system.main.least(x, y), system.main.greatest(x, y)
+    HAVING system.main.min(low) < system.main.max(low) OR system.main.min(high) < system.main.max(high)
+    UNION ALL
+    SELECT 1 FROM (SELECT system.main.count(*) AS size FROM side GROUP BY low, high) AS cliques
+    HAVING system.main.sum(size * (size - 1)) <> (SELECT system.main.sum(degree) FROM degree)
+),
+ends AS (
+    SELECT x, pre, is_first, dense_rank() OVER (
+        ORDER BY coalesce(low, x) ASC, high ASC, (high IS NULL AND is_first) ASC
+    ) - 1 AS ep
+    FROM (
+        SELECT x, pre, unnest([true, false]) AS is_first
+        FROM (
+            SELECT id AS x, row_number() OVER (ORDER BY id ASC) - 1 AS pre FROM "g"._live
+            WHERE EXISTS (SELECT 1 FROM "g"._due WHERE name = 'line_graph') AND NOT EXISTS (SELECT 1 FROM fault)
+        ) AS numbered
+    ) AS halves
+    LEFT JOIN side USING (x, is_first)
+),
+listed AS MATERIALIZED (
+    SELECT *, system.main.count(*) OVER (PARTITION BY ep) AS nn,
+        coalesce(
+            lead(pre) OVER (PARTITION BY ep ORDER BY pre ASC),
+            system.main.min(pre) OVER (PARTITION BY ep)
+        ) AS nx
+    FROM ends
+)
+SELECT x, pre, one.ep, two.ep, one.nn, two.nn, one.nx, two.nx
+FROM listed AS one JOIN listed AS two USING (x, pre)
+WHERE one.is_first AND NOT two.is_first
+ORDER BY x ASC;
+
+-- Drop ever smaller blocks of vertices, as long as the rest is no line graph. (bulk)
+CREATE TRIGGER dynfo_insert_004_shrink_to_witness AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+INSERT INTO "g"._forbidden_rows (id)
+WITH RECURSIVE shrinking(width, needed, untried) AS (
+    SELECT CAST(system.main.pow(2, system.main.length(system.main.bin(system.main.max(id)))) AS INTEGER), [0], CAST([] AS INTEGER[])
+    FROM "g"._live
+    WHERE EXISTS (SELECT 1 FROM "g"._due WHERE name = 'line_graph') AND NOT EXISTS (SELECT 1 FROM "g".line_label)
+    HAVING system.main.count(*) > 0
+    UNION ALL
+    (
+        WITH
+        trial AS MATERIALIZED (
+            SELECT width, needed, untried FROM shrinking WHERE untried <> []
+            UNION ALL
+            SELECT width // 2, [],
+                system.main.flatten(system.main.list_transform(needed, lambda k: [2 * k, 2 * k + 1]))
+            FROM shrinking
+            WHERE untried = [] AND width > 1
+        ),
+        rest AS MATERIALIZED (
+            SELECT id
+            FROM (
+                SELECT unnest(system.main.range(k * width, (k + 1) * width)) AS id
+                FROM (SELECT width, unnest(needed || untried[2:]) AS k FROM trial) AS blocks
+            ) AS ids
+        ),
+        part AS MATERIALIZED (
+            SELECT x, y FROM "g".arc WHERE x IN (FROM rest) AND y IN (FROM rest)
+        ),
+        degree AS MATERIALIZED (SELECT x, system.main.count(*) AS degree FROM part GROUP BY x),
+        -- Half of a vertex's neighbours are in its larger clique. Hubs that fail this are not expanded.
+        pivoted AS MATERIALIZED (
+            SELECT part.x, system.main.min([-far.degree, y])[2] AS p,
+                2 * system.main.count(*) FILTER (2 * far.degree >= own.degree) < system.main.count(*) AS is_hub
+            FROM part JOIN degree AS own USING (x) JOIN degree AS far ON far.x = y
+            GROUP BY part.x
+        ),
+        common AS MATERIALIZED (
+            SELECT x, p, y
+            FROM part JOIN pivoted USING (x)
+            SEMI JOIN part AS link ON link.x = p AND link.y = part.y
+            WHERE NOT (SELECT system.main.bool_or(is_hub) FROM pivoted)
+        ),
+        -- Of any two common neighbours, one is in the pivot's clique.
+        triangle AS MATERIALIZED (
+            SELECT x, p, w, system.main.bool_or(seen <> 2) AS is_odd
+            FROM (
+                SELECT corners.x, p, w, system.main.count(*) AS seen
+                FROM (
+                    SELECT x, p, w, unnest([x, p, w]) AS corner
+                    FROM (SELECT x, p, unnest(system.main.min(y, 2)) AS w FROM common GROUP BY x, p) AS tried
+                ) AS corners
+                JOIN part ON part.x = corner
+                GROUP BY corners.x, p, w, y
+            ) AS onlookers
+            GROUP BY x, p, w
+        ),
+        -- Two even triangles share an edge only in three small graphs, which have two roots each.
+        -- There one triangle is made a clique, and with it those that share just one of its corners.
+        chosen AS (
+            SELECT y AS x, system.main.min(corners) AS corners
+            FROM (
+                SELECT x, [system.main.least(x, p), system.main.greatest(x, p), system.main.min(w)] AS corners
+                FROM triangle WHERE NOT is_odd GROUP BY x, p HAVING system.main.count(*) = 2
+            ) AS twins
+            JOIN part USING (x)
+            GROUP BY y
+        ),
+        third AS (
+            SELECT x, system.main.min(w) AS w
+            FROM triangle LEFT JOIN chosen USING (x)
+            WHERE is_odd OR system.main.length(system.main.list_intersect(corners, [x, p, w])) % 2 = 1
+            GROUP BY x
+        ),
+        with_pivot AS (
+            SELECT x, p AS y FROM pivoted
+            UNION ALL
+            SELECT x, w FROM third
+            UNION ALL
+            SELECT x, y
+            FROM common JOIN third USING (x)
+            SEMI JOIN part AS link ON link.x = w AND link.y = common.y
+        ),
+        split AS MATERIALIZED (
+            SELECT x, y, with_pivot.x IS NOT NULL AS is_first
+            FROM part LEFT JOIN with_pivot USING (x, y)
+        ),
+        -- No two cliques share an edge, so its least and its greatest vertex name a clique.
+        side AS MATERIALIZED (
+            SELECT x, is_first, system.main.least(x, system.main.min(y)) AS low, system.main.greatest(x, system.main.max(y)) AS high
+            FROM split
+            GROUP BY x, is_first
+        ),
+        -- The ends of each edge must name the same clique, and the cliques must hold no other pair.
+        fault AS (
+            SELECT 1 FROM split JOIN side USING (x, is_first)
+            GROUP BY system.main.least(x, y), system.main.greatest(x, y)
+            HAVING system.main.min(low) < system.main.max(low) OR system.main.min(high) < system.main.max(high)
+            UNION ALL
+            SELECT 1 FROM (SELECT system.main.count(*) AS size FROM side GROUP BY low, high) AS cliques
+            HAVING system.main.sum(size * (size - 1)) <> (SELECT system.main.sum(degree) FROM degree)
+        )
+        -- They are counted, as DuckDB 2.0.1 gets EXISTS wrong in later rounds.
+        SELECT width, CASE faults WHEN 0 THEN needed || untried[:1] ELSE needed END,
+            untried[2:]
+        FROM trial, (SELECT system.main.count(*) AS faults FROM fault) AS verdict
+    )
+)
+SELECT unnest(needed) AS id FROM shrinking WHERE width = 1 AND untried = [];
+
+-- With no witness the graph is a line graph. The degrees within one tell which graph it is. (bulk)
+CREATE TRIGGER dynfo_insert_005_judge_witness AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
+    SELECT name, CASE WHEN witness IS NULL THEN 'holds' ELSE 'violated' END AS state,
+        CASE degrees
+            WHEN [1, 1, 1, 3] THEN 'not a line graph: the witness induces Beineke''s graph 1, the claw K1,3'
+            WHEN [2, 3, 3, 3, 3] THEN 'not a line graph: the witness induces Beineke''s graph 2, a diamond whose tips have a further common neighbour'
+            WHEN [3, 3, 4, 4, 4] THEN 'not a line graph: the witness induces Beineke''s graph 3, K5 less an edge'
+            WHEN [1, 1, 3, 3, 3, 3] THEN 'not a line graph: the witness induces Beineke''s graph 4, a diamond with a pendant edge at each tip'
+            WHEN [2, 2, 3, 3, 3, 3] THEN 'not a line graph: the witness induces Beineke''s graph 5, a diamond whose tips are joined by a path of three edges'
+            WHEN [1, 3, 3, 3, 4, 4] THEN 'not a line graph: the witness induces Beineke''s graph 6, K4 and a triangle on one edge, with a pendant edge at the triangle''s tip'
+            WHEN [2, 2, 3, 3, 4, 4] THEN 'not a line graph: the witness induces Beineke''s graph 7, a strip of four triangles'
+            WHEN [3, 3, 3, 3, 3, 5] THEN 'not a line graph: the witness induces Beineke''s graph 8, the wheel with five spokes'
+            WHEN [3, 3, 3, 3, 5, 5] THEN 'not a line graph: the witness induces Beineke''s graph 9, two K4 on one edge'
+        END AS reason,
+        witness
+    FROM "g"._due, (
+        SELECT system.main.list(x ORDER BY x ASC) AS witness, system.main.list(degree ORDER BY degree ASC) AS degrees
+        FROM (
+            SELECT x, system.main.count(*) AS degree FROM "g".arc
+            WHERE x IN (FROM "g"._forbidden) AND y IN (FROM "g"._forbidden)
+            GROUP BY x
+        ) AS induced
+    ) AS summary
+    WHERE name = 'line_graph'
+) AS step
+WHERE kept.name = step.name;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_006_clear__due AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+DELETE FROM "g"._due_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_007_clear__forbidden AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+DELETE FROM "g"._forbidden_rows AS kept
+WHERE NOT kept.padding;
 
 -- refresh keeps no row.
 CREATE TRIGGER dynfo_insert_999_forget_request AFTER INSERT ON "g"._due_rows
@@ -435,7 +719,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_insert_010_judge_arrival AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
-    SELECT name, 'stale' AS state, 'precomputation is due: open the database with the driver, or run dynfo refresh' AS reason, witness
+    SELECT name, 'stale' AS state, 'precomputation is due: run dynfo refresh, or ' || 'INSERT INTO "g".refresh DEFAULT VALUES' AS reason, witness
     FROM "g".program
     WHERE name = 'line_graph' AND state = 'holds' AND (SELECT system.main.length(system.main.min(id, 3)) FROM "g".member) > 2
 ) AS step
@@ -938,7 +1222,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
         CASE WHEN centred THEN 'violated' ELSE 'stale' END AS state,
         CASE
             WHEN centred THEN 'not a line graph: no edge of the root fits the changed vertex'
-            ELSE 'precomputation is due: open the database with the driver, or run dynfo refresh'
+            ELSE 'precomputation is due: run dynfo refresh, or ' || 'INSERT INTO "g".refresh DEFAULT VALUES'
         END AS reason,
         NULL AS witness
     FROM "g".program, (
@@ -1343,7 +1627,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
         CASE WHEN centred THEN 'violated' ELSE 'stale' END AS state,
         CASE
             WHEN centred THEN 'not a line graph: no edge of the root fits the changed vertex'
-            ELSE 'precomputation is due: open the database with the driver, or run dynfo refresh'
+            ELSE 'precomputation is due: run dynfo refresh, or ' || 'INSERT INTO "g".refresh DEFAULT VALUES'
         END AS reason,
         NULL AS witness
     FROM "g".program, (
@@ -1830,7 +2114,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
         CASE WHEN centred THEN 'violated' ELSE 'stale' END AS state,
         CASE
             WHEN centred THEN 'not a line graph: no edge of the root fits the changed vertex'
-            ELSE 'precomputation is due: open the database with the driver, or run dynfo refresh'
+            ELSE 'precomputation is due: run dynfo refresh, or ' || 'INSERT INTO "g".refresh DEFAULT VALUES'
         END AS reason,
         NULL AS witness
     FROM "g".program, (
@@ -2038,7 +2322,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '1f5869513b70f73b', NULL, NULL),
+    ('revision', '5da370cdaec47f5d', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'line_graph 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),
@@ -2071,6 +2355,8 @@ INSERT INTO "g"._parts VALUES
     ('view', 'draft', NULL, NULL),
     ('table', 'place_rows', NULL, NULL),
     ('view', 'place', NULL, NULL),
+    ('table', '_forbidden_rows', NULL, NULL),
+    ('view', '_forbidden', NULL, NULL),
     ('view', 'order', NULL, NULL),
     ('view', 'sum', NULL, NULL),
     ('view', 'status', NULL, NULL),
@@ -2082,7 +2368,14 @@ INSERT INTO "g"._parts VALUES
     ('macro', 'labels_adjacent', NULL, NULL),
     ('macro', 'adjacent', NULL, NULL),
     ('macro', 'neighbors', NULL, NULL),
-    ('trigger', 'dynfo_insert_000_find_due', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_000_refuse_session', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_001_find_due', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_002_take_turn', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_003_label_by_cliques', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_004_shrink_to_witness', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_005_judge_witness', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_006_clear__due', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_007_clear__forbidden', 'g', 'refresh'),
     ('trigger', 'dynfo_insert_999_forget_request', 'g', '_due_rows'),
     ('trigger', 'dynfo_insert_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_001_refuse_bad_vertices', 'g', 'vertex'),

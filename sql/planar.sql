@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, '9bca3a47bb8a8048', 'views', false, 'text', 0);
+    (1, 'abf7caab82318677', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -138,6 +138,21 @@ CREATE TABLE "g"._crossing_rows (v INTEGER, x INTEGER, s INTEGER, t INTEGER, gro
 INSERT INTO "g"._crossing_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._crossing AS SELECT * EXCLUDE (padding) FROM "g"._crossing_rows WHERE NOT padding;
 
+-- Edge number e leads from the vertex x to y, which the search found as numbers s and t. For a tree edge, the numbers from t to last are its subtree.
+CREATE TABLE "g"._directed_rows (e INTEGER, x INTEGER, y INTEGER, s INTEGER, t INTEGER, last INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._directed_rows (padding) SELECT true FROM system.main.range(100);
+CREATE OR REPLACE VIEW "g"._directed AS SELECT * EXCLUDE (padding) FROM "g"._directed_rows WHERE NOT padding;
+
+-- b is a return edge of e, which starts at number s. b ends at the number height.
+CREATE TABLE "g"._return_rows (e INTEGER, s INTEGER, b INTEGER, height INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._return_rows (padding) SELECT true FROM system.main.range(1000);
+CREATE OR REPLACE VIEW "g"._return AS SELECT * EXCLUDE (padding) FROM "g"._return_rows WHERE NOT padding;
+
+-- The edges that leave a vertex go round it in order of depth, which is negative on the left.
+CREATE TABLE "g"._nesting_rows (e INTEGER, depth INTEGER, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._nesting_rows (padding) SELECT true FROM system.main.range(100);
+CREATE OR REPLACE VIEW "g"._nesting AS SELECT * EXCLUDE (padding) FROM "g"._nesting_rows WHERE NOT padding;
+
 INSERT INTO "g".program VALUES
     ('distances', 'holds', NULL, NULL, false),
     ('planar', 'violated', 'not 3-connected: it has fewer than four vertices', NULL, false);
@@ -194,7 +209,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '9bca3a47bb8a8048')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'abf7caab82318677')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -500,6 +515,10 @@ FROM (
 ) AS tree
 JOIN "g".rotation ON rotation.v = t AND rotation.mirrored = tree.mirrored;
 
+-- The vertices that have a colour.
+CREATE OR REPLACE VIEW "g"._colour AS
+SELECT id, CAST(NULL AS VARCHAR) AS colour FROM "g".universe WHERE false;
+
 -- The edges (v, ve) that are least by an invariant. An isomorphism maps these onto each other.
 CREATE OR REPLACE VIEW "g"._first_start AS
 WITH dart AS (
@@ -553,6 +572,7 @@ image AS MATERIALIZED (
     FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)
 ),
 -- Their edges under our ids, and our edges. A tree fits unless one is in one list alone.
+-- The same goes for the colours.
 misfit AS (
     SELECT v, ve, mirrored
     FROM (
@@ -565,6 +585,15 @@ misfit AS (
         SELECT v, ve, mirrored, arc.x, arc.y, 1 FROM image, "g".arc WHERE image.y = v
     ) AS edges
     GROUP BY v, ve, mirrored, p, q
+    HAVING system.main.min(list) = system.main.max(list)
+    UNION ALL
+    SELECT v, ve, mirrored
+    FROM (
+        SELECT v, ve, mirrored, x, colour, 0 AS list FROM image JOIN system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '"._colour') ON id = y
+        UNION ALL
+        SELECT v, ve, mirrored, x, colour, 1 FROM image JOIN "g"._colour ON id = x
+    ) AS colours
+    GROUP BY v, ve, mirrored, x, colour
     HAVING system.main.min(list) = system.main.max(list)
 )
 SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored);
@@ -652,6 +681,7 @@ CASE WHEN (
             FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)
         ),
         -- Their edges under our ids, and our edges. A tree fits unless one is in one list alone.
+        -- The same goes for the colours.
         misfit AS (
             SELECT v, ve, mirrored
             FROM (
@@ -664,6 +694,15 @@ CASE WHEN (
                 SELECT v, ve, mirrored, arc.x, arc.y, 1 FROM image, "g".arc WHERE image.y = v
             ) AS edges
             GROUP BY v, ve, mirrored, p, q
+            HAVING system.main.min(list) = system.main.max(list)
+            UNION ALL
+            SELECT v, ve, mirrored
+            FROM (
+                SELECT v, ve, mirrored, x, colour, 0 AS list FROM image JOIN system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '"._colour') ON id = y
+                UNION ALL
+                SELECT v, ve, mirrored, x, colour, 1 FROM image JOIN "g"._colour ON id = x
+            ) AS colours
+            GROUP BY v, ve, mirrored, x, colour
             HAVING system.main.min(list) = system.main.max(list)
         )
         SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored)
@@ -702,6 +741,7 @@ WITH found AS (
             FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)
         ),
         -- Their edges under our ids, and our edges. A tree fits unless one is in one list alone.
+        -- The same goes for the colours.
         misfit AS (
             SELECT v, ve, mirrored
             FROM (
@@ -714,6 +754,15 @@ WITH found AS (
                 SELECT v, ve, mirrored, arc.x, arc.y, 1 FROM image, "g".arc WHERE image.y = v
             ) AS edges
             GROUP BY v, ve, mirrored, p, q
+            HAVING system.main.min(list) = system.main.max(list)
+            UNION ALL
+            SELECT v, ve, mirrored
+            FROM (
+                SELECT v, ve, mirrored, x, colour, 0 AS list FROM image JOIN system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '"._colour') ON id = y
+                UNION ALL
+                SELECT v, ve, mirrored, x, colour, 1 FROM image JOIN "g"._colour ON id = x
+            ) AS colours
+            GROUP BY v, ve, mirrored, x, colour
             HAVING system.main.min(list) = system.main.max(list)
         )
         SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored)
@@ -740,11 +789,362 @@ SELECT NULL, NULL WHERE (
     WHERE mine.name = 'planar' AND theirs.name = 'planar'
 ) IS NULL;
 
+-- Text that is equal exactly for isomorphic graphs: all the edges and colours, by place.
+CREATE OR REPLACE MACRO "g".canonical_key(other_graph := 'g') AS
+CASE (SELECT state FROM system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '".status') WHERE program = 'planar')
+    WHEN 'holds' THEN (
+        SELECT system.main.concat(system.main.array_to_string(
+            system.main.list_transform(edges, lambda ends: system.main.concat(ends[1], '-', ends[2])), ' '
+        ), colours)
+        FROM (
+            WITH
+            visit AS MATERIALIZED (
+                SELECT v, ve, mirrored, x, row_number() OVER (
+                    PARTITION BY v, ve, mirrored ORDER BY system.main.length(word) ASC, word ASC
+                ) - 1 AS place
+                FROM system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '"._least_canon')
+            ),
+            numbered AS (
+                SELECT v, ve, mirrored,
+                    system.main.list([one.place, two.place] ORDER BY one.place ASC, two.place ASC) AS edges
+                FROM visit AS one
+                JOIN system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '".arc') AS link ON link.x = one.x
+                JOIN visit AS two USING (v, ve, mirrored)
+                WHERE two.x = link.y AND one.place < two.place
+                GROUP BY v, ve, mirrored
+            ),
+            painted AS (
+                SELECT v, ve, mirrored,
+                    system.main.string_agg(system.main.concat(' ', place, ':', system.main.hex(colour)), '' ORDER BY place ASC) AS colours
+                FROM visit JOIN system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '"._colour') AS coloured ON id = x
+                GROUP BY v, ve, mirrored
+            )
+            SELECT edges, coalesce(colours, '') AS colours
+            FROM numbered LEFT JOIN painted USING (v, ve, mirrored)
+            ORDER BY edges ASC, colours COLLATE "binary" ASC
+            LIMIT 1
+        ) AS numbering
+    )
+    ELSE system.main.error(system.main.concat(
+        'dynfo NotInClass: there is no canonical key: ',
+        (SELECT reason FROM system.main.query_table('"' || system.main.replace(other_graph, '"', '""') || '".status') WHERE program = 'planar')
+    ))
+END;
+
+-- Steps are left out only in the driver's own update, and names compare as they are.
+CREATE TRIGGER dynfo_insert_000_refuse_session AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+INSERT INTO "g".refusal
+SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    SELECT 'an update was cut short; run RESET VARIABLE dynfo_routine first' AS message
+    WHERE getvariable('dynfo_routine') <> txid_current()
+    UNION ALL
+    SELECT 'names are compared exactly; run RESET default_collation first'
+    WHERE current_setting('default_collation') <> ''
+    UNION ALL
+    SELECT 'a macro replaces an operator or list_value, which dynfo needs; drop that macro'
+    WHERE [1 + 2, 7 - 2, 2 * 3, [4, 8][2], system.main.length('a' || 'bc')]::VARCHAR <> '[3, 5, 6, 8, 3]'
+) AS step;
+
 -- The programs that wait for it.
-CREATE TRIGGER dynfo_insert_000_find_due AFTER INSERT ON "g".refresh
+CREATE TRIGGER dynfo_insert_001_find_due AFTER INSERT ON "g".refresh
 FOR EACH STATEMENT
 INSERT INTO "g"._due_rows (name)
-SELECT name FROM "g".program WHERE false;
+SELECT name FROM "g".program WHERE name = 'planar' AND (state = 'stale');
+
+-- One transaction at a time writes to a graph.
+CREATE TRIGGER dynfo_insert_002_take_turn AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+UPDATE "g".latest AS kept SET statements = step.statements FROM (
+    SELECT statements + 1 AS statements FROM "g".latest WHERE EXISTS (SELECT 1 FROM "g"._due)
+) AS step;
+
+-- The degrees and the distances may show that the graph is outside the class. (bulk)
+CREATE TRIGGER dynfo_insert_003_judge_degrees AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
+    WITH degree AS (
+        SELECT id, system.main.count(y) AS degree, system.main.min(y, 2) AS around
+        FROM "g"._live LEFT JOIN "g".arc ON x = id
+        WHERE EXISTS (SELECT 1 FROM "g".program WHERE name = 'planar' AND state = 'stale')
+        GROUP BY id
+    )
+    SELECT name, 'violated' AS state, found AS reason,
+        CASE found WHEN 'not 3-connected: a vertex has fewer than three neighbours' THEN around END AS witness
+    FROM "g".program, (
+        SELECT system.main.arg_min_null(around, [degree, id]) AS around, CASE
+            WHEN system.main.count(*) < 4 THEN 'not 3-connected: it has fewer than four vertices'
+            WHEN system.main.min(degree) < 3 THEN 'not 3-connected: a vertex has fewer than three neighbours'
+            WHEN system.main.sum(degree) > 6 * system.main.count(*) - 12 THEN 'not planar: it has more than 3n - 6 edges'
+            WHEN system.main.count(*) > (
+                SELECT system.main.count(*) FROM "g".level WHERE v = (SELECT system.main.min(id) FROM degree)
+            ) THEN 'not 3-connected: removing the witness disconnects it'
+        END AS found
+        FROM degree
+    ) AS summary
+    WHERE name = 'planar' AND state = 'stale' AND found IS NOT NULL
+) AS step
+WHERE kept.name = step.name;
+
+-- Number the vertices as a depth-first search finds them, and direct each edge. (bulk)
+CREATE TRIGGER dynfo_insert_004_search_depth_first AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+INSERT INTO "g"._directed_rows (e, x, y, s, t, last)
+WITH RECURSIVE
+adjacency AS MATERIALIZED (
+    SELECT x AS v, system.main.list(y ORDER BY y ASC) AS around FROM "g".arc
+    WHERE EXISTS (SELECT 1 FROM "g".program WHERE name = 'planar' AND state = 'stale')
+    GROUP BY x
+),
+-- waiting is the stack of the search. It holds no vertex that has been seen.
+search(v, seen, waiting) AS (
+    SELECT v, [v], around FROM adjacency WHERE v = (SELECT system.main.min(v) FROM adjacency)
+    UNION ALL
+    SELECT next.v, seen || [next.v],
+        system.main.list_filter(around, lambda y: NOT system.main.list_contains(seen, y))
+            || system.main.list_filter(waiting, lambda y: y <> next.v)
+    FROM search JOIN adjacency AS next ON next.v = waiting[1]
+),
+found AS MATERIALIZED (SELECT v, system.main.length(seen) AS number FROM search),
+-- Of the neighbours that were found before a vertex, the last is its parent.
+upward AS MATERIALIZED (
+    SELECT x, y, later.number AS s, earlier.number AS t,
+        t = system.main.max(t) OVER (PARTITION BY x) AS is_tree
+    FROM "g".arc
+    JOIN found AS later ON later.v = x
+    JOIN found AS earlier ON earlier.v = y
+    WHERE t < s
+),
+tree AS (SELECT y AS x, x AS y, t AS s, s AS t FROM upward WHERE is_tree)
+SELECT row_number() OVER (ORDER BY s ASC, t ASC) AS e, *
+FROM (
+    SELECT x, y, s, t, NULL AS last FROM upward WHERE NOT is_tree
+    UNION ALL
+    SELECT tree.*, coalesce(system.main.min(after.t) - 1, (SELECT system.main.max(number) FROM found))
+    FROM tree LEFT JOIN tree AS after ON after.t > tree.t AND after.s < tree.t
+    GROUP BY tree.x, tree.y, tree.s, tree.t
+) AS edges;
+
+-- A return edge of a tree edge starts in its subtree, and ends before its start. (bulk)
+CREATE TRIGGER dynfo_insert_005_find_returns AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+INSERT INTO "g"._return_rows (e, s, b, height)
+WITH back AS (SELECT * FROM "g"._directed WHERE last IS NULL)
+SELECT e, s, e AS b, t AS height FROM back
+UNION ALL
+SELECT tree.e, tree.s, back.e, back.t
+FROM "g"._directed AS tree
+JOIN back ON back.s BETWEEN tree.t AND tree.last AND back.t < tree.s;
+
+-- Two-colour the constraints. An edge takes the side of its highest return edge. (bulk)
+CREATE TRIGGER dynfo_insert_006_choose_sides AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+INSERT INTO "g"._nesting_rows (e, depth)
+WITH
+span AS MATERIALIZED (
+    SELECT e, s, system.main.min(height) AS low, system.main.max(height) AS high,
+        system.main.min([height, b])[2] AS bottom, system.main.max([height, b])[2] AS top
+    FROM "g"._return
+    GROUP BY e, s
+),
+-- Of two edges from one vertex, one has a return edge that ends above the other's lowest.
+fork AS MATERIALIZED (
+    SELECT one.e, one.top, other.top AS other_top, other.low AS other_low,
+        other.high > one.low AS is_mutual
+    FROM span AS one JOIN span AS other USING (s)
+    WHERE one.e <> other.e AND one.high > other.low
+),
+-- All such return edges lie on one side, and so may all of an edge's lowest.
+alike AS (
+    SELECT b, CASE WHEN height = low THEN bottom ELSE top END AS other
+    FROM "g"._return
+    JOIN span USING (e)
+    LEFT JOIN (SELECT e, system.main.min(other_low) AS bound FROM fork GROUP BY e) AS rival USING (e)
+    WHERE height = low OR height > bound
+    UNION
+    SELECT bottom, top FROM span JOIN fork USING (e, top) WHERE low > other_low
+),
+tie AS MATERIALIZED (
+    SELECT unnest([b, other]) AS b, unnest([other, b]) AS other, 0 AS differs FROM alike
+    UNION
+    SELECT top, other_top, 1 FROM fork WHERE is_mutual
+),
+side AS (
+    WITH RECURSIVE wave USING KEY (b, system.main.min(l)) AS (
+        SELECT top AS b, 2 * top AS l FROM span UNION SELECT b, 2 * b FROM tie
+        UNION
+        SELECT tie.b, system.main.xor(l, differs) FROM wave AS known JOIN tie ON tie.other = known.b
+    )
+    SELECT * FROM wave
+)
+SELECT e, CASE l % 2 WHEN 1 THEN -1 ELSE 1 END
+    * (2 * coalesce(low, _directed.s) + CASE WHEN high > low THEN 1 ELSE 0 END) AS depth
+FROM "g"._directed LEFT JOIN span USING (e) LEFT JOIN side ON side.b = top;
+
+-- Around a vertex come its parent and the edges that leave it. Beside each tree edge are the back edges that come home from its subtree. (bulk)
+CREATE TRIGGER dynfo_insert_007_rotate AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+INSERT INTO "g".rotation (v, mirrored, word)
+WITH
+placed AS MATERIALIZED (
+    SELECT *, row_number() OVER (ORDER BY depth ASC, e ASC) AS place
+    FROM "g"._directed JOIN "g"._nesting USING (e)
+),
+-- Two back edges with one end nest as their paths from there part.
+path AS (
+    SELECT b, system.main.min(placed.s) AS child, system.main.list(-place ORDER BY placed.s ASC) AS turns
+    FROM "g"._return JOIN placed USING (e)
+    GROUP BY b
+),
+spoke AS (
+    SELECT y AS v, x AS neighbour, [0] AS position FROM placed WHERE s < t
+    UNION ALL
+    SELECT x, y, [place, 0] FROM placed
+    UNION ALL
+    SELECT back.y, back.x, [tree.place, system.main.sign(back.depth)] || turns
+    FROM path
+    JOIN placed AS back ON back.e = b
+    JOIN placed AS tree ON tree.t = child AND tree.s = back.t
+)
+SELECT v, unnest([false, true]) AS mirrored, unnest([word, system.main.list_reverse(word)]) AS word
+FROM (
+    SELECT v, system.main.list(neighbour ORDER BY position ASC) AS word FROM spoke GROUP BY v
+) AS around;
+
+-- Walk from each edge until a lesser one comes. The walk from a face's least edge closes. (bulk)
+CREATE TRIGGER dynfo_insert_008_trace_faces AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+INSERT INTO "g".boundary (f, word)
+WITH RECURSIVE
+corner AS MATERIALIZED (
+    SELECT unnest(word) AS came, v, unnest(word[2:] || word[:1]) AS goes
+    FROM "g".rotation
+    WHERE NOT mirrored AND EXISTS (SELECT 1 FROM "g".program WHERE name = 'planar' AND state = 'stale')
+),
+walk(start, i, x, y) AS (
+    SELECT [came, v], 0, v, goes FROM corner
+    UNION ALL
+    SELECT start, i + 1, v, goes
+    FROM walk JOIN corner ON came = x AND v = y
+    WHERE [x, y] > start
+)
+SELECT row_number() OVER (ORDER BY start ASC) - 1 AS f, system.main.list(x ORDER BY i ASC) AS word
+FROM walk
+WHERE start IN (SELECT start FROM walk WHERE [x, y] = start)
+GROUP BY start;
+
+-- The faces of an embedding meet Euler's formula. In a 3-connected graph each is a cycle, and two share one vertex or one edge at most. (bulk)
+CREATE TRIGGER dynfo_insert_009_judge_faces AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
+    WITH
+    corner AS MATERIALIZED (
+        SELECT f, unnest(word[-1:] || word[:-2]) AS came, unnest(word) AS x,
+            unnest(word[2:] || word[:1]) AS goes
+        FROM "g".boundary
+        WHERE EXISTS (SELECT 1 FROM "g".program WHERE name = 'planar' AND state = 'stale')
+    ),
+    -- The faces f and g meet at x, and also along the edge from there to along.
+    meeting AS MATERIALIZED (
+        SELECT one.f, two.f AS g, x,
+            CASE WHEN one.goes = two.came THEN one.goes WHEN one.came = two.goes THEN one.came END
+                AS along
+        FROM corner AS one JOIN corner AS two USING (x)
+        WHERE one.f < two.f
+    ),
+    cut AS (
+        SELECT [x] AS cut FROM corner GROUP BY f, x HAVING system.main.count(*) > 1
+        UNION ALL
+        SELECT [one.x, two.x]
+        FROM meeting AS one JOIN meeting AS two USING (f, g)
+        WHERE one.x < two.x AND one.along IS DISTINCT FROM two.x
+    )
+    SELECT name,
+        CASE WHEN is_planar AND cut IS NULL THEN 'holds' ELSE 'violated' END AS state,
+        CASE
+            WHEN NOT is_planar THEN 'not planar: it holds a Kuratowski subgraph'
+            WHEN cut IS NOT NULL THEN 'not 3-connected: removing the witness disconnects it'
+        END AS reason,
+        CASE WHEN is_planar THEN cut END AS witness
+    FROM "g".program,
+        (SELECT system.main.arg_min(cut, [system.main.length(cut)] || cut) AS cut FROM cut) AS least_cut,
+        (
+            SELECT 2 * (system.main.count(DISTINCT x) + system.main.count(DISTINCT f)) - system.main.count(*) = 4 AS is_planar
+            FROM corner
+        ) AS euler
+    WHERE name = 'planar' AND state = 'stale'
+) AS step
+WHERE kept.name = step.name;
+
+-- This relation is emptied when the graph leaves the program's class.
+CREATE TRIGGER dynfo_insert_010_withdraw_rotation AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+DELETE FROM "g".rotation AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
+) AS step;
+
+-- This relation is emptied when the graph leaves the program's class.
+CREATE TRIGGER dynfo_insert_011_withdraw_boundary AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+DELETE FROM "g".boundary AS kept USING (
+    SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
+) AS step;
+
+-- If the graph is back in the class, its canonical paths follow from the distances. (bulk)
+CREATE TRIGGER dynfo_insert_012_grow_trails AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+INSERT INTO "g".trail (v, u, mirrored, x, parent, turns)
+WITH RECURSIVE
+near AS MATERIALIZED (SELECT * FROM "g".level WHERE EXISTS (
+    SELECT 1 FROM "g".program JOIN "g"._due USING (name)
+    WHERE name = 'planar' AND state = 'holds'
+)),
+toward AS MATERIALIZED (
+    SELECT here.v, arc.y AS u, here.x
+    FROM near AS here
+    JOIN "g".arc ON arc.x = here.v
+    JOIN near AS next ON next.v = arc.y AND next.x = here.x AND next.l + 1 = here.l
+),
+hop AS MATERIALIZED (
+    SELECT one.v, one.u, mirrored, one.x,
+        system.main.arg_min(two.u, "g".turn(word, one.v, two.u)) AS w, system.main.min("g".turn(word, one.v, two.u)) AS turn
+    FROM toward AS one
+    JOIN toward AS two ON two.v = one.u AND two.x = one.x
+    JOIN "g".rotation ON rotation.v = one.u
+    GROUP BY one.v, one.u, mirrored, one.x
+),
+grown(v, u, mirrored, x, parent, turns) AS (
+    SELECT v, u, unnest([false, true]), x, v, CAST([] AS INTEGER[]) FROM toward WHERE u = x
+    UNION ALL
+    SELECT hop.v, hop.u, mirrored, x, parent, [turn] || turns
+    FROM grown JOIN hop USING (mirrored, x)
+    WHERE hop.u = grown.v AND hop.w = grown.u
+)
+SELECT * FROM grown ORDER BY x // 24, v // 24, v, x;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_013_clear__due AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+DELETE FROM "g"._due_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_014_clear__directed AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+DELETE FROM "g"._directed_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_015_clear__return AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+DELETE FROM "g"._return_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_016_clear__nesting AFTER INSERT ON "g".refresh
+FOR EACH STATEMENT
+DELETE FROM "g"._nesting_rows AS kept
+WHERE NOT kept.padding;
 
 -- refresh keeps no row.
 CREATE TRIGGER dynfo_insert_999_forget_request AFTER INSERT ON "g"._due_rows
@@ -1029,7 +1429,7 @@ WHERE kept.v = step.v AND kept.x = step.x AND (getvariable('dynfo_routine') IS N
 CREATE TRIGGER dynfo_delete_005_judge_departure AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
-    SELECT name, 'stale' AS state, 'precomputation is due: open the database with the driver, or run dynfo refresh' AS reason, [] AS witness
+    SELECT name, 'stale' AS state, 'precomputation is due: run dynfo refresh, or ' || 'INSERT INTO "g".refresh DEFAULT VALUES' AS reason, [] AS witness
     FROM "g".program
     WHERE name = 'planar' AND EXISTS (SELECT 1 FROM "g".member)
 ) AS step
@@ -1514,7 +1914,7 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
         CASE WHEN found IS NULL THEN 'stale' ELSE 'violated' END AS state,
-        coalesce(found, 'precomputation is due: open the database with the driver, or run dynfo refresh') AS reason,
+        coalesce(found, 'precomputation is due: run dynfo refresh, or ' || 'INSERT INTO "g".refresh DEFAULT VALUES') AS reason,
         coalesce(evidence, witness) AS witness
     FROM (
         SELECT *, state = 'holds' AND NOT many AND f IS NULL AS is_crossed,
@@ -2229,7 +2629,7 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
         CASE WHEN found IS NULL THEN 'stale' ELSE 'violated' END AS state,
-        coalesce(found, 'precomputation is due: open the database with the driver, or run dynfo refresh') AS reason,
+        coalesce(found, 'precomputation is due: run dynfo refresh, or ' || 'INSERT INTO "g".refresh DEFAULT VALUES') AS reason,
         coalesce(evidence, witness) AS witness
     FROM (
         SELECT *, CASE WHEN evidence IS NOT NULL THEN 'not 3-connected: removing the witness disconnects it' END AS found
@@ -3031,7 +3431,7 @@ SELECT * FROM "g"._delta;
 CREATE TRIGGER dynfo_update_027_judge_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
-    SELECT name, 'stale' AS state, 'precomputation is due: open the database with the driver, or run dynfo refresh' AS reason, witness
+    SELECT name, 'stale' AS state, 'precomputation is due: run dynfo refresh, or ' || 'INSERT INTO "g".refresh DEFAULT VALUES' AS reason, witness
     FROM "g".program, "g".latest
     WHERE name = 'planar' AND many
 ) AS step
@@ -3131,7 +3531,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '9bca3a47bb8a8048', NULL, NULL),
+    ('revision', 'abf7caab82318677', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'planar 1', NULL, NULL),
@@ -3180,6 +3580,12 @@ INSERT INTO "g"._parts VALUES
     ('view', '_revised', NULL, NULL),
     ('table', '_crossing_rows', NULL, NULL),
     ('view', '_crossing', NULL, NULL),
+    ('table', '_directed_rows', NULL, NULL),
+    ('view', '_directed', NULL, NULL),
+    ('table', '_return_rows', NULL, NULL),
+    ('view', '_return', NULL, NULL),
+    ('table', '_nesting_rows', NULL, NULL),
+    ('view', '_nesting', NULL, NULL),
     ('view', 'order', NULL, NULL),
     ('view', 'sum', NULL, NULL),
     ('view', 'status', NULL, NULL),
@@ -3204,12 +3610,30 @@ INSERT INTO "g"._parts VALUES
     ('view', 'cpath', NULL, NULL),
     ('view', 'emb_flipped', NULL, NULL),
     ('view', 'emb_normalised', NULL, NULL),
+    ('view', '_colour', NULL, NULL),
     ('view', '_first_start', NULL, NULL),
     ('view', '_least_canon', NULL, NULL),
     ('macro', '_matchings', NULL, NULL),
     ('macro', 'is_isomorphic', NULL, NULL),
     ('macro', 'isomorphism', NULL, NULL),
-    ('trigger', 'dynfo_insert_000_find_due', 'g', 'refresh'),
+    ('macro', 'canonical_key', NULL, NULL),
+    ('trigger', 'dynfo_insert_000_refuse_session', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_001_find_due', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_002_take_turn', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_003_judge_degrees', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_004_search_depth_first', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_005_find_returns', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_006_choose_sides', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_007_rotate', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_008_trace_faces', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_009_judge_faces', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_010_withdraw_rotation', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_011_withdraw_boundary', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_012_grow_trails', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_013_clear__due', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_014_clear__directed', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_015_clear__return', 'g', 'refresh'),
+    ('trigger', 'dynfo_insert_016_clear__nesting', 'g', 'refresh'),
     ('trigger', 'dynfo_insert_999_forget_request', 'g', '_due_rows'),
     ('trigger', 'dynfo_insert_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_001_refuse_bad_vertices', 'g', 'vertex'),

@@ -6,8 +6,7 @@ dynfo iso --classes FILE  a file of many graphs
 """
 
 import argparse
-from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 
 import networkx as nx
 
@@ -15,6 +14,7 @@ import dynfo
 from dynfo import Database, Graph, formats
 from dynfo.cli import common, output
 from dynfo.formats import GraphData
+from dynfo.programs.planar.codes import Code, canonical_code
 from dynfo.programs.planar.polyhedra import Obstacle, embed
 
 
@@ -24,6 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group()
     source.add_argument("--db", metavar="DB", help="the database that holds A and B")
     source.add_argument("--classes", metavar="FILE", help="give each graph in it a class number")
+    parser.add_argument(
+        "--colour", metavar="ATTRIBUTE", help="of the vertices in GML or GraphML; it must match too"
+    )
     output.add_flags(parser)
     common.add_reader_flags(parser)
 
@@ -34,6 +37,8 @@ def run(args: argparse.Namespace) -> int:
     if args.classes is not None or args.b is None:
         raise dynfo.InvalidInput("iso takes either two graphs, A and B, or --classes FILE")
     if args.db is not None:
+        if args.colour is not None:
+            raise dynfo.InvalidInput("--colour is for files; a graph in a database has its own")
         with common.opened(args.db) as database:
             return _compare(args, database.graph(args.a), database.graph(args.b))
     first, second = common.read_file(args, args.a), common.read_file(args, args.b)
@@ -81,34 +86,16 @@ def _show_classes(args: argparse.Namespace) -> int:
 
 def classify(graphs: Iterable[GraphData]) -> list[int | Obstacle]:
     """For each graph the number of its class, from 1 by first appearance, or why it has none."""
-    screened = []
-    with output.progress("Embedding", unit=" graphs") as bar:
-        for data in graphs:
-            screened.append(_invariant_of(data))
-            bar.update()
-    frequency = Counter(found[0] for found in screened if not isinstance(found, Obstacle))
-    numbers: dict[Hashable, int] = {}
+    numbers: dict[Code, int] = {}
     verdicts: list[int | Obstacle] = []
-    with dynfo.connect() as database, output.progress("Sorting", len(screened), " graphs") as bar:
-        for found in screened:
-            bar.update()
-            if isinstance(found, Obstacle):
+    with output.progress("Sorting", unit=" graphs") as bar:
+        for data in graphs:
+            graph = nx.empty_graph(len(data.names))
+            graph.add_edges_from(data.edges.tolist())
+            if isinstance(found := embed(graph), Obstacle):
                 verdicts.append(found)
-                continue
-            invariant, data = found
-            form = None
-            if frequency[invariant] > 1:  # Otherwise the graph is alone in its class.
-                form = _planar(database, "g", data).canonical_form()
-                database.drop_graph("g")
-            verdicts.append(numbers.setdefault((invariant, form), len(numbers) + 1))
+            else:
+                code = canonical_code(found, data.colours)
+                verdicts.append(numbers.setdefault(code, len(numbers) + 1))
+            bar.update()
     return verdicts
-
-
-def _invariant_of(data: GraphData) -> tuple[Hashable, GraphData] | Obstacle:
-    """The degrees around each face are an invariant, as the faces of such a graph are unique."""
-    graph = nx.empty_graph(len(data.names))
-    graph.add_edges_from(data.edges.tolist())
-    found = embed(graph)
-    if isinstance(found, Obstacle):
-        return found
-    return tuple(sorted(tuple(sorted(map(graph.degree, face))) for face in found.faces)), data

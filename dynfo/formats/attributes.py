@@ -1,4 +1,4 @@
-"""Finds the weights and the coordinates among the attributes of edges and vertices."""
+"""Finds the weights, the coordinates and the colours among the attributes of edges and vertices."""
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -17,7 +17,7 @@ from dynfo.formats.columns import (
     title_words,
 )
 from dynfo.formats.graph_data import LoadReport
-from dynfo.formats.names import shown
+from dynfo.formats.names import is_missing, shown
 from dynfo.formats.options import ReadOptions
 
 Point = tuple[float, float]
@@ -45,6 +45,43 @@ def weight_attribute(keys: Collection[Any], options: ReadOptions, report: LoadRe
             "name one with weight (--weight), or leave that out"
         )
     return found[0]
+
+
+def colours(
+    vertices: Collection[Mapping[Any, Any]], options: ReadOptions
+) -> list[str | None] | None:
+    """Each vertex's value of the attribute `colour`, as text. A missing one is no colour."""
+    if not isinstance(wanted := options.colour, str):
+        return None
+    keys = dict.fromkeys(key for attributes in vertices for key in attributes)
+    if vertices and wanted not in keys:
+        raise InvalidInput(
+            f"no vertex has the attribute {shown(wanted)}; they have "
+            f"{listed([*map(str, keys)]) or 'none'}: name one with colour (--colour)"
+        )
+    values = [attributes.get(wanted) for attributes in vertices]
+    texts = [_colour(value) for value in values]
+    first: dict[str | None, Any] = {}
+    for text, value in zip(texts, values, strict=True):
+        if text is not None and first.setdefault(text, value) != value:
+            raise InvalidInput(
+                f"the colours {shown(first[text])} and {shown(value)} would be the same text"
+            )
+    return texts
+
+
+def _colour(value: Any) -> str | None:
+    """Numbers that are equal, such as 6 and 6.0, are one colour."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, str):
+        if value.encode(errors="replace").decode() != value:
+            raise InvalidInput(f"the colour {shown(value)} is not valid Unicode")
+        return str.__str__(value)
+    if is_missing(value):
+        return None
+    if not isinstance(value, int | float):
+        raise InvalidInput(f"a colour is text or a number, not {shown(value)}")
+    return str(int(value)) if value % 1 == 0 else str(value)
 
 
 def point(x: Any, y: Any) -> Point:

@@ -113,6 +113,7 @@ class GraphData:
     coordinates: NDArray[np.float64] | None = None
     weights: NDArray[np.int64] | None = None
     directed: bool = False
+    colours: list[str | None] | None = None  # one for each name
 
     def to_networkx(self) -> "nx.Graph[Any]":
         """The graph, with the report in `graph["report"]` and coordinates in each node's `pos`."""

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from xml.parsers import expat
 
-from dynfo.formats.attributes import coordinates, position, weight_attribute
+from dynfo.formats.attributes import colours, coordinates, position, weight_attribute
 from dynfo.formats.columns import is_number, listed
 from dynfo.formats.graph_data import GraphData, LoadReport, simple_graph
 from dynfo.formats.names import Name, shown
@@ -72,6 +72,8 @@ class _Declared:
         one_way = None if self.directed is None else arcs
         graph = simple_graph(names, ends, report, source.options, weights, one_way)
         graph.coordinates = coordinates(map(position, self.vertices.values()))
+        with source.located():
+            graph.colours = colours(self.vertices.values(), source.options)
         return graph
 
     def _labels(self, key: str | None) -> list[str | None]:

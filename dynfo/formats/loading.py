@@ -61,7 +61,7 @@ def load(source: object, options: ReadOptions = _DEFAULTS) -> GraphData:
     (['b', 'a', 'c'], [[0, 1], [1, 2]], 1)
     """
     if not is_file(source):
-        return object_graph(source, options)
+        return _with_colours(object_graph(source, options), options)
     file = Source(source, options)
     graphs = _file_graphs(file)
     first = next(graphs, None)
@@ -76,7 +76,7 @@ def load_all(source: object, options: ReadOptions = _DEFAULTS) -> Iterator[Graph
     """Every graph in a source, one at a time. An empty file holds none."""
     if is_file(source):
         return _file_graphs(Source(source, options))
-    return iter([object_graph(source, options)])
+    return iter([load(source, options)])
 
 
 def read_graph(
@@ -194,7 +194,19 @@ def _file_graphs(file: Source) -> Iterator[GraphData]:
         graphs = _table_graph(_table(file, format)) if is_table else _READERS[format](file)
     for graph in [graphs] if isinstance(graphs, GraphData) else graphs:
         _note_code_page(file, graph.report, graph.names)
-        yield graph
+        yield _with_colours(graph, file.options)
+
+
+def _with_colours(graph: GraphData, options: ReadOptions) -> GraphData:
+    if options.coloured and graph.colours is None:
+        if graph.names and options.colour is not True:
+            raise InvalidInput(
+                f"the vertices of this {graph.report.format} input have no attribute "
+                f"{shown(options.colour)}; give a networkx graph, GML or GraphML, "
+                "or else colour=True (a bare --colour) and then UPDATE the table vertex"
+            )
+        graph.colours = [None] * len(graph.names)
+    return graph
 
 
 def _note_code_page(file: Source, report: LoadReport, names: Iterable[Name | None]) -> None:

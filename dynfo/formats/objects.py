@@ -157,6 +157,7 @@ def _networkx_graph(graph: Any, options: ReadOptions) -> GraphData:
     data = _graph_of_values(list(graph), ends, weights, options, report, graph.is_directed())
     if len(data.names) == len(graph):  # As text, 1 and "1" are one vertex.
         data.coordinates = attributes.coordinates(map(attributes.position, graph.nodes.values()))
+        data.colours = attributes.colours(graph.nodes.values(), options)
     return data
 
 

@@ -43,7 +43,8 @@ class ReadOptions:
     `header` says whether the first row names the columns. `delimiter` is one character, "tab" or
     "space". `sheet` is a worksheet, by name or position. `names` forces the type of the names.
     `weight` is a column or an attribute, or True for the weights that the source evidently has.
-    `label` is the attribute that names the vertices of GML or GraphML.
+    `label` is the attribute that names the vertices of GML or GraphML. `colour` is the attribute
+    that colours them, there or in a networkx graph; True leaves each without a colour for now.
     """
 
     format: str | None = None
@@ -57,6 +58,7 @@ class ReadOptions:
     weight: str | int | bool | None = None
     directed: bool = False
     label: str | None = None
+    colour: str | bool | None = None
 
     def __post_init__(self) -> None:
         if self.format not in (None, *FORMATS):
@@ -69,6 +71,8 @@ class ReadOptions:
             raise InvalidInput(f"header is True, False or None, not {self.header!r}")
         if not isinstance(self.weight, str | int | None):
             raise InvalidInput(f"weight is a column, an attribute or True, not {self.weight!r}")
+        if not isinstance(self.colour, str | bool | None):
+            raise InvalidInput(f"colour is a vertex attribute or True, not {self.colour!r}")
         if self.directed not in (True, False):
             raise InvalidInput(f"directed is True or False, not {self.directed!r}")
         separator = self.separator
@@ -83,6 +87,10 @@ class ReadOptions:
     @property
     def weighted(self) -> bool:
         return self.weight is not None and self.weight is not False
+
+    @property
+    def coloured(self) -> bool:
+        return self.colour is not None and self.colour is not False
 
     @property
     def separator(self) -> str | None:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from dynfo.errors import NotALineGraph, NotInClass
-from dynfo.logic import Action, Relation, Step, fill
+from dynfo.logic import Action, Kind, Relation, Step, fill
 from dynfo.programs.universe.relations import STATE
 
-STALE_REASON = "'precomputation is due: open the database with the driver, or run dynfo refresh'"
+STALE_REASON = "'precomputation is due: run dynfo refresh, or ' || {refresh_statement}"
 
 IS_STALE = "state = 'stale'"
 
@@ -43,7 +43,12 @@ class Status:
         return NotInClass(message, self.witness or ())
 
 
-def verdict(name: str, means: str, select: str) -> Step:
+def is_stale(program: str) -> str:
+    """A condition in SQL."""
+    return f"EXISTS (SELECT 1 FROM {{program}} WHERE name = '{program}' AND {IS_STALE})"
+
+
+def verdict(name: str, means: str, select: str, kind: Kind = Kind.FIRST_ORDER) -> Step:
     """A step that sets the state of a program, if `select` gives a row for it."""
     return Step(
         name=name,
@@ -53,6 +58,7 @@ def verdict(name: str, means: str, select: str) -> Step:
         on=("name",),
         sets=("state", "reason", "witness"),
         select=fill(select, stale_reason=STALE_REASON),
+        kind=kind,
     )
 
 

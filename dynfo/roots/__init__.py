@@ -1,7 +1,7 @@
 """Root graphs of line graphs: three algorithms, and a witness where there is no root."""
 
+from dynfo.beineke import BEINEKE_NAMES
 from dynfo.roots.arrays import root_edges
-from dynfo.roots.beineke import BEINEKE_NAMES
 from dynfo.roots.graphs import beineke_witness, root_graph
 from dynfo.roots.result import RootGraph
 

@@ -1,32 +1,17 @@
-"""Beineke's nine minimal graphs that are not line graphs, and the search for one of them."""
+"""The search for one of Beineke's nine graphs in a graph that is no line graph."""
 
 from itertools import chain, islice
 
+from dynfo.beineke import BEINEKE_NAMES, NUMBER_BY_DEGREES
 from dynfo.errors import NotALineGraph
 from dynfo.roots.iligra import iligra
 from dynfo.roots.model import Adjacency, Obstacle, Vertex, breadth_first
-
-# In order of vertices, then edges, then least degree. No two have the same degrees.
-_NAME_BY_DEGREES = {
-    (1, 1, 1, 3): "the claw K1,3",
-    (2, 3, 3, 3, 3): "a diamond whose tips have a further common neighbour",
-    (3, 3, 4, 4, 4): "K5 less an edge",
-    (1, 1, 3, 3, 3, 3): "a diamond with a pendant edge at each tip",
-    (2, 2, 3, 3, 3, 3): "a diamond whose tips are joined by a path of three edges",
-    (1, 3, 3, 3, 4, 4): "K4 and a triangle on one edge, with a pendant edge at the triangle's tip",
-    (2, 2, 3, 3, 4, 4): "a strip of four triangles",
-    (3, 3, 3, 3, 3, 5): "the wheel with five spokes",
-    (3, 3, 3, 3, 5, 5): "two K4 on one edge",
-}
-_NUMBER_BY_DEGREES = {degrees: number for number, degrees in enumerate(_NAME_BY_DEGREES, 1)}
-
-BEINEKE_NAMES: dict[int, str] = dict(enumerate(_NAME_BY_DEGREES.values(), 1))
 
 
 def witness_error(adjacency: Adjacency, near: Vertex) -> NotALineGraph:
     """The error, with its witness, for a graph whose component of `near` is no line graph."""
     induced = _shrink(adjacency, _non_line_ball(adjacency, near))
-    number = _NUMBER_BY_DEGREES[tuple(sorted(map(len, induced.values())))]
+    number = NUMBER_BY_DEGREES[tuple(sorted(map(len, induced.values())))]
     names = ", ".join(sorted(map(repr, induced)))
     return NotALineGraph(
         f"not a line graph: the vertices {names} induce "

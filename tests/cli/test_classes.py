@@ -5,8 +5,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
-from dynfo import formats
-from dynfo.cli import iso
+from tests.engine.support import long
 
 PRISM = nx.circular_ladder_graph(3)
 RENAMED = nx.relabel_nodes(PRISM, dict(enumerate("fbdace")))
@@ -50,17 +49,15 @@ def test_classes_join_copies_and_leave_other_graphs_out(run):
     assert "not planar" in rows[1][2]
 
 
-@pytest.mark.slow
 def test_classes_tell_apart_graphs_with_the_same_degrees_and_faces(run):
     twins = (b"GCZVPw", b"GEhfdW")
     graphs = [nx.from_graph6_bytes(code) for code in twins]
     assert not nx.is_isomorphic(*graphs)
-    assert len({iso._invariant_of(formats.load(graph))[0] for graph in graphs}) == 1
+    assert len({tuple(sorted(degree for _, degree in graph.degree)) for graph in graphs}) == 1
     assert [row[1] for row in run("iso --classes - --json", b"\n".join(twins)).rows] == [1, 2]
 
 
-@pytest.mark.long
-@pytest.mark.parametrize(("file", "count"), [("n8.mALL.g6", 257), ("fullerenes-c40.g6", 40)])
+@pytest.mark.parametrize(("file", "count"), [long("n8.mALL.g6", 257), ("fullerenes-c40.g6", 40)])
 def test_published_class_counts(run, real_graphs, file, count):
     rows = run(f"iso --classes '{real_graphs / file}' --json").rows
     assert [row[1] for row in rows if row[1]] == list(range(1, count + 1))

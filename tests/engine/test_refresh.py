@@ -28,7 +28,7 @@ def assert_harmless(db, name="g"):
 
 @pytest.mark.parametrize("program", [p if p == "distances" else slow(p) for p in PROGRAMS])
 def test_it_changes_no_row_of_a_graph_that_is_right(db, program):
-    g = db.create_graph("g", K4[1:], maintain=[program], directed=not fits(program))
+    g = db.create_graph("g", K4[1:], maintain=[program], directed=not fits(program), layout="views")
     g.add_edge(0, 1)
     assert_harmless(db)
 

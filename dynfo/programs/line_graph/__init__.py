@@ -7,7 +7,7 @@ from dynfo.logic import Event
 from dynfo.logic.model import EDGE_EVENTS
 from dynfo.programs.full_program import FullProgram
 from dynfo.programs.limits import only_plain
-from dynfo.programs.line_graph import numbers, placing, relabelling
+from dynfo.programs.line_graph import numbers, placing, refreshing, relabelling
 from dynfo.programs.line_graph.recognising import NOT_A_LINE_GRAPH, classify_witness, precompute
 from dynfo.programs.line_graph.relations import LINE_LABEL, READERS, SPARE
 from dynfo.programs.states import IS_STALE, enforce, verdict, withdraw
@@ -57,7 +57,7 @@ _EDGE_STEPS = (
 
 PROGRAM: FullProgram = FullProgram(
     name="line_graph",
-    relations=(LINE_LABEL, SPARE, *placing.SCRATCH),
+    relations=(LINE_LABEL, SPARE, *placing.SCRATCH, refreshing.FORBIDDEN),
     readers=READERS,
     max_vertices=10_000_000,
     steps={
@@ -79,4 +79,5 @@ PROGRAM: FullProgram = FullProgram(
     due=f"{IS_STALE} OR state = 'violated' AND witness IS NULL",
     classify_witness=classify_witness,
     precompute=precompute,
+    refresh_steps=refreshing.STEPS,
 )

@@ -5,14 +5,17 @@ Mehta, Dynamic Complexity of Planar 3-connected Graph Isomorphism, sections 5 an
 
 from math import sqrt
 
-from dynfo.logic import Event, Step
+from dynfo.logic import Event, Macro, Step, View
 from dynfo.programs.full_program import FullProgram
 from dynfo.programs.limits import only_plain
 from dynfo.programs.planar import (
+    canonical,
     embedding,
     isomorphism,
+    left_right,
     new_edge,
     old_edge,
+    refreshing,
     relations,
     state,
     trees,
@@ -45,14 +48,20 @@ _REWRITE_WIDE = (
     *CPATH.rewrite(trees.CHANGED_PATHS),
 )
 
+
+def _readers(is_coloured: bool) -> tuple[View | Macro, ...]:
+    colours = canonical.colours(is_coloured)
+    return (*relations.EMBEDDINGS, colours, *isomorphism.READERS, canonical.CANONICAL_KEY)
+
+
 PROGRAM: FullProgram = FullProgram(
     name="planar",
     needs=("distances",),
-    relations=(*STORED, *SCRATCH),
+    relations=(*STORED, *SCRATCH, *left_right.SCRATCH),
     macros=relations.MACROS,
     wide=WIDE,
     wide_rows=lambda n: 12 * n**3 * (1 + sqrt(n)),
-    readers=(*relations.EMBEDDINGS, *isomorphism.READERS),
+    readers=_readers(is_coloured=False),
     max_vertices=2_000,
     empty_status=("violated", state.TOO_SMALL),
     steps={
@@ -73,5 +82,6 @@ PROGRAM: FullProgram = FullProgram(
     due=IS_STALE,
     estimate=estimate,
     precompute=precompute,
+    refresh_steps=refreshing.STEPS,
     seconds_per_row={"level": 4.5e-6},
 )

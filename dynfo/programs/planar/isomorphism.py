@@ -64,6 +64,7 @@ _MATCHINGS = """
         FROM alike ANTI JOIN (FROM alike WHERE x IS NULL) AS odd USING (v, ve, mirrored)
     ),
     -- Their edges under our ids, and our edges. A tree fits unless one is in one list alone.
+    -- The same goes for the colours.
     misfit AS (
         SELECT v, ve, mirrored
         FROM (
@@ -76,6 +77,15 @@ _MATCHINGS = """
             SELECT v, ve, mirrored, arc.x, arc.y, 1 FROM image, {arc} WHERE image.y = v
         ) AS edges
         GROUP BY v, ve, mirrored, p, q
+        HAVING min(list) = max(list)
+        UNION ALL
+        SELECT v, ve, mirrored
+        FROM (
+            SELECT v, ve, mirrored, x, colour, 0 AS list FROM image JOIN {other._colour} ON id = y
+            UNION ALL
+            SELECT v, ve, mirrored, x, colour, 1 FROM image JOIN {_colour} ON id = x
+        ) AS colours
+        GROUP BY v, ve, mirrored, x, colour
         HAVING min(list) = max(list)
     )
     SELECT v, ve, mirrored, x, y FROM image ANTI JOIN misfit USING (v, ve, mirrored)

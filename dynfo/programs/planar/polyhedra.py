@@ -25,7 +25,7 @@ def embed(graph: nx.Graph, suspects: Collection[int] = ()) -> Embedding | Obstac
         return obstacle
     is_planar, embedding = nx.check_planarity(graph)
     if not is_planar:
-        return Obstacle(f"{state.NOT_PLANAR}: it holds a Kuratowski subgraph")
+        return Obstacle(state.KURATOWSKI)
     rotations = embedding.get_data()
     faces = list(_faces(rotations))
     if separator := _separator(faces):
@@ -40,7 +40,7 @@ def _cheap_obstacle(graph: nx.Graph, suspects: Collection[int]) -> Obstacle | No
     if graph.degree(least_connected) < 3:
         return Obstacle(state.LOW_DEGREE, tuple(graph[least_connected]))
     if graph.number_of_edges() > 3 * len(graph) - 6:
-        return Obstacle(f"{state.NOT_PLANAR}: it has more than 3n - 6 edges")
+        return Obstacle(state.TOO_DENSE)
     for cut in ((), tuple(vertex for vertex in suspects if vertex in graph)):
         if not nx.is_connected(nx.restricted_view(graph, cut, [])):
             return Obstacle(state.SEPARATED, cut)

@@ -4,7 +4,7 @@ networkx finds the embedding, which gives `rotation` and `boundary`. `trail` the
 distances in `level`.
 """
 
-from dynfo.logic import Shape
+from dynfo.logic import Shape, fill
 from dynfo.logic.tables import Edges, Obstacle, Tables
 from dynfo.programs import universe
 from dynfo.programs.distances.sizing import survey
@@ -12,13 +12,12 @@ from dynfo.progress import progress
 
 _TARGETS_AT_ONCE = 264  # a multiple of the 24 by which `_TRAILS` sorts its rows into blocks
 
-# The canonical paths to the targets x from $1 up to $2. At each vertex, such a path takes the
+# The canonical paths to the targets x that meet a condition. At each vertex, such a path takes the
 # first turn that leads nearer x. In `toward`, the edge vu leads nearer x. In `hop`, the path that
 # begins with vu goes on to w. `grown` builds each path backwards from its last edge.
 _TRAILS = """
-    INSERT INTO {trail}
     WITH RECURSIVE
-    near AS MATERIALIZED (SELECT * FROM {level} WHERE x >= $1 AND x < $2),
+    near AS MATERIALIZED (SELECT * FROM {level} WHERE {condition}),
     toward AS MATERIALIZED (
         SELECT here.v, arc.y AS u, here.x
         FROM near AS here
@@ -44,6 +43,11 @@ _TRAILS = """
 """
 
 
+def trails_among(condition: str) -> str:
+    """The rows of `trail` for the targets x that meet the condition."""
+    return fill(_TRAILS, condition=condition)
+
+
 def precompute(store: Tables) -> Obstacle | None:
     """Fill the empty tables, or return why the graph is not planar and 3-connected."""
     import networkx as nx
@@ -64,8 +68,9 @@ def precompute(store: Tables) -> Obstacle | None:
     )
     numbers = list(range(len(found.faces)))
     store.write("INSERT INTO {boundary} SELECT unnest(?), unnest(?)", numbers, found.faces)
+    insert = f"INSERT INTO {{trail}} {trails_among('x >= $1 AND x < $2')}"
     for start in progress("planar", range(0, max(graph) + 1, _TARGETS_AT_ONCE)):
-        store.write(_TRAILS, start, start + _TARGETS_AT_ONCE)
+        store.write(insert, start, start + _TARGETS_AT_ONCE)
     return None
 
 

@@ -5,32 +5,19 @@ from collections import defaultdict
 from dynfo.errors import NotInClass
 from dynfo.formats import Name
 from dynfo.logic.tables import Tables
+from dynfo.programs.planar.canonical import least_numbering
 
 IS_ISOMORPHIC = "SELECT {is_isomorphic}({other})"
 ISOMORPHISM = "SELECT * FROM {isomorphism}({other})"
-CanonicalForm = tuple[tuple[int, int], ...]
-
-# Sorted by length and then by value, the words are in the order of the breadth-first search.
-_FORM = """
-    WITH visit AS (
-        SELECT v, ve, mirrored, x,
-            row_number() OVER (PARTITION BY v, ve, mirrored ORDER BY length(word), word) - 1
-                AS place
-        FROM {_least_canon}
-    )
-    SELECT min(edges) FROM (
-        SELECT list([one.place, two.place] ORDER BY one.place, two.place) AS edges
-        FROM visit AS one
-        JOIN {arc} ON arc.x = one.x
-        JOIN visit AS two USING (v, ve, mirrored)
-        WHERE two.x = arc.y AND one.place < two.place
-        GROUP BY v, ve, mirrored
-    )
-"""
+CanonicalForm = tuple[tuple[int, int | str], ...]
 
 
 def canonical_form(store: Tables) -> CanonicalForm:
-    return tuple((a, b) for a, b in store.value(_FORM))
+    """The edges as pairs of places, and then each place that has a colour with that colour."""
+    [(edges, colours)] = store.rows(least_numbering(False))
+    coded = (entry.split(":") for entry in colours.split())
+    coloured = ((int(place), bytes.fromhex(colour).decode()) for place, colour in coded)
+    return (*map(tuple, edges), *coloured)
 
 
 def automorphisms(store: Tables) -> list[dict[Name, Name]]:

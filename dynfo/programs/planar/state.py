@@ -8,6 +8,8 @@ NOT_3_CONNECTED = "not 3-connected"
 TOO_SMALL = f"{NOT_3_CONNECTED}: it has fewer than four vertices"
 LOW_DEGREE = f"{NOT_3_CONNECTED}: a vertex has fewer than three neighbours"
 SEPARATED = f"{NOT_3_CONNECTED}: removing the witness disconnects it"
+TOO_DENSE = f"{NOT_PLANAR}: it has more than 3n - 6 edges"
+KURATOWSKI = f"{NOT_PLANAR}: it holds a Kuratowski subgraph"
 NO_SHARED_FACE = f"{NOT_PLANAR}: the ends of an added edge share no face"
 _WAS_NOT_PLANAR = f"reason[1:{len(NOT_PLANAR)}] = '{NOT_PLANAR}'"
 
