@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, '5da370cdaec47f5d', 'views', false, 'text', 0);
+    (1, '66df536e71d60b6c', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -159,7 +159,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '5da370cdaec47f5d')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '66df536e71d60b6c')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -545,16 +545,18 @@ CREATE TRIGGER dynfo_insert_005_judge_witness AFTER INSERT ON "g".refresh
 FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name, CASE WHEN witness IS NULL THEN 'holds' ELSE 'violated' END AS state,
-        CASE degrees
-            WHEN [1, 1, 1, 3] THEN 'not a line graph: the witness induces Beineke''s graph 1, the claw K1,3'
-            WHEN [2, 3, 3, 3, 3] THEN 'not a line graph: the witness induces Beineke''s graph 2, a diamond whose tips have a further common neighbour'
-            WHEN [3, 3, 4, 4, 4] THEN 'not a line graph: the witness induces Beineke''s graph 3, K5 less an edge'
-            WHEN [1, 1, 3, 3, 3, 3] THEN 'not a line graph: the witness induces Beineke''s graph 4, a diamond with a pendant edge at each tip'
-            WHEN [2, 2, 3, 3, 3, 3] THEN 'not a line graph: the witness induces Beineke''s graph 5, a diamond whose tips are joined by a path of three edges'
-            WHEN [1, 3, 3, 3, 4, 4] THEN 'not a line graph: the witness induces Beineke''s graph 6, K4 and a triangle on one edge, with a pendant edge at the triangle''s tip'
-            WHEN [2, 2, 3, 3, 4, 4] THEN 'not a line graph: the witness induces Beineke''s graph 7, a strip of four triangles'
-            WHEN [3, 3, 3, 3, 3, 5] THEN 'not a line graph: the witness induces Beineke''s graph 8, the wheel with five spokes'
-            WHEN [3, 3, 3, 3, 5, 5] THEN 'not a line graph: the witness induces Beineke''s graph 9, two K4 on one edge'
+        CASE
+            WHEN witness IS NULL THEN NULL
+            WHEN degrees = [1, 1, 1, 3] THEN 'not a line graph: the witness induces Beineke''s graph 1, the claw K1,3'
+            WHEN degrees = [2, 3, 3, 3, 3] THEN 'not a line graph: the witness induces Beineke''s graph 2, a diamond whose tips have a further common neighbour'
+            WHEN degrees = [3, 3, 4, 4, 4] THEN 'not a line graph: the witness induces Beineke''s graph 3, K5 less an edge'
+            WHEN degrees = [1, 1, 3, 3, 3, 3] THEN 'not a line graph: the witness induces Beineke''s graph 4, a diamond with a pendant edge at each tip'
+            WHEN degrees = [2, 2, 3, 3, 3, 3] THEN 'not a line graph: the witness induces Beineke''s graph 5, a diamond whose tips are joined by a path of three edges'
+            WHEN degrees = [1, 3, 3, 3, 4, 4] THEN 'not a line graph: the witness induces Beineke''s graph 6, K4 and a triangle on one edge, with a pendant edge at the triangle''s tip'
+            WHEN degrees = [2, 2, 3, 3, 4, 4] THEN 'not a line graph: the witness induces Beineke''s graph 7, a strip of four triangles'
+            WHEN degrees = [3, 3, 3, 3, 3, 5] THEN 'not a line graph: the witness induces Beineke''s graph 8, the wheel with five spokes'
+            WHEN degrees = [3, 3, 3, 3, 5, 5] THEN 'not a line graph: the witness induces Beineke''s graph 9, two K4 on one edge'
+            ELSE system.main.error('dynfo StorageError: no witness was found; run dynfo check --repair')
         END AS reason,
         witness
     FROM "g"._due, (
@@ -2322,7 +2324,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '5da370cdaec47f5d', NULL, NULL),
+    ('revision', '66df536e71d60b6c', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'line_graph 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),

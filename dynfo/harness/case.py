@@ -19,12 +19,13 @@ from dynfo.programs import PROGRAMS
 DRIVER_CLIENTS = ("driver", "batch-step", "batch-rebuild")
 SHELL_CLIENT = "follow-shell"
 TABLES_CLIENT = "follow-tables"
+REFRESH_CLIENT = "sql-refresh"
 FOLLOWING_CLIENTS = (
     *("follow", "follow-batch", SHELL_CLIENT),
     *("follow-overlap", "follow-write-back", "follow-shadowed", TABLES_CLIENT),
 )
 _SQL_CLIENTS = ("sql", "sql-batch", "sql-update", "sql-chained", "sql-trigger", "sql-write-back")
-CLIENTS = (*DRIVER_CLIENTS, *_SQL_CLIENTS, *FOLLOWING_CLIENTS)
+CLIENTS = (*DRIVER_CLIENTS, *_SQL_CLIENTS, REFRESH_CLIENT, *FOLLOWING_CLIENTS)
 STEPWISE_CLIENTS = ("driver", "sql", "follow")
 
 _FORMATS = (1, 2)

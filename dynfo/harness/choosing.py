@@ -11,6 +11,7 @@ from dynfo.harness import model, postgres
 from dynfo.harness.case import (
     CLIENTS,
     DRIVER_CLIENTS,
+    REFRESH_CLIENT,
     SHELL_CLIENT,
     STEPWISE_CLIENTS,
     Case,
@@ -74,6 +75,12 @@ def why_left_out(case: Case) -> str | None:
         if case.client == "follow" and case.weighted and Event.EDGE_UPDATE not in program.steps:
             return f"{program.name} takes no change of a weight"
     return None
+
+
+def repeats_another(case: Case) -> bool:
+    """Whether its client would only repeat sql-batch, as no program has anything to refresh."""
+    built_in = (PROGRAMS[name] for name in map(name_of, case.programs) if name in PROGRAMS)
+    return case.client == REFRESH_CLIENT and not any(p.refresh_steps for p in built_in)
 
 
 def within_reach(case: Case) -> Case:

@@ -4,6 +4,7 @@ driver                     One call at a time.
 batch-step, batch-rebuild  `g.batch()` with that strategy.
 sql                        One plain statement for each update.
 sql-batch, sql-update      A DELETE and an INSERT of many rows; an UPDATE where edges pair up.
+sql-refresh                As sql-batch, and an insert into `refresh` precomputes.
 sql-chained                One statement whose CTEs write to `edge` in turn.
 sql-trigger                Inserts into other tables, whose row triggers write to `edge`.
 follow, follow-batch       One row, or many, of an untidy followed table.
@@ -27,6 +28,7 @@ from dynfo.harness.case import (
     DRIVER_CLIENTS,
     FOLLOWING_CLIENTS,
     REFRESH,
+    REFRESH_CLIENT,
     STEPWISE_CLIENTS,
     TABLES_CLIENT,
     Case,
@@ -59,8 +61,9 @@ class Action:
 
     @property
     def is_direct(self) -> bool:
-        """Whether it is one plain statement on a table of the graph's own."""
-        return bool(self.sql) and not self.sql.startswith("WITH") and "{}_user." not in self.sql
+        """Whether it is one plain statement on the graph's `edge` or `vertex`."""
+        is_update = bool(self.sql) and self.ops != (REFRESH,)
+        return is_update and not self.sql.startswith("WITH") and "{}_user." not in self.sql
 
 
 def followed_tables(case: Case) -> OneTable | SeveralTables:
@@ -87,7 +90,8 @@ def actions(case: Case) -> Iterator[tuple[int, Action]]:
                 yield number, Action(before, graph, known, done, sql, instead)
                 known = known.union(graph)
         if REFRESH in ops and case.client not in DRIVER_CLIENTS:
-            yield number, Action(graph, graph, known, (REFRESH,))
+            sql = "INSERT INTO {}.refresh DEFAULT VALUES" if case.client == REFRESH_CLIENT else ""
+            yield number, Action(graph, graph, known, (REFRESH,), sql)
 
 
 def _statements(case: Case, graph: nx.Graph, ops: Round) -> list[Statement]:
@@ -95,7 +99,7 @@ def _statements(case: Case, graph: nx.Graph, ops: Round) -> list[Statement]:
     match case.client:
         case "sql":
             return [writer.one(graph, ops[0])]
-        case "sql-batch" | "sql-update" | "sql-write-back":
+        case "sql-batch" | "sql-update" | "sql-write-back" | "sql-refresh":
             return writer.batch(graph, ops, by_update=case.client == "sql-update")
         case "sql-chained":
             return writer.chained(graph, ops)

@@ -4,13 +4,14 @@ The oracle accepts `stale` at any time, so steps that always gave up would pass 
 """
 
 from dynfo.harness import model
+from dynfo.harness.case import REFRESH
 from dynfo.harness.clients import Action
 from dynfo.programs.states import Status
 
 
 def must_decide(status: Status, action: Action) -> bool:
     """Whether a program in `status` may not be stale after the action."""
-    if not action.sql:
+    if not action.sql or action.ops == (REFRESH,):
         return True
     return action.is_direct and PROMISES[status.program](status, action)
 

@@ -20,6 +20,7 @@ from dynfo.harness.choosing import (
     chosen,
     chosen_programs,
     corner_cases,
+    repeats_another,
     within_reach,
 )
 from dynfo.harness.postgres import LEFT_OUT, is_postgres
@@ -142,6 +143,8 @@ def difftest(
         for group in offer.groups(asked, together, *shape):
             earlier, refusal = count, None if asked else refusal
             for case in (within_reach(c) for way in ways for c in cases(group, *way)):
+                if not clients and repeats_another(case):
+                    continue
                 if reason := offer.why_left_out(case):
                     left_out[case.client] = reason
                 if reason or offer.is_refused(case):

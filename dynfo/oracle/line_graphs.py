@@ -9,6 +9,11 @@ from collections.abc import Collection, Iterable, Mapping
 from dynfo.oracle.graph import Graph
 
 Neighbours = Mapping[int, Collection[int]]
+# Beineke's graphs are numbered in order of vertices, edges and least degree.
+_BEINEKE = (
+    *((4, 3, 1), (5, 7, 2), (5, 9, 3), (6, 7, 1), (6, 8, 2)),
+    *((6, 9, 1), (6, 9, 2), (6, 10, 3), (6, 11, 3)),
+)
 
 
 def is_line_graph(neighbours: Neighbours) -> bool:
@@ -62,7 +67,7 @@ def _complete_partition(neighbours: Neighbours, first: set[int]) -> set[int] | N
     return set(cliques_of)
 
 
-def flaw_in_violation(graph: Graph, witness: Collection[int]) -> str | None:
+def flaw_in_violation(graph: Graph, witness: Collection[int], reason: str = "") -> str | None:
     """What is untrue in a claim that the graph is no line graph, if anything."""
     if not witness:
         return "the graph is a line graph" if is_line_graph(graph.neighbours) else None
@@ -73,4 +78,8 @@ def flaw_in_violation(graph: Graph, witness: Collection[int]) -> str | None:
         return "the witness induces a line graph"
     if not all(is_line_graph(graph.induced(vertices - {v})) for v in vertices):
         return "the witness is not minimal"
+    degrees = [*map(len, graph.induced(vertices).values())]
+    number = _BEINEKE.index((len(degrees), sum(degrees) // 2, min(degrees))) + 1
+    if "Beineke" in reason and f"Beineke's graph {number}," not in reason:
+        return f"the reason does not say that the witness is Beineke's graph {number}"
     return None

@@ -24,7 +24,8 @@ FreeFields = dict[int, tuple[int, int, int]]
 
 def check_line_graph(audit: Audit, graph: Graph, status: Status) -> None:
     if status.state != "holds":
-        if status.state == "violated" and (flaw := flaw_in_violation(graph, status.witness)):
+        is_violated = status.state == "violated"
+        if is_violated and (flaw := flaw_in_violation(graph, status.witness, status.reason)):
             refute(audit, status, flaw)
         audit.expect_empty("line_label", LABEL)
         audit.expect_empty("spare", SPARE)

@@ -11,8 +11,10 @@ import duckdb
 
 import dynfo
 from dynfo.backends.duck.blueprint import DuckBlueprint
+from dynfo.backends.duck.ddl import FORGET_REQUEST
 from dynfo.backends.duck.engine import DuckEngine
 from dynfo.logic import Action, Step
+from dynfo.programs.states import DUE
 
 from .steps import round_trip, triggers_by_step
 
@@ -71,11 +73,13 @@ def blueprint_of(graph: dynfo.Graph) -> DuckBlueprint:
 def install(db: dynfo.Database, blueprint: DuckBlueprint, step: Step, new: Step | None) -> None:
     """Put the query of `new` into each trigger of `step`, or with None let them do nothing."""
     for trigger in triggers_by_step(blueprint)[step]:
-        db.connection.execute(
-            blueprint.sql(f"DROP TRIGGER IF EXISTS {trigger.name} ON {{{trigger.table}}}")
-        )
         changed = replace(trigger.step, select=new.select, in_place=None) if new else _IDLE
-        db.connection.execute(blueprint.sql(replace(trigger, step=changed).create()))
+        made = [replace(trigger, step=changed)]
+        if step.target == DUE:  # The trigger that writes back must be created after this one.
+            made.append(FORGET_REQUEST)
+        drops = [f"DROP TRIGGER IF EXISTS {each.name} ON {{{each.table}}}" for each in made]
+        for statement in (*drops, *(each.create() for each in made)):
+            db.connection.execute(blueprint.sql(statement))
 
 
 def install_round_trip(db: dynfo.Database, blueprint: DuckBlueprint) -> None:

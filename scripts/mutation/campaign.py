@@ -9,6 +9,7 @@ from dynfo.harness.cases import seeded_case
 from dynfo.harness.corners import CORNERS
 from dynfo.logic import Layout
 
+from .galleries import gallery
 from .mutants import Mutant
 from .parts import PARTS
 
@@ -29,6 +30,8 @@ _MIX = (
     ("planar", "polyhedra", "tables", "sql", 6),
     ("planar", "polyhedra", "views", "sql", 12),
     ("planar", "polyhedra", "views", "sql-update", 6),
+    ("planar_refresh", "polyhedra", "tables", "sql-refresh", 6),
+    ("line_graph_refresh", "line-graphs", "views", "sql-refresh", 9),
     ("weighted", "random", "tables", "sql", 9),
     ("weighted", "grid", "tables", "sql", 12),
     ("weighted", "random", "tables", "sql-update", 9),
@@ -49,13 +52,17 @@ _MIX = (
     ("cells", "vertices", "cells", "sql-batch", 8),
 )
 UPDATES = 16
+GALLERIES = 2
 
 
 def corners(parts: tuple[str, ...]) -> Iterator[Case]:
     """Each round is one statement."""
+    for part in (PARTS[name] for name in parts if PARTS[name].refreshes):
+        yield from (gallery(part.programs, seed) for seed in range(GALLERIES))
     for name, corner in product(parts, CORNERS):
         part = PARTS[name]
-        if corner.programs[0] in part.programs and corner.written_for in ("", name):
+        is_suited = corner.programs[0] in part.programs and corner.written_for in ("", name)
+        if is_suited and not part.refreshes:
             is_wide = part.layout is Layout.TABLES and len(corner.start) > 11
             layout = Layout.VIEWS if is_wide else part.layout
             case = corner.case(str(layout), "sql", part.weighted, part.directed)

@@ -5,6 +5,7 @@ from functools import cache
 
 from dynfo.backends.duck import comparing, ddl
 from dynfo.backends.duck.blueprint import DuckBlueprint
+from dynfo.backends.duck.refreshing import REFRESH
 from dynfo.backends.followed import EdgeRows, Followed
 from dynfo.harness.case import FOLLOWING_CLIENTS, Case
 from dynfo.logic import Event, Layout, Step
@@ -25,6 +26,7 @@ class Part:
     weighted: bool = False
     directed: bool = False
     followed: bool = False
+    refreshes: bool = False  # only the steps of an insert into `refresh`
 
     @property
     def blueprint(self) -> DuckBlueprint:
@@ -40,6 +42,8 @@ PARTS = {
     "paths": Part(("paths",), ("distances",)),
     "planar": Part(("planar",), ("distances",)),
     "line_graph": Part(("line_graph",), ("universe",)),
+    "planar_refresh": Part(("planar",), ("planar",), refreshes=True),
+    "line_graph_refresh": Part(("line_graph",), ("line_graph",), refreshes=True),
     "weighted": Part(("distances",), ("distances",), weighted=True),
     "directed": Part(("distances",), ("weighted",), weighted=True, directed=True),
     "acyclic": Part(("acyclic",), ("directed",), weighted=True, directed=True),
@@ -55,7 +59,13 @@ def part_of(case: Case) -> Part:
 
 def _installed(part: Part) -> dict[Step, Event]:
     found = triggers_by_step(part.blueprint).items()
-    return {step: triggers[0].event for step, triggers in found if step.name != "refuse_size"}
+    return {
+        step: trigger.event
+        for step, triggers in found
+        for trigger in reversed(triggers)
+        if step.name != "refuse_size" and trigger != ddl.FORGET_REQUEST
+        if (trigger.table == REFRESH.name) == part.refreshes
+    }
 
 
 @cache

@@ -196,8 +196,10 @@ JUDGE = verdict(
     fill(
         """
         SELECT name, CASE WHEN witness IS NULL THEN 'holds' ELSE 'violated' END AS state,
-            CASE degrees
+            CASE
+                WHEN witness IS NULL THEN NULL
                 {reasons}
+                ELSE error('dynfo StorageError: no witness was found; run dynfo check --repair')
             END AS reason,
             witness
         FROM {_due}, (
@@ -211,7 +213,7 @@ JUDGE = verdict(
         WHERE name = 'line_graph'
         """,
         reasons="\n".join(
-            "WHEN {} THEN '{}'".format([*degrees], reason_for(number).replace("'", "''"))
+            "WHEN degrees = {} THEN '{}'".format([*degrees], reason_for(number).replace("'", "''"))
             for degrees, number in NUMBER_BY_DEGREES.items()
         ),
     ),
