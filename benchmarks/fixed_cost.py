@@ -39,9 +39,7 @@ def _worker(checkout: Path, *arguments: str) -> Iterator[Callable[[str], float]]
         yield ask
 
 
-def _in_turns(
-    checkouts: list[Path], what: list[str], rounds: int, *graph: str
-) -> list[list[float]]:
+def in_turns(checkouts: list[Path], what: list[str], rounds: int, *graph: str) -> list[list[float]]:
     """For each thing, the median in each checkout."""
     with ExitStack() as stack:
         workers = [stack.enter_context(_worker(checkout, *graph)) for checkout in checkouts]
@@ -74,7 +72,7 @@ def report(other: Path | None, rounds: int) -> list[Target]:
     runs += [("distances", "views", f"read of {size} vertices") for size in ("12", "5,000")]
     for program, layout, what in runs:
         also = ["raw " + what] * (what == "update")
-        driver, *raw = _in_turns(checkouts, [what, *also], rounds, program, layout)
+        driver, *raw = in_turns(checkouts, [what, *also], rounds, program, layout)
         title = f"{what}: `{program}` in `{layout}`"
         rows.append([title, ms(driver[0]), ms(raw[0][0]) if raw else "", *map(ms, driver[1:])])
         if other and program != "paths":

@@ -12,6 +12,7 @@ import duckdb
 
 from dynfo import Database
 from dynfo.backends.duck import ddl
+from dynfo.backends.duck.refreshing import REFRESH
 from dynfo.harness.case import Case
 from dynfo.harness.clients import Action
 from dynfo.harness.running import Run
@@ -89,14 +90,21 @@ class Shadow:
     def _select(self, name: str, step: Step) -> Counter[str]:
         key = name, step.select
         if key not in self._rows:
-            if key not in self._prepared:
-                title = f"query_{len(self._prepared)}"
-                self._db.connection.execute(f"PREPARE {title} AS {self._on_copies(name, step)}")
-                self._prepared[key] = title
+            query = self._query(name, step)
             with bench.time_limit(self._db):
-                found = self._db.connection.execute(f"EXECUTE {self._prepared[key]}")
-                self._rows[key] = Counter(map(repr, found.fetchall()))
+                self._rows[key] = Counter(map(repr, self._db.connection.execute(query).fetchall()))
         return self._rows[key]
+
+    def _query(self, name: str, step: Step) -> str:
+        """A kept plan holds on to its buffers, and those of a refresh would fill the memory."""
+        if name.startswith(REFRESH.name):
+            return self._on_copies(name, step)
+        key = name, step.select
+        if key not in self._prepared:
+            title = f"query_{len(self._prepared)}"
+            self._db.connection.execute(f"PREPARE {title} AS {self._on_copies(name, step)}")
+            self._prepared[key] = title
+        return f"EXECUTE {self._prepared[key]}"
 
     def _on_copies(self, name: str, step: Step) -> str:
         inputs = self._inputs(step)
