@@ -23,6 +23,7 @@ COMMANDS = {
     "apply": "apply a stream of updates",
     "distance": "show the distance from A to B, or to all that A reaches",
     "path": "show a shortest path from A to B",
+    "cluster": "list the clusters, or show why A and B are in one",
     "impact": "rank the links, or show what the failure of a link or a vertex does",
     "iso": "test 3-connected planar graphs for isomorphism",
     "root": "find the graph whose line graph is in a file",

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -128,6 +129,14 @@ class Draft:
             return self._stored.get(self.key(a, b))
         return None if edit.event is Event.EDGE_DELETE else _Edge((a, b), edit.weight)
 
+    def look_ahead(self, values: Iterable[object]) -> None:
+        """Read in one query what edits at these names will need. They refuse the bad names."""
+        names = []
+        for value in values:
+            with suppress(InvalidInput):
+                names.append(check_name(value))
+        self._look_up(*names)
+
     def _weight(self, a: Name, b: Name, value: object) -> int | None:
         """An edge that is there keeps its weight if none is given."""
         graph, edge = self.store.name, self.edge(a, b)
@@ -201,9 +210,9 @@ class Draft:
             return
         self._lookups += 1
         # Once the lookups have cost as much as reading the whole graph would, read it.
-        if self._lookups % 4 == 0:
+        if self._lookups % 4 == 0 or len(asked) > _ROWS_PER_LOOKUP:
             edges = self.store.value(reading.EDGE_COUNT)
-            self._complete = self._lookups * _ROWS_PER_LOOKUP > edges
+            self._complete = max(self._lookups * _ROWS_PER_LOOKUP, len(asked)) > edges
         found = reading.vertices_and_edges(self.store, None if self._complete else asked)
         for a, b, millionths in found:
             if b is None:

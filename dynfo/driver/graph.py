@@ -16,7 +16,8 @@ from dynfo.errors import InvalidInput, warn
 from dynfo.formats import Name, check_name
 from dynfo.labels import LineLabel
 from dynfo.logic import Event, Program
-from dynfo.programs import distances, line_graph, planar
+from dynfo.programs import clusters, distances, line_graph, planar
+from dynfo.programs.clusters import reading as cluster_reads
 from dynfo.programs.distances import reading as distance_reads
 from dynfo.programs.distances.changes import Changes
 from dynfo.programs.distances.reading import Length, Queries, as_length
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
 
     from dynfo.oracle import Report
     from dynfo.roots import RootGraph
+
+_REACHING = {clusters.PROGRAM.name, distances.PROGRAM.name}
 
 
 class Graph:
@@ -115,6 +118,7 @@ class Graph:
         """One batch. An edge may have a third part: its weight, or a dict with "weight"."""
         listed = _edge_list(edges)
         with self.batch():
+            self._draft().look_ahead(end for edge in listed for end in edge[:2])
             for source, target, *rest in listed:
                 own = rest[0] if rest else weight
                 if isinstance(own, Mapping):
@@ -125,6 +129,7 @@ class Graph:
         """One batch. As in networkx, an edge that is not there is passed over."""
         listed = _edge_list(edges)
         with self.batch():
+            self._draft().look_ahead(end for edge in listed for end in edge[:2])
             for source, target, *_ in listed:
                 if self.has_edge(source, target):
                     self.remove_edge(source, target)
@@ -314,7 +319,12 @@ class Graph:
             return store.kept_rows(store.require(distances.PROGRAM.name).reads["between"], *names)
 
     def has_path(self, source: Name, target: Name) -> bool:
-        return self.distance(source, target) is not None
+        """Without directions, either `distances` or `clusters` tells."""
+        has_only_clusters = {clusters.PROGRAM.name} == {*self.programs} & _REACHING
+        if self.directed or not has_only_clusters:
+            return self.distance(source, target) is not None
+        with self._snapshot():
+            return self.cluster(source) == self.cluster(target)
 
     def distances(self, source: Name) -> dict[Name, Length]:
         """The distance to every vertex that has a path from `source`."""
@@ -339,6 +349,21 @@ class Graph:
             self._engine.distances_from(ids[0]),
         ):
             return distance_reads.shortest_path(store, check_name(source), check_name(target))
+
+    # Clusters
+
+    def cluster(self, name: Name) -> int:
+        """The id of its cluster. An id lasts while the cluster grows, and is never used again."""
+        with self._snapshot() as store:
+            store.require(clusters.PROGRAM.name)
+            return cluster_reads.cluster(store, *self._ids(name))
+
+    def forest_path(self, source: Name, target: Name) -> list[Name] | None:
+        """Why the two share a cluster: the path in the spanning forest. None if they do not."""
+        with self._snapshot() as store:
+            store.require(clusters.PROGRAM.name)
+            self._ids(source, target)  # An error in SQL would end a transaction that is open.
+            return cluster_reads.forest_path(store, check_name(source), check_name(target))
 
     # Failures
 

@@ -9,7 +9,7 @@ from dynfo.backends.blueprint import Blueprint
 from dynfo.errors import InvalidInput
 from dynfo.formats import check_name
 from dynfo.logic import Layout, Plan, Program
-from dynfo.programs import CLASSES, PROGRAMS, Stored, custom, programs_for, with_needs
+from dynfo.programs import CLASSES, PROGRAMS, UNRESERVED, Stored, custom, programs_for, with_needs
 
 _RESERVED = ("main", "temp", "system", "memory", "information_schema", "pg_catalog")
 
@@ -40,7 +40,8 @@ def programs(maintain: Iterable[str | Program], enforce: Iterable[str] = ()) -> 
         if not isinstance(program, Program) or PROGRAMS.get(program.name) is program:
             continue
         custom.vet(program)
-        if program.name in ("universe", *PROGRAMS) or own.get(program.name, program) is not program:
+        is_reserved = program.name in {"universe", *PROGRAMS} - UNRESERVED
+        if is_reserved or own.get(program.name, program) is not program:
             raise InvalidInput(f"there is another program named {program.name!r}")
         for need in set(program.needs) - {*PROGRAMS, *own}:
             raise InvalidInput(f"{program.name} needs {need!r}: list that before it in maintain")

@@ -18,7 +18,7 @@ from dynfo.driver.connecting import connect
 from dynfo.driver.database import Database
 from dynfo.driver.graph import Graph
 from dynfo.errors import DynfoError, InvalidInput
-from dynfo.harness import interference, model, postgres
+from dynfo.harness import clusters, interference, model, postgres
 from dynfo.harness.case import FOLLOWING_CLIENTS, REFRESH, SHELL_CLIENT, TABLES_CLIENT, Case, Op
 from dynfo.harness.clients import Action, actions, followed_tables
 from dynfo.harness.postgres import is_postgres
@@ -138,6 +138,7 @@ class Run:
 
     def __init__(self, db: Database, case: Case, name: str) -> None:
         self.db, self.case, self.graph = db, case, create(db, case, name)
+        self._ids: clusters.Ids | None = None  # before the latest action
         self._scratch = _scratch_query(db, name) if takes_sql(db) and not is_postgres(db) else ""
 
     def statuses(self) -> list[Status]:
@@ -150,8 +151,12 @@ class Run:
     def last_change(self) -> Iterable[Iterable[Any]]:
         return list(self.db.sql(f"SELECT * FROM {self.graph.name}.last_change").fetchall())
 
+    def cluster_change(self) -> Iterable[Iterable[Any]] | None:
+        return list(self.db.sql(f"SELECT * FROM {self.graph.name}.cluster_change").fetchall())
+
     def make(self, action: Action) -> Changes | None:
         graph = self.graph
+        self._ids = clusters.Ids.read(graph) if "clusters" in self.case.programs else None
         if action.sql:
             try:
                 self.write(action.statement(graph.name))
@@ -187,6 +192,7 @@ class Run:
             self.compare(action, before, changes)
         else:
             self._compare_statuses(action, before)
+            self._compare_clusters(action)
 
     def compare(self, action: Action, before: list[Status], changes: Changes | None) -> None:
         self.compare_state(action.after)
@@ -195,6 +201,24 @@ class Run:
             self._compare_changes(action, changes)
         if action.is_direct and action.sql.startswith("INSERT"):
             self._compare_order(action)
+        self._compare_clusters(action)
+
+    def _compare_clusters(self, action: Action) -> None:
+        if self._ids is None:
+            return
+        before, after = self._ids, clusters.Ids.read(self.graph)
+        is_one = clusters.is_one_statement(self.case, action, on_postgres=is_postgres(self.db))
+        comparisons = [*clusters.compare_ids(before, after, is_one_statement=is_one)]
+        if after.of:
+            comparisons += clusters.compare_path(self.graph, after, seed=str(action))
+        # A call that changes nothing makes no statement, so the view shows the one before.
+        is_made = action.sql or not nx.utils.graphs_equal(action.before, action.after)
+        if is_one and is_made and (shown := self.cluster_change()) is not None:
+            comparisons.append(
+                ("cluster_change", [*map(tuple, shown)], clusters.moves(before, after))
+            )
+        for comparison in comparisons:
+            _require_same(*comparison)
 
     def compare_state(self, expected: nx.Graph) -> None:
         report = self.graph.check()
@@ -279,6 +303,9 @@ class PsqlRun(Run):
     def last_change(self) -> Iterable[Iterable[Any]]:
         return self._shown
 
+    def cluster_change(self) -> None:
+        """The session that had it has ended."""
+
 
 class InterferingRun(Run):
     """Sends each statement in a way for which DuckDB might fire no trigger."""
@@ -306,6 +333,10 @@ class InterferingRun(Run):
     def _compare_changes(self, action: Action, changes: Changes | None) -> None:
         if self.case.client != "follow-overlap":  # A new graph has no last change.
             super()._compare_changes(action, changes)
+
+    def _compare_clusters(self, action: Action) -> None:
+        if self.case.client != "follow-overlap":  # Nor has it the ids of the one that was dropped.
+            super()._compare_clusters(action)
 
 
 def _scratch_query(db: Database, schema: str) -> str:

@@ -195,6 +195,31 @@ def small_cores(rng: Random, size: int) -> tuple[nx.Graph, Move]:
     return _line_walk(rng, start, len(start))
 
 
+def matches(rng: Random, size: int) -> tuple[nx.Graph, Move]:
+    """Many small components, often of equal size, that merge and split."""
+
+    def move(graph: nx.Graph) -> list[Op]:
+        if rng.random() < 0.3:
+            return _vertex_move(rng, graph, 2 * size)
+        return _edge_move(rng, graph, size)
+
+    return nx.gnm_random_graph(2 * size, size, rng), move
+
+
+def long_tours(rng: Random, size: int) -> tuple[nx.Graph, Move]:
+    """A deep tree with chords, so large that its Euler tour has many blocks."""
+    tree = nx.Graph((x, max(0, x - rng.choice((1, 1, 2, 5)))) for x in range(1, 40 * size))
+    start = _shuffled(rng, tree)
+
+    def move(graph: nx.Graph) -> list[Op]:
+        is_removal = rng.random() < (0.8 if len(graph.edges) > len(graph) else 0.3)
+        ends = rng.choice(list(graph.edges)) if is_removal else list(graph)
+        return [toggle(graph, *rng.sample(ends, 2))]
+
+    start.add_edges_from(rng.sample(list(start), 2) for _ in range(2))
+    return start, move
+
+
 def weighted(rng: Random, size: int) -> tuple[nx.Graph, Move]:
     return with_weights(rng, *random_edges(rng, size))
 
@@ -233,6 +258,8 @@ WORKLOADS: dict[str, Workload] = {
     "weighted": weighted,
     "directed": directed,
     "acyclic": acyclic,
+    "matches": matches,
+    "long-tours": long_tours,
 }
 CORNER_CASES = "corners"
 WORKLOAD_NAMES = (*WORKLOADS, CORNER_CASES)
@@ -241,6 +268,15 @@ GENERAL = ("random", "grid", "bridges", "flips", "vertices", CORNER_CASES)
 SUITED = {
     "distances": (*GENERAL, "weighted", "directed", "acyclic"),
     "acyclic": ("acyclic", "directed", CORNER_CASES),
+    "clusters": (
+        "matches",
+        "random",
+        "vertices",
+        "long-tours",
+        "weighted",
+        "directed",
+        CORNER_CASES,
+    ),
     "planar": ("polyhedra", "vertices", CORNER_CASES),
     "line_graph": ("line-graphs", "small-cores", "flips", "vertices", CORNER_CASES),
 }

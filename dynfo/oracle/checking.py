@@ -5,6 +5,7 @@ from typing import Any
 
 from dynfo.oracle.audit import Audit
 from dynfo.oracle.cells import check_cells
+from dynfo.oracle.clusters import check_clusters
 from dynfo.oracle.cycles import check_acyclic
 from dynfo.oracle.definitions import check_definitions, check_stored_programs
 from dynfo.oracle.distances import check_distances, check_paths
@@ -18,7 +19,7 @@ from dynfo.oracle.report import Report
 from dynfo.oracle.source import Source
 from dynfo.oracle.status import read_statuses, refute
 
-_FOR_EVERY_GRAPH = {"distances": check_distances, "paths": check_paths}
+_FOR_EVERY_GRAPH = {"distances": check_distances, "paths": check_paths, "clusters": check_clusters}
 _CLASSES = {"acyclic": check_acyclic, "planar": check_planar, "line_graph": check_line_graph}
 
 

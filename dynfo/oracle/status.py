@@ -13,6 +13,7 @@ PROGRAMS = {
     "acyclic": "",
     "planar": "emb",
     "line_graph": "line_label",
+    "clusters": "_tour",
 }
 
 
@@ -29,11 +30,12 @@ def read_statuses(audit: Audit) -> dict[str, Status]:
     statuses: dict[str, Status] = {}
     with audit.reading("status"):
         rows = list(audit.reader.rows("program", ["name", "state", "reason", "witness"]))
+        theirs = _users_programs(audit)
         for name, state, reason, witness in rows:
             status = Status(name, state, reason or "", witness or ())
             if name in statuses:
                 refute(audit, status, "it has a second row")
-            elif name in PROGRAMS:
+            elif name in PROGRAMS and name not in theirs:
                 statuses[name] = status
                 if state not in ("holds", "violated", "stale"):
                     refute(audit, status, "there is no such state")
@@ -42,6 +44,13 @@ def read_statuses(audit: Audit) -> dict[str, Status]:
         audit.record(fault_of("status", [(name,) for name in installed if name not in statuses]))
         _check_view(audit, [row[:2] for row in rows])
     return statuses
+
+
+def _users_programs(audit: Audit) -> set[str]:
+    """One of them may be older than the built-in program of its name."""
+    if not audit.reader.has("_definition"):
+        return set()
+    return {name for (name,) in audit.reader.rows("_definition", ["program"])}
 
 
 def _check_view(audit: Audit, stored: list[Row]) -> None:

@@ -7,7 +7,16 @@ from functools import cache
 from dynfo.errors import InvalidInput
 from dynfo.logic import Event, Layout, Plan, Shape
 from dynfo.logic.model import PLAIN
-from dynfo.programs import acyclic, custom, distances, line_graph, paths, planar, universe
+from dynfo.programs import (
+    acyclic,
+    clusters,
+    custom,
+    distances,
+    line_graph,
+    paths,
+    planar,
+    universe,
+)
 from dynfo.programs.budget import BUDGET, OUTGROW_TABLES
 from dynfo.programs.full_program import FullPlan, FullProgram
 from dynfo.programs.limits import size_guard
@@ -15,8 +24,10 @@ from dynfo.programs.limits import size_guard
 # In the order in which their steps run.
 PROGRAMS: dict[str, FullProgram] = {
     module.PROGRAM.name: module.PROGRAM
-    for module in (distances, paths, planar, line_graph, acyclic)
+    for module in (distances, paths, planar, line_graph, acyclic, clusters)
 }
+# Releases let users give these names to programs of their own, which then hide the built-in ones.
+UNRESERVED = frozenset({clusters.PROGRAM.name})
 CLASSES = tuple(name for name, program in PROGRAMS.items() if program.is_class)
 
 Stored = tuple[str, ...]  # users' programs, each as the text that a graph keeps
@@ -40,7 +51,8 @@ def with_needs(names: Iterable[str], own: Stored = ()) -> tuple[str, ...]:
 
 
 def _known(own: Stored) -> dict[str, FullProgram]:
-    return PROGRAMS | {program.name: program for program in map(custom.loads, own)}
+    theirs = {program.name: program for program in map(custom.loads, own)}
+    return {name: program for name, program in PROGRAMS.items() if name not in theirs} | theirs
 
 
 def programs_for(names: Iterable[str], own: Stored = ()) -> tuple[FullProgram, ...]:

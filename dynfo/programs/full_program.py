@@ -10,6 +10,7 @@ from typing import Any
 
 from dynfo.logic import Layout, Plan, Program, Shape, Step
 from dynfo.logic.tables import Edges, Obstacle, Tables
+from dynfo.programs.lasting_ids import LastingIds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +25,16 @@ class FullProgram(Program):
     changes_vertex_at_once: bool | None = None
     # Whether its steps can be lowered to PostgreSQL, and it can be rebuilt there in SQL alone.
     runs_on_row_stores: bool = False
+    # The steps that fill its relations again from `arc`, on such an engine.
+    refill: tuple[Step, ...] = ()
+    # Selects a row if its bulk steps take the edges in `link` faster than those for one edge would
+    # in turn. Without it, a back end that has the choice takes a change edge by edge, or rebuilds.
+    prefers_bulk: str | None = None
+    # Selects the `id` of some vertices. Writers who have locked those and the ends of their edges
+    # in `link` read and write none of each other's rows. Without it, writers take turns.
+    claims: str | None = None
+    # For a program whose ids depend on the history of the graph.
+    lasting_ids: LastingIds | None = None
 
     # For a class of graphs: a SQL condition on its row of `program`, true if it must be recomputed.
     due: str | None = None
@@ -63,3 +74,13 @@ class FullProgram(Program):
 
 
 FullPlan = Plan[FullProgram]
+
+
+def has_cheap_bulk_steps(plan: FullPlan) -> bool:
+    """Whether all that the graph maintains may take many edges in one run of its bulk steps."""
+    _, *programs = plan.programs
+    return bool(programs) and all(program.prefers_bulk for program in programs)
+
+
+def lasting_ids(programs: Sequence[FullProgram]) -> list[LastingIds]:
+    return [program.lasting_ids for program in programs if program.lasting_ids]

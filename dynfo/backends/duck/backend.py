@@ -14,6 +14,7 @@ from dynfo.backends.duck import (
     building,
     catalog,
     following,
+    lasting,
     own_programs,
     statements,
 )
@@ -96,10 +97,12 @@ class DuckBackend:
         name, blueprint = blueprint.schema, DuckBlueprint.of(blueprint).sized(len(data.names))
         with self.session.transaction():
             self.check_free(name, replace=replace)
+            carried: lasting.Carried = ()
             if name in self.graphs():
+                carried = lasting.carry_out(DuckStore(self.session, blueprint))
                 self.drop(name)
             self._engines[name] = DuckEngine(
-                building.create(self.session, blueprint, enforced, data)
+                building.create(self.session, blueprint, enforced, data, carried)
             )
             return self._engines[name]
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from dynfo.backends import states
 from dynfo.backends.costs import Costs
-from dynfo.backends.duck import building, catalog, installation
+from dynfo.backends.duck import building, catalog, installation, lasting
 from dynfo.backends.duck.guards import HAS_BUDGET
 from dynfo.backends.duck.session import Session
 from dynfo.backends.duck.shifting import noting_changes
@@ -105,5 +105,6 @@ def _could_revoke(stores: Sequence[DuckStore]) -> bool:
 
 def _rebuild(store: DuckStore, *, notes_changes: bool) -> None:
     with store.without_triggers(), noting_changes(store) if notes_changes else nullcontext():
+        lasting.remember(store, ends_statement=True)
         building.rebuild(store)
     states.check_enforced(store)

@@ -10,7 +10,15 @@ from numpy.typing import NDArray
 
 from dynfo.backends import states
 from dynfo.backends.blueprint import identifier, literal
-from dynfo.backends.duck import catalog, following, installation, own_programs, sizing, tiles
+from dynfo.backends.duck import (
+    catalog,
+    following,
+    installation,
+    lasting,
+    own_programs,
+    sizing,
+    tiles,
+)
 from dynfo.backends.duck.blueprint import NAME_TYPES, DuckBlueprint
 from dynfo.backends.duck.session import Session
 from dynfo.backends.duck.store import DuckStore
@@ -35,7 +43,11 @@ def name_array(names: Sequence[Name]) -> NDArray[Any]:
 
 
 def create(
-    session: Session, blueprint: DuckBlueprint, enforced: tuple[str, ...], data: GraphData
+    session: Session,
+    blueprint: DuckBlueprint,
+    enforced: tuple[str, ...],
+    data: GraphData,
+    carried: lasting.Carried = (),
 ) -> DuckStore:
     """Install a new graph and load it, inside the caller's transaction."""
     store, size = DuckStore(session, blueprint), len(data.names)
@@ -54,7 +66,9 @@ def create(
         write_data(store, data, order)
         _keep_places(store, data)
         following.copy_tables(store)
+        lasting.carry_in(store, carried)
         _fill_relations(store)
+        lasting.restore(store)
     store.reload()
     if data.names:
         states.check_enforced(store)
@@ -128,8 +142,11 @@ def rebuild(store: DuckStore) -> None:
     edges = store.pairs(f"SELECT a, b FROM ({universe.edges.links_of('{edge}', '1')})")
     departed = size - int(store.value("SELECT count(*) FROM {vertex}"))
     sizing.check_fits(store.session, store.blueprint, size, edges, departed)
-    store.recreate([r for r in store.blueprint.relations if r.name not in SOURCES])
+    lasting.remember(store)
+    kept = {*SOURCES, *lasting.kept_tables(store)}
+    store.recreate([r for r in store.blueprint.relations if r.name not in kept])
     _fill_relations(store)
+    lasting.restore(store)
 
 
 def add_programs(store: DuckStore) -> None:

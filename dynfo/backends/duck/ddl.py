@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from dynfo.backends.duck import comparing, guards, refreshing, tuning
+from dynfo.backends.duck import comparing, guards, nesting, refreshing, tuning
 from dynfo.backends.duck.blueprint import REFUSAL, DuckBlueprint
 from dynfo.backends.duck.guards import HAS_BUDGET, LAST, NOT_ROUTINE, NOT_TRUSTED
 from dynfo.backends.followed import Followed
@@ -197,7 +197,7 @@ def _on_difference(plan: FullPlan, followed: Followed, *, is_in_what_if: bool) -
         steps.append(guards.refuse_early_readers(plan))
         steps += comparing.with_changed_vertices(comparing.on_difference(plan), followed)
         steps.append(comparing.refuse_other_rows(plan.shape, followed))
-    return [*steps, guards.CLEAR_USER_TRIGGERS]
+    return [*nesting.within(steps, plan, "followed"), guards.CLEAR_USER_TRIGGERS]
 
 
 def _on_own_tables(plan: FullPlan, *, lists_vertices: bool) -> Iterator[Trigger]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from dynfo.backends import states
 from dynfo.backends.costs import Costs
-from dynfo.backends.duck import failing_rows, following, repairing, tiles, writing
+from dynfo.backends.duck import failing_rows, following, lasting, repairing, tiles, writing
 from dynfo.backends.duck.store import DuckStore, LostTriggers
 from dynfo.backends.interface import Edit, Following, Strategy
 from dynfo.errors import Conflict, InvalidInput, StorageError, warn
@@ -105,6 +105,7 @@ class DuckEngine:
                 writing.settle(store)
                 programs = states.refresh(store)
             else:
+                lasting.remember(store)  # A repair may number the vertices anew.
                 notes, programs = repairing.repair(store, found.parts), [*store.blueprint.programs]
         warn(notes)
         self.tidy()
@@ -114,4 +115,5 @@ class DuckEngine:
         with self._session.transaction():
             self.store.reload()
             before = repairing.Inspection(self.store, macros=True).parts
+            lasting.remember(self.store)
             return repairing.repair(self.store, before, compact=compact)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
+from dynfo.backends.duck import nesting
 from dynfo.logic import Action, Event, Layout, Relation, Shape, Step, View, fill
 from dynfo.programs import Stored, plan_for
 from dynfo.programs.distances.many_edges import refuse_pairs
@@ -88,7 +89,7 @@ def tuned_plan(names: tuple[str, ...], layout: Layout, shape: Shape, own: Stored
         else:
             listed = tuple(_without_idle_scan(step, shape) for step in listed)
             steps[event] = tuple(s for step in listed for s in _for_tiles(step, event, shape))
-    return replace(plan, readers=readers, steps=steps)
+    return nesting.with_journals(replace(plan, readers=readers, steps=steps))
 
 
 def _without_idle_scan(step: Step, shape: Shape) -> Step:

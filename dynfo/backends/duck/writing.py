@@ -1,7 +1,7 @@
 """Turn edits into statements on `vertex` and `edge`, or into a rebuild where that is cheaper."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from time import perf_counter
 from typing import Any
@@ -11,17 +11,24 @@ from numpy.typing import NDArray
 
 from dynfo.backends import states
 from dynfo.backends.costs import Costs
-from dynfo.backends.duck import budgeting, building, catalog, ddl
+from dynfo.backends.duck import budgeting, building, catalog, ddl, lasting
 from dynfo.backends.duck.store import DuckStore
 from dynfo.backends.interface import Edit, Strategy
 from dynfo.formats.weights import as_text
 from dynfo.logic import Event, Kind
 from dynfo.programs import universe
 from dynfo.programs.distances.changes import Changes
+from dynfo.programs.full_program import has_cheap_bulk_steps
 from dynfo.programs.lengths import WEIGHT_TYPE
+from dynfo.programs.universe.reading import VERTEX_COUNT
 
 # From this many edges at one vertex on, one statement with its bulk steps is the faster way.
 _LARGE_STAR = 16
+_VERTICES_PER_EDIT = 10  # An edit by the bulk steps costs about as much as rebuilding these.
+_BULK_ORDER = (
+    *(Event.EDGE_DELETE, Event.VERTEX_DELETE, Event.VERTEX_INSERT),
+    *(Event.EDGE_UPDATE, Event.EDGE_INSERT),
+)
 _EDGE = "(SELECT $1, $2) AS given(a, b) WHERE edge.source = given.a AND edge.target = given.b"
 _WEIGHT = f"CAST($3 AS {WEIGHT_TYPE})"
 _STATEMENTS = {
@@ -40,7 +47,8 @@ def write_update(store: DuckStore, edits: Sequence[Edit], names: str) -> Changes
     report = next((program.changes for program in store.programs if program.changes), _unreported)
     if not edits:
         return report(store, [])
-    with _writing(store, edits, names):
+    as_one = lasting.one_statement(store) if len(edits) > 1 else nullcontext()
+    with _writing(store, edits, names), as_one:
         for arrival in _of(edits, Event.VERTEX_INSERT):
             _step(store, arrival)
         changes: Changes | None = report(store, _statements(store, edits))
@@ -55,7 +63,11 @@ def _unreported(store: object, statements: Sequence[Callable[[], None]]) -> None
 def write_batch(
     store: DuckStore, edits: Sequence[Edit], names: str, strategy: Strategy, costs: Costs
 ) -> None:
-    with _writing(store, edits, names):
+    with _writing(store, edits, names), lasting.one_statement(store):
+        if strategy == "auto" and _suits_bulk_steps(store, edits):
+            for event in _BULK_ORDER:
+                _write_many(store, event, _of(edits, event))
+            return
         costs.size_up(store, edits)
         # Of the steps for one edge, only the search on a directed cycle can outlast a rebuild.
         has_budget = (
@@ -83,12 +95,41 @@ def write_batch(
                 store.write(ddl.dml(step))
 
 
+def _suits_bulk_steps(store: DuckStore, edits: Sequence[Edit]) -> bool:
+    """Whether one statement for each kind of edit beats both a statement for each and a rebuild."""
+    if len(edits) < _LARGE_STAR or not has_cheap_bulk_steps(store.blueprint.plan):
+        return False
+    return bool(len(edits) * _VERTICES_PER_EDIT < store.value(VERTEX_COUNT))
+
+
+def _write_many(store: DuckStore, event: Event, edits: Sequence[Edit]) -> None:
+    if not edits:
+        return
+    columns = [list(column) for column in zip(*map(_values, edits), strict=True)]
+    rows = "SELECT " + ", ".join(f"unnest(${number + 1})" for number in range(len(columns)))
+    titles = ", ".join(("source", "target", "weight")[: len(columns)])
+    given = f"({rows}) AS given(a, b, w) WHERE edge.source = given.a AND edge.target = given.b"
+    statement = {
+        Event.VERTEX_INSERT: f"INSERT INTO {{vertex}} (name) {rows}",
+        Event.VERTEX_DELETE: f"DELETE FROM {{vertex}} USING ({rows}) AS given(a) "
+        "WHERE vertex.name = given.a",
+        Event.EDGE_INSERT: f"INSERT INTO {{edge}} ({titles}) {rows}",
+        Event.EDGE_DELETE: f"DELETE FROM {{edge}} USING {given.replace('b, w', 'b')}",
+        Event.EDGE_UPDATE: f"UPDATE {{edge}} SET weight = CAST(w AS {WEIGHT_TYPE}) FROM {given}",
+    }[event]
+    # Of the steps that are not routine, valid edges need only the programs' bulk steps.
+    steps = [step for p in store.programs[1:] for step in p.steps.get(event, ())]
+    is_routine = all(step.kind is not Kind.BULK and step.routine for step in steps)
+    store.write_own(statement, columns, is_routine=is_routine and event.table == "edge")
+
+
 def _rebuild(store: DuckStore, edits: Sequence[Edit], costs: Costs) -> None:
     """Make the remaining edits by a rebuild."""
     start = perf_counter()
     budgeting.revoke(store)
     with store.without_triggers():
         write_sources(store, edits)
+        lasting.remember(store, ends_statement=True)
         building.rebuild(store)
     costs.saw_rebuild(perf_counter() - start)
 
@@ -138,7 +179,8 @@ def _statements(store: DuckStore, edits: Sequence[Edit]) -> list[Callable[[], No
     if is_star:
         apart |= {Event.EDGE_INSERT, Event.EDGE_DELETE}
     statements = [partial(_step, store, edit) for edit in edits if edit.event not in apart]
-    return [*statements, partial(_insert_star, store, come)] if is_star and come else [*statements]
+    star = [partial(_write_many, store, Event.EDGE_INSERT, come)] if is_star and come else []
+    return [*statements, *star]
 
 
 def _values(edit: Edit) -> tuple[object, ...]:
@@ -149,17 +191,6 @@ def _step(store: DuckStore, edit: Edit) -> None:
     has_weight = edit.event is Event.EDGE_INSERT and edit.weight is not None
     statement = _WEIGHTED_INSERT if has_weight else _STATEMENTS[edit.event]
     store.write_own(statement, _values(edit), is_routine=edit.event.table == "edge")
-
-
-def _insert_star(store: DuckStore, edges: Sequence[Edit]) -> None:
-    columns = [list(column) for column in zip(*map(_values, edges), strict=True)]
-    titles = ", ".join(("source", "target", "weight")[: len(columns)])
-    values = ", ".join(f"unnest(${number + 1})" for number in range(len(columns)))
-    # Of the steps that are not routine, a valid star needs only the programs' bulk steps.
-    steps = [step for p in store.programs[1:] for step in p.steps.get(Event.EDGE_INSERT, ())]
-    is_routine = all(step.kind is not Kind.BULK and step.routine for step in steps)
-    statement = f"INSERT INTO {{edge}} ({titles}) SELECT {values}"
-    store.write_own(statement, columns, is_routine=is_routine)
 
 
 def _columns(edits: Sequence[Edit], event: Event) -> dict[str, NDArray[Any]]:
