@@ -7,6 +7,7 @@ from typing import Self
 from dynfo.backends.followed import Followed
 from dynfo.logic import Layout, Relation, Shape
 from dynfo.programs import Stored, plan_for
+from dynfo.programs.distances.cells.nesting import depth_for
 from dynfo.programs.full_program import FullPlan
 from dynfo.programs.limits import auto_layout
 
@@ -32,10 +33,11 @@ class Blueprint:
     directed: bool = False
     own: Stored = ()
     followed: Followed | None = None
+    depth: int = 1  # as in `Shape`
 
     @cached_property
     def shape(self) -> Shape:
-        return Shape(self.weighted, self.directed, self.followed is not None)
+        return Shape(self.weighted, self.directed, self.followed is not None, self.depth)
 
     @cached_property
     def plan(self) -> FullPlan:
@@ -46,14 +48,18 @@ class Blueprint:
         """The first format whose release could keep this kind of graph true."""
         if self.followed and not self.followed.is_plain:
             return 3
-        return 2 if self.shape != Shape() or self.own or self.layout is Layout.CELLS else 1
+        if self.layout is Layout.CELLS:
+            return 3
+        return 2 if self.shape != Shape() or self.own else 1
 
     @property
     def relations(self) -> tuple[Relation, ...]:
         return self.plan.relations
 
     def sized(self, vertices: int) -> Self:
-        """With the layout that `auto` gives a graph of this many vertices."""
+        """With the depth of cells, or the layout under `auto`, for this many vertices."""
+        if self.layout is Layout.CELLS:
+            return replace(self, depth=depth_for(vertices))
         if not self.auto:
             return self
         return replace(self, layout=auto_layout(self.plan.programs, vertices))

@@ -18,11 +18,15 @@ class Layout(StrEnum):
 
 @dataclass(frozen=True)
 class Shape:
-    """The kind of a graph. A followed one takes its edges from a table of the user's."""
+    """The kind of a graph. A followed one takes its edges from a table of the user's.
+
+    `depth` is the number of levels in the layout `cells`, or 0 for the flat cells of format 2.
+    """
 
     weighted: bool = False
     directed: bool = False
     followed: bool = False
+    depth: int = 1
 
     @property
     def updates_one_edge(self) -> bool:

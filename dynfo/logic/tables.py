@@ -1,11 +1,11 @@
 """What a program's Python code sees of a graph. A back end provides it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
-from dynfo.logic.model import Layout, Shape
+from dynfo.logic.model import Layout, Shape, Step
 
 if TYPE_CHECKING:
     import numpy as np
@@ -66,5 +66,8 @@ class Tables(Protocol):
     def fill_level(self, roots: Edges) -> None:
         """Run the search from these roots in SQL, and add its rows to `level`."""
 
-    def without_triggers(self) -> AbstractContextManager[None]:
-        """In the block, tables may be dropped and made again."""
+    def run_steps(self, steps: Sequence[Step]) -> None:
+        """Run steps of a precomputation, which read no statement's rows."""
+
+    def refilling(self, relations: Sequence[str]) -> AbstractContextManager[None]:
+        """Empty these relations, for the block to fill. The shape may change with the size."""

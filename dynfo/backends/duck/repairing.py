@@ -8,6 +8,7 @@ from dynfo.backends.duck.store import DuckStore
 from dynfo.backends.record import Part, is_whole
 from dynfo.errors import StorageError
 from dynfo.formats.graph_data import counted
+from dynfo.programs.distances.cells import filling as cells
 from dynfo.programs.lengths import MAX_WEIGHT
 from dynfo.programs.universe.relations import LIVE, UNIVERSE, VERTICES, latest
 
@@ -62,6 +63,10 @@ def upgrade(store: DuckStore, before: set[Part]) -> None:
         store.recreate([LIVE, *(r for r in store.blueprint.relations if r.scratch)])
         store.write(f"INSERT INTO {{_live}} SELECT id FROM {VERTICES} ORDER BY id")
         following.copy_tables(store)
+        if not store.shape.depth:
+            store.start_anew(cells.STORED)
+            cells.from_flat_cells(store)
+            store.write("DROP TABLE {_rim}")
         store.create_readers()
 
 
@@ -103,6 +108,9 @@ def repair(store: DuckStore, before: set[Part], *, compact: bool = False) -> lis
             store.write("DELETE FROM {universe} WHERE name NOT IN (SELECT name FROM {vertex})")
         store.write(_RENUMBER)
         store.write("UPDATE {program} SET state = 'holds', reason = NULL, witness = NULL")
+        if not store.shape.depth:
+            store.write("DROP TABLE IF EXISTS {_rim}")
+        store.fit_depth()
         building.rebuild(store)
     return [
         f"Merged {counted(count - 1, 'exact repeat')} of the {table} {_shown(names)} "

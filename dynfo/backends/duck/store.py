@@ -17,9 +17,9 @@ from dynfo.backends.followed import Followed
 from dynfo.backends.record import Part
 from dynfo.backends.store import Store
 from dynfo.errors import InvalidInput, StorageError
-from dynfo.logic import Layout, Relation
+from dynfo.logic import Layout, Relation, Step
 from dynfo.logic.tables import Columns, Edges, PairAppender
-from dynfo.programs import with_needs
+from dynfo.programs import universe, with_needs
 from dynfo.programs.universe.edges import take_turn
 
 
@@ -78,9 +78,16 @@ class DuckStore(Store):
             table = Followed.from_json(followed) if followed else None
             blueprint = replace(blueprint, weighted=weighted, directed=directed, own=own)
             blueprint = replace(blueprint, followed=known.followed if self.is_in_what_if else table)
+        if blueprint.layout is Layout.CELLS:
+            blueprint = replace(blueprint, depth=self._installed_depth() if format > 2 else 0)
         listed = [name for (name,) in self.rows("SELECT name FROM {program}")]
         self.blueprint = replace(blueprint, programs=with_needs(listed, blueprint.own))
         self.revision = revision
+
+    def _installed_depth(self) -> int:
+        """If it has been lost, any depth serves until the repair."""
+        has_table = Part("table", "_nesting") in self.present()
+        return int(has_table and self.value("SELECT depth FROM {_nesting}")) or 1
 
     @property
     def lock(self) -> AbstractContextManager[object]:
@@ -228,8 +235,9 @@ class DuckStore(Store):
             yield
             blueprint, self.revision = self.blueprint, installation.revision(self.blueprint)
             self.write(
-                "UPDATE {dynfo_graph} SET revision = ?, layout = ?, names = ?",
-                *(self.revision, blueprint.layout.value, blueprint.names),
+                "UPDATE {dynfo_graph} SET revision = ?, layout = ?, names = ?, "
+                "format = CASE WHEN format = 1 THEN 1 ELSE greatest(format, ?) END",
+                *(self.revision, blueprint.layout.value, blueprint.names, blueprint.format),
             )
             if has_refresh := not self.value(refreshing.IS_NAME_TAKEN):
                 self.write(refreshing.CREATE)
@@ -237,6 +245,26 @@ class DuckStore(Store):
             triggers = list(ddl.triggers_of(blueprint, **options))
             self.write_all([blueprint.sql(trigger.create()) for trigger in triggers])
             self.write_all(installation.record(blueprint, triggers, self.names_taken))
+
+    def run_steps(self, steps: Sequence[Step]) -> None:
+        self.write_all([self.blueprint.sql(ddl.dml(step)) for step in steps])
+
+    @contextmanager
+    def refilling(self, relations: Sequence[str]) -> Iterator[None]:
+        with self.without_triggers():
+            self.start_anew(relations)
+            yield
+
+    def fit_depth(self) -> None:
+        """Choose the depth of the cells by the graph's size. They must then be cut again."""
+        if self.layout is Layout.CELLS:
+            self.blueprint = self.blueprint.sized(universe.size_of(self))
+
+    def start_anew(self, relations: Sequence[str]) -> None:
+        """Make these relations again, empty, and the readers too. No triggers may exist."""
+        self.fit_depth()
+        self.recreate([r for r in self.blueprint.relations if r.name in relations])
+        self.create_readers()
 
     def recreate(self, relations: Sequence[Relation]) -> None:
         statements = []

@@ -26,30 +26,31 @@ class Packing:
     longest distance leaves, and each search checks that those were enough.
     """
 
-    def __init__(self, store: Tables) -> None:
-        size, self._directed = universe.size_of(store), store.shape.directed
+    def __init__(self, store: Tables, *, within_parts: bool = False) -> None:
+        """A search `within_parts` of the graph may find longer paths than one in the whole."""
+        size, self._has_detours = universe.size_of(store), within_parts or store.shape.directed
         weight = f"CAST({lengths.length(store.shape, 'w')} * {ONE} AS BIGINT) AS weight"
         x, y, millionths = store.columns(f"SELECT x, y, {weight} FROM {{arc}}").values()
         self._unit = int(np.gcd.reduce(millionths)) or 1
         # Each arc also counts one hop, so no weight is a zero that SciPy could drop.
         arcs, units = np.column_stack([x, y]), millionths // self._unit
         longest = _diameter_bound(adjacency(size, arcs, units + 1.0, directed=True))
-        if self._directed:  # The bound ignores directions, so leave room for longer paths.
+        if self._has_detours:  # The bound does not know of them, so leave room for longer paths.
             longest *= 8
         self._hop_bits = max(0, min((2 * size).bit_length(), FLOAT_BITS - longest.bit_length()))
         self.matrix = adjacency(size, arcs, units * 2.0**self._hop_bits + 1, directed=True)
 
     def search(self, matrix: Any, roots: Sequence[int] | Ids) -> NDArray[np.int64]:
-        """One row of packed paths for each root, with -1 for no path.
+        """One row of packed paths for each root, with -1 for no path, in a part of `matrix`."""
+        return self.as_integers(dijkstra(matrix, indices=roots))
 
-        `matrix` is a part of `self.matrix`, and may have paths found earlier as further arcs.
-        """
+    def as_integers(self, found: NDArray[np.float64]) -> NDArray[np.int64]:
+        """The lengths that a search has found, if they are exact. It overwrites `found`."""
         if self._hop_bits < 2:
             raise Inexact
-        found = dijkstra(matrix, indices=roots)
-        # In an undirected graph, a path that is too long for a float is no shortest path.
+        # Without detours, a path that is too long for a float is no shortest path.
         too_far = found >= 2.0**FLOAT_BITS
-        if self._directed and np.isfinite(found[too_far]).any():
+        if self._has_detours and np.isfinite(found[too_far]).any():
             raise Inexact
         found[too_far] = 0
         packed: NDArray[np.int64] = found.astype(np.int64)

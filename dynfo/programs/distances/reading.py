@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
+from dynfo.errors import StorageError
 from dynfo.formats import Name
 from dynfo.logic import Shape
 from dynfo.logic.tables import Tables
 from dynfo.programs import lengths
+from dynfo.programs.distances.readers import NEAREST_IN_LEVEL, nearest_to
 
 Length = int | float
 Queries = Mapping[str, str]
@@ -21,6 +23,7 @@ ENDS = """
     )
     HAVING count_if(is_start) = 2 AND count_if(is_end) = 2
 """
+GIVEN_IDS = "SELECT unnest(CAST($1 AS INTEGER[])) AS id"
 
 
 def queries(shape: Shape) -> Queries:
@@ -34,6 +37,7 @@ def queries(shape: Shape) -> Queries:
         "WHERE v = $1",
         "ancestors": f"SELECT name FROM {{level}} JOIN {{universe}} ON id = {other} "
         f"WHERE {own} = $1",
+        "nearest": nearest_to(shape, GIVEN_IDS, NEAREST_IN_LEVEL),
     }
 
 
@@ -62,6 +66,16 @@ def distances(store: Tables, reads: Queries, v: int) -> dict[Name, Length]:
 
 def ancestors(store: Tables, reads: Queries, x: int) -> set[Name]:
     return {row[0] for row in store.rows(reads["ancestors"], x)}
+
+
+def nearest(store: Tables, reads: Queries, ids: list[int]) -> dict[Name, tuple[Name, Length]]:
+    if "nearest" not in reads:
+        raise StorageError(
+            f"the graph {store.name!r} has the cells of an earlier release; "
+            "open the database for writing once to bring it up to date"
+        )
+    rows = store.rows(reads["nearest"], ids)
+    return {name: (source, as_length(length)) for name, source, length in rows}
 
 
 def shortest_path(store: Tables, source: Name, target: Name) -> list[Name] | None:

@@ -1,23 +1,22 @@
-"""`distances` in the layout `cells`: the same rules, on the few pairs that give all others."""
+"""`distances` in the layout `cells`: distances within nested cells, which give all others."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from dynfo.errors import InvalidInput
-from dynfo.logic import Action, Event, Shape, Step, fill
+from dynfo.logic import Action, Event, Shape, Step
+from dynfo.logic.model import EDGE_EVENTS
 from dynfo.logic.tables import Tables
-from dynfo.programs.distances import reading
-from dynfo.programs.distances.cells import filling, growing, many_edges, one_edge, readers
+from dynfo.programs.distances.cells import filling, growing, one_edge, readers, search_in_cells
 from dynfo.programs.distances.cells.relations import (
-    ACROSS,
+    ARC_CHANGE,
     BEFORE,
     CELL,
+    CELL_ARC,
     CHANGE,
+    HOME,
     PAIR,
-    RIM,
-    both_ways,
+    nesting,
 )
-from dynfo.programs.distances.filling import number
 from dynfo.programs.distances.relations import CHOICE
 from dynfo.programs.full_program import FullProgram
 
@@ -27,34 +26,14 @@ FORGET = Step(
 REMEMBER = Step(
     "keep_edges", "Keep the changed edges.", Action.INSERT, BEFORE, "SELECT a, b, old_w FROM {link}"
 )
-
-
-def _move(name: str, pairs: str, kinds: str) -> Step:
-    """A join on several columns filters the scan by their ranges only, and IN by its values."""
-    others = """
-        (
-            {pairs}
-        ) AS moved
-        WHERE kept.kind {kinds} AND kept.kind = moved.kind AND kept.v = moved.v AND kept.x = moved.x
-            AND kept.v IN (SELECT DISTINCT v FROM ({pairs}) AS moved)
-            AND kept.x IN (SELECT DISTINCT x FROM ({pairs}) AS moved)
-    """
-    return Step.rewrite(
-        f"move_{name}",
-        "Write the distances that changed.",
-        PAIR,
-        on=("kind", "v", "x"),
-        column="l",
-        value="moved.l",
-        others=fill(others, pairs=f"{pairs} WHERE _change.kind {kinds}", kinds=kinds),
-    )
-
-
-# The hubs of one side lie in few tiles, and those of the other in all. The cells are few.
-MOVE = (
-    _move("forward", "SELECT kind, v, x, l FROM {_change}", f"= {ACROSS}"),
-    _move("backward", "SELECT kind, x AS v, v AS x, l FROM {_change}", f"= {ACROSS}"),
-    _move("in_cells", both_ways("{_change}"), f"> {ACROSS}"),
+WEIGH_ARCS = Step(
+    name="weigh_cell_arcs",
+    means="Write the lengths that changed.",
+    action=Action.UPDATE,
+    target=CELL_ARC,
+    select="SELECT x, y, w FROM {_arc_change}",
+    on=CELL_ARC.key,
+    sets=("w",),
 )
 
 
@@ -73,37 +52,46 @@ def _run(store: Tables, statements: Sequence[Callable[[], None]]) -> None:
         )
 
 
+def _steps(shape: Shape, event: Event) -> tuple[Step, ...]:
+    is_update = event is Event.EDGE_UPDATE
+    has_rule = shape.updates_one_edge or not is_update
+    shrinks = has_rule and event is not Event.EDGE_DELETE
+    grows = has_rule and event is not Event.EDGE_INSERT
+    placing = () if event is Event.EDGE_DELETE else growing.steps(shape)
+    if is_update and not shape.followed:  # The driver's UPDATE only gives an edge a new weight.
+        placing = tuple(replace(step, routine=False) for step in placing)
+    return (
+        *(FORGET, growing.find_arcs(shape), *placing),
+        *search_in_cells.steps(shape, grows=grows),
+        *one_edge.rules(shape, shrinks=shrinks, grows=grows),
+        *(search_in_cells.WRITE, WEIGH_ARCS, REMEMBER),
+    )
+
+
 def program(shape: Shape) -> FullProgram:
-    if shape.directed:
-        raise InvalidInput("the layout cells cannot be combined with directions")
-
-    def statement(shrinks: bool, grows: bool, *first: Step) -> tuple[Step, ...]:
-        rule = one_edge.rules(shape, shrinks=shrinks, grows=grows) if shrinks or grows else ()
-        move = (replace(step, routine=grows) for step in MOVE)
-        return (FORGET, *first, *rule, *many_edges.steps(shape), *move, REMEMBER)
-
-    either = shape.updates_one_edge
+    if not shape.depth:
+        nested = program(replace(shape, depth=1))
+        return replace(nested, reads=readers.queries_of_flat_cells(shape))
     return FullProgram(
         name="distances",
+        runs_on_row_stores=True,
         relations=(
-            *(CELL, RIM, PAIR, BEFORE, CHANGE),
-            *(one_edge.REACH, CHOICE, one_edge.SIDE, *many_edges.SCRATCH),
+            *(nesting(shape.depth), CELL, HOME, CELL_ARC, PAIR, BEFORE),
+            *(ARC_CHANGE, growing.JOINING, one_edge.SIDE, CHOICE, CHANGE),
         ),
         readers=readers.readers(shape),
         max_vertices=10_000_000,
         steps={
-            Event.VERTEX_INSERT: (FORGET, *growing.VERTEX_STEPS),
-            Event.EDGE_INSERT: statement(True, False, *growing.EDGE_STEPS),
-            Event.EDGE_DELETE: statement(False, True),
-            Event.EDGE_UPDATE: statement(either, either, *growing.EDGE_STEPS),
+            Event.VERTEX_INSERT: (FORGET, growing.ADD_HOMES),
+            **{event: _steps(shape, event) for event in EDGE_EVENTS},
         },
-        has_general_update=either,
-        number=number,
+        has_general_update=shape.updates_one_edge,
+        number=filling.number,
         estimate=filling.estimate,
         recommend=filling.suggestion,
         precompute=filling.precompute,
-        seconds_per_row={"_pair": 6e-7 if shape.weighted else 3e-7},
+        seconds_per_row={"_pair": 8e-7 if shape.weighted else 6e-7},
         tidy=filling.cut_again,
         changes=_run,
-        reads={**reading.queries(shape), **readers.queries(shape)},
+        reads=readers.queries(shape),
     )

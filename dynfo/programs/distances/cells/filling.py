@@ -1,53 +1,83 @@
-"""Filling the stored pairs whole: at a load, and when new edges have made too many hubs."""
+"""Filling the stored pairs whole: at a load, and when new edges have made the cells too large."""
 
-import os
+from hashlib import sha256
 from typing import TYPE_CHECKING, Any
 
 from dynfo.errors import InvalidInput, TooLarge, warn
-from dynfo.logic import Shape, fill
+from dynfo.logic import Action, Shape, Step, fill
 from dynfo.logic.tables import Edges, Tables
-from dynfo.programs import universe
-from dynfo.programs.distances.cells import many_edges
-from dynfo.programs.distances.cells.relations import CELL, PAIR, RIM, both_ways
-from dynfo.programs.distances.sizing import MOST_PAIRS, survey
+from dynfo.programs import lengths, universe
+from dynfo.programs.distances import filling
+from dynfo.programs.distances.cells import nesting, search_in_cells
+from dynfo.programs.distances.cells.relations import CELL_ARC, arc_ends
+from dynfo.programs.distances.sizing import MOST_CONNECTED, MOST_PAIRS, survey
 from dynfo.programs.limits import shown_bytes
 
 if TYPE_CHECKING:
     from dynfo.programs.distances.cells.cutting import Cut
-    from dynfo.programs.distances.cells.searching import Arcs, Search
 
-_ALWAYS_TAKEN = 10_000  # hubs
+_ALWAYS_TAKEN = 10_000  # members of one cell
 _MANY_PAIRS = 50_000_000
-_NEVER_WORTH_CUTTING = 100_000  # rows
+_NEVER_WORTH_CUTTING, _ALWAYS_WORTH_CUTTING = 100_000, 1_000_000  # added pairs
+STORED = ("_nesting", "_cell", "_home", "_cell_arc", "_pair")  # what a cut fills
 
-# Where floats have too few digits, the bulk rules add all edges to the graph that has none.
-_ADD_ALL_EDGES = """
-    UPDATE {_pair} AS kept SET l = found.l
+# `last_change` finds the old distances from the stored pairs, so the old edges need cells too.
+_OLD_AND_NEW_ARCS = "SELECT x, y FROM {arc} UNION ALL SELECT a, b FROM {_before}"
+_ALL_ARCS = """
+    SELECT x, y, {w} AS w FROM {arc}
+    UNION ALL
+    SELECT x, y, NULL FROM (SELECT {ends} FROM {_before}) AS gone ANTI JOIN {arc} USING (x, y)
+"""
+_OWN_ARCS = """
+    SELECT greatest(tail.depth, head.depth), greatest(tail.cell, head.cell), x, y, w
     FROM (
-        WITH {rules}
-        {pairs}
-    ) AS found
-    WHERE kept.kind = found.kind AND kept.v = found.v AND kept.x = found.x
+        {arcs}
+    ) AS arcs
+    JOIN {_home} AS tail ON tail.id = x
+    JOIN {_home} AS head ON head.id = y
+    ORDER BY 2, 3, 4
+"""
+_STORE_PAIRS = """
+    INSERT INTO {_pair}
+    SELECT depth, nullif(parent, -1), cell, v, x, v_on_rim, x_on_rim,
+        CASE WHEN l >= 0 THEN {length} END
+    FROM dynfo_rows
 """
 
+# A load cuts the graph to tell whether it fits, and then needs the same cut to fill the tables.
+_latest_cut: "dict[tuple[object, ...], Cut]" = {}
 
-def forced_size() -> int | None:
-    """Tests set the size of cells, so that a small graph has many."""
-    text = os.environ.get("DYNFO_CELL_SIZE")
-    if text and not (text.isdecimal() and int(text)):
-        raise InvalidInput(f"DYNFO_CELL_SIZE is a positive number of vertices, not {text!r}")
-    return int(text) if text else None
+
+def _cut(size: int, arcs: Edges, shape: Shape) -> "Cut":
+    import numpy as np
+
+    from dynfo.programs.distances.cells import cutting
+
+    keys = np.unique(np.sort(arcs, axis=1) @ np.array([size, 1], dtype=np.int64))
+    asked = size, shape.depth, nesting.leaf_size(), sha256(keys.tobytes()).digest()
+    if (found := _latest_cut.get(asked)) is None:
+        edges = np.column_stack(np.divmod(keys, max(size, 1))).astype(np.int32)
+        _latest_cut.clear()
+        found = _latest_cut[asked] = cutting.cut(size, edges, shape.depth, nesting.leaf_size())
+    return found
+
+
+def number(size: int, edges: Edges, shape: Shape) -> "Edges | None":
+    """The ids of `views`, if that layout could take the graph. The cells need no order of ids."""
+    return filling.number(size, edges, shape) if size <= MOST_CONNECTED else None
 
 
 def estimate(size: int, edges: Edges, shape: Shape) -> float:
-    from dynfo.programs.distances.cells import cutting
+    from dynfo.programs.distances.cells.cutting import SMALL_CUT
 
-    cut = cutting.cut(size, edges, forced_size())
-    needed, hubs = cut.rows * (25 if shape.weighted else 13), len(cut.hubs)
-    if cut.rows > MOST_PAIRS or hubs > max(_ALWAYS_TAKEN, cutting.SMALL_CUT * size):
+    cut = _cut(size, edges, shape)
+    needed, widest = cut.pairs * (38 if shape.weighted else 26), int(cut.sizes.max())
+    if cut.pairs > MOST_PAIRS or widest > max(_ALWAYS_TAKEN, SMALL_CUT * size):
+        _latest_cut.clear()
         raise TooLarge(
             f"a graph of {size:,} vertices is too large (about {shown_bytes(needed)} in the layout "
-            f"cells): it has no small cut, as {hubs:,} of them would be hubs; split the graph"
+            f"cells): it has no small cut, as {widest:,} of them would be in one cell. Split the "
+            "graph, or maintain clusters if you only need to know what is connected"
         )
     return needed
 
@@ -65,76 +95,107 @@ def suggestion(size: int, edges: Edges, order: Edges) -> list[str]:
 
 
 def precompute(store: Tables) -> None:
-    import numpy as np
-    from scipy.sparse.csgraph import dijkstra
-
-    from dynfo.programs.distances.cells import cutting
-
-    size = universe.size_of(store)
-    # `last_change` finds the old distances from the stored pairs, so the old edges count too.
-    edges = (
-        "SELECT x, y FROM {arc} WHERE x < y UNION SELECT least(a, b), greatest(a, b) FROM {_before}"
-    )
-    cut = cutting.cut(size, store.pairs(f"{edges} ORDER BY 1, 2"), forced_size())
-    store.append("_cell", id=np.arange(size), cell=cut.cell)
-    store.append("_rim", id=cut.rim[:, 0].copy(), cell=cut.rim[:, 1].copy())
-    arcs = store.pairs("SELECT x, y FROM {arc} ORDER BY x, y")
-    if not (store.shape.weighted and len(arcs) and _fill_weighted(store, cut)):
-        by_hops = (arcs[:, 0], arcs[:, 1], np.ones(len(arcs)))
-        stored = "CASE WHEN v = x THEN 0 END" if store.shape.weighted else "l"
-        _fill(store, cut, by_hops, lambda matrix, roots: dijkstra(matrix, indices=roots), stored)
-        if store.shape.weighted and len(arcs):
-            links = "(SELECT x AS a, y AS b FROM {arc} WHERE x < y) AS links"
-            rules = many_edges.changed_pairs(store.shape, "{arc}", links)
-            store.write(fill(_ADD_ALL_EDGES, rules=rules, pairs=both_ways("_change")))
-    store.write("UPDATE {dynfo_graph} SET tiled_rows = ?", cut.rows)
+    cut = _cut(universe.size_of(store), store.pairs(_OLD_AND_NEW_ARCS), store.shape)
+    _latest_cut.clear()
+    store_cut(store, cut)
 
 
-def _fill_weighted(store: Tables, cut: "Cut") -> bool:
-    """False, with nothing stored, if a float cannot hold the distances."""
+def store_cut(store: Tables, cut: "Cut") -> None:
     import numpy as np
 
-    from dynfo.programs.distances.dijkstra import Inexact, Packing
+    from dynfo.programs.distances.dijkstra import Inexact
 
-    packing = Packing(store)
-    arcs = packing.matrix.tocoo()
-
-    def search(matrix: Any, roots: Edges) -> Any:
-        found = packing.search(matrix, roots)
-        return np.where(found < 0, np.inf, found)
-
+    store.append("_home", id=np.arange(len(cut.home)), depth=cut.depth[cut.home], cell=cut.home)
+    _store_ancestors(store, cut)
+    arcs = fill(_ALL_ARCS, w=lengths.of_arc(store.shape), ends=arc_ends(store.shape))
+    store.run_steps([Step("own_arcs", "", Action.INSERT, CELL_ARC, fill(_OWN_ARCS, arcs=arcs))])
     try:
-        _fill(store, cut, (arcs.row, arcs.col, arcs.data), search, packing.sql("l"))
+        _store_pairs(store, cut, is_exact=True)
     except Inexact:
-        store.write(f"CREATE OR REPLACE TABLE {{_pair}} ({PAIR.columns})")
-        return False
-    return True
+        # Floats have too few digits, so the steps add all edges to the graph that has none.
+        store.write("DELETE FROM {_pair} WHERE true")
+        _store_pairs(store, cut, is_exact=False)
+        store.run_steps(search_in_cells.from_nothing(store.shape))
+    store.write("UPDATE {_nesting} SET cut_pairs = ?, added_pairs = 0 WHERE true", cut.pairs)
 
 
-def _fill(store: Tables, cut: "Cut", arcs: "Arcs", search: "Search", stored: str) -> None:
+def _store_ancestors(store: Tables, cut: "Cut") -> None:
+    import numpy as np
+
+    cells = ancestors = np.arange(1, len(cut.parent))
+    rows = [np.column_stack([cells, ancestors])]
+    while len(cells):
+        cells, ancestors = cells[ancestors > 0], cut.parent[ancestors[ancestors > 0]]
+        rows.append(np.column_stack([cells, ancestors]))
+    cells, ancestors = np.concatenate(rows).T
+    cells, ancestors = (column[np.argsort(cells, kind="stable")] for column in (cells, ancestors))
+    store.write_from(
+        "INSERT INTO {_cell} SELECT cell, ancestor, depth, nullif(parent, -1) FROM dynfo_rows",
+        {
+            "cell": cells,
+            "ancestor": ancestors,
+            "depth": cut.depth[ancestors],
+            "parent": cut.parent[ancestors],
+        },
+    )
+
+
+def _store_pairs(store: Tables, cut: "Cut", *, is_exact: bool) -> None:
+    """Unless it `is_exact`, it stores the pairs of the graph without edges."""
+    import numpy as np
+
     from dynfo.programs.distances.cells.searching import stored_pairs
+    from dynfo.programs.distances.dijkstra import Packing
 
-    select = f"SELECT kind, v, x, CASE WHEN l >= 0 THEN {stored} END FROM dynfo_rows"
-    for rows in stored_pairs(cut, arcs, search) if len(cut.cell) else ():
-        store.write_from(f"INSERT INTO {{_pair}} {select}", rows)
+    def whole_numbers(found: Any) -> Any:
+        return np.where(np.isfinite(found), found, -1).astype(np.int32)
+
+    as_integers, length = whole_numbers, "l"
+    if is_exact and store.shape.weighted and store.rows("SELECT 1 FROM {arc} LIMIT 1"):
+        packing = Packing(store, within_parts=True)
+        matrix = packing.matrix.tocoo()
+        arcs, weights = np.column_stack([matrix.row, matrix.col]), matrix.data
+        as_integers, length = packing.as_integers, packing.sql("l")
+    else:
+        arcs = store.pairs(f"SELECT x, y FROM {{arc}} WHERE {is_exact}")
+        weights = np.ones(len(arcs))
+    for rows in stored_pairs(cut, arcs, weights, as_integers):
+        store.write_from(fill(_STORE_PAIRS, length=length), rows)
 
 
 def cut_again(store: Tables) -> None:
-    """The rows of new hubs are appended, and every update and every read scans them."""
-    [(tiled, rows)] = store.rows(
-        "SELECT tiled_rows, (SELECT count(*) FROM {_pair}) FROM {dynfo_graph}"
-    )
-    size = forced_size()
-    if rows - tiled <= (tiled + size**2 if size else max(tiled // 8, _NEVER_WORTH_CUTTING)):
-        return
+    """New edges make cells larger, and a larger cell slows every update and read that meets it."""
     from dynfo.programs.distances.cells.cutting import partitioner
 
+    [(cut_pairs, added)] = store.frequent_rows("SELECT cut_pairs, added_pairs FROM {_nesting}")
+    allowed = min(max(cut_pairs // 8, _NEVER_WORTH_CUTTING), _ALWAYS_WORTH_CUTTING)
+    if leaf := nesting.forced_leaf():
+        allowed = cut_pairs + leaf**2
+    if added <= allowed:
+        return
     try:
         partitioner()
     except InvalidInput as error:  # The update has committed, and its answers are right.
-        warn([f"The graph {store.name!r} has many new hubs, which slow it: {error}"])
+        warn([f"New edges have made the cells of {store.name!r} large, which slows it: {error}"])
         return
-    with store.without_triggers():
-        for relation in (CELL, RIM, PAIR):
-            store.write(f"CREATE OR REPLACE TABLE {{{relation.name}}} ({relation.columns})")
+    with store.refilling(STORED):
+        precompute(store)
+
+
+def from_flat_cells(store: Tables) -> None:
+    """Fill the empty tables of a graph of format 2, which had one level of cells between hubs.
+
+    Its old cut serves if the partitioner is missing, as opening a file must not need that.
+    """
+    import numpy as np
+
+    from dynfo.programs.distances.cells import cutting
+
+    try:
+        cutting.partitioner()
+    except InvalidInput:
+        level = np.full(universe.size_of(store), min(store.shape.depth - 1, 1))
+        level[store.pairs("SELECT id FROM {_rim}")] = 0
+        store_cut(store, cutting.of_levels(level, store.pairs(_OLD_AND_NEW_ARCS)))
+    else:
         precompute(store)

@@ -1,110 +1,263 @@
-"""The steps that add stored pairs. They change no distance."""
+"""The steps that find a cell for each changed arc. They add stored pairs, and change no distance.
 
-from dynfo.errors import TooLarge
-from dynfo.logic import Action, Kind, Step, fill
-from dynfo.programs.distances.cells.relations import CELL, PAIR, RIM, with_kinds
-from dynfo.programs.distances.sizing import MOST_CONNECTED
-
-# A removed vertex keeps its rows, which are those of a vertex without edges.
-_NEWCOMERS = "FROM {member} ANTI JOIN {_cell} USING (id)"
-VERTEX_STEPS = (
-    Step(
-        name="add_roots",
-        means="A new vertex is at distance 0 from itself.",
-        action=Action.INSERT,
-        target=PAIR,
-        select=with_kinds("SELECT {INSIDE}, id, id, 0 {newcomers}", newcomers=_NEWCOMERS),
-    ),
-    Step(
-        "add_cells",
-        "A new vertex is a cell by itself.",
-        Action.INSERT,
-        CELL,
-        f"SELECT id, id {_NEWCOMERS}",
-    ),
-)
-
-# Rows (id, cell) of the ends that are no hubs, of edges that do not join a stored pair.
-_FRESH_HUBS = """
-    WITH half AS MATERIALIZED (
-        SELECT id, cell, other
-        FROM {_cell}
-        JOIN (SELECT unnest([a, b]) AS id, unnest([b, a]) AS other FROM {link}) AS ends USING (id)
-    )
-    SELECT DISTINCT own.id, own.cell
-    FROM half AS own
-    JOIN half AS far ON far.id = own.other AND far.other = own.id AND far.cell <> own.cell
-    ANTI JOIN {_rim} ON _rim.id = own.id
-    ANTI JOIN {_rim} AS around ON around.id = far.id AND around.cell = own.cell
+A new edge belongs to the deepest cell above both its ends. Each end first joins the cells on the
+way there. A vertex that has no home yet starts in that of a neighbour, or else in the root.
 """
 
-REFUSE_HUBS = Step(
-    name="refuse_many_hubs",
-    means="Only a load can cut a large graph. In one statement, all its vertices would be hubs.",
+from dataclasses import replace
+
+from dynfo.errors import TooLarge
+from dynfo.logic import Action, Kind, Relation, Shape, Step, fill
+from dynfo.programs.distances.cells.climbing import Walk
+from dynfo.programs.distances.cells.relations import (
+    ARC_CHANGE,
+    CELL_ARC,
+    HOME,
+    PAIR,
+    arc_ends,
+    nesting,
+)
+from dynfo.programs.distances.sizing import MOST_CONNECTED
+
+JOINING = Relation(
+    "_joining",
+    "The cells that an end of a new edge joins. In its old home it is not new, but joins the rim.",
+    "id INTEGER, depth INTEGER, parent INTEGER, cell INTEGER, on_rim BOOLEAN, is_new BOOLEAN",
+    scratch=True,
+)
+
+# A removed vertex keeps its rows, which are those of a vertex without edges.
+ADD_HOMES = Step(
+    name="add_homes",
+    means="A new vertex is in no cell.",
+    action=Action.INSERT,
+    target=HOME,
+    select="""
+        SELECT id, CAST(NULL AS INTEGER), CAST(NULL AS INTEGER)
+        FROM {member} ANTI JOIN {_home} USING (id)
+    """,
+)
+
+
+def find_arcs(shape: Shape) -> Step:
+    select = f"""
+        SELECT depth, cell, x, y, stored.w, changed.w, false
+        FROM {{_cell_arc}} AS stored
+        JOIN (SELECT {arc_ends(shape)}, w FROM {{link}}) AS changed USING (x, y)
+    """
+    return Step("find_arcs", "The cells of the changed arcs.", Action.INSERT, ARC_CHANGE, select)
+
+
+# Defines `start`, the cell from which each end of the arcs in `fresh` sets out.
+_START = """
+    half AS MATERIALIZED (
+        SELECT id, other, cell
+        FROM {_home}
+        JOIN (SELECT unnest([x, y]) AS id, unnest([y, x]) AS other FROM fresh) AS ends USING (id)
+    ),
+    start AS MATERIALIZED (
+        SELECT own.id, coalesce(own.cell, max(far.cell), 0) AS cell, own.cell IS NULL AS is_new
+        FROM half AS own
+        JOIN half AS far ON far.id = own.other AND far.other = own.id
+        GROUP BY own.id, own.cell
+    ),
+    above AS MATERIALIZED (
+        SELECT id, depth, parent, ancestor, is_new OR ancestor <> cell AS is_new
+        FROM {_cell} JOIN start USING (cell)
+    )
+"""
+
+_PLACE_ARCS = """
+    WITH fresh AS MATERIALIZED (
+        SELECT x, y, w
+        FROM (SELECT {ends}, w FROM {link} WHERE w IS NOT NULL) AS changed
+        ANTI JOIN {_arc_change} USING (x, y)
+    ),
+    {start}
+    SELECT max(tail.depth), arg_max(tail.ancestor, tail.depth), x, y,
+        CAST(NULL AS {length_type}), w, true
+    FROM fresh
+    JOIN above AS tail ON tail.id = x
+    JOIN above AS head ON head.id = y AND head.ancestor = tail.ancestor
+    GROUP BY x, y, w
+"""
+
+_FIND_JOININGS = """
+    WITH fresh AS MATERIALIZED (SELECT x, y, depth FROM {_arc_change} WHERE is_new),
+    {start}
+    SELECT id, depth, parent, ancestor, depth > highest, is_new
+    FROM above
+    JOIN (
+        SELECT id, min(depth) AS highest
+        FROM (SELECT unnest([x, y]) AS id, depth FROM fresh) AS ends
+        GROUP BY id
+    ) AS goal USING (id)
+    WHERE depth > highest OR depth = highest AND is_new
+"""
+
+_MEMBERS = """
+    SELECT cell, v AS id, v_on_rim AS on_rim, false AS is_new
+    FROM {_pair}
+    WHERE v = x AND cell IN (SELECT cell FROM {_joining} WHERE is_new)
+    UNION ALL
+    SELECT cell, id, on_rim, true FROM {_joining} WHERE is_new
+"""
+
+REFUSE_LARGE_CELL = Step(
+    name="refuse_large_cell",
+    means="Only a load can cut a large graph. In one statement, it would all go to one cell.",
     action=Action.REFUSE,
     kind=Kind.BULK,
     error=TooLarge,
     select=fill(
         """
-        SELECT 'the graph would have more than {most} hubs; load it with the driver, which cuts it'
-            AS message
+        SELECT 'a cell would have more than {most} vertices; load it with the driver, which cuts '
+            || 'the graph' AS message
         FROM (
-            {fresh}
-        ) AS fresh
+            {members}
+        ) AS members
         WHERE (SELECT many FROM {latest})
-        HAVING count(*) > 0 AND count(*) + (SELECT count(DISTINCT id) FROM {_rim}) > {most}
+        GROUP BY cell
+        HAVING count(*) > {most}
         """,
-        fresh=_FRESH_HUBS,
+        members=_MEMBERS,
         most=str(MOST_CONNECTED),
     ),
 )
 
-PAIR_HUBS = Step(
-    name="pair_hubs",
-    means="An edge across the cut makes its ends hubs, with the distances from before it.",
-    action=Action.INSERT,
-    target=PAIR,
-    select=with_kinds(
-        """
-        WITH fresh AS MATERIALIZED (
-            {fresh}
-        ),
-        own AS MATERIALIZED (
-            SELECT kind, v, x, l FROM {_pair} WHERE kind >= {ENTRY} AND v IN (SELECT id FROM fresh)
-        ),
-        -- Every old hub, with a path or without.
-        to_old AS MATERIALIZED (
-            SELECT own.v, across.x, min(own.l + across.l) AS l
-            FROM {_pair} AS across JOIN own ON own.x = across.v
-            WHERE across.kind = {ACROSS} AND own.kind = {ENTRY}
-            GROUP BY own.v, across.x
-        ),
-        outward AS MATERIALIZED (
-            SELECT v, x, min(l) AS l, min(is_old) AS is_old
-            FROM (
-                SELECT v, x, l, true AS is_old FROM to_old
-                UNION ALL
-                SELECT fresh.id, _rim.id, NULL, true FROM fresh, {_rim}
-                UNION ALL
-                SELECT fresh.id, other.id, NULL, false FROM fresh, fresh AS other
-                UNION ALL
-                SELECT v, x, l, false FROM own WHERE x IN (SELECT id FROM fresh)
-                UNION ALL
-                SELECT to_old.v, own.v, to_old.l + own.l, false FROM to_old JOIN own USING (x)
-            ) AS ways
-            GROUP BY v, x
-        )
-        SELECT {ACROSS} AS kind, v, x, l FROM outward
-        UNION ALL
-        SELECT {ACROSS}, x, v, l FROM outward WHERE is_old
-        UNION ALL
-        SELECT unnest([{EXIT}, {ENTRY}]), unnest([v, x]), unnest([x, v]), l
-        FROM own
-        WHERE kind = {INSIDE}
-        """,
-        fresh=_FRESH_HUBS,
-    ),
-)
-ADD_HUBS = Step("add_hubs", "Each joins the rim of its cell.", Action.INSERT, RIM, _FRESH_HUBS)
+_MARK_RIMS = """
+    WITH leaving AS MATERIALIZED (SELECT cell, id FROM {_joining} WHERE NOT is_new)
+    SELECT depth, pair.cell, v, x,
+        v_on_rim OR tail.id IS NOT NULL AS v_on_rim, x_on_rim OR head.id IS NOT NULL AS x_on_rim
+    FROM {_pair} AS pair
+    LEFT JOIN leaving AS tail ON tail.cell = pair.cell AND tail.id = v
+    LEFT JOIN leaving AS head ON head.cell = pair.cell AND head.id = x
+    WHERE pair.cell IN (SELECT cell FROM leaving) AND coalesce(tail.id, head.id) IS NOT NULL
+"""
 
-EDGE_STEPS = (REFUSE_HUBS, PAIR_HUBS, ADD_HUBS)
+# Two vertices that both join a cell are as far apart as their climbs, which meet in it or below.
+_ADD_PAIRS = """
+    WITH old_home AS MATERIALIZED (
+        SELECT depth, cell, id, id AS y, CAST(0 AS {length_type}) AS l
+        FROM {_joining}
+        WHERE NOT is_new
+    ),
+    {climbs},
+    member AS MATERIALIZED (
+        {members}
+    ),
+    meeting AS (
+        SELECT onward.depth, onward.id AS v, back.id AS x, min(onward.l + back.l) AS l
+        FROM onward JOIN {back} AS back ON back.cell = onward.cell AND back.y = onward.y
+        GROUP BY onward.depth, onward.id, back.id
+    ),
+    way AS (
+        SELECT cell, v, x, min(l) AS l
+        FROM (
+            SELECT cell, id AS v, y AS x, l FROM onward
+            UNION ALL
+            SELECT cell, y, id, l FROM {back}
+            UNION ALL
+            SELECT cell, v, x, l
+            FROM meeting JOIN {_joining} AS own ON own.id = v AND own.depth <= meeting.depth
+        ) AS ways
+        GROUP BY cell, v, x
+    )
+    SELECT depth, parent, cell, v, x, v_on_rim, x_on_rim, CASE WHEN v = x THEN 0 ELSE l END
+    FROM (
+        SELECT depth, parent, cell, own.id AS v, member.id AS x,
+            own.on_rim AS v_on_rim, member.on_rim AS x_on_rim
+        FROM {_joining} AS own JOIN member USING (cell)
+        WHERE own.is_new
+        UNION ALL
+        SELECT depth, parent, cell, member.id, own.id, member.on_rim, own.on_rim
+        FROM {_joining} AS own JOIN member USING (cell)
+        WHERE own.is_new AND NOT member.is_new
+    ) AS pairs
+    LEFT JOIN way USING (cell, v, x)
+    ORDER BY cell ASC
+"""
+
+_COUNT_PAIRS = """
+    SELECT added_pairs + 2 * pairs AS added_pairs
+    FROM {_nesting}, (
+        SELECT count(*) AS pairs
+        FROM {_joining} AS own
+        JOIN (
+            {members}
+        ) AS member USING (cell)
+        WHERE own.is_new
+    ) AS added
+    WHERE pairs > 0
+"""
+
+
+def _add_pairs(shape: Shape) -> str:
+    walk = Walk(shape, ("id",))
+    climbs = [walk.in_each_cell("onward", "old_home")]
+    if shape.directed:
+        climbs.append(replace(walk, backwards=True).in_each_cell("back", "old_home"))
+    back = "back" if shape.directed else "onward"
+    return fill(_ADD_PAIRS, climbs=",\n".join(climbs), back=back, members=_MEMBERS)
+
+
+def steps(shape: Shape) -> tuple[Step, ...]:
+    """They follow `find_arcs`, and have no input unless an edge has no cell yet."""
+    return (
+        Step(
+            "place_arcs",
+            "A new arc belongs to the deepest cell above both its ends.",
+            Action.INSERT,
+            ARC_CHANGE,
+            fill(_PLACE_ARCS, ends=arc_ends(shape), start=_START),
+        ),
+        Step(
+            "find_joinings",
+            "Each end joins the cells on the way there.",
+            Action.INSERT,
+            JOINING,
+            fill(_FIND_JOININGS, start=_START),
+        ),
+        REFUSE_LARGE_CELL,
+        Step(
+            "count_pairs",
+            "The driver cuts the graph again once many pairs have been added.",
+            Action.UPDATE,
+            nesting(shape.depth),
+            fill(_COUNT_PAIRS, members=_MEMBERS),
+            sets=("added_pairs",),
+            kind=Kind.HINT,
+        ),
+        Step(
+            "mark_rims",
+            "In its old home, it lies on the rim from now on.",
+            Action.UPDATE,
+            PAIR,
+            _MARK_RIMS,
+            on=PAIR.key,
+            sets=("v_on_rim", "x_on_rim"),
+        ),
+        Step(
+            "add_pairs",
+            "In each new cell it has the distances that a climb from its old home finds.",
+            Action.INSERT,
+            PAIR,
+            _add_pairs(shape),
+        ),
+        Step(
+            "move_homes",
+            "The highest of those cells is its new home.",
+            Action.UPDATE,
+            HOME,
+            "SELECT id, depth, cell FROM {_joining} WHERE NOT on_rim",
+            on=("id",),
+            sets=("depth", "cell"),
+        ),
+        Step(
+            "add_cell_arcs",
+            "Each new arc gets its row, and its length later.",
+            Action.INSERT,
+            CELL_ARC,
+            "SELECT depth, cell, x, y, old_w FROM {_arc_change} WHERE is_new",
+        ),
+    )

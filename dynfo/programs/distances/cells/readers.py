@@ -1,289 +1,154 @@
-"""The views and macros of the other layouts, with the same rows, worked out from the stored pairs.
+"""The rows behind the views and macros of the other layouts, worked out from the stored pairs.
 
-A filter on a name reaches the scans only if the names are joined in before anything is grouped.
+A filter on a name reaches the start of a walk only if the name is one of its keys.
 """
 
 from dataclasses import replace
 
 from dynfo.logic import Macro, Shape, View, fill
 from dynfo.programs import lengths
-from dynfo.programs.distances.cells.many_edges import changed_pairs
-from dynfo.programs.distances.cells.relations import both_ways, from_roots, with_kinds
-from dynfo.programs.distances.failures.bridges import undirected_bridges
-from dynfo.programs.distances.readers import (
-    REACHES,
-    closeness,
-    component,
-    distance,
-    distance_between,
-    eccentricity,
-    has_other_length,
-    last_change,
-    shortest_path,
-)
-from dynfo.programs.distances.reading import ENDS, Queries
+from dynfo.programs.distances import readers as shared
+from dynfo.programs.distances import reading
+from dynfo.programs.distances.cells.climbing import Walk, at_home, between
+from dynfo.programs.distances.cells.last_change import changed_distances
+from dynfo.programs.distances.failures.bridges import DIRECTED_BRIDGES, undirected_bridges
+from dynfo.programs.distances.readers import subquery
+from dynfo.programs.distances.reading import GIVEN_IDS, Queries
 from dynfo.programs.distances.relations import LEVEL, bfs_edge
-from dynfo.programs.universe import id_of
 
-_VERTICES = "{universe} SEMI JOIN {_live} USING (id)"
-_NAMED = from_roots(_VERTICES, "{universe}", named=True)
-_BY_SOURCE = from_roots(_VERTICES, named=True)
+_VERTICES = "{universe} JOIN {_live} USING (id)"
 
-_LEVEL = """
-    SELECT root AS v, goal AS x, l
-    FROM (
-        {pairs}
-    ) AS pairs
+
+def _level(shape: Shape, roots: str, *, backwards: bool = False) -> str:
+    """Rows (v, x, l), from each root v, or to it."""
+    walk = Walk(shape, ("root",), backwards).to_all(at_home(roots, "id AS root"))
+    select = "SELECT root AS v, y AS x, CAST(l AS {length_type}) AS l\nFROM {found}"
+    return fill(select, found=subquery(walk, "found"))
+
+
+def _by_name(shape: Shape, *, backwards: bool = False) -> str:
+    """Rows (id, name, y, l), from each vertex, or to it."""
+    return Walk(shape, ("id", "name"), backwards).to_all(at_home(_VERTICES, "id", "name"))
+
+
+_BFS_EDGE = """
+    SELECT v, arg_min(arc.x, [l + {w}, arc.x]) AS x, y
+    FROM {pairs}
+    JOIN {arc} ON arc.x = pairs.x
+    WHERE y <> v
+    GROUP BY v, y
 """
-
-_BFS_EDGE = fill(
-    """
-    SELECT root AS v, arg_min(x, [l + {w}, x]) AS x, y
-    FROM (
-        {pairs}
-    ) AS pairs
-    JOIN {arc} ON x = goal
-    WHERE y <> root
-    GROUP BY root, y
-    """,
-    pairs=from_roots("{_live}"),
-)
-
 _DISTANCE = """
-    SELECT source, target, {measures}
-    FROM (
-        {pairs}
-    ) AS pairs
+    SELECT pairs.name AS source, target.name AS target, l
+    FROM {pairs}
+    JOIN {universe} AS target ON target.id = y
 """
 
-# Each id with a mark of its component: its least hub. Without one, it lies within one cell.
-_MARKS = with_kinds(
-    """
-    SELECT v, coalesce(min(first), min(x)) AS mark
-    FROM {_pair}
-    LEFT JOIN (
-        SELECT v AS x, min(x) AS first FROM {_pair} WHERE kind = {ACROSS} AND l IS NOT NULL
-        GROUP BY v
-    ) AS hub USING (x)
-    WHERE kind >= {ENTRY} AND l IS NOT NULL
-    GROUP BY v
-    """
-)
-
-_COMPONENT = fill(
-    """
-    WITH marked AS MATERIALIZED (
-        {marks}
+# A vertex takes the mark of a component that it shares with its cell's rim. If there is none, its
+# component lies within the cell, and the least member of that is the mark.
+_MARKS_AT_DEPTH = """
+    marks_{depth} AS MATERIALIZED (
+        SELECT id, mark FROM marks_{above}
+        UNION ALL
+        SELECT own, coalesce(min(CASE WHEN on_rim THEN mark END), min(mark))
+        FROM (
+            SELECT own, on_rim, coalesce(mark, other) AS mark
+            FROM (
+                SELECT v AS own, x AS other, x_on_rim AS on_rim, true AS is_onward
+                FROM {_pair} WHERE depth = {depth} AND NOT v_on_rim AND l IS NOT NULL
+                {ways_back}
+            ) AS ways
+            LEFT JOIN marks_{above} AS above ON above.id = other
+            GROUP BY own, on_rim, coalesce(mark, other)
+            {both_ways}
+        ) AS shared
+        GROUP BY own
     )
-    SELECT own.name, leader.name AS component
-    FROM marked
-    JOIN (SELECT mark, min(v) AS x FROM marked GROUP BY mark) AS firsts USING (mark)
-    JOIN {universe} AS own ON own.id = v
-    JOIN {universe} AS leader ON leader.id = x
-    WHERE v IN (SELECT id FROM {_live})
-    """,
-    marks=_MARKS,
-)
-
-_ECCENTRICITY = """
-    SELECT source AS name, max({length}) AS eccentricity
-    FROM (
-        {pairs}
-    ) AS pairs
-    GROUP BY root, source
 """
-
-_CLOSENESS = """
-    SELECT name, CASE
-        WHEN total = 0 THEN 0
-        ELSE others / total * others / (SELECT count(*) - 1 FROM {vertex})
-    END AS closeness
-    FROM (
-        SELECT source AS name, CAST(count(*) - 1 AS DOUBLE) AS others,
-            CAST(sum({length}) AS DOUBLE) AS total
-        FROM (
-            {pairs}
-        ) AS pairs
-        GROUP BY root, source
-    ) AS sums
-"""
-
-# The bulk rules, run backwards, give the stored pairs as they were. Each pair that changed has one
-# end that moved for the less affected end of an edge, and another that moved for some end.
-_LAST_CHANGE = """
-    WITH old_arc AS MATERIALIZED (
-        SELECT * FROM {arc}
-        ANTI JOIN (SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM {_before}) AS changed
-            USING (x, y)
-        UNION ALL
-        SELECT unnest([a, b]), unnest([b, a]){weight} FROM {_before} WHERE w IS NOT NULL
-    ),
-    {rules},
-    undone AS MATERIALIZED (
-        {undone}
-    ),
-    ends AS MATERIALIZED (SELECT DISTINCT unnest([a, b]) AS id FROM {_before}),
-    moved AS MATERIALIZED (
-        {from_ends}
-    ),
-    load AS (SELECT root, count(*) AS vertices FROM moved GROUP BY root),
-    near AS MATERIALIZED (
-        SELECT DISTINCT goal AS id
-        FROM moved
-        WHERE root IN (
-            SELECT CASE WHEN at_a.vertices <= at_b.vertices THEN a ELSE b END
-            FROM {_before} JOIN load AS at_a ON at_a.root = a JOIN load AS at_b ON at_b.root = b
-        )
-    ),
-    anywhere AS MATERIALIZED (SELECT DISTINCT goal AS id FROM moved),
-    far AS MATERIALIZED (SELECT id FROM anywhere EXCEPT SELECT id FROM near)
-    SELECT source, target, {old} AS old_{measure}, {new} AS new_{measure}
-    FROM (
-        SELECT source, target, old_l, l
-        FROM (
-            {onward}
-        ) AS onward
-        UNION ALL
-        SELECT target, source, old_l, l
-        FROM (
-            {back}
-        ) AS back
-    ) AS changes
-    {filter}
-"""
-_OLD_PAIR = """
-    (
-        SELECT kind, v, x, CASE WHEN undone.v IS NULL THEN kept.l ELSE undone.l END AS l
-        FROM {_pair} AS kept LEFT JOIN undone USING (kind, v, x)
-    ) AS old_pair
+_WAYS_BACK = """
+    UNION ALL
+    SELECT x, v, v_on_rim, false
+    FROM {_pair} WHERE depth = {depth} AND NOT x_on_rim AND l IS NOT NULL
 """
 
 
-def _changes(roots: str, goals: str = "") -> str:
-    """Rows (root, goal, old_l, l) that differ, and with `goals` also (source, target)."""
-    keys = "root, goal, source, target" if goals else "root, goal"
-    if goals:
-        roots, goals = (f"{{universe}} JOIN {ids} USING (id)" for ids in (roots, goals))
+def _marks(shape: Shape) -> str:
+    """Defines `marks`: each id with one of its component, or of its strong component."""
+    template = fill(
+        _MARKS_AT_DEPTH,
+        ways_back=_WAYS_BACK if shape.directed else "",
+        both_ways="HAVING min(is_onward) < max(is_onward)" if shape.directed else "",
+    )
+    ctes = ["marks_none AS (SELECT id, id AS mark FROM {_home} WHERE cell IS NULL)"]
+    for depth in range(shape.depth):
+        ctes.append(fill(template, depth=str(depth), above=str(depth - 1) if depth else "none"))
+    return ",\n".join([*ctes, f"marks AS (SELECT * FROM marks_{shape.depth - 1})"])
+
+
+_FIRSTS = """
+    WITH {marks}
+    SELECT id AS v, x
+    FROM marks JOIN (SELECT mark, min(id) AS x FROM marks GROUP BY mark) AS firsts USING (mark)
+    WHERE id IN (SELECT id FROM {_live})
+"""
+
+# A shortest path has a vertex to which both its ends climb.
+_MATRIX = """
+    WITH {onward},
+    {back}
+    SELECT onward.root AS v, back.root AS x, min(onward.l + back.l) AS l
+    FROM onward JOIN back USING (y)
+    GROUP BY onward.root, back.root
+"""
+
+
+def _matrix(shape: Shape) -> str:
     return fill(
-        """
-        SELECT {keys}, min(old_l) AS old_l, min(l) AS l
-        FROM (
-            SELECT {keys}, l AS old_l, NULL AS l
-            FROM (
-                {old}
-            ) AS old
-            UNION ALL
-            SELECT {keys}, NULL, l
-            FROM (
-                {new}
-            ) AS new
-        ) AS both_states
-        GROUP BY {keys}
-        HAVING min(old_l) IS DISTINCT FROM min(l)
-        """,
-        keys=keys,
-        old=from_roots(roots, goals, fill(_OLD_PAIR), named=bool(goals)),
-        new=from_roots(roots, goals, named=bool(goals)),
+        _MATRIX,
+        onward=Walk(shape, ("root",)).climb("onward", at_home("sources", "id AS root")),
+        back=Walk(shape, ("root",), True).climb("back", at_home("targets", "id AS root")),
     )
 
 
-def _last_change(shape: Shape) -> str:
-    return fill(
-        _LAST_CHANGE,
-        weight=", w" if shape.weighted else "",
-        old=lengths.length(shape, "old_l"),
-        new=lengths.length(shape, "l"),
-        measure="length" if shape.weighted else "hops",
-        filter=has_other_length(shape),
-        rules=changed_pairs(shape, "old_arc", "{_before}"),
-        undone=both_ways("_change"),
-        from_ends=_changes("ends"),
-        onward=_changes("near", "anywhere"),
-        back=_changes("near", "far"),
-    )
+def _nearest(shape: Shape) -> str:
+    walk = Walk(shape, by_source=True).to_all(at_home("sources", "id AS source"))
+    return fill("SELECT source AS v, y AS x, l\nFROM {found}", found=subquery(walk, "found"))
 
 
-# The outer joins keep their order: each pair of names meets its two rims, and then the hubs.
-_BETWEEN = with_kinds(
-    """
-    (
-        SELECT {length}
-        FROM (
-            SELECT min(head.l + CASE WHEN head.kind = {INSIDE} THEN 0 ELSE across.l + tail.l END)
-                AS l
-            FROM (
-                SELECT
-                    CASE WHEN start_name IS NOT NULL THEN {v} END,
-                    CASE WHEN end_name IS NOT NULL THEN {x} END
-            ) AS dynfo_ends(v, x)
-            JOIN {_pair} AS head ON head.v = dynfo_ends.v AND head.kind >= {ENTRY}
-                AND (head.kind = {ENTRY} OR head.x = dynfo_ends.x)
-            LEFT JOIN {_pair} AS tail ON tail.v = dynfo_ends.x AND tail.kind = {ENTRY}
-            LEFT JOIN {_pair} AS across
-                ON across.kind = {ACROSS} AND across.v = head.x AND across.x = tail.x
-        ) AS dynfo_least
-    )
-    """,
-    v=id_of("start_name"),
-    x=id_of("end_name"),
-)
-
-_ONE_DISTANCE = with_kinds(
-    """
-    WITH own AS MATERIALIZED (
-        SELECT kind, v, x, l FROM {_pair}
-        WHERE kind >= {ENTRY} AND v IN ($1, $2) AND (kind = {ENTRY} OR v = $1 AND x = $2)
-    )
-    SELECT min(l) AS l
-    FROM (
-        SELECT l FROM own WHERE kind = {INSIDE}
-        UNION ALL
-        SELECT head.l + across.l + tail.l
-        FROM {_pair} AS across
-        JOIN own AS head ON head.v = $1 AND head.kind = {ENTRY} AND head.x = across.v
-        JOIN own AS tail ON tail.v = $2 AND tail.kind = {ENTRY} AND tail.x = across.x
-        WHERE across.kind = {ACROSS}
-    )
-    """
-)
-
-
-# The same by names. Each join hands its few keys to the next scan.
-_OF_NAMES = with_kinds(
-    """
-    WITH ends AS MATERIALIZED (
-        {ends}
-    ),
-    own AS MATERIALIZED (
-        SELECT kind, _pair.x, l, _pair.v = ends.v AS is_head, _pair.v = ends.x AS is_tail
-        FROM {_pair} JOIN (SELECT *, unnest([v, x]) AS id FROM ends) AS ends ON _pair.v = id
-        WHERE kind >= {ENTRY} AND (kind = {ENTRY} OR is_head AND _pair.x = ends.x)
-    )
-    SELECT min(l) AS l
-    FROM (
-        SELECT NULL AS l FROM ends
-        UNION ALL
-        SELECT l FROM own WHERE kind = {INSIDE}
-        UNION ALL
-        SELECT head.l + across.l + tail.l
-        FROM {_pair} AS across
-        JOIN own AS head ON head.is_head AND head.kind = {ENTRY} AND head.x = across.v
-        JOIN own AS tail ON tail.is_tail AND tail.kind = {ENTRY} AND tail.x = across.x
-        WHERE across.kind = {ACROSS}
-    )
-    HAVING count(*) > 0
-    """,
-    ends=ENDS,
-)
+def _end(column: str, ends: str = "{ends}") -> str:
+    return subquery(fill(f"SELECT {column} AS id\nFROM {{ends}}", ends=ends), "one_end")
 
 
 def queries(shape: Shape) -> Queries:
-    """For the driver: fewer joins than `level` has."""
+    """For the driver. A filter on `level` would work out the distances to all other vertices."""
     length = lengths.length(shape, "l")
+    of_ids = between(shape, *(f"(SELECT CAST(${n} AS INTEGER) AS id) AS given" for n in (1, 2)))
+    of_names = """
+        WITH ends AS MATERIALIZED (
+            SELECT id, place
+            FROM {universe}
+            JOIN (SELECT unnest([$1, $2]) AS name, unnest([1, 2]) AS place) AS given USING (name)
+            JOIN {_live} USING (id)
+        )
+        SELECT {length} FROM {found} WHERE (SELECT count(*) FROM ends) = 2
+    """
+    found = between(shape, *(f"(SELECT id FROM ends WHERE place = {n}) AS given" for n in (1, 2)))
+    root = "(SELECT CAST($1 AS INTEGER) AS id) AS given"
+    reached = subquery(_level(shape, root), "level")
+    reaching = subquery(_level(shape, root, backwards=True), "level")
     return {
-        "distance": f"SELECT {length} FROM ({_ONE_DISTANCE})",
-        "between": f"SELECT {length} FROM ({_OF_NAMES})",
+        "distance": f"SELECT {length} FROM {subquery(of_ids, 'found')}",
+        "between": fill(of_names, length=length, found=subquery(found, "found")),
+        "distances": f"SELECT name, {length} AS l FROM {reached} JOIN {{universe}} ON id = x",
+        "ancestors": f"SELECT name FROM {reaching} JOIN {{universe}} ON id = x",
+        "nearest": shared.nearest_to(shape, GIVEN_IDS, _nearest(shape)),
     }
+
+
+def queries_of_flat_cells(shape: Shape) -> Queries:
+    """For a file of format 2 that is open for reading only. It has its own views."""
+    known = {name: query for name, query in reading.queries(shape).items() if name != "nearest"}
+    return known | {"between": "SELECT 1 FROM (SELECT $1, $2) AS given WHERE false"}
 
 
 _IF_KNOWN = """(
@@ -297,20 +162,29 @@ _REACHES = (
 
 
 def readers(shape: Shape) -> tuple[View | Macro, ...]:
-    length, hops = lengths.length(shape, "l"), f"{lengths.hops(shape, 'l')} AS hops"
-    measures = f"{length} AS length, {hops}" if shape.weighted else hops
-    path, change = shortest_path(shape), last_change(shape)
-    tree = fill(_LEVEL, pairs=from_roots("(SELECT v AS id FROM ends) AS start"))
+    level, marks, path = _level(shape, "{_live}"), _marks(shape), shared.shortest_path(shape)
+    tree = subquery(_level(shape, _end("v", "ends")), "level")
+    parents = fill(_BFS_EDGE, pairs=subquery(level, "pairs"), w=lengths.of_arc(shape))
+    bridges = undirected_bridges(f"WITH {marks}\nSELECT mark FROM marks")
     return (
-        View("level", LEVEL.means, fill(_LEVEL, pairs=from_roots("{_live}"))),
-        replace(bfs_edge(shape).view(), select=fill(_BFS_EDGE, w=lengths.of_arc(shape))),
-        replace(distance(shape), select=fill(_DISTANCE, measures=measures, pairs=_NAMED)),
-        replace(change, select=_last_change(shape), kind=path.kind),
-        replace(component(shape), select=_COMPONENT),
-        replace(eccentricity(shape), select=fill(_ECCENTRICITY, length=length, pairs=_BY_SOURCE)),
-        replace(closeness(shape), select=fill(_CLOSENESS, length=length, pairs=_BY_SOURCE)),
-        undirected_bridges(fill("SELECT mark FROM (\n    {marks}\n) AS marked", marks=_MARKS)),
-        replace(distance_between(shape), body=fill(_BETWEEN, length=length)),
-        replace(REACHES, body=_REACHES),
-        replace(path, body=fill(path.body, level=fill("(\n    {tree}\n) AS level", tree=tree))),
+        View("level", LEVEL.means, level),
+        replace(bfs_edge(shape).view(), select=parents),
+        shared.distance(shape, fill(_DISTANCE, pairs=subquery(_by_name(shape), "pairs"))),
+        shared.last_change(shape, changed_distances(shape)),
+        shared.component(shape, subquery(fill(_FIRSTS, marks=marks), "firsts")),
+        shared.eccentricity(shape, _by_name(shape)),
+        shared.closeness(shape, _by_name(shape, backwards=True)),
+        _directed_bridges(level) if shape.directed else bridges,
+        shared.distance_between(shape, between(shape, _end("v"), _end("x"))),
+        replace(shared.REACHES, body=_REACHES),
+        replace(path, body=fill(path.body, level=tree)),
+        shared.nearest(shape, _nearest(shape)),
+        shared.distance_matrix(shape, _matrix(shape)),
     )
+
+
+def _directed_bridges(level: str) -> View:
+    """IMPORT DATABASE creates this view before `level`, so it has a copy of its own."""
+    own = fill("WITH RECURSIVE\nlevel AS MATERIALIZED (\n    {level}\n),", level=level)
+    select = fill(DIRECTED_BRIDGES.select, level="level").replace("WITH RECURSIVE", own, 1)
+    return replace(DIRECTED_BRIDGES, select=select)

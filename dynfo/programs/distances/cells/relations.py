@@ -1,144 +1,134 @@
-"""The stored pairs, and how every other distance follows from them.
+"""What the layout `cells` stores: a tree of cells, and distances within each.
 
-Each id is a member of one cell. A hub lies on the rim of its own cell, and maybe on other rims.
-Every edge joins two members of a cell, a member and a hub on its rim, or two hubs. So a path that
-leaves a cell does so over its rim.
+Each cell has some vertices as its members, and owns some edges between them. The cells that a
+vertex is a member of hang together, and the highest of them is its home. In the others it lies on
+the rim. So a path that leaves a cell, and the cells below it, does so over the cell's rim.
+
+A cell's overlay is a graph on its members. It has the edges that the cell owns, and one for each
+two vertices on the rim of a subcell, as long as their distance there. The cell stores the distances
+in its overlay, which are those over the edges that it and the cells below it own.
 """
 
-from dynfo.logic import Relation, fill
-
-# The kinds of stored pair. With (v, x) the table has (x, v), and a pair may be of several kinds.
-ACROSS = 0  # from a hub to a hub
-EXIT = 1  # from a hub to a member of a cell on whose rim it lies
-ENTRY = 2  # from a member to a hub on its cell's rim
-INSIDE = 3  # from a member to a member of the same cell
+from dynfo.logic import Relation, Shape, fill
 
 CELL = Relation(
-    "_cell", "The cell of each id, named for one of its members.", "id INTEGER, cell INTEGER"
+    "_cell",
+    "Each cell with each ancestor, itself included, and the depth and parent of that ancestor.",
+    "cell INTEGER, ancestor INTEGER, depth INTEGER, parent INTEGER",
+    initial="SELECT 0, 0, 0, CAST(NULL AS INTEGER)",
+    key=("cell", "ancestor"),
 )
-RIM = Relation("_rim", "The hubs on the rim of each cell.", "id INTEGER, cell INTEGER")
+HOME = Relation(
+    "_home",
+    "The highest cell that each id is a member of. A new vertex has none until its first edge.",
+    "id INTEGER, depth INTEGER, cell INTEGER",
+    key=("id",),
+)
+CELL_ARC = Relation(
+    "_cell_arc",
+    "Each arc with the cell that owns it. An arc that has gone keeps its row, with a NULL length.",
+    "depth INTEGER, cell INTEGER, x INTEGER, y INTEGER, w {length_type}",
+    key=("x", "y"),
+    lookups=(("cell",),),
+)
 PAIR = Relation(
     "_pair",
-    f"Distances in the whole graph, or NULL for no path, of four kinds: {ACROSS} between hubs, "
-    f"{EXIT} from the rim into a cell, {ENTRY} from a cell to its rim, {INSIDE} within a cell.",
-    "kind TINYINT, v INTEGER, x INTEGER, l {length_type}",
-)
-CHANGE = Relation(
-    "_change",
-    "The stored pairs that the statement changes, in one direction, with their new distances.",
-    PAIR.columns,
-    scratch=True,
+    "The distance from each member of a cell to each other within that cell, or NULL for no path.",
+    "depth INTEGER, parent INTEGER, cell INTEGER, v INTEGER, x INTEGER, "
+    "v_on_rim BOOLEAN, x_on_rim BOOLEAN, l {length_type}",
+    key=("depth", "v", "cell", "x"),
+    lookups=(("depth", "x", "cell"), ("cell",), ("parent", "v_on_rim", "x_on_rim")),
 )
 BEFORE = Relation(
     "_before",
     "The edges that the latest statement changed, with their old weights, or NULL for no edge.",
     "a INTEGER, b INTEGER, w {length_type}",
 )
+ARC_CHANGE = Relation(
+    "_arc_change",
+    "The arcs that the statement changes, with their cells. A new one is not in _cell_arc yet.",
+    "depth INTEGER, cell INTEGER, x INTEGER, y INTEGER, old_w {length_type}, w {length_type}, "
+    "is_new BOOLEAN",
+    scratch=True,
+)
+CHANGE = Relation(
+    "_change",
+    "The stored pairs that the statement changes. parent is NULL unless both lie on the rim.",
+    "depth INTEGER, parent INTEGER, cell INTEGER, v INTEGER, x INTEGER, "
+    "old_l {length_type}, l {length_type}",
+    scratch=True,
+)
 
 
-def with_kinds(template: str, **fragments: str) -> str:
-    """Like `fill`, and `{ACROSS}` and the others stand for the kinds of pair."""
-    kinds = {"ACROSS": ACROSS, "EXIT": EXIT, "ENTRY": ENTRY, "INSIDE": INSIDE}
-    return fill(fill(template, **fragments), **{name: str(kind) for name, kind in kinds.items()})
-
-
-def both_ways(pairs: str) -> str:
-    """Rows (kind, v, x, l), each with its mirror."""
-    return with_kinds(
-        """
-        SELECT
-            unnest([
-                kind, CASE kind WHEN {EXIT} THEN {ENTRY} WHEN {ENTRY} THEN {EXIT} ELSE kind END
-            ]) AS kind,
-            unnest([v, x]) AS v, unnest([x, v]) AS x, l
-        FROM {pairs}
-        """,
-        pairs=pairs,
+def nesting(depth: int) -> Relation:
+    return Relation(
+        "_nesting",
+        "How many levels of cells the steps are written for, how many pairs the latest cut gave, "
+        "and about how many have been added since.",
+        "depth INTEGER, cut_pairs BIGINT, added_pairs BIGINT",
+        initial=f"SELECT {depth}, 0, 0",
+        size="one",
     )
 
 
-# The distance is a stored pair within a cell, or else an entry, a pair of hubs and an exit.
-_LEAST = """
-    SELECT {root}, {goal}, min(l) AS l
-    FROM (
-        SELECT {root}, {goal}, l
-        FROM {inside} AS inside
+def no_path(shape: Shape) -> str:
+    """A number that is greater than the length of any path."""
+    return "9" * (20 if shape.weighted else 9)
+
+
+def arc_ends(shape: Shape) -> str:
+    """The columns x and y, for each arc of the edge from a to b."""
+    return "a AS x, b AS y" if shape.directed else "unnest([a, b]) AS x, unnest([b, a]) AS y"
+
+
+def changed_ways(depth: int, shape: Shape, arcs: str, pairs: str = "{_change}") -> str:
+    """The changed edges of the overlays at one depth. `part` is the cell that each comes from."""
+    own = f"""
+        SELECT cell, cell AS part, x AS v, y AS x, old_w AS old_l, w AS l
+        FROM {{arcs}}
+        WHERE depth = {depth}
+    """
+    handed_up = f"""
         UNION ALL
-        SELECT {root}, {goal}, hub.l + exit.l
-        FROM {exit} AS exit
-        JOIN (
-            SELECT {root}, across.x AS v, min(entry.l + across.l) AS l
-            FROM {across} AS across
-            JOIN {entry} AS entry ON entry.x = across.v
-            GROUP BY {root}, across.x
-        ) AS hub USING (v)
-    ) AS ways
-    GROUP BY {root}, {goal}
-    HAVING min(l) IS NOT NULL
-"""
-
-
-def from_roots(roots: str, goals: str = "", pair: str = "{_pair}", *, named: bool = False) -> str:
-    """Rows (root, goal, l) with a path, from the ids in `roots` to those in `goals`, or to all.
-
-    If `named`, both have a column `name`, which comes along as `source` and as `target`. Each is
-    written out twice: DuckDB pushes a filter into a subquery, but not into a CTE read twice.
+        SELECT parent, cell, v, x, old_l, l FROM {pairs}
+        WHERE depth = {depth + 1} AND parent IS NOT NULL
     """
-    source, target = (", source", ", target" if goals else "") if named else ("", "")
-    as_source, as_target = (", name AS source", ", name AS target") if named else ("", "")
-    start = f"JOIN (SELECT id AS v{as_source} FROM {roots}) AS roots USING (v)"
-    end = f"JOIN (SELECT id AS x{as_target} FROM {goals}) AS goals USING (x)"
-    ends = [end] if goals else []
-
-    def stored(kind: int, columns: str, *joins: str) -> str:
-        lines = (f"SELECT {columns}, l FROM {pair}", *joins, f"WHERE kind = {kind}")
-        return fill("(\n    {select}\n)", select="\n".join(lines))
-
-    return fill(
-        _LEAST,
-        root=f"root{source}",
-        goal=f"goal{target}",
-        inside=stored(INSIDE, f"v AS root{source}, x AS goal{target}", start, *ends),
-        entry=stored(ENTRY, f"v AS root{source}, x", start),
-        across=stored(ACROSS, "v, x"),
-        exit=stored(EXIT, f"v, x AS goal{target}", *ends),
-    )
+    return fill(own + (handed_up if depth + 1 < shape.depth else ""), arcs=arcs)
 
 
-def between(seeds: str, targets: str) -> str:
-    """Rows (root, goal, l): the least l + d(v, goal) over the root's `seeds` (root, v, l), for
-    each of `targets`. Each table is narrowed before a join multiplies its rows.
+def pairs_in(cells: str, depth: int) -> str:
+    """The stored pairs of the cells in the CTE `cells`, with `parent` as in `_change`."""
+    return f"""
+        SELECT CASE WHEN v_on_rim AND x_on_rim THEN parent END AS parent, cell, v, x, l
+        FROM {{_pair}}
+        WHERE depth = {depth} AND cell IN (SELECT cell FROM {cells})
     """
-    return with_kinds(
-        """
-        WITH wanted AS MATERIALIZED (SELECT DISTINCT x FROM ({targets}) AS targets(x)),
-        own AS MATERIALIZED (
-            SELECT kind, root, x, min(seed.l + own.l) AS l
-            FROM {_pair} AS own JOIN ({seeds}) AS seed USING (v)
-            WHERE kind >= {ENTRY}
-            GROUP BY kind, root, x
-        ),
-        exit AS MATERIALIZED (
-            SELECT v, x AS goal, l FROM {_pair} JOIN wanted USING (x) WHERE kind = {EXIT}
-        ),
-        across AS MATERIALIZED (
-            SELECT v, x, l
-            FROM {_pair}
-            JOIN (SELECT DISTINCT x AS v FROM own WHERE kind = {ENTRY}) AS first USING (v)
-            JOIN (SELECT DISTINCT v AS x FROM exit) AS last USING (x)
-            WHERE kind = {ACROSS}
-        )
-        {least}
-        """,
-        least=fill(
-            _LEAST,
-            root="root",
-            goal="goal",
-            inside="(SELECT *, x AS goal FROM own JOIN wanted USING (x) WHERE kind = {INSIDE})",
-            entry="(SELECT * FROM own WHERE kind = {ENTRY})",
-            across="across",
-            exit="exit",
-        ),
-        seeds=seeds,
-        targets=targets,
-    )
+
+
+def overlay(cells: str, depth: int, shape: Shape) -> str:
+    """Rows (cell, v, x, l): the overlays of `cells`, after the changes in the CTE `changed`."""
+    select = f"""
+        SELECT cell, v, x, min(l) AS l
+        FROM (
+            SELECT cell, v, x, l
+            FROM (
+                SELECT cell, cell AS part, x AS v, y AS x, w AS l
+                FROM {{_cell_arc}}
+                WHERE depth = {depth} AND cell IN (SELECT cell FROM {cells})
+                {{subcells}}
+            ) AS stored
+            ANTI JOIN changed USING (part, v, x)
+            UNION ALL
+            SELECT cell, v, x, l FROM changed
+        ) AS ways
+        WHERE l IS NOT NULL
+        GROUP BY cell, v, x
+    """
+    subcells = f"""
+        UNION ALL
+        SELECT parent, cell, v, x, l
+        FROM {{_pair}}
+        WHERE depth = {depth + 1} AND parent IN (SELECT cell FROM {cells})
+            AND v_on_rim AND x_on_rim AND v <> x
+    """
+    return fill(select, subcells=subcells if depth + 1 < shape.depth else "")

@@ -1,0 +1,165 @@
+"""Distances in the whole graph, from the stored pairs. Each walk is one join for each depth.
+
+A path from a vertex first meets the rim of its home, then the rim of that cell's parent, and so on.
+So climbing from the home gives its distances within each cell above, and within the root those are
+distances in the whole graph. Descending from the root takes them to all other vertices.
+"""
+
+from dataclasses import dataclass
+
+from dynfo.logic import Shape, fill
+
+
+@dataclass(frozen=True)
+class Walk:
+    """The text of CTEs that carry distances through the cells, along the arcs or against them.
+
+    Their rows have the columns in `keys`, a vertex y, and for each key and y the least of each of
+    the `lengths`. With `by_source` they also tell from which source the least length comes.
+    """
+
+    shape: Shape
+    keys: tuple[str, ...] = ()
+    backwards: bool = False
+    lengths: tuple[str, ...] = ("l",)
+    pairs: str = "{_pair}"  # It may have a column for each of the lengths.
+    by_source: bool = False
+
+    def _text(self, template: str, depth: int, **fragments: str) -> str:
+        near, far = "xv" if self.backwards and self.shape.directed else "vx"
+        keys = "".join(f"known.{key}, " for key in self.keys)
+        text = fill(template, **fragments, pairs=self.pairs, keys=keys)
+        return fill(text, near=near, far=far, depth=str(depth))
+
+    def _least(self, *, may_skip: bool) -> str:
+        """With `may_skip`, a row that meets no pair stays as it is."""
+        columns = []
+        for name in self.lengths:
+            step = "pair.l" if self.pairs == "{_pair}" else f"pair.{name}"
+            if may_skip:
+                step = f"CASE WHEN pair.v IS NULL THEN 0 ELSE {step} END"
+            columns.append(f"min(known.{name} + {step}) AS {name}")
+            if self.by_source:
+                columns.append(f"arg_min(source, [known.{name} + {step}, source]) AS source")
+        return ",\n".join(columns)
+
+    @property
+    def _has_path(self) -> str:
+        names = ("l",) if self.pairs == "{_pair}" else self.lengths
+        return f"coalesce({', '.join(names)}) IS NOT NULL" if names[1:] else "l IS NOT NULL"
+
+    def in_each_cell(self, name: str, starts: str) -> str:
+        """Defines `name`: the distances to all members of each cell above the starts, within it.
+
+        `starts` is a CTE with the columns depth and cell too, and so is the result.
+        """
+        template = """
+            {name}_{depth} AS MATERIALIZED (
+                SELECT {keys}pair.depth, pair.cell, pair.{far} AS y,
+                    max(CASE WHEN {far}_on_rim THEN pair.parent END) AS parent,
+                    {least}
+                FROM {pairs} AS pair
+                JOIN (
+                    SELECT cell, {columns} FROM {starts} WHERE depth = {depth}
+                    {from_below}
+                ) AS known ON known.cell = pair.cell AND known.y = pair.{near}
+                WHERE pair.depth = {depth} AND pair.l IS NOT NULL
+                GROUP BY {keys}pair.depth, pair.cell, pair.{far}
+            )
+        """
+        columns, ctes, below = ", ".join((*self.keys, "y", *self.lengths)), [], ""
+        parts = {"name": name, "starts": starts, "least": self._least(may_skip=False)}
+        for depth in reversed(range(self.shape.depth)):
+            ctes.append(self._text(template, depth, columns=columns, from_below=below, **parts))
+            below = f"UNION ALL SELECT parent, {columns} FROM {name}_{depth} WHERE parent >= 0"
+        levels = (f"SELECT depth, cell, {columns} FROM {name}_{d}" for d in range(self.shape.depth))
+        every = fill("{name} AS (\n    {levels}\n)", name=name, levels="\nUNION ALL ".join(levels))
+        return ",\n".join([*ctes, every])
+
+    def climb(self, name: str, starts: str, *, rims_only: bool = False) -> str:
+        """Defines `name`: the distances to the vertices at home in each cell above the starts,
+        within that cell. With `rims_only`, it has just those at which a path may enter the cell.
+
+        `starts` is a query with the column cell too, and so is the result. Each CTE is read once,
+        so that a filter on a key reaches the starts.
+        """
+        template = """
+            {name}_{depth} AS (
+                SELECT {keys}CASE WHEN on_rim THEN parent ELSE known.cell END AS cell,
+                    coalesce(pair.{far}, known.y) AS y,
+                    {least}
+                FROM {name}_{below} AS known
+                LEFT JOIN (
+                    SELECT *, {far}_on_rim AS on_rim FROM {pairs}
+                    WHERE depth = {depth} AND {has_path}{wanted}
+                ) AS pair ON pair.cell = known.cell AND pair.{near} = known.y
+                GROUP BY {places}
+            )
+        """
+        parts = {"name": name, "least": self._least(may_skip=True), "has_path": self._has_path}
+        parts["wanted"] = " AND ({far}_on_rim OR v = x)" if rims_only else ""
+        parts["places"] = ", ".join(str(n + 1) for n in range(len(self.keys) + 2))
+        top = 1 if rims_only else 0
+        ctes = [fill(f"{name}_{self.shape.depth} AS (\n    {{starts}}\n)", starts=starts)]
+        for depth in reversed(range(top, self.shape.depth)):
+            ctes.append(self._text(template, depth, below=str(depth + 1), **parts))
+        return ",\n".join([*ctes, f"{name} AS (SELECT * FROM {name}_{top})"])
+
+    def to_all(self, starts: str, cells: str = "") -> str:
+        """A query for the distances from the starts to each vertex y that they reach.
+
+        If a query for some `cells` is given, only their members are sure to be there, and right.
+        """
+        template = """
+            down_{depth} AS (
+                SELECT {keys}coalesce(pair.{far}, known.y) AS y,
+                    {least}
+                FROM down_{above} AS known
+                LEFT JOIN (
+                    SELECT * FROM {pairs}
+                    WHERE depth = {depth} AND {has_path}{wanted}
+                        AND {near}_on_rim AND (NOT {far}_on_rim OR v = x)
+                ) AS pair ON pair.{near} = known.y
+                GROUP BY {places}
+            )
+        """
+        parts = {"least": self._least(may_skip=True), "has_path": self._has_path}
+        parts["wanted"] = f" AND cell IN ({cells})" if cells else ""
+        parts["places"] = ", ".join(str(n + 1) for n in range(len(self.keys) + 1))
+        ctes = [self.climb("up", starts), "down_0 AS (SELECT * FROM up)"]
+        for depth in range(1, self.shape.depth):
+            ctes.append(self._text(template, depth, above=str(depth - 1), **parts))
+        columns = ", ".join(
+            (*self.keys, "y", *self.lengths, *(["source"] if self.by_source else []))
+        )
+        select = f"WITH {{ctes}}\nSELECT {columns} FROM down_{self.shape.depth - 1}"
+        return fill(select, ctes=",\n".join(ctes))
+
+
+def at_home(ids: str, *columns: str, lengths: tuple[str, ...] = ("l",)) -> str:
+    """The starts of a walk, for the rows of a relation that has a column id."""
+    zeros = (f"CAST(0 AS {{length_type}}) AS {name}" for name in lengths)
+    listed = ", ".join((*columns, "cell", "id AS y", *zeros))
+    return f"SELECT {listed} FROM {ids} JOIN {{_home}} USING (id)"
+
+
+def between(shape: Shape, start: str, end: str) -> str:
+    """A query for the distance l from one vertex to another. Each is a relation with its id.
+
+    The highest cell whose members a shortest path meets is above both. The path enters that cell
+    from the start, and leaves it for the end, at two vertices that are at home there.
+    """
+    select = """
+        WITH {onward},
+        {back}
+        SELECT min(onward.l + back.l + CASE WHEN onward.y = back.y THEN 0 ELSE pair.l END) AS l
+        FROM onward
+        JOIN back ON coalesce(back.cell, -1) = coalesce(onward.cell, -1)
+        LEFT JOIN {_pair} AS pair
+            ON pair.cell = onward.cell AND pair.v = onward.y AND pair.x = back.y
+    """
+    return fill(
+        select,
+        onward=Walk(shape).climb("onward", at_home(start), rims_only=True),
+        back=Walk(shape, backwards=True).climb("back", at_home(end), rims_only=True),
+    )
