@@ -39,3 +39,10 @@ def nearest_float(shape: Shape, number: str) -> str:
 def hops(shape: Shape, number: str) -> str:
     rest = f"({number} - {length(shape, number)})"
     return f"CAST({rest} * 100000000000000 AS INTEGER)" if shape.weighted else number
+
+
+def then_by_id(shape: Shape, number: str, id: str) -> str:
+    """One number that orders by the length of a path, and then by an id. Lists compare slowly."""
+    if shape.weighted:
+        return f"({number}) * 10000000 + {id} * {HOP}"
+    return f"CAST({number} AS BIGINT) * 10000000 + {id}"

@@ -277,16 +277,15 @@ def shortest_path(shape: Shape) -> Macro:
             SELECT level.x, l, ends.x AS goal FROM {level} JOIN ends USING (v)
         ),
         parent AS MATERIALIZED (
-            SELECT child.x AS child, min(above.x) AS x
-            FROM tree AS child
-            JOIN {arc} ON arc.y = child.x
-            JOIN tree AS above ON above.x = arc.x AND above.l + {w} = child.l
-            GROUP BY child.x
+            SELECT arc.y AS child, arg_min(arc.x, [l + {w}, arc.x]) AS x
+            FROM tree JOIN {arc} ON arc.x = tree.x
+            GROUP BY arc.y
         ),
         walk AS (
             SELECT x, {hops} AS hop FROM tree WHERE x = goal
             UNION ALL
             SELECT parent.x, hop - 1 FROM walk JOIN parent ON parent.child = walk.x
+            WHERE hop > 0
         )
         SELECT hop, name FROM walk JOIN {universe} ON id = x ORDER BY hop ASC
     """

@@ -8,6 +8,7 @@ distances in the whole graph. Descending from the root takes them to all other v
 from dataclasses import dataclass
 
 from dynfo.logic import Shape, fill
+from dynfo.programs import lengths
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,8 @@ class Walk:
                 step = f"CASE WHEN pair.v IS NULL THEN 0 ELSE {step} END"
             columns.append(f"min(known.{name} + {step}) AS {name}")
             if self.by_source:
-                columns.append(f"arg_min(source, [known.{name} + {step}, source]) AS source")
+                order = lengths.then_by_id(self.shape, f"known.{name} + {step}", "source")
+                columns.append(f"arg_min(source, {order}) AS source")
         return ",\n".join(columns)
 
     @property
@@ -80,25 +82,28 @@ class Walk:
         """Defines `name`: the distances to the vertices at home in each cell above the starts,
         within that cell. With `rims_only`, it has just those at which a path may enter the cell.
 
-        `starts` is a query with the column cell too, and so is the result. Each CTE is read once,
-        so that a filter on a key reaches the starts.
+        `starts` is a query with the columns depth and cell too, and so is the result. Each CTE is
+        read once, so that a filter on a key reaches the starts.
         """
+        # With the other rows' cells hidden, DuckDB can narrow the scan to just one cell.
         template = """
             {name}_{depth} AS (
-                SELECT {keys}CASE WHEN on_rim THEN parent ELSE known.cell END AS cell,
+                SELECT {keys}known.depth - CASE WHEN on_rim THEN 1 ELSE 0 END AS depth,
+                    CASE WHEN on_rim THEN parent ELSE known.cell END AS cell,
                     coalesce(pair.{far}, known.y) AS y,
                     {least}
                 FROM {name}_{below} AS known
                 LEFT JOIN (
                     SELECT *, {far}_on_rim AS on_rim FROM {pairs}
                     WHERE depth = {depth} AND {has_path}{wanted}
-                ) AS pair ON pair.cell = known.cell AND pair.{near} = known.y
+                ) AS pair ON pair.{near} = known.y
+                    AND pair.cell = CASE WHEN known.depth = {depth} THEN known.cell END
                 GROUP BY {places}
             )
         """
         parts = {"name": name, "least": self._least(may_skip=True), "has_path": self._has_path}
         parts["wanted"] = " AND ({far}_on_rim OR v = x)" if rims_only else ""
-        parts["places"] = ", ".join(str(n + 1) for n in range(len(self.keys) + 2))
+        parts["places"] = ", ".join(str(n + 1) for n in range(len(self.keys) + 3))
         top = 1 if rims_only else 0
         ctes = [fill(f"{name}_{self.shape.depth} AS (\n    {{starts}}\n)", starts=starts)]
         for depth in reversed(range(top, self.shape.depth)):
@@ -139,7 +144,7 @@ class Walk:
 def at_home(ids: str, *columns: str, lengths: tuple[str, ...] = ("l",)) -> str:
     """The starts of a walk, for the rows of a relation that has a column id."""
     zeros = (f"CAST(0 AS {{length_type}}) AS {name}" for name in lengths)
-    listed = ", ".join((*columns, "cell", "id AS y", *zeros))
+    listed = ", ".join((*columns, "depth", "cell", "id AS y", *zeros))
     return f"SELECT {listed} FROM {ids} JOIN {{_home}} USING (id)"
 
 
@@ -155,8 +160,8 @@ def between(shape: Shape, start: str, end: str) -> str:
         SELECT min(onward.l + back.l + CASE WHEN onward.y = back.y THEN 0 ELSE pair.l END) AS l
         FROM onward
         JOIN back ON coalesce(back.cell, -1) = coalesce(onward.cell, -1)
-        LEFT JOIN {_pair} AS pair
-            ON pair.cell = onward.cell AND pair.v = onward.y AND pair.x = back.y
+        LEFT JOIN {_pair} AS pair ON pair.depth = onward.depth
+            AND pair.cell = onward.cell AND pair.v = onward.y AND pair.x = back.y
     """
     return fill(
         select,

@@ -53,7 +53,7 @@ def _cut(size: int, arcs: Edges, shape: Shape) -> "Cut":
 
     from dynfo.programs.distances.cells import cutting
 
-    keys = np.unique(np.sort(arcs, axis=1) @ np.array([size, 1], dtype=np.int64))
+    keys = cutting.distinct(np.sort(arcs, axis=1) @ np.array([size, 1], dtype=np.int64))
     asked = size, shape.depth, nesting.leaf_size(), sha256(keys.tobytes()).digest()
     if (found := _latest_cut.get(asked)) is None:
         edges = np.column_stack(np.divmod(keys, max(size, 1))).astype(np.int32)
