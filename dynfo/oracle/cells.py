@@ -1,117 +1,145 @@
-"""The layout `cells`, which cuts the graph into cells that meet only at vertices called hubs.
+"""The layout `cells`: a tree of cells, each with its members, its own arcs, and their distances.
 
-A cell's rim is the hubs that it touches. The cut must be valid, and each stored distance true.
+The tree must be valid, and each stored distance must be the one over the arcs that its cell and the
+cells below it own. The searches here run on those arcs themselves, and use no other stored pair.
 """
 
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from heapq import heappop, heappush
 from random import Random
-
-import numpy as np
 
 from dynfo.oracle.audit import Audit
 from dynfo.oracle.decimals import HOP_RANGE, PLACES, decimal
 from dynfo.oracle.difference import row_difference
 from dynfo.oracle.graph import Graph
 from dynfo.oracle.report import Fault, Row, fault_of
-from dynfo.oracle.searches import Searches
 
-# Past either limit, the pairs are counted, and compared only for a sample of hubs and other ids.
-FULL_ROWS = 1_000_000
-FULL_SEARCH_STEPS = 100_000_000
-SAMPLED_HUBS = 100
-_COLUMNS = ("kind", "v", "x", "l")
+# Past this many, the pairs are counted, and compared only from a sample of the members.
+FULL_ROWS = 200_000
+SAMPLED_MEMBERS = 100
+_PAIR = ("depth", "parent", "cell", "v", "x", "v_on_rim", "x_on_rim", "l")
+_RELATIONS = ("_cell", "_home", "_cell_arc", "_pair")
 
 
-@dataclass(frozen=True)
-class _Cut:
-    cell: dict[int, int]  # by id
-    members: dict[int, list[int]]  # by cell
-    rims: dict[int, list[int]]  # by cell
-    bordered: dict[int, set[int]]  # by hub: the cells on whose rims it lies
+@dataclass
+class _Tree:
+    parent: dict[int, int | None] = field(default_factory=dict)
+    line: dict[int, list[int]] = field(default_factory=dict)  # from the root down to each cell
+    home: dict[int, int] = field(default_factory=dict)
+    members: defaultdict[int, set[int]] = field(default_factory=lambda: defaultdict(set))
+    # The head, cost and cell of the arcs that leave each vertex.
+    arcs: defaultdict[int, list[tuple[int, int, int]]] = field(
+        default_factory=lambda: defaultdict(list)
+    )
 
-    def partners(self, v: int) -> Iterator[tuple[int, list[int]]]:
-        """Each value of `_pair.kind` that v has rows of, with the x of those rows."""
-        if v in self.bordered:
-            yield 0, [*self.bordered]
-            yield 1, [x for cell in self.bordered[v] for x in self.members[cell]]
-        yield 2, self.rims.get(self.cell[v], [])
-        yield 3, self.members[self.cell[v]]
+    def depth(self, cell: int | None) -> int | None:
+        return len(self.line[cell]) - 1 if cell in self.line else None
 
-    def covers(self, x: int, y: int) -> bool:
-        """Whether the cut allows the edge xy: between hubs, or within a cell and its rim."""
-        at_x, at_y = self.bordered.get(x, set()), self.bordered.get(y, set())
-        return bool(at_x and at_y) or self.cell[x] in {self.cell[y], *at_y} or self.cell[y] in at_x
-
-    def count_pairs(self) -> int:
-        sizes = ((len(ids), len(self.rims.get(cell, ()))) for cell, ids in self.members.items())
-        return len(self.bordered) ** 2 + sum(m * m + 2 * m * r for m, r in sizes)
+    def search(self, cell: int, root: int) -> dict[int, int]:
+        """Dijkstra's search on the arcs of a cell and those below it, up to its last member."""
+        costs, heap, wanted = {root: 0}, [(0, root)], set(self.members[cell])
+        while heap and wanted:
+            cost, x = heappop(heap)
+            wanted.discard(x)
+            for y, step, owner in self.arcs[x] if cost == costs[x] else ():
+                if cell in self.line[owner] and cost + step < costs.get(y, cost + step + 1):
+                    costs[y] = cost + step
+                    heappush(heap, (cost + step, y))
+        return costs
 
 
 def check_cells(audit: Audit, graph: Graph) -> None:
-    """Check `_cell`, `_rim` and `_pair`."""
-    cut = None
-    with audit.reading("_cell"):
-        cells = _read_cells(audit, graph)
-        with audit.reading("_rim"):
-            cut = _read_rims(audit, graph, cells) if audit.has_passed("_cell") else None
-    if cut and audit.has_passed("_rim"):
-        with audit.reading("_pair"):
-            _check_pairs(audit, graph, cut)
+    """Each relation is checked only if those before it are right."""
+    if audit.reader.has("_rim") and not audit.reader.has("_home"):
+        audit.unchecked.append("_pair")  # The flat cells of format 2 are checked by their views.
+        return
+    tree = _Tree()
+    checks = (_check_tree, _check_homes, _check_arcs, _check_pairs)
+    for relation, check in zip(_RELATIONS, checks, strict=True):
+        with audit.reading(relation):
+            check(audit, graph, tree)
+        if not audit.has_passed(relation):
+            return
 
 
-def _read_cells(audit: Audit, graph: Graph) -> dict[int, int]:
-    rows = Counter(audit.reader.rows("_cell", ("id", "cell")))
-    cells = {v: cell for v, cell in rows if v in range(graph.size) and cell is not None}
-    rows.subtract(cells.items())
-    missing = [(v,) for v in range(graph.size) if v not in cells]
-    audit.record(fault_of("_cell", missing, rows.elements()))
-    return cells
+def _check_tree(audit: Audit, graph: Graph, tree: _Tree) -> None:
+    rows = list(audit.reader.rows("_cell", ("cell", "ancestor", "depth", "parent")))
+    tree.parent = {cell: parent for cell, ancestor, _, parent in rows if cell == ancestor}
+    tree.parent[0], tree.line[0] = None, [0]
+    for cell, parent in sorted((c, p) for c, p in tree.parent.items() if c and p is not None):
+        if parent in tree.line:
+            tree.line[cell] = [*tree.line[parent], cell]
+    expected = (
+        (cell, ancestor, depth, tree.parent[ancestor])
+        for cell, line in tree.line.items()
+        for depth, ancestor in enumerate(line)
+    )
+    audit.record(row_difference("_cell", expected, rows))
+    levels = max(map(len, tree.line.values()))
+    if [levels <= depth for (depth,) in audit.reader.rows("_nesting", ("depth",))] != [True]:
+        audit.record(Fault("_cell", note=f"_nesting does not allow its {levels} levels"))
 
 
-def _read_rims(audit: Audit, graph: Graph, cells: dict[int, int]) -> _Cut:
-    cut = _Cut(cells, {}, {}, {})
-    for v, cell in cells.items():
-        cut.members.setdefault(cell, []).append(v)
+def _check_homes(audit: Audit, graph: Graph, tree: _Tree) -> None:
+    """It also reads the members of each cell, as the pairs of a vertex with itself."""
+    rows = list(audit.reader.rows("_home", ("id", "depth", "cell")))
+    tree.home = {v: cell for v, _, cell in rows if cell in tree.line}
+    expected = ((v, tree.depth(tree.home.get(v)), tree.home.get(v)) for v in range(graph.size))
+    audit.record(row_difference("_home", expected, rows))
+    for v, cell in tree.home.items():
+        tree.members[cell].add(v)
+    for cell, v in audit.reader.rows("_pair", ("cell", "v"), "WHERE v = x"):
+        if cell in tree.line and tree.home.get(v) in tree.line[cell]:
+            for above in tree.line[cell][len(tree.line[tree.home[v]]) :]:
+                tree.members[above].add(v)
+
+
+def _shown(graph: Graph, cost: int | None) -> object:
+    return cost if cost is None or graph.weights is None else decimal(cost, PLACES)
+
+
+def _check_arcs(audit: Audit, graph: Graph, tree: _Tree) -> None:
+    steps = [1] * len(graph.heads)
+    if graph.weights is not None:
+        steps = [weight * HOP_RANGE + 1 for weight in graph.weights.tolist()]
+    costs = dict(
+        zip(zip(graph.tails.tolist(), graph.heads.tolist(), strict=True), steps, strict=True)
+    )
+    seen: Counter[Row] = Counter()
     extra = []
-    for hub, cell in audit.reader.rows("_rim", ("id", "cell")):
-        if hub not in cells or cell not in cut.members or cell in cut.bordered.get(hub, ()):
-            extra.append((hub, cell))
-        else:
-            cut.bordered.setdefault(hub, set()).add(cell)
-            cut.rims.setdefault(cell, []).append(hub)
-    missing = [(hub, cells[hub]) for hub, at in cut.bordered.items() if cells[hub] not in at]
-    arcs = zip(graph.tails.tolist(), graph.heads.tolist(), strict=True)
-    crossing = next((arc for arc in arcs if not cut.covers(*arc)), None)
-    note = f"the edge {crossing} leaves a cell, and not over its rim" if crossing else ""
-    audit.record(fault_of("_rim", missing, extra, note))
-    return cut
+    for row in audit.reader.rows("_cell_arc", ("depth", "cell", "x", "y", "w")):
+        depth, cell, x, y, length = row
+        seen[x, y] += 1
+        is_placed = cell in tree.line and depth == tree.depth(cell) and {x, y} <= tree.members[cell]
+        if not is_placed or seen[x, y] > 1 or length != _shown(graph, costs.get((x, y))):
+            extra.append(row)
+        elif length is not None:
+            tree.arcs[x].append((y, costs[x, y], cell))
+    audit.record(fault_of("_cell_arc", [arc for arc in costs if arc not in seen], extra))
 
 
-def _check_pairs(audit: Audit, graph: Graph, cut: _Cut) -> None:
-    searches, total = Searches(graph), cut.count_pairs()
-    roots, clause = list(range(graph.size)), ""
-    if total > FULL_ROWS or graph.size * (graph.size + len(graph.heads)) > FULL_SEARCH_STEPS:
+def _check_pairs(audit: Audit, graph: Graph, tree: _Tree) -> None:
+    total = sum(len(members) ** 2 for members in tree.members.values())
+    roots = [(cell, v) for cell, members in sorted(tree.members.items()) for v in sorted(members)]
+    clause = ""
+    if total > FULL_ROWS:
         audit.sampled.append("_pair")
-        random, others = Random(total), sorted(cut.cell.keys() - cut.bordered.keys())
-        groups = (sorted(cut.bordered), others)
-        roots = [v for ids in groups for v in random.sample(ids, min(SAMPLED_HUBS, len(ids)))]
-        clause = f"WHERE v IN ({', '.join(map(str, roots))})"
+        random = Random(total)
+        # Most members are those of the lowest cells, so each depth gets one in any case.
+        by_depth = {tree.depth(cell): (cell, v) for cell, v in random.sample(roots, len(roots))}
+        roots = [*{*by_depth.values(), *random.sample(roots, min(SAMPLED_MEMBERS, len(roots)))}]
+        clause = "WHERE " + " OR ".join(f"cell = {cell} AND v = {v}" for cell, v in roots)
         if (found := audit.reader.count("_pair")) != total:
             audit.record(Fault("_pair", note=f"it has {found:,} rows, and its cut has {total:,}"))
-    expected = [row for v in roots for row in _pairs_from(v, cut, searches)]
-    audit.record(row_difference("_pair", expected, audit.reader.rows("_pair", _COLUMNS, clause)))
+    expected = [row for cell, v in roots for row in _pairs_from(cell, v, graph, tree)]
+    audit.record(row_difference("_pair", expected, audit.reader.rows("_pair", _PAIR, clause)))
 
 
-def _pairs_from(v: int, cut: _Cut, searches: Searches) -> list[Row]:
-    """The expected rows of v. The id of a removed vertex counts as a vertex without edges."""
-    partners = [(kind, x) for kind, ends in cut.partners(v) for x in ends]
-    pairs = searches.pairs([v])
-    wanted = np.isin(pairs.x, [x for _, x in partners])
-    lengths: list[object] = pairs.hops[wanted].tolist()
-    if pairs.lengths is not None:
-        both = zip(pairs.lengths[wanted].tolist(), pairs.hops[wanted].tolist(), strict=True)
-        lengths = [decimal(length * HOP_RANGE + hops, PLACES) for length, hops in both]
-    found = {v: 0} | dict(zip(pairs.x[wanted].tolist(), lengths, strict=True))
-    return [(kind, v, x, found.get(x)) for kind, x in partners]
+def _pairs_from(cell: int, v: int, graph: Graph, tree: _Tree) -> Iterable[Row]:
+    costs, place = tree.search(cell, v), (tree.depth(cell), tree.parent[cell], cell)
+    return (
+        (*place, v, x, tree.home[v] != cell, tree.home[x] != cell, _shown(graph, costs.get(x)))
+        for x in tree.members[cell]
+    )

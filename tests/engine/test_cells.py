@@ -20,11 +20,9 @@ from dynfo.oracle import cells as oracle
 from dynfo.programs import plan_for
 from dynfo.programs.distances import sizing
 from dynfo.programs.distances.cells import filling
+from tests.engine.cells import WEIGHTS, assert_same_rows, create, grid, random_statement, rows
 from tests.engine.crashes import assert_holds_what_was_acknowledged, posix, start_writer
 from tests.engine.support import assert_right, numbered, pairs, slow, stock_shell
-
-WEIGHTS = [0, 1, 1, 2, 3, Decimal("2.5"), 40]
-READ = ["level", "bfs_edge", "distance", "component", "eccentricity", "bridge", "last_change"]
 
 
 @pytest.fixture
@@ -32,80 +30,83 @@ def tiny_cells(monkeypatch):
     monkeypatch.setenv("DYNFO_CELL_SIZE", "4")
 
 
-def grid(rows, columns, seed=0, weights=None):
-    rng, graph = random.Random(seed), numbered(nx.grid_2d_graph(rows, columns))
-    graph.remove_edges_from(rng.sample(list(graph.edges), len(graph) // 4))
-    for edge in graph.edges if weights else ():
-        graph.edges[edge]["weight"] = rng.choice(weights)
-    return graph
-
-
-def create(db, graph, layout="cells", name="g"):
-    weight = "weight" if nx.is_weighted(graph) else None
-    return db.create_graph(name, graph, layout=layout, weight=weight)
-
-
-def rows(db, query):
-    return db.sql(f"{query} ORDER BY ALL").fetchall()
-
-
-def hubs(db):
-    return {hub for (hub,) in rows(db, "SELECT id FROM g._rim")}
-
-
-def random_statement(g, rng):
-    """Raw SQL on `{g}`, for one edge or for several."""
-    graph, count = g.to_networkx(), rng.choice([1, 1, 3])
-    old = " OR ".join(f"source IN {e} AND target IN {e}" for e in rng.sample([*graph.edges], count))
-    graph.add_nodes_from(range(32))
-    new = rng.sample(list(nx.non_edges(graph)), count)
-    values = [f"({a}, {b}{f', {rng.choice(WEIGHTS)}' * g.weighted})" for a, b in new]
-    choices = [
-        f"DELETE FROM {{g}}.edge WHERE {old}",
-        f"INSERT INTO {{g}}.edge VALUES {', '.join(values)}",
-        f"INSERT INTO {{g}}.edge VALUES {', '.join(values)}",
-        f"DELETE FROM {{g}}.vertex WHERE name = {rng.randrange(30)}",
-        f"UPDATE {{g}}.edge SET target = {rng.randrange(100, 10**6)} WHERE rowid = "
-        f"(SELECT min(rowid) FROM {{g}}.edge WHERE {old})",
-    ]
-    weigh = f"UPDATE {{g}}.edge SET weight = (weight + {rng.choice(WEIGHTS)}) % 4 WHERE {old}"
-    return rng.choice(choices + [weigh] * 3 * g.weighted)
+def make_cut_due(db):
+    db.sql("UPDATE g._nesting SET added_pairs = 1000000000")
 
 
 @pytest.mark.parametrize(
-    ("seed", "weighted"), [(0, True), *(slow(seed, w) for seed in (1, 2, 3) for w in (False, True))]
+    ("depth", "weighted", "directed"),
+    [
+        (3, True, True),
+        *(slow(2, False, False), slow(3, False, True), slow(4, True, False), slow(4, True, True)),
+    ],
 )
-def test_raw_sql_gives_the_rows_of_views(db, monkeypatch, seed, weighted):
-    monkeypatch.setenv("DYNFO_CELL_SIZE", str(5 - seed))
-    rng, graph = random.Random(seed), grid(5, 6, seed, WEIGHTS * weighted)
+def test_raw_sql_gives_the_rows_of_views(db, monkeypatch, depth, weighted, directed):
+    monkeypatch.setenv("DYNFO_CELL_SIZE", "2")
+    monkeypatch.setenv("DYNFO_CELL_DEPTH", str(depth))
+    rng, graph = random.Random(depth), grid(5, 6, depth, WEIGHTS * weighted, directed=directed)
     g, twin = create(db, graph), create(db, graph, "views", "twin")
-    for _ in range(14 if seed else 8):
+    assert rows(db, "SELECT max(depth) + 1 FROM g._cell") == [(depth,)]
+    for turn in range(1, 1 + (6 if depth == 3 and weighted else 12)):
         statement = random_statement(g, rng)
         for schema in ("g", "twin"):
             db.sql(statement.format(g=schema))
         if rng.random() < 0.2:
             g.refresh()
-        for view in READ if seed else ["level", "last_change"]:
-            assert rows(db, f"FROM g.{view}") == rows(db, f"FROM twin.{view}"), (view, statement)
-        a, b = rng.sample(list(twin.to_networkx()), 2)
+        assert_same_rows(db, g, in_all_readers=turn % 6 == 0)
+        a, b = rng.sample(list(twin), 2)
         assert g.shortest_path(a, b) == twin.shortest_path(a, b)
-        assert g.distance(a, b) == twin.distance(a, b)
+        assert (g.distance(a, b), g.ancestors(a)) == (twin.distance(a, b), twin.ancestors(a))
+        assert g.nearest([a, b]) == twin.nearest([a, b])
     assert_right(g)
+
+
+@pytest.mark.parametrize("layout", ["tables", "views", "cells"])
+def test_nearest(db, tiny_cells, layout):
+    edges = [("north", "a", 2), ("a", "b", 1), ("dock", "b", 3), ("dock", "c", 0.5), ("d", "a", 1)]
+    edges += [("dock", "e", 1), ("north", "e", 1)]
+    g = db.create_graph("g", edges, weight=True, directed=True, layout=layout)
+    g.add_node("alone")
+    # Of two as near, the one with fewer hops counts, and then the one that came first.
+    expected = {"north": ("north", 0), "a": ("north", 2), "b": ("dock", 3), "dock": ("dock", 0)}
+    expected |= {"c": ("dock", 0.5), "e": ("north", 1), "alone": ("alone", 0)}
+    assert g.nearest(["dock", "north", "dock", "alone"]) == expected
+    found = rows(db, "SELECT name, source, length FROM g.nearest(['dock', 'north', 'alone'])")
+    assert {name: (source, length) for name, source, length in found} == expected
+    assert g.nearest([]) == {} and rows(db, "FROM g.nearest([])") == []
+    matrix = "FROM g.distance_matrix(['north', 'd', 'alone'], ['b', 'c', 'alone'])"
+    assert rows(db, matrix) == [("alone", "alone", 0, 0), ("d", "b", 2, 2), ("north", "b", 3, 2)]
+    with pytest.raises(dynfo.NotFound, match="'dokc'.*'dock'"):
+        g.nearest(["north", "a", "dokc"])
+    with pytest.raises(dynfo.InvalidInput, match="collection of names"):
+        g.nearest("north")
+    for call in ("nearest(['a', 'dokc'])", "distance_matrix(['a'], ['dokc'])"):
+        with pytest.raises(duckdb.Error, match="no vertex is named dokc"):
+            rows(db, f"FROM g.{call}")
+
+
+@pytest.mark.parametrize("directed", [slow(False), slow(True)])
+def test_last_change_where_many_vertices_move_on_both_sides(db, directed):
+    graph = nx.cycle_graph(200, nx.DiGraph if directed else nx.Graph)
+    graph.add_edges_from([(0, 150), (150, 0), (100, 40)])
+    g, twin = create(db, graph), create(db, graph, "views", "twin")
+    for edge in ((149, 150), (39, 40), (0, 1)):
+        for each in (g, twin):
+            each.remove_edge(*edge)
+        assert rows(db, "FROM g.last_change") == rows(db, "FROM twin.last_change") != []
 
 
 @pytest.mark.parametrize("weighted", [False, slow(True)])
 def test_the_driver_grows_a_graph_from_nothing_and_cuts_it_again(db, tiny_cells, weighted):
     rng, weight = random.Random(1), {"weight": Decimal("0.5")} if weighted else {}
     g = db.create_graph("g", layout="cells", weight=weighted or None)
-    model, fell = nx.Graph(), False
+    model = nx.Graph()
     for a, b in rng.sample(list(nx.cycle_graph(14).edges), 14):
-        before = hubs(db)
         assert g.add_edge(a, b, **weight) is None
-        fell |= len(hubs(db)) < len(before)
         model.add_edge(a, b)
         hops = nx.shortest_path_length(model, a)
         assert g.distances(a) == {x: n / (1 + weighted) for x, n in hops.items()}
-    assert fell
+    assert rows(db, "SELECT count(DISTINCT cell) > 1 FROM g._home") == [(True,)]
     assert_right(g)
 
 
@@ -113,9 +114,9 @@ def test_last_change_shows_a_whole_verb_and_outlives_a_new_cut(db, tiny_cells):
     g, twin = create(db, grid(4, 5)), create(db, grid(4, 5), "views", "twin")
     for verb in (lambda h: h.remove_node(7), lambda h: h.add_node(7, [0, 19, 30])):
         assert verb(g) is None and len(verb(twin)) > 0
-        db.sql("UPDATE g.dynfo_graph SET tiled_rows = 0")
+        make_cut_due(db)
         g.refresh()
-        assert rows(db, "SELECT tiled_rows FROM g.dynfo_graph") != [(0,)]
+        assert rows(db, "SELECT added_pairs FROM g._nesting") == [(0,)]
         assert rows(db, "FROM g.last_change") == rows(db, "FROM twin.last_change")
     with g.batch():
         g.remove_edge(0, 7)
@@ -123,15 +124,16 @@ def test_last_change_shows_a_whole_verb_and_outlives_a_new_cut(db, tiny_cells):
     assert_right(g)
 
 
-def test_only_an_edge_across_the_cut_adds_rows(db, tiny_cells):
+def test_only_an_edge_between_cells_adds_rows(db, tiny_cells):
     g = create(db, nx.path_graph(40))
-    stored, before = rows(db, "SELECT kind, v, x FROM g._pair"), hubs(db)
+    stored = rows(db, "SELECT cell, v, x FROM g._pair")
     g.remove_edge(20, 21)
     assert not g.has_path(0, 39) and g.distance(0, 39) is None
     g.add_edge(20, 21)
-    assert rows(db, "SELECT kind, v, x FROM g._pair") == stored
+    assert rows(db, "SELECT cell, v, x FROM g._pair") == stored
     g.add_edge(0, 39)
-    assert hubs(db) == before | {0, 39}
+    added = set(rows(db, "SELECT cell, v, x FROM g._pair")) - set(stored)
+    assert (0, 0, 39) in added and all({v, x} & {0, 39} for _, v, x in added)
     assert_right(g)
 
 
@@ -161,7 +163,30 @@ def test_the_pairs_of_a_table(db, tiny_cells):
     ],
 )
 def test_a_load_is_exact_whatever_the_weights(db, tiny_cells, weights):
-    assert_right(create(db, grid(3, 14, weights=weights)))
+    assert_right(create(db, grid(3, 14, weights=weights, directed=len(weights) > 2)))
+
+
+def test_the_depth_follows_the_size_when_the_graph_is_cut_again(tmp_path):
+    with dynfo.connect(tmp_path / "net.duckdb") as db:
+        g = create(db, nx.path_graph(10))
+        assert rows(db, "SELECT depth FROM g._nesting") == [(1,)]
+        db.sql("INSERT INTO g.edge SELECT i, i + 1 FROM range(9, 260) AS path(i)")
+        g.refresh()
+        assert rows(db, "SELECT depth, cut_pairs < 10000 FROM g._nesting") == [(2, True)]
+    with dynfo.connect(tmp_path / "net.duckdb") as db:
+        db.graph("g").add_edge(0, 260)
+        assert db.graph("g").distance(1, 259) == 3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("graph", [nx.barabasi_albert_graph(4000, 3, 1), nx.complete_graph(420)])
+def test_a_graph_with_no_small_cut_loads(db, graph):
+    g = create(db, graph)
+    assert rows(db, f"SELECT count(*) <= {len(graph) ** 2} FROM g._pair") == [(True,)]
+    edge = next(iter(graph.edges))
+    g.remove_edge(*edge)
+    after = nx.restricted_view(graph, [], [edge])
+    assert g.distances(edge[0]) == nx.shortest_path_length(after, edge[0])
 
 
 def test_a_larger_graph_has_the_ids_and_paths_of_views_in_far_fewer_rows(db):
@@ -172,6 +197,19 @@ def test_a_larger_graph_has_the_ids_and_paths_of_views_in_far_fewer_rows(db):
         each.add_edge(31, 868)
     assert rows(db, "FROM g.bfs_edge WHERE v = 5") == rows(db, "FROM twin.bfs_edge WHERE v = 5")
     assert g.shortest_path(40, 800) == twin.shortest_path(40, 800) is not None
+
+
+@pytest.mark.slow
+def test_a_large_directed_graph_gets_cells_and_takes_a_filter_on_either_name(db):
+    size = 60_000
+    g = db.create_graph("g", nx.cycle_graph(size, nx.DiGraph), directed=True)
+    assert g.layout == "cells"
+    db.sql("SET memory_limit = '500MB'; SET max_temp_directory_size = '1MB'")
+    g.remove_edge(99, 100)
+    count = "SELECT count(*), max(hops) FROM g.distance WHERE {} = 7"
+    assert rows(db, count.format("source")) == [(93, 92)]
+    assert rows(db, count.format("target")) == [(size - 92, size - 93)]
+    assert rows(db, "SELECT count(DISTINCT component) FROM g.strong_component") == [(size,)]
 
 
 @pytest.mark.slow
@@ -195,14 +233,27 @@ def test_a_filter_on_a_name_does_not_work_out_all_pairs(tmp_path):
         assert g.shortest_path(3, 9) == [*range(3, 10)]
 
 
-@pytest.mark.parametrize("shape", [Shape(), Shape(weighted=True, followed=True)], ids=str)
+@pytest.mark.parametrize(
+    "shape", [Shape(depth=2), Shape(True, False, True, 3), Shape(True, True, False, 2)], ids=str
+)
 def test_one_edge_takes_first_order_steps_and_the_pairs_are_first_order_views(shape):
     plan = plan_for(("distances",), Layout.CELLS, shape)
     check_plan(plan)
     kinds = {reader.name: reader.kind for reader in plan.readers}
     assert {kinds[name] for name in ("level", "distance", "bfs_edge")} == {"first-order"}
-    routine = {step.kind for steps in plan.steps.values() for step in steps if step.routine}
+    events = [Event.EDGE_INSERT] if shape.directed else Event
+    routine = {step.kind for event in events for step in plan.steps[event] if step.routine}
     assert routine == {"first-order", "hint"}
+
+
+def test_a_shorter_directed_edge_needs_no_search(db, tiny_cells):
+    g = create(db, nx.DiGraph([(n, (n + 1) % 12, {"weight": 5}) for n in range(12)]))
+    for weight, searches in ((1, False), (9, True)):
+        edit = Edit(Event.EDGE_UPDATE, (3, 4), weight * 10**6)
+        with g.what_if():
+            reports = explain.explain(g._engine.store, [edit])
+        assert any(r.kind == "bulk" and r.rows for r in reports) == searches
+        assert any(r.step == "shorten" and r.rows for r in reports) != searches
 
 
 def test_the_stock_shell_updates_and_an_export_comes_back(tmp_path, tiny_cells):
@@ -242,10 +293,12 @@ def test_a_followed_table(db, tiny_cells):
     [
         ("UPDATE g._pair SET l = l + 1 WHERE rowid = (SELECT max(rowid) FROM g._pair)", "_pair"),
         ("DELETE FROM g._pair WHERE l IS NULL", "_pair"),
-        ("INSERT INTO g._pair VALUES (3, NULL, 0, NULL)", "_pair"),
-        ("DELETE FROM g._rim WHERE id <> cell", "_rim"),
-        ("DELETE FROM g._rim WHERE id = cell", "_rim"),
-        ("INSERT INTO g._cell VALUES (0, 5)", "_cell"),
+        ("INSERT INTO g._pair VALUES (0, NULL, 0, NULL, 0, false, false, NULL)", "_pair"),
+        ("UPDATE g._pair SET x_on_rim = false", "_pair"),
+        ("UPDATE g._cell_arc SET w = NULL WHERE x = 3", "_cell_arc"),
+        ("UPDATE g._cell_arc SET cell = 0, depth = 0", "_cell_arc"),
+        ("DELETE FROM g._home WHERE id = 5", "_home"),
+        ("DELETE FROM g._cell WHERE ancestor = 0 AND cell = 1", "_cell"),
     ],
 )
 def test_the_check_finds_damage_and_repair_mends_it(db, tiny_cells, damage, relation):
@@ -261,16 +314,16 @@ def test_the_check_says_when_it_samples_the_pairs(db, tiny_cells, monkeypatch):
     g = create(db, grid(4, 5))
     assert "_pair" in g.check().checked and "_pair" not in g.check().sampled
     monkeypatch.setattr(oracle, "FULL_ROWS", 10)
-    monkeypatch.setattr(oracle, "SAMPLED_HUBS", 2)
+    monkeypatch.setattr(oracle, "SAMPLED_MEMBERS", 2)
     assert g.check().ok and "on a sample: _pair" in str(g.check())
-    db.sql("UPDATE g._pair SET l = 99 WHERE kind = 0")
+    db.sql("UPDATE g._pair SET l = 99 WHERE depth = 0")
     assert "_pair" in [fault.relation for fault in g.check().faults]
 
 
 @pytest.mark.parametrize(
     ("options", "named"),
     [
-        ({"directed": True}, "directions"),
+        ({"directed": True, "maintain": ["acyclic"]}, "acyclic"),
         ({"maintain": ["paths"]}, "paths"),
         ({"maintain": ["planar"]}, "planar"),
         ({"maintain": ["line_graph"]}, "line_graph"),
@@ -287,7 +340,7 @@ def test_without_the_partitioner(db, tiny_cells, monkeypatch):
     monkeypatch.setitem(sys.modules, "pymetis", None)
     with pytest.raises(dynfo.InvalidInput, match=r"dynfo\[cells\]"):
         create(db, nx.path_graph(9), name="other")
-    db.sql("UPDATE g.dynfo_graph SET tiled_rows = 0")
+    make_cut_due(db)
     with pytest.warns(GraphWarning, match=r"dynfo\[cells\]"):
         g.add_edge(0, 8)
     assert_right(g)
@@ -349,13 +402,13 @@ def test_a_full_disk(tmp_path, tiny_cells, checkpoints):
 
 def test_an_interrupted_cut_leaves_the_old_one(db, tiny_cells, monkeypatch):
     g = create(db, nx.path_graph(20))
-    db.sql("UPDATE g.dynfo_graph SET tiled_rows = 0")
+    make_cut_due(db)
 
     def interrupt(*_):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(filling, "_fill", interrupt)
+        patch.setattr(filling, "_store_pairs", interrupt)
         g.add_edge(0, 19)
     db.sql("DELETE FROM g.edge WHERE source = 9")
     assert g.distance(9, 10) == 19

@@ -31,5 +31,7 @@ def depth_for(vertices: int) -> int:
     >>> depth_for(0), depth_for(5_000), depth_for(1_000_000)
     (1, 3, 6)
     """
-    by_size = 1 + bisect_left(_MOST_VERTICES, vertices)
-    return _forced("DYNFO_CELL_DEPTH", MOST_LEVELS) or max(by_size, 2 if forced_leaf() else 1)
+    depth = 1 + bisect_left(_MOST_VERTICES, vertices)
+    if leaf := forced_leaf():
+        depth = min(max((vertices // leaf).bit_length(), 2), 4)
+    return _forced("DYNFO_CELL_DEPTH", MOST_LEVELS) or depth
