@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (2, '785dec50f3570a5f', 'views', false, 'text', 0);
+    (2, '241d3ebe9856184e', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -171,7 +171,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '785dec50f3570a5f')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '241d3ebe9856184e')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -243,8 +243,13 @@ JOIN "g".universe AS leader ON leader.id = x;
 -- The greatest distance from each vertex to one that it reaches.
 CREATE OR REPLACE VIEW "g".eccentricity AS
 SELECT name, l AS eccentricity
-FROM (SELECT v, system.main.max(l) AS l FROM "g".level GROUP BY v)
-JOIN "g".universe ON id = v;
+FROM (
+    SELECT v AS id,
+        system.main.max(l) AS l
+    FROM "g".level
+    GROUP BY v
+) AS totals
+JOIN "g".universe USING (id);
 
 -- Closeness centrality, scaled by the share of the graph that reaches the vertex.
 CREATE OR REPLACE VIEW "g".closeness AS
@@ -253,11 +258,12 @@ SELECT name, CASE
     ELSE others / total * others / (SELECT system.main.count(*) - 1 FROM "g".vertex)
 END AS closeness
 FROM (
-    SELECT x AS id, CAST(system.main.count(*) - 1 AS DOUBLE) AS others,
+    SELECT x AS id,
+        CAST(system.main.count(*) - 1 AS DOUBLE) AS others,
         CAST(system.main.sum(l) AS DOUBLE) AS total
     FROM "g".level
     GROUP BY x
-)
+) AS totals
 JOIN "g".universe USING (id);
 
 -- The edges, as stored, whose loss would leave some pair without a path.
@@ -387,18 +393,80 @@ tree AS MATERIALIZED (
     SELECT level.x, l, ends.x AS goal FROM "g".level JOIN ends USING (v)
 ),
 parent AS MATERIALIZED (
-    SELECT child.x AS child, system.main.min(above.x) AS x
-    FROM tree AS child
-    JOIN "g".arc ON arc.y = child.x
-    JOIN tree AS above ON above.x = arc.x AND above.l + 1 = child.l
-    GROUP BY child.x
+    SELECT arc.y AS child, system.main.arg_min(arc.x, [l + 1, arc.x]) AS x
+    FROM tree JOIN "g".arc ON arc.x = tree.x
+    GROUP BY arc.y
 ),
 walk AS (
     SELECT x, l AS hop FROM tree WHERE x = goal
     UNION ALL
     SELECT parent.x, hop - 1 FROM walk JOIN parent ON parent.child = walk.x
+    WHERE hop > 0
 )
 SELECT hop, name FROM walk JOIN "g".universe ON id = x ORDER BY hop ASC;
+
+-- Each vertex that one of the names reaches, with the nearest of them.
+CREATE OR REPLACE MACRO "g".nearest(names) AS TABLE
+WITH sources AS MATERIALIZED (
+    SELECT DISTINCT coalesce(
+        (
+            SELECT system.main.min(dynfo_id)
+            FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
+                AS dynfo_known(dynfo_id, dynfo_name)
+            WHERE dynfo_name COLLATE "binary" = CAST(dynfo_given AS VARCHAR)
+        ),
+        system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || dynfo_given, 'NULL'))
+    ) AS id
+    FROM (SELECT unnest(CAST(names AS VARCHAR[]))) AS dynfo_list(dynfo_given)
+)
+SELECT target.name, source.name AS source, l AS hops
+FROM (
+    SELECT system.main.arg_min(v, [l, v]) AS v, x, system.main.min(l) AS l
+    FROM "g".level
+    WHERE v IN (SELECT id FROM sources)
+    GROUP BY x
+) AS found
+JOIN "g".universe AS source ON source.id = v
+JOIN "g".universe AS target ON target.id = x;
+
+-- The rows of distance from each of some names to each of some others.
+CREATE OR REPLACE MACRO "g".distance_matrix(start_names, end_names) AS TABLE
+WITH sources AS MATERIALIZED (
+    SELECT DISTINCT coalesce(
+        (
+            SELECT system.main.min(dynfo_id)
+            FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
+                AS dynfo_known(dynfo_id, dynfo_name)
+            WHERE dynfo_name COLLATE "binary" = CAST(dynfo_given AS VARCHAR)
+        ),
+        system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || dynfo_given, 'NULL'))
+    ) AS id
+    FROM (SELECT unnest(CAST(start_names AS VARCHAR[]))) AS dynfo_list(dynfo_given)
+),
+targets AS MATERIALIZED (
+    SELECT DISTINCT coalesce(
+        (
+            SELECT system.main.min(dynfo_id)
+            FROM (SELECT * FROM "g".universe SEMI JOIN "g".vertex ON universe.name COLLATE "binary" = vertex.name)
+                AS dynfo_known(dynfo_id, dynfo_name)
+            WHERE dynfo_name COLLATE "binary" = CAST(dynfo_given AS VARCHAR)
+        ),
+        system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || dynfo_given, 'NULL'))
+    ) AS id
+    FROM (SELECT unnest(CAST(end_names AS VARCHAR[]))) AS dynfo_list(dynfo_given)
+)
+SELECT source.name AS source, target.name AS target, hops
+FROM (
+    SELECT v, x,
+        l AS hops
+    FROM (
+        SELECT v, x, l
+        FROM "g".level
+        WHERE v IN (SELECT id FROM sources) AND x IN (SELECT id FROM targets)
+    ) AS found
+) AS pair
+JOIN "g".universe AS source ON source.id = v
+JOIN "g".universe AS target ON target.id = x;
 
 -- Whether there is a path from one name to another. An unknown name has none.
 CREATE OR REPLACE MACRO "g".reaches(start_name, end_name) AS
@@ -843,7 +911,7 @@ SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
         UNION
         SELECT v, y, ends FROM reached JOIN "g".arc USING (x)
     )
-    SELECT 'the graph would be too large: the program distances takes 50,000 connected vertices, or as many pairs with a path in all; use the layout cells, or split the graph' AS message
+    SELECT 'the graph would be too large: the program distances takes 50,000 connected vertices, or as many pairs with a path in all. If the graph has a small cut, as roads do, use the layout cells with distances alone. If you only need to know what is connected, maintain clusters' AS message
     FROM (SELECT system.main.count(*) * system.main.min(ends) AS pairs FROM reached GROUP BY v) AS guess
     HAVING system.main.min(pairs) > 2500000000
 ) AS step
@@ -876,7 +944,7 @@ CREATE TRIGGER dynfo_insert_011_refuse_pairs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo TooLarge: ' || message) FROM (
-    SELECT 'the graph would be too large: the program distances takes 50,000 connected vertices, or as many pairs with a path in all; use the layout cells, or split the graph' AS message
+    SELECT 'the graph would be too large: the program distances takes 50,000 connected vertices, or as many pairs with a path in all. If the graph has a small cut, as roads do, use the layout cells with distances alone. If you only need to know what is connected, maintain clusters' AS message
     FROM "g"._side
     WHERE NOT grows
     HAVING system.main.least(system.main.count(CASE WHEN is_start THEN x END), system.main.count(CASE WHEN NOT is_start THEN x END))
@@ -2234,7 +2302,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '785dec50f3570a5f', NULL, NULL),
+    ('revision', '241d3ebe9856184e', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),
@@ -2283,6 +2351,8 @@ INSERT INTO "g"._parts VALUES
     ('view', 'bridge', NULL, NULL),
     ('macro', 'distance_between', NULL, NULL),
     ('macro', 'shortest_path', NULL, NULL),
+    ('macro', 'nearest', NULL, NULL),
+    ('macro', 'distance_matrix', NULL, NULL),
     ('macro', 'reaches', NULL, NULL),
     ('trigger', 'dynfo_insert_000_find_due', 'g', 'refresh'),
     ('trigger', 'dynfo_insert_999_forget_request', 'g', '_due_rows'),

@@ -224,8 +224,11 @@ class Graph:
         if store.blueprint.names != type_of(names[0]):
             store.reload()
         column = "integer" if store.blueprint.names == "integer" else "text"
-        asked = [name if type_of(name) == column else None for name in (names[0], names[-1])]
-        ids = dict(store.rows(reading.IDS_OF_TWO_NAMES, *asked))
+        asked = [name if type_of(name) == column else None for name in names]
+        if len(asked) > 2:
+            ids = dict(store.rows(reading.IDS_OF_NAMES, asked))
+        else:
+            ids = dict(store.rows(reading.IDS_OF_TWO_NAMES, asked[0], asked[-1]))
         for name in names:
             if name not in ids:
                 raise unknown_vertex(store, name)
@@ -330,6 +333,15 @@ class Graph:
         """The distance to every vertex that has a path from `source`."""
         with self._measuring(source) as (store, reads, [v]), self._engine.distances_from(v):
             return distance_reads.distances(store, reads, v)
+
+    def nearest(self, sources: Iterable[Name]) -> dict[Name, tuple[Name, Length]]:
+        """Each vertex that some source reaches, with the nearest source and its distance."""
+        if isinstance(sources, str | bytes) or not isinstance(sources, Iterable):
+            raise InvalidInput(f"sources is a collection of names, not {sources!r}")
+        if not (names := list(sources)):
+            return {}
+        with self._measuring(*names) as (store, reads, ids), self._engine.distances_from(*ids):
+            return distance_reads.nearest(store, reads, ids)
 
     def descendants(self, source: Name) -> set[Name]:
         """The other vertices that it reaches."""

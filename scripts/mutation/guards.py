@@ -210,13 +210,12 @@ _MANY_PAIRS_ONE_WAY = (
     Probe(_in_turn("(5, 6)", "(6, 0)")),
     Probe(_in_turn("(5, 7), (6, 7)", "(7, 0)"), "too large"),
 )
-# The wheel is one cell, and each new vertex another.
-_MANY_HUBS = (
+# The wheel is one cell of five, which new vertices join.
+_LARGE_CELL = (
     Probe(_in_turn("(5, 6), (6, 7)")),
-    Probe(_in_turn("(5, 6), (7, 8)"), "hubs"),
+    Probe(_in_turn("(5, 6), (7, 8)"), "a cell would"),
     Probe(_in_turn("(5, 6)", "(7, 8)", "(1, 3), (2, 4)")),
-    Probe(_in_turn("(5, 6)", "(7, 8)", "(5, 9), (5, 7)"), "hubs"),
-    Probe(_in_turn("(0, 5)", "(6, 7)", "(1, 6), (5, 6)"), "hubs"),
+    Probe(_in_turn("(5, 6)", "(7, 0)", "(8, 1), (8, 2)"), "a cell would"),
 )
 
 
@@ -287,7 +286,7 @@ SETTINGS = (
         _MANY_PAIRS_ONE_WAY,
         limits=((MOST_CONNECTED // 2, 2), (MOST_CONNECTED, 2), (MOST_PAIRS, 14)),
     ),
-    Setting(PARTS["cells"], _MANY_HUBS, limits=((MOST_CONNECTED, 3),)),
+    Setting(PARTS["cells"], _LARGE_CELL, limits=((MOST_CONNECTED, 8),)),
 )
 
 

@@ -12,7 +12,7 @@ import networkx as nx
 import pytest
 
 import dynfo
-from dynfo.backends.duck import building
+from dynfo.backends.duck import building, explain
 from dynfo.errors import GraphWarning
 from dynfo.logic import Action, Event, Layout, Program, Relation, Shape, Step
 from dynfo.logic.checker import check_plan
@@ -22,7 +22,7 @@ from dynfo.programs.distances import sizing
 from dynfo.programs.distances.cells import filling
 from tests.engine.cells import WEIGHTS, assert_same_rows, create, grid, random_statement, rows
 from tests.engine.crashes import assert_holds_what_was_acknowledged, posix, start_writer
-from tests.engine.support import assert_right, numbered, pairs, slow, stock_shell
+from tests.engine.support import assert_right, pairs, slow, stock_shell
 
 
 @pytest.fixture
@@ -76,7 +76,7 @@ def test_nearest(db, tiny_cells, layout):
     assert g.nearest([]) == {} and rows(db, "FROM g.nearest([])") == []
     matrix = "FROM g.distance_matrix(['north', 'd', 'alone'], ['b', 'c', 'alone'])"
     assert rows(db, matrix) == [("alone", "alone", 0, 0), ("d", "b", 2, 2), ("north", "b", 3, 2)]
-    with pytest.raises(dynfo.NotFound, match="'dokc'.*'dock'"):
+    with pytest.raises(dynfo.NotFound, match=r"'dokc'.*'dock'"):
         g.nearest(["north", "a", "dokc"])
     with pytest.raises(dynfo.InvalidInput, match="collection of names"):
         g.nearest("north")
@@ -249,9 +249,7 @@ def test_one_edge_takes_first_order_steps_and_the_pairs_are_first_order_views(sh
 def test_a_shorter_directed_edge_needs_no_search(db, tiny_cells):
     g = create(db, nx.DiGraph([(n, (n + 1) % 12, {"weight": 5}) for n in range(12)]))
     for weight, searches in ((1, False), (9, True)):
-        edit = Edit(Event.EDGE_UPDATE, (3, 4), weight * 10**6)
-        with g.what_if():
-            reports = explain.explain(g._engine.store, [edit])
+        reports = explain.explain(g._engine.store, Event.EDGE_UPDATE, [(3, 4)], weight * 10**6)
         assert any(r.kind == "bulk" and r.rows for r in reports) == searches
         assert any(r.step == "shorten" and r.rows for r in reports) != searches
 
@@ -303,6 +301,7 @@ def test_a_followed_table(db, tiny_cells):
 )
 def test_the_check_finds_damage_and_repair_mends_it(db, tiny_cells, damage, relation):
     g = create(db, nx.disjoint_union(nx.cycle_graph(12), nx.cycle_graph(9)))
+    g.remove_node(20)
     db.sql(damage)
     assert relation in [fault.relation for fault in g.check().faults]
     if relation == "_cell":
@@ -404,7 +403,7 @@ def test_an_interrupted_cut_leaves_the_old_one(db, tiny_cells, monkeypatch):
     g = create(db, nx.path_graph(20))
     make_cut_due(db)
 
-    def interrupt(*_):
+    def interrupt(*_, **__):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):

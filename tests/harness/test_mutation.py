@@ -76,7 +76,7 @@ def test_a_brief_try_does_not_stand_in_for_a_thorough_one():
 
 @pytest.mark.slow
 def test_a_limit_on_size_is_tried_at_its_boundary():
-    mutants = [m for m in mutants_in("cells", "refuse_many_hubs") if "> 50000" in m.mutation]
+    mutants = [m for m in mutants_in("cells", "refuse_large_cell") if "> 50000" in m.mutation]
     guards.attack(mutants, ledger := Ledger())
     assert [ledger[mutant].caught.split()[0] for mutant in mutants] == ["refusal"] * 3
 

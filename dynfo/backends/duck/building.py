@@ -59,7 +59,7 @@ def create(
     )
     orders = (p.number(size, data.edges, store.shape) for p in store.programs if p.number)
     order = next(orders, None)
-    if size >= _LARGE and order is not None and (other := _in_cells(blueprint)):
+    if size >= _LARGE and order is not None and (other := _in_cells(blueprint, size)):
         for recommend in filter(None, (program.recommend for program in other.plan.programs)):
             warn(recommend(size, data.edges, order))
     with store.without_triggers(unchecked=True):
@@ -82,7 +82,7 @@ def _that_fits(
     try:
         sizing.check_fits(session, blueprint, size, edges)
     except TooLarge as refusal:
-        if not (other := _in_cells(blueprint)):
+        if not (other := _in_cells(blueprint, size)):
             raise
         try:
             sizing.check_fits(session, other, size, edges)
@@ -92,11 +92,11 @@ def _that_fits(
     return blueprint
 
 
-def _in_cells(blueprint: DuckBlueprint) -> DuckBlueprint | None:
+def _in_cells(blueprint: DuckBlueprint, size: int) -> DuckBlueprint | None:
     """The same graph in `cells`, if the choice is ours and its programs take that layout."""
     if not (blueprint.auto and blueprint.layout is Layout.VIEWS):
         return None
-    other = replace(blueprint, layout=Layout.CELLS)
+    other = replace(blueprint, layout=Layout.CELLS).sized(size)
     try:
         if any(map(custom.is_own, other.plan.programs)):
             own_programs.rehearse(other)
@@ -139,6 +139,7 @@ def rebuild(store: DuckStore) -> None:
     size = universe.size_of(store)
     if outgrew_tables(store, size):
         store.move_to_views()
+    store.fit_depth()
     edges = store.pairs(f"SELECT a, b FROM ({universe.edges.links_of('{edge}', '1')})")
     departed = size - int(store.value("SELECT count(*) FROM {vertex}"))
     sizing.check_fits(store.session, store.blueprint, size, edges, departed)

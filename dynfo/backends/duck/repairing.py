@@ -110,7 +110,6 @@ def repair(store: DuckStore, before: set[Part], *, compact: bool = False) -> lis
         store.write("UPDATE {program} SET state = 'holds', reason = NULL, witness = NULL")
         if not store.shape.depth:
             store.write("DROP TABLE IF EXISTS {_rim}")
-        store.fit_depth()
         building.rebuild(store)
     return [
         f"Merged {counted(count - 1, 'exact repeat')} of the {table} {_shown(names)} "

@@ -3,9 +3,10 @@
 from dataclasses import replace
 from functools import cache
 
-from dynfo.backends.duck import nesting
+from dynfo.backends.duck import nesting, walking
 from dynfo.logic import Action, Event, Layout, Relation, Shape, Step, View, fill
 from dynfo.programs import Stored, plan_for
+from dynfo.programs.distances.cells.relations import PAIR
 from dynfo.programs.distances.many_edges import refuse_pairs
 from dynfo.programs.distances.relations import LEVEL
 from dynfo.programs.distances.writing import DIRECTIONS, MOVE
@@ -81,6 +82,8 @@ def tuned_plan(names: tuple[str, ...], layout: Layout, shape: Shape, own: Stored
     plan = plan_for(names, layout, shape, own)
     status = replace(STATUS, select=fill(STATUS.select, installation_fault=_MISSING_TRIGGERS))
     readers = tuple(status if isinstance(r, View) and r == STATUS else r for r in plan.readers)
+    if PAIR in plan.relations and shape.depth:
+        readers = tuple(walking.distance(shape) if r.name == "distance" else r for r in readers)
     is_small = vertex_limit(plan.programs, layout)[0] <= _TOO_SMALL_TO_SKIP
     steps = {}
     for event, listed in plan.steps.items():

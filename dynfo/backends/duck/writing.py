@@ -67,6 +67,7 @@ def write_batch(
         if strategy == "auto" and _suits_bulk_steps(store, edits):
             for event in _BULK_ORDER:
                 _write_many(store, event, _of(edits, event))
+            _forget_changes(store)
             return
         costs.size_up(store, edits)
         # Of the steps for one edge, only the search on a directed cycle can outlast a rebuild.
@@ -90,9 +91,14 @@ def write_batch(
                 return
         if has_budget:
             budgeting.revoke(store)
-        for step in store.blueprint.plan.steps[Event.EDGE_UPDATE]:
-            if step.forgets:
-                store.write(ddl.dml(step))
+        _forget_changes(store)
+
+
+def _forget_changes(store: DuckStore) -> None:
+    """What the last statement of a batch changed is not what the batch did."""
+    for step in store.blueprint.plan.steps[Event.EDGE_UPDATE]:
+        if step.forgets:
+            store.write(ddl.dml(step))
 
 
 def _suits_bulk_steps(store: DuckStore, edits: Sequence[Edit]) -> bool:

@@ -119,6 +119,8 @@ def _program(shape: Shape, layout: Layout) -> FullProgram:
         raise InvalidInput(
             "the program acyclic is for directed graphs: give directed=True (--directed)"
         )
+    if layout is Layout.CELLS:
+        raise InvalidInput("the program acyclic cannot be combined with the layout cells")
     steps = (JUDGE, _trace(shape), ENFORCE)
     return FullProgram(
         name="acyclic",

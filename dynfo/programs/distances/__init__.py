@@ -16,11 +16,11 @@ from dynfo.programs.distances import (
     many_edges,
     one_edge,
     one_way,
+    readers,
     reading,
     sizing,
     writing,
 )
-from dynfo.programs.distances.readers import readers
 from dynfo.programs.distances.relations import (
     CHOICE,
     DELTA,
@@ -95,7 +95,7 @@ def _program(shape: Shape, layout: Layout) -> FullProgram:
         relations=(LEVEL, SHIFT, DELTA, sides, CHOICE, *many_edges.relations(shape)),
         wide=(tree,),
         wide_rows=lambda n: n * n,
-        readers=readers(shape),
+        readers=readers.readers(shape),
         max_vertices=10_000_000,
         steps=_steps(shape),
         table_steps=dict.fromkeys(EDGE_EVENTS, tree.rewrite(unsure_parents(shape))),

@@ -9,7 +9,8 @@ MOST_CONNECTED = 50_000
 MOST_PAIRS = MOST_CONNECTED**2
 TOO_MANY_PAIRS = (
     f"the program distances takes {MOST_CONNECTED:,} connected vertices, or as many pairs with a "
-    "path in all; use the layout cells, or split the graph"
+    "path in all. If the graph has a small cut, as roads do, use the layout cells with distances "
+    "alone. If you only need to know what is connected, maintain clusters"
 )
 _SAMPLE = 64
 

@@ -18,6 +18,10 @@ ANY_NAME = "SELECT 1 FROM {universe} LIMIT 1"
 DEPARTED_COUNT = "SELECT count(*) FROM {universe} ANTI JOIN {vertex} USING (name)"
 STATEMENT_COUNT = "SELECT statements FROM {latest}"
 IDS_OF_TWO_NAMES = f"SELECT name, id FROM {VERTICES} AS live WHERE name IN ($1, $2)"
+IDS_OF_NAMES = f"""
+    SELECT name, id FROM {VERTICES} AS live
+    WHERE name{{exact}} IN (SELECT unnest(CAST($1 AS {{name_type}}[])))
+"""
 NEIGHBOURS = "SELECT name FROM {arc} JOIN {universe} ON id = y WHERE x = $1 ORDER BY y"
 DEGREE = "SELECT count(*) FROM {edge} WHERE source{exact} = $1 OR target{exact} = $1"
 DEGREES = f"""

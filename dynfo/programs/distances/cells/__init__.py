@@ -74,7 +74,7 @@ def program(shape: Shape) -> FullProgram:
         return replace(nested, reads=readers.queries_of_flat_cells(shape))
     return FullProgram(
         name="distances",
-        runs_on_row_stores=True,
+        prefers_bulk="SELECT 1 FROM {link}",
         relations=(
             *(nesting(shape.depth), CELL, HOME, CELL_ARC, PAIR, BEFORE),
             *(ARC_CHANGE, growing.JOINING, one_edge.SIDE, CHOICE, CHANGE),

@@ -116,7 +116,7 @@ REFUSE_LARGE_CELL = Step(
         FROM (
             {members}
         ) AS members
-        WHERE (SELECT many FROM {latest})
+        WHERE EXISTS (SELECT 1 FROM {latest} WHERE many)
         GROUP BY cell
         HAVING count(*) > {most}
         """,
