@@ -66,6 +66,9 @@ class Tables(Protocol):
     def fill_level(self, roots: Edges) -> None:
         """Run the search from these roots in SQL, and add its rows to `level`."""
 
+    def without_triggers(self) -> AbstractContextManager[None]:
+        """In the block, tables may be dropped and made again."""
+
     def run_steps(self, steps: Sequence[Step]) -> None:
         """Run steps of a precomputation, which read no statement's rows."""
 

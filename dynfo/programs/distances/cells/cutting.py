@@ -35,13 +35,13 @@ class Cut:
         return cells
 
     def key(self, cells: NDArray[Any], ids: NDArray[Any]) -> NDArray[np.int64]:
-        return cells.astype(np.int64) * len(self.home) + ids
+        keys: NDArray[np.int64] = cells.astype(np.int64) * len(self.home) + ids
+        return keys
 
     @cached_property
     def members(self) -> NDArray[np.int64]:
         """The ascending keys of each cell with each of its members."""
-        ids = np.arange(len(self.home))
-        found = [self.key(self.home, ids)]
+        found = [self.key(self.home, np.arange(len(self.home)))]
         cells, ids = self.owner(self.edges).repeat(2), self.edges.ravel()
         while len(ids):
             on_rim = self.home[ids] != cells

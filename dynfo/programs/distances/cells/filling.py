@@ -53,7 +53,7 @@ def _cut(size: int, arcs: Edges, shape: Shape) -> "Cut":
 
     from dynfo.programs.distances.cells import cutting
 
-    keys = cutting.distinct(np.sort(arcs, axis=1) @ np.array([size, 1], dtype=np.int64))
+    keys = cutting.distinct(np.sort(arcs.astype(np.int64), axis=1) @ np.array([size, 1]))
     asked = size, shape.depth, nesting.leaf_size(), sha256(keys.tobytes()).digest()
     if (found := _latest_cut.get(asked)) is None:
         edges = np.column_stack(np.divmod(keys, max(size, 1))).astype(np.int32)
@@ -122,7 +122,7 @@ def store_cut(store: Tables, cut: "Cut") -> None:
 def _store_ancestors(store: Tables, cut: "Cut") -> None:
     import numpy as np
 
-    cells = ancestors = np.arange(1, len(cut.parent))
+    cells = ancestors = np.flatnonzero(cut.parent >= 0).astype(np.int32)
     rows = [np.column_stack([cells, ancestors])]
     while len(cells):
         cells, ancestors = cells[ancestors > 0], cut.parent[ancestors[ancestors > 0]]
