@@ -34,10 +34,13 @@ class Blueprint:
     own: Stored = ()
     followed: Followed | None = None
     depth: int = 1  # as in `Shape`
+    coloured: bool = False
 
     @cached_property
     def shape(self) -> Shape:
-        return Shape(self.weighted, self.directed, self.followed is not None, self.depth)
+        return Shape(
+            self.weighted, self.directed, self.followed is not None, self.depth, self.coloured
+        )
 
     @cached_property
     def plan(self) -> FullPlan:
@@ -46,7 +49,7 @@ class Blueprint:
     @property
     def format(self) -> int:
         """The first format whose release could keep this kind of graph true."""
-        if self.followed and not self.followed.is_plain:
+        if self.coloured or (self.followed and not self.followed.is_plain):
             return 3
         if self.layout is Layout.CELLS:
             return 3

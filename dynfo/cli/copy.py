@@ -1,7 +1,7 @@
 """Copy a graph to another database, which may be of another engine.
 
-The vertices and edges are copied, with weights, directions and coordinates, and the other side
-computes its relations from them. The copy of a graph that follows a table follows none.
+The vertices and edges are copied, with weights, directions, colours and coordinates, and the other
+side computes its relations from them. The copy of a graph that follows a table follows none.
 """
 
 import argparse
@@ -10,9 +10,11 @@ import numpy as np
 
 from dynfo import Graph, InvalidInput
 from dynfo.cli import common, contents, creating, output
+from dynfo.driver.options import READ_COLOURS
 from dynfo.formats import GraphData, LoadReport
 from dynfo.formats.weights import ONE
 from dynfo.logic import Layout
+from dynfo.programs.universe import reading
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,6 +36,10 @@ def run(args: argparse.Namespace) -> int:
         programs = creating.programs(args.maintain or ()) or contents.programs_of(original)
         enforced = [program for program in original._store.enforced if program in programs]
         layout = args.layout or (Layout.CELLS if original.layout == Layout.CELLS else "auto")
+    notes = []
+    if data.colours is not None and not any(name in programs for name in READ_COLOURS):
+        data.colours = None
+        notes.append("The colours were left out, as no program of the copy reads them.")
     with common.opened(args.destination, create=True) as database, output.progress("Copying"):
         creating.require_free(database, name, args.replace, "--as")
         try:
@@ -51,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
                 error.add_note("To copy it with fewer programs, give --maintain distances.")
             raise
         headline = f"Copied {common.size_of(copy)} to {common.shown(args.destination)} as {name!r}."
-    print(headline)
+    print(headline, *notes, sep="\n")
     return common.YES
 
 
@@ -62,6 +68,7 @@ def _data_of(graph: Graph) -> GraphData:
         index = {name: place for place, name in enumerate(graph.nodes)}
         rows = store.rows(f"SELECT source, target, {weight} FROM {{edge}}")
         points = graph.coordinates()
+        colours = dict(store.rows(reading.COLOURS)) if store.shape.coloured else None
     edges = np.array([(index[a], index[b], w) for a, b, w in rows], np.int64).reshape(-1, 3)
     return GraphData(
         list(index),
@@ -70,4 +77,5 @@ def _data_of(graph: Graph) -> GraphData:
         np.array([points.get(name, (np.nan, np.nan)) for name in index]) if points else None,
         edges[:, 2].copy() if graph.weighted else None,
         graph.directed,
+        None if colours is None else [colours.get(name) for name in index],
     )

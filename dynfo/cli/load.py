@@ -10,6 +10,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_database(parser)
     parser.add_argument("file", metavar="FILE", help="a graph file, or - for standard input")
     creating.add_flags(parser)
+    parser.add_argument(
+        "--colour",
+        metavar="ATTRIBUTE",
+        nargs="?",
+        const=True,
+        help="of the vertices in GML or GraphML, for planar; bare, a column colour to fill later",
+    )
     common.add_reader_flags(parser)
 
 

@@ -42,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="give the table edge a column weight; with --follow, name the column",
     )
     add("--directed", action="store_true", help="an edge leads from its source to its target only")
+    add("--colour", action="store_true", help="give the table vertex a column colour, for planar")
     creating.add_enforce_flag(parser)
     add("--follow", metavar="TABLE", help="a table of the schema public, or SCHEMA.TABLE")
     creating.add_follow_flags(parser)
@@ -88,6 +89,7 @@ def _installing(args: argparse.Namespace) -> str:
         _rehearse,
         weighted=bool(args.weight) or has_two_ways,
         directed=directed or has_two_ways,
+        coloured=args.colour,
     )
     if args.dialect == "duckdb":
         return script(DuckBlueprint.of(blueprint), choice.enforced)

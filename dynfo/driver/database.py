@@ -64,6 +64,7 @@ class Database:
         source: str | int | None = None,
         target: str | int | None = None,
         replace: bool = False,
+        colour: str | bool | None = None,
     ) -> Graph:
         """Load `edges`: pairs, a networkx graph, a file, a data frame or a query from `sql`.
 
@@ -71,13 +72,16 @@ class Database:
         `enforce` is maintained too, and an update that would leave its class is refused.
         `weight` is a column or a networkx attribute, or True for triples and for a format that
         has weights of its own. `source` and `target` are the columns of an edge's ends.
+        `colour` is an attribute of the vertices that isomorphisms must keep. It fills the column
+        `vertex.colour`, which True leaves NULL.
         """
         options.check_graph_name(name)
         choice = options.programs(maintain, enforce)
-        reading = _reading(names, source, target, weight, directed)
-        weighted = reading.weight is not None
+        reading = changed(_reading(names, source, target, weight, directed), colour=colour)
+        weighted, coloured = reading.weight is not None, reading.coloured
         if isinstance(edges, GraphData):
             weighted, directed = edges.weights is not None, edges.directed
+            coloured = coloured or edges.colours is not None
         blueprint = options.blueprint(
             name,
             choice,
@@ -86,6 +90,7 @@ class Database:
             self._backend.rehearse,
             weighted=weighted,
             directed=directed,
+            coloured=coloured,
         )
         with self._backend.lock:
             self._flush()

@@ -292,6 +292,8 @@ class Graph:
                 graph.add_weighted_edges_from((a, b, as_length(weight)) for a, b, weight in rows)
             else:
                 graph.add_edges_from(self.edges)
+            if store.shape.coloured:
+                nx.set_node_attributes(graph, dict(store.rows(reading.COLOURS)), "colour")
             return graph
 
     # Distances

@@ -12,6 +12,7 @@ from dynfo.logic import Layout, Plan, Program
 from dynfo.programs import CLASSES, PROGRAMS, UNRESERVED, Stored, custom, programs_for, with_needs
 
 _RESERVED = ("main", "temp", "system", "memory", "information_schema", "pg_catalog")
+READ_COLOURS = frozenset(name for name, program in PROGRAMS.items() if program.reads_colours)
 
 
 def check_graph_name(name: object) -> None:
@@ -72,6 +73,7 @@ def blueprint(
     *,
     weighted: bool = False,
     directed: bool = False,
+    coloured: bool = False,
 ) -> Blueprint:
     """For the empty graph. What cannot be combined, and a faulty program, is refused here."""
     if layout not in ("auto", *Layout):
@@ -79,6 +81,9 @@ def blueprint(
     auto = layout == "auto"
     chosen = Layout.VIEWS if auto else Layout(layout)
     made = Blueprint(schema, choice.names, chosen, names, auto, weighted, directed, choice.own)
+    made = replace(made, coloured=coloured)
+    if coloured and READ_COLOURS.isdisjoint(choice.names):
+        raise InvalidInput(f"colours count only in {', '.join(READ_COLOURS)}, so maintain that too")
     for each in {chosen, Layout.TABLES if auto else chosen}:
         trial = replace(made, schema="", layout=each, names="text" if names == "auto" else names)
         _vet(trial)

@@ -16,6 +16,12 @@ def must_decide(status: Status, action: Action) -> bool:
     return action.is_direct and PROMISES[status.program](status, action)
 
 
+def lacks_witness(status: Status, action: Action) -> bool:
+    """The steps cannot find a Beineke graph, but precomputation must."""
+    is_owed = status.program == "line_graph" and action.ops == (REFRESH,)
+    return is_owed and status.state == "violated" and not status.witness
+
+
 def _planar(status: Status, action: Action) -> bool:
     before, after = action.before, action.after
     come, gone = model.edges_only_in(after, before), model.edges_only_in(before, after)

@@ -23,7 +23,7 @@ from dynfo.harness.case import FOLLOWING_CLIENTS, REFRESH, SHELL_CLIENT, TABLES_
 from dynfo.harness.clients import Action, actions, followed_tables
 from dynfo.harness.postgres import is_postgres
 from dynfo.harness.programs import resolved
-from dynfo.harness.promises import PROMISES, must_decide
+from dynfo.harness.promises import PROMISES, lacks_witness, must_decide
 from dynfo.harness.shell import run_in_shell
 from dynfo.harness.statements import Writer
 from dynfo.harness.untidy import OneTable
@@ -239,6 +239,8 @@ class Run:
                 raise Mismatch("status", f"a statement without rows turned {old} into {new}")
             if new.state == "stale" and not idle and must_decide(old, action):
                 raise Mismatch("status", f"{old.program} went from {old.state} to stale")
+            if lacks_witness(new, action):
+                raise Mismatch("status", f"the precomputation left {new} without a witness")
 
     def _compare_changes(self, action: Action, changes: Changes | None) -> None:
         is_call = self.case.client == "driver" and any(self._possible(action))

@@ -27,6 +27,7 @@ class Shape:
     directed: bool = False
     followed: bool = False
     depth: int = 1
+    coloured: bool = False  # `vertex` has a column colour
 
     @property
     def updates_one_edge(self) -> bool:

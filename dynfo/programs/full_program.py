@@ -35,6 +35,8 @@ class FullProgram(Program):
     claims: str | None = None
     # For a program whose ids depend on the history of the graph.
     lasting_ids: LastingIds | None = None
+    # Whether its answers depend on the colours of the vertices.
+    reads_colours: bool = False
 
     # For a class of graphs: a SQL condition on its row of `program`, true if it must be recomputed.
     due: str | None = None

@@ -5,6 +5,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
+import dynfo
 from tests.engine.support import long
 
 PRISM = nx.circular_ladder_graph(3)
@@ -61,6 +62,26 @@ def test_classes_tell_apart_graphs_with_the_same_degrees_and_faces(run):
 def test_published_class_counts(run, real_graphs, file, count):
     rows = run(f"iso --classes '{real_graphs / file}' --json").rows
     assert [row[1] for row in rows if row[1]] == list(range(1, count + 1))
+
+
+@pytest.mark.slow
+def test_colours_count_in_files_and_survive_a_copy(run):
+    for file, nitrogens, write in (
+        ("rung", (0, 3), nx.write_gml),
+        ("rim", (0, 1), nx.write_graphml),
+    ):
+        graph = PRISM.copy()
+        nx.set_node_attributes(graph, {v: "CN"[v in nitrogens] for v in graph}, "element")
+        write(graph, file)
+    assert run("iso rung rim --colour element").code == 1
+    assert run("iso rung rim --colour atom").refused("rung", "'element'")
+    assert run("load a.db rung --maintain planar --colour element --layout views").code == 0
+    assert run("copy a.db b.db --layout views").code == 0
+    with dynfo.connect("b.db") as db:
+        nitrogens = db.sql("SELECT name FROM g.vertex WHERE colour = 'N' ORDER BY 1").fetchall()
+    assert nitrogens == [(0,), (3,)]
+    assert "colours were left out" in run("copy a.db c.db --maintain line_graph").out
+    assert "colour VARCHAR" in run("sql planar --colour").out
 
 
 @pytest.mark.parametrize("algorithm", ["iligra", "lehot", "marinlinga"])

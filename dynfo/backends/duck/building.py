@@ -111,7 +111,8 @@ def write_data(store: DuckStore, data: GraphData, order: NDArray[Any] | None) ->
     store.append(
         "universe", id=np.arange(len(names)), name=names if order is None else names[order]
     )
-    store.append("vertex", name=names)
+    colours = {} if data.colours is None else {"colour": np.array(data.colours, dtype=object)}
+    store.append("vertex", name=names, **colours)
     edges = {"source": names[data.edges[:, 0]], "target": names[data.edges[:, 1]]}
     if store.blueprint.followed and not store.shape.directed:  # The lesser name comes first.
         edges = {"source": np.minimum(*edges.values()), "target": np.maximum(*edges.values())}

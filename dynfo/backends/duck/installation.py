@@ -31,6 +31,7 @@ OPTIONS = Relation(
     "The kind of graph. followed describes the user's table, as JSON.",
     "weighted BOOLEAN, directed BOOLEAN, followed VARCHAR",
 )
+COLOURED_OPTIONS = replace(OPTIONS, columns=f"{OPTIONS.columns}, coloured BOOLEAN")
 OWN = Relation("_program", "The user's programs, in order, as JSON.", "place INTEGER, body VARCHAR")
 DEFINITIONS = Relation(
     "_definition",
@@ -132,7 +133,11 @@ def create_tables(blueprint: DuckBlueprint, enforced: tuple[str, ...] = ()) -> l
     }
     if blueprint.format > 1:
         followed = blueprint.followed and blueprint.followed.to_json()
-        rows[OPTIONS] = [(blueprint.weighted, blueprint.directed, followed)]
+        options = blueprint.weighted, blueprint.directed, followed
+        if blueprint.coloured:  # The release of format 2 expects just three columns.
+            rows[COLOURED_OPTIONS] = [(*options, True)]
+        else:
+            rows[OPTIONS] = [options]
         rows[OWN] = [*enumerate(blueprint.own)]
         rows[DEFINITIONS] = [*_definitions(blueprint)]
         if invariants := [*_invariants(blueprint)]:
@@ -169,7 +174,7 @@ def create_reader(blueprint: DuckBlueprint, reader: View | Macro) -> str:
 
 def script(blueprint: DuckBlueprint, enforced: tuple[str, ...] = ()) -> str:
     """A script for any DuckDB client that installs an empty, working graph."""
-    kinds = [kind for kind in ("weighted", "directed") if getattr(blueprint, kind)]
+    kinds = [kind for kind in ("weighted", "directed", "coloured") if getattr(blueprint, kind)]
     title = (
         f"-- dynfo, format {blueprint.format}: {', '.join([*blueprint.programs, *kinds])}; "
         f"layout {blueprint.layout}. Written by `dynfo sql`; do not edit.\n"

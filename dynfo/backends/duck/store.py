@@ -73,10 +73,11 @@ class DuckStore(Store):
             return
         blueprint = DuckBlueprint(self.name, (), Layout(layout), names, auto)
         if format > 1:
-            [(weighted, directed, followed)] = self.rows("FROM {_options}")
+            [(weighted, directed, followed, *coloured)] = self.rows("FROM {_options}")
             own = tuple(body for (body,) in self.rows("SELECT body FROM {_program} ORDER BY place"))
             table = Followed.from_json(followed) if followed else None
             blueprint = replace(blueprint, weighted=weighted, directed=directed, own=own)
+            blueprint = replace(blueprint, coloured=any(coloured))
             blueprint = replace(blueprint, followed=known.followed if self.is_in_what_if else table)
         if blueprint.layout is Layout.CELLS:
             blueprint = replace(blueprint, depth=self._installed_depth() if format > 2 else 0)

@@ -3,9 +3,10 @@
 Mehta, Dynamic Complexity of Planar 3-connected Graph Isomorphism, sections 5 and 6.
 """
 
+from dataclasses import replace
 from math import sqrt
 
-from dynfo.logic import Event, Macro, Step, View
+from dynfo.logic import Event, Layout, Macro, Shape, Step, View
 from dynfo.programs.full_program import FullProgram
 from dynfo.programs.limits import only_plain
 from dynfo.programs.planar import (
@@ -49,9 +50,14 @@ _REWRITE_WIDE = (
 )
 
 
-def _readers(is_coloured: bool) -> tuple[View | Macro, ...]:
-    colours = canonical.colours(is_coloured)
+def _readers(shape: Shape) -> tuple[View | Macro, ...]:
+    colours = canonical.colours(shape)
     return (*relations.EMBEDDINGS, colours, *isomorphism.READERS, canonical.CANONICAL_KEY)
+
+
+def _variant(shape: Shape, layout: Layout) -> FullProgram:
+    plain = only_plain(lambda: PROGRAM)(shape, layout)
+    return replace(plain, readers=_readers(shape)) if shape.coloured else plain
 
 
 PROGRAM: FullProgram = FullProgram(
@@ -61,7 +67,7 @@ PROGRAM: FullProgram = FullProgram(
     macros=relations.MACROS,
     wide=WIDE,
     wide_rows=lambda n: 12 * n**3 * (1 + sqrt(n)),
-    readers=_readers(is_coloured=False),
+    readers=_readers(Shape()),
     max_vertices=2_000,
     empty_status=("violated", state.TOO_SMALL),
     steps={
@@ -78,7 +84,8 @@ PROGRAM: FullProgram = FullProgram(
         Event.EDGE_DELETE: _REWRITE_WIDE,
         Event.EDGE_UPDATE: WITHDRAW_WIDE,
     },
-    variant=only_plain(lambda: PROGRAM),
+    variant=_variant,
+    reads_colours=True,
     due=IS_STALE,
     estimate=estimate,
     precompute=precompute,

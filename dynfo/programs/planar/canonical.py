@@ -1,12 +1,12 @@
 """A numbering of the vertices that isomorphic graphs share, and the colours that count in it."""
 
-from dynfo.logic import Kind, Macro, View, fill
+from dynfo.logic import Kind, Macro, Shape, View, fill
 
 
-def colours(is_coloured: bool) -> View:
+def colours(shape: Shape) -> View:
     """Every graph has this view, so that one without colours can be compared with one with them."""
     select = "SELECT id, CAST(NULL AS VARCHAR) AS colour FROM {universe} WHERE false"
-    if is_coloured:
+    if shape.coloured:
         select = """
             SELECT id, colour COLLATE "binary" AS colour
             FROM {universe} JOIN {vertex} ON universe.name{exact} = vertex.name
@@ -47,12 +47,12 @@ _LEAST_NUMBERING = """
 """
 
 
-def least_numbering(is_coloured: bool) -> str:
+def least_numbering(shape: Shape) -> str:
     """One row: the list of `edges`, and as `colours` a text " place:hex" for each that has one.
 
     It does not read the view `_colour`, which a file of an earlier release lacks.
     """
-    own = fill("(\n    {select}\n)", select=colours(is_coloured).select)
+    own = fill("(\n    {select}\n)", select=colours(shape).select)
     return fill(_LEAST_NUMBERING, canon="{_least_canon}", arcs="{arc}", colours=own)
 
 

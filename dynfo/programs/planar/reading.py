@@ -14,7 +14,7 @@ CanonicalForm = tuple[tuple[int, int | str], ...]
 
 def canonical_form(store: Tables) -> CanonicalForm:
     """The edges as pairs of places, and then each place that has a colour with that colour."""
-    [(edges, colours)] = store.rows(least_numbering(False))
+    [(edges, colours)] = store.rows(least_numbering(store.shape))
     coded = (entry.split(":") for entry in colours.split())
     coloured = ((int(place), bytes.fromhex(colour).decode()) for place, colour in coded)
     return (*map(tuple, edges), *coloured)

@@ -47,8 +47,8 @@ def _program(shape: Shape, layout: Layout) -> FullProgram:
     return FullProgram(
         name="universe",
         relations=(
-            *(r.VERTEX, r.edge(shape), r.UNIVERSE, r.LIVE, r.arc(shape), r.STATE, r.latest(shape)),
-            *(r.MENTION, r.MEMBER, r.LINK),
+            *(r.vertex(shape), r.edge(shape), r.UNIVERSE, r.LIVE, r.arc(shape), r.STATE),
+            *(r.latest(shape), r.MENTION, r.MEMBER, r.LINK),
         ),
         wide=(r.ORDER, r.SUM),
         wide_rows=lambda n: n * (n + 1),

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 NAMES_IN_ORDER = f"SELECT name FROM {VERTICES} AS live ORDER BY id"
 VERTEX_COUNT = "SELECT count(*) FROM {vertex}"
+COLOURS = "SELECT name, colour FROM {vertex} WHERE colour IS NOT NULL"
 EDGES = "SELECT source, target FROM {edge}"
 WEIGHTED_EDGES = "SELECT source, target, weight FROM {edge}"
 EDGE_COUNT = "SELECT count(*) FROM {edge}"

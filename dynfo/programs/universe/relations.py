@@ -1,5 +1,7 @@
 """The relations of every graph, and what users read from them."""
 
+from dataclasses import replace
+
 from dynfo.logic import Derived, Kind, Macro, Relation, Shape, View, fill
 
 VERTEX = Relation("vertex", "The vertices. Write here.", "name {name_type}", key=("name",))
@@ -35,6 +37,13 @@ LINK = Relation(
     scratch=True,
     size="one",
 )
+
+
+def vertex(shape: Shape) -> Relation:
+    """The steps write names alone, so their target is `VERTEX`."""
+    return (
+        replace(VERTEX, columns=f"{VERTEX.columns}, colour VARCHAR") if shape.coloured else VERTEX
+    )
 
 
 def edge(shape: Shape) -> Relation:
