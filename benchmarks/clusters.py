@@ -30,7 +30,7 @@ _CTE = """
     WITH RECURSIVE
     arcs AS MATERIALIZED (SELECT unnest([a, b]) AS a, unnest([b, a]) AS b FROM matches),
     spread USING KEY (id, min(label)) AS (
-        {} UNION ALL SELECT b, label FROM spread JOIN arcs ON a = id WHERE label < b
+        {} UNION SELECT b, label FROM spread JOIN arcs ON a = id WHERE label < b
     )
     SELECT id, coalesce(label, id) AS label FROM records LEFT JOIN spread USING (id)
 """
