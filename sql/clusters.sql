@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, '8c824fcd82c701fa', 'views', false, 'text', 0);
+    (1, '8e18e037f4d47368', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -195,7 +195,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '8c824fcd82c701fa')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '8e18e037f4d47368')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -1254,8 +1254,8 @@ SELECT unnest([host, NULL, guest, guest, NULL, host]) AS cluster_id,
 unnest([-1000000000, NULL, u_at, 0, NULL, w_at + 1]) AS low,
 unnest([w_at, NULL, guest_total, u_at - 1, NULL, 1000000000]) AS high,
 unnest([0, w_at + 1, w_at + 2 - u_at, w_at + 2 - u_at + guest_total, w_at + 2 + guest_total, guest_total + 2]) AS shift,
-unnest([NULL, w, NULL, NULL, u, NULL]) AS x,
-unnest([NULL, u, NULL, NULL, w, NULL]) AS y,
+unnest([CAST(NULL AS INTEGER), w, CAST(NULL AS INTEGER), CAST(NULL AS INTEGER), u, CAST(NULL AS INTEGER)]) AS x,
+unnest([CAST(NULL AS INTEGER), u, CAST(NULL AS INTEGER), CAST(NULL AS INTEGER), w, CAST(NULL AS INTEGER)]) AS y,
     host, total
 FROM (
     SELECT a_total + b_total + 2 AS total,
@@ -1944,8 +1944,8 @@ SELECT unnest([cut.cluster_id, cut.cluster_id, NULL, cut.cluster_id, cut.cluster
 unnest([-1000000000, j + 1, NULL, u_at, i + 1, NULL, w_at + 1, system.main.greatest(w_at, j) + 1]) AS low,
 unnest([system.main.least(w_at, i - 1), w_at, NULL, j - 1, u_at - 1, NULL, i - 1, 1000000000]) AS high,
 unnest([0, -inner_total - 2, w_spot + 1, w_spot + 2 - u_at, w_spot + 2 - u_at + inner_total, w_spot + 2 + inner_total, inner_total + 2, 0]) AS shift,
-unnest([NULL, NULL, w, NULL, NULL, u, NULL, NULL]) AS x,
-unnest([NULL, NULL, u, NULL, NULL, w, NULL, NULL]) AS y,
+unnest([CAST(NULL AS INTEGER), CAST(NULL AS INTEGER), w, CAST(NULL AS INTEGER), CAST(NULL AS INTEGER), u, CAST(NULL AS INTEGER), CAST(NULL AS INTEGER)]) AS x,
+unnest([CAST(NULL AS INTEGER), CAST(NULL AS INTEGER), u, CAST(NULL AS INTEGER), CAST(NULL AS INTEGER), w, CAST(NULL AS INTEGER), CAST(NULL AS INTEGER)]) AS y,
     cluster_id AS new_id, total
 FROM (
     SELECT *, CASE WHEN w_at < i THEN w_at ELSE w_at - inner_total - 2 END AS w_spot
@@ -1956,8 +1956,8 @@ SELECT unnest([cut.cluster_id, cut.cluster_id, cut.cluster_id]) AS cluster_id,
 unnest([-1000000000, i + 1, j + 1]) AS low,
 unnest([i - 1, j - 1, 1000000000]) AS high,
 unnest([0, -i - 1, -inner_total - 2]) AS shift,
-unnest([NULL, NULL, NULL]) AS x,
-unnest([NULL, NULL, NULL]) AS y,
+unnest([CAST(NULL AS INTEGER), CAST(NULL AS INTEGER), CAST(NULL AS INTEGER)]) AS x,
+unnest([CAST(NULL AS INTEGER), CAST(NULL AS INTEGER), CAST(NULL AS INTEGER)]) AS y,
     unnest([outer_id, inner_id, outer_id]), unnest([outer_total, inner_total, outer_total])
 FROM (
     SELECT *, CASE WHEN first_is_larger THEN cluster_id ELSE fresh END AS inner_id,
@@ -2751,7 +2751,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '8c824fcd82c701fa', NULL, NULL),
+    ('revision', '8e18e037f4d47368', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'clusters 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),

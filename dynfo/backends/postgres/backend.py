@@ -1,5 +1,7 @@
 """A PostgreSQL database that holds maintained graphs, one to a schema."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace as changed
 from types import FrameType
 
@@ -7,7 +9,7 @@ from dynfo.backends import followed as described
 from dynfo.backends.blueprint import Blueprint
 from dynfo.backends.followed import Request
 from dynfo.backends.interface import Parameters
-from dynfo.backends.postgres import installation, loading
+from dynfo.backends.postgres import installation, loading, replacing
 from dynfo.backends.postgres.blueprint import PostgresBlueprint
 from dynfo.backends.postgres.catalog import Catalog
 from dynfo.backends.postgres.engine import PostgresEngine
@@ -67,11 +69,9 @@ class PostgresBackend:
         self, blueprint: Blueprint, enforced: tuple[str, ...], data: GraphData, *, replace: bool
     ) -> PostgresEngine:
         made = PostgresBlueprint.of(blueprint, enforced)
-        with self.session.writing():
-            store = self._install(made, replace=replace)
-            with loading.first_load(store):
-                loading.copy_graph(store, data)
-                loading.rebuild(store)
+        with self._installing(made, replace=replace) as store:
+            loading.copy_graph(store, data)
+            loading.rebuild(store)
         return self._engines.setdefault(made.schema, PostgresEngine(store))
 
     def follow(
@@ -84,17 +84,27 @@ class PostgresBackend:
         names = described.name_type(
             catalog, followed, blueprint.names, takes_mixed=asked.takes_mixed_ends
         )
-        with self.session.writing():
-            store = self._install(changed(made, followed=followed).named(names), replace=replace)
-            with loading.first_load(store):
-                loading.load_followed(store)
+        made = changed(made, followed=followed).named(names)
+        with self._installing(made, replace=replace) as store:
+            loading.load_followed(store)
         return self._engines.setdefault(made.schema, PostgresEngine(store))
 
-    def _install(self, blueprint: PostgresBlueprint, *, replace: bool) -> PostgresStore:
-        self.check_free(blueprint.schema, replace=replace)
-        self.drop(blueprint.schema)
-        self.session.rows(installation.script(blueprint, loads=False))
-        return PostgresStore.open(self.session, blueprint.schema)
+    @contextmanager
+    def _installing(
+        self, blueprint: PostgresBlueprint, *, replace: bool
+    ) -> Iterator[PostgresStore]:
+        """The block loads the graph, in the same transaction."""
+        with self.session.writing():
+            self.check_free(blueprint.schema, replace=replace)
+            carried = replacing.carry_out(PostgresStore(self.session, blueprint))
+            self.drop(blueprint.schema)
+            self.session.rows(installation.script(blueprint, loads=False))
+            store = PostgresStore.open(self.session, blueprint.schema)
+            replacing.carry_in(store, carried)
+            with loading.first_load(store):
+                yield store
+            if not carried:  # A first load is no change of the graph.
+                store.run("DELETE FROM {_recent} WHERE true")
 
     def drop(self, name: str) -> None:
         with self.session.writing():

@@ -11,6 +11,8 @@ from dynfo.logic import Event, Layout, Relation
 from dynfo.logic.templates import render
 from dynfo.programs import custom, lengths, programs_for
 from dynfo.programs.distances.relations import LEVEL
+from dynfo.programs.full_program import lasting_ids
+from dynfo.programs.lasting_ids import LastingIds
 
 FORMAT_VERSION = 1
 _LONGEST_NAME = 63  # bytes; PostgreSQL would cut a longer one short
@@ -56,8 +58,18 @@ class PostgresBlueprint(Blueprint):
         class is one row for the whole graph, unless it is enforced and so never changes.
         """
         _, *programs = self.plan.programs
-        is_local = (LEVEL in p.relations or p.name in self.enforced for p in programs)
-        return self.directed and self.has_level and not self.own and all(is_local)
+        is_local = (
+            p.claims or (self.directed and LEVEL in p.relations) or p.name in self.enforced
+            for p in programs
+        )
+        return bool(programs) and not self.own and all(is_local)
+
+    @cached_property
+    def lasting_ids(self) -> list[LastingIds]:
+        return lasting_ids(self.plan.programs)
+
+    def sequence_of(self, ids: LastingIds) -> str:
+        return self.qualified(f"{ids.counter.name}_sequence")
 
     @property
     def has_level(self) -> bool:
@@ -73,6 +85,7 @@ class PostgresBlueprint(Blueprint):
         """The relations that describe the latest statement. Each session has its own rows."""
         steps = [step for event in Event for step in self.plan.steps[event]]
         forgotten = {step.target for step in steps if step.forgets}
+        forgotten |= {ids.journal for ids in self.lasting_ids}
         own = {r for p in self.plan.programs if custom.is_own(p) for r in p.relations}
         return tuple(r for r in self.plan.relations if r in forgotten - own)
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from dynfo.backends.blueprint import identifier
 from dynfo.backends.interface import Edit, Following, Strategy
-from dynfo.backends.postgres import attaching, following, installation, loading
+from dynfo.backends.postgres import attaching, following, installation, loading, recent, replacing
 from dynfo.backends.postgres.catalog import Catalog
 from dynfo.backends.postgres.store import PostgresStore
 from dynfo.errors import InvalidInput, SqlError, StorageError
@@ -66,29 +66,51 @@ class PostgresEngine:
 
     def update(self, edits: Sequence[Edit], names: str) -> Changes | None:
         report = next((p.changes for p in self.store.programs if p.changes), None)
+        self._settle_name_type(edits, names)
+        events = {edit.event for edit in edits}
+        # A vertex takes its edges with it in one statement, except within what_if.
+        is_several = len(events) > 1 and (Event.VERTEX_INSERT in events or self.store.is_in_what_if)
+
+        def write() -> None:
+            with self._one_statement(recent.Hold.ENDS_UPDATE) if is_several else nullcontext():
+                self._write(edits)
+
         if report is None:
-            self._write(edits, names)
+            write()
             return None
-        changes: Changes | None = report(
-            self.store, [lambda: self._write(edits, names)] if edits else []
-        )
+        changes: Changes | None = report(self.store, [write] if edits else [])
         return changes
 
     def apply(self, edits: Sequence[Edit], names: str, strategy: Strategy) -> None:
         """The functions choose between their steps and a rebuild for each statement."""
         # Edges go before others come, so that a cycle on the way is one that stays.
         edits = sorted(edits, key=lambda edit: edit.event is not Event.EDGE_DELETE)
-        for part in [[edit] for edit in edits] if strategy == "step" else [edits]:
-            self._write(part, names)
-        if strategy == "rebuild":
-            loading.rebuild(self.store)
-        self.store.run("UPDATE {vertex} SET name = name WHERE false")  # It empties last_change.
+        self._settle_name_type(edits, names)
+        with self._one_statement(recent.Hold.ENDS_BATCH):
+            for part in [[edit] for edit in edits] if strategy == "step" else [edits]:
+                self._write(part)
+            if strategy == "rebuild":
+                loading.rebuild(self.store)
+        if not self.store.blueprint.lasting_ids:
+            self.store.run("UPDATE {vertex} SET name = name WHERE false")  # It empties last_change.
 
-    def _write(self, edits: Sequence[Edit], names: str) -> None:
+    @contextmanager
+    def _one_statement(self, ending: recent.Hold) -> Iterator[None]:
+        """Lasting ids take the writes in the block as a single one."""
+        blueprint = self.store.blueprint
+        if not blueprint.lasting_ids:
+            yield
+            return
+        self._session.rows(recent.hold(blueprint, recent.Hold.ON))
+        yield
+        # A role that may write need not have the right to call a function, so a trigger does that.
+        self._session.rows(recent.hold(blueprint, ending))
+        self.store.run("INSERT INTO {vertex} (name) SELECT NULL WHERE false")
+        self._session.rows(recent.hold(blueprint, recent.Hold.OFF))
+
+    def _write(self, edits: Sequence[Edit]) -> None:
         """One statement for each kind of edit. Another writer may have made some of them since."""
         store = self.store
-        if edits and store.blueprint.names == "auto" and names == "integer":
-            self._take_integer_names()
         by_event = {event: [edit for edit in edits if edit.event is event] for event in Event}
         leaving = [edit.names[0] for edit in by_event[Event.VERTEX_DELETE]]
         if not store.blueprint.followed:  # A vertex takes its edges with it.
@@ -134,9 +156,12 @@ class PostgresEngine:
         }
         store.run(statements[event], *arrays)
 
-    def _take_integer_names(self) -> None:
+    def _settle_name_type(self, edits: Sequence[Edit], names: str) -> None:
         """The first vertex of an empty graph decides the type of its names."""
         store = self.store
+        if not (edits and store.blueprint.names == "auto" and names == "integer"):
+            return
+        carried = replacing.carry_out(PostgresStore(self._session, store.blueprint.named(names)))
         store.run("LOCK TABLE {vertex}")
         if store.run("SELECT FROM {universe} LIMIT 1") or store.column_titles("vertex") != ["name"]:
             raise InvalidInput(
@@ -145,6 +170,7 @@ class PostgresEngine:
         self._session.rows(installation.removal(store.blueprint))
         self._session.rows(installation.script(store.blueprint.named("integer")))
         store.reload()
+        replacing.carry_in(store, [each._replace(former=()) for each in carried])
 
     def tidy(self, changes: Changes | None = None) -> None:
         """Autovacuum does all that is due."""
@@ -237,6 +263,8 @@ class PostgresEngine:
         store = self.store
         self.refresh()
         store.take_turn()
+        if store.blueprint.lasting_ids:
+            store.run("SELECT {_remember}()")
         if compact:
             store.run(_RENUMBER)
             if store.blueprint.uses_claims:

@@ -15,7 +15,7 @@ AS_OWNER = (
 # scan marks no dead index entry, and would slow down between two vacuums.
 BY_INDEX = (
     "SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET enable_bitmapscan = off "
-    "SET enable_mergejoin = off"
+    "SET enable_mergejoin = off SET enable_nestloop = on"
 )
 IN_BULK = (
     "SET plan_cache_mode = force_custom_plan SET enable_seqscan = on SET enable_bitmapscan = on "

@@ -12,6 +12,7 @@ from dynfo.backends.postgres import (
     attaching,
     errors,
     following,
+    lasting,
     locking,
     own_tables,
     readers,
@@ -222,6 +223,7 @@ def _create(blueprint: PostgresBlueprint) -> list[str]:
     followed, plan = blueprint.followed, blueprint.plan
     # These are views here, or variables.
     absent = {"latest", *(r.name for r in blueprint.recent), *(["edge"] if followed else [])}
+    absent |= {ids.counter.name for ids in blueprint.lasting_ids}
     stored = [r for r in plan.relations if not (r.scratch or r.name in absent)]
     stored += [*locking.relations(blueprint), *(following.relations(followed) if followed else [])]
     own = [custom.loads(text) for text in blueprint.own]
@@ -254,6 +256,7 @@ def _create(blueprint: PostgresBlueprint) -> list[str]:
         s for relation, values in rows.items() for s in _values(blueprint, relation.name, values)
     ]
     made += [_type(blueprint, relation) for relation in blueprint.recent]
+    made += lasting.counters(blueprint)
     if blueprint.uses_claims:
         made.append(blueprint.sql("CREATE SEQUENCE {_ids} AS integer MINVALUE 0"))
     return made + _values(blueprint, "program", states)
@@ -333,7 +336,8 @@ def installing_block(blueprint: PostgresBlueprint, *, loads: bool = True) -> str
     other_kind = f"'another graph is installed as ' || {graph} || '; remove that one first'"
     load = blueprint.sql("INSERT INTO {refresh} VALUES (true);")
     before, after = rebuilding.around_first_load(blueprint)
-    first_load = f"{before} {load} {after}" if loads else "NULL;"
+    forget = f"{recent.start_anew(blueprint)} {recent.record(blueprint)}"
+    first_load = f"{before} {load} {after} {forget}" if loads else "NULL;"
     return blueprint.sql(
         _SCRIPT,
         **_names(blueprint),

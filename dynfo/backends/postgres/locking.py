@@ -6,12 +6,14 @@ is what fails a writer whose snapshot misses another's changes.
 With claims, an edge from a to b changes only rows of `level` whose root reaches a, and reads only
 those and rows whose root b reaches. So a writer claims b and each root that reaches a. The mirror
 image claims a and all that b reaches. All writers of a graph use the same one: `_turn.by_roots`.
+Other programs say in `claims` which vertices a writer needs.
 """
 
 from dynfo.backends.postgres import errors
 from dynfo.backends.postgres.blueprint import PostgresBlueprint
 from dynfo.backends.postgres.functions import function
 from dynfo.backends.postgres.stepping import Variables
+from dynfo.backends.postgres.translating import Source, cte_by_cte
 from dynfo.errors import Conflict, InvalidInput
 from dynfo.logic import Relation
 from dynfo.programs.universe import edges
@@ -48,11 +50,7 @@ _CLAIM_EDGES = """
         LOOP
             by_roots := (SELECT turn.by_roots FROM {_turn} AS turn);
             IF by_roots IS NULL THEN {too_old} END IF;
-            IF by_roots THEN
-                wanted := heads || ARRAY(SELECT v FROM {level} WHERE x = ANY (tails));
-            ELSE
-                wanted := tails || ARRAY(SELECT x FROM {level} WHERE v = ANY (heads));
-            END IF;
+            {find_wanted}
             EXIT WHEN wanted = held;
             IF held <> '{{}}' THEN
                 EXIT WHEN NOT EXISTS (SELECT unnest(wanted) EXCEPT SELECT unnest(held));
@@ -62,6 +60,14 @@ _CLAIM_EDGES = """
         END LOOP;
     END
 """
+_OF_LEVEL = """
+    IF by_roots THEN
+        wanted := heads || ARRAY(SELECT v FROM {level} WHERE x = ANY (tails));
+    ELSE
+        wanted := tails || ARRAY(SELECT x FROM {level} WHERE v = ANY (heads));
+    END IF;
+"""
+_ENDS = Relation("link", "The edges whose claims are wanted.", "a INTEGER, b INTEGER")
 _TAKE_TURN = """
     BEGIN
         UPDATE {_turn} SET writes = writes + 1 WHERE true;
@@ -88,8 +94,24 @@ def functions(blueprint: PostgresBlueprint) -> list[str]:
     return [
         function(blueprint, "{_take_turn}() RETURNS void", exclusive, too_old=TOO_OLD),
         function(blueprint, "{_claim_vertices}(ids integer[]) RETURNS void", _CLAIM_VERTICES),
-        function(blueprint, of_edges, _CLAIM_EDGES, too_old=TOO_OLD),
+        function(
+            blueprint, of_edges, _CLAIM_EDGES, too_old=TOO_OLD, find_wanted=_wanted(blueprint)
+        ),
     ]
+
+
+def _wanted(blueprint: PostgresBlueprint) -> str:
+    """The statements that leave the claims of all programs in `wanted`."""
+    statements = [blueprint.sql(_OF_LEVEL) if blueprint.has_level else "wanted := '{}';"]
+    link = Source(_ENDS, "(SELECT * FROM unnest(tails, heads) AS ends(a, b))")
+    for program in blueprint.plan.programs:
+        if program.claims:
+            query = cte_by_cte(
+                blueprint, f"the claims of {program.name}", program.claims, {"link": link}
+            )
+            ids = f"ARRAY(SELECT CAST(id AS integer) FROM ({query.sql}) AS claims ORDER BY 1)"
+            statements.append(f"wanted := wanted || tails || heads || {ids};")
+    return "\n".join(statements)
 
 
 def of_names(blueprint: PostgresBlueprint, names: str) -> str:
@@ -119,7 +141,7 @@ def remove_every_edge(blueprint: PostgresBlueprint, variables: Variables) -> str
 
 def choose_side(blueprint: PostgresBlueprint) -> str:
     """Few roots reach the tail of most edges if more vertices have no edge in than none out."""
-    if not blueprint.uses_claims:
+    if not (blueprint.uses_claims and blueprint.has_level):
         return ""
     return blueprint.sql(
         "UPDATE {_turn} SET by_roots = (SELECT count(DISTINCT x) >= count(DISTINCT y) FROM {arc}) "

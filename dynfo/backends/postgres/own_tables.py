@@ -1,6 +1,6 @@
 """The triggers on the graph's tables `vertex` and `edge`."""
 
-from dynfo.backends.postgres import errors, locking, recent, updating
+from dynfo.backends.postgres import errors, lasting, locking, recent, updating
 from dynfo.backends.postgres.blueprint import PostgresBlueprint
 from dynfo.backends.postgres.functions import ENTRY, Trigger, function, watching
 from dynfo.backends.postgres.stepping import Variables, replan_if_long, row_type
@@ -22,6 +22,7 @@ _ON_VERTEX = """
         END IF;
         {record}
         PERFORM {_set_vertices}(ARRAY(SELECT name FROM unnest({deleted} || {inserted})));
+        {settle}
         RETURN NULL;
     END
 """
@@ -110,6 +111,7 @@ def _on_vertex(blueprint: PostgresBlueprint) -> str:
         pointer=pointer,
         take=take,
         guards=variables.steps([guards.BAD_VERTICES]),
+        settle=lasting.settle(blueprint),
         renaming=variables.steps([guards.RENAMING]),
         record=recent.record(blueprint),
         inserted=variables.fill("inserted"),

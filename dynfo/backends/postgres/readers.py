@@ -51,6 +51,7 @@ def seen_by_steps(blueprint: PostgresBlueprint) -> list[str]:
 def statements(blueprint: PostgresBlueprint) -> list[str]:
     """A reader of scratch is shorthand for steps, which have it written out."""
     unfit = {relation.name for relation in blueprint.plan.relations if relation.scratch}
+    unfit |= {ids.fresh_id.name for ids in blueprint.lasting_ids}
     if blueprint.uses_claims:  # Its ids have gaps.
         unfit |= {ORDER.relation.name, SUM.relation.name}
     made = [function(blueprint, "{_fail}(message text) RETURNS text", _FAIL)]

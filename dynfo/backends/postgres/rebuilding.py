@@ -5,6 +5,7 @@ from sqlglot import exp
 from dynfo.backends.postgres import (
     errors,
     following,
+    lasting,
     limits,
     locking,
     recent,
@@ -54,6 +55,7 @@ _FILL_ARCS = """
     BEGIN
         PERFORM {_take_turn}();
         PERFORM {_add_vertices}(ARRAY(SELECT unnest(ARRAY[source, target]) FROM {edges} AS edge));
+        {remember}
         {steps}
         ANALYZE {arc}, {universe}, {_live}, {vertex};
         {choose_side}
@@ -91,6 +93,7 @@ _REPLAY = """
         {variables}
     BEGIN
         PERFORM {_take_turn}();
+        {remember}
         {steps}
         PERFORM {_set_vertices}(ARRAY(
             SELECT name FROM {vertex} LEFT JOIN {universe} USING (name) ORDER BY id, name
@@ -98,6 +101,7 @@ _REPLAY = """
         PERFORM {_set_edges}(
             ARRAY(SELECT CAST(ROW(source, target) AS {_row_ends}) FROM {edges} AS edge), false
         );
+        {restore}
         {start_anew} {record}
     END
 """
@@ -138,6 +142,7 @@ _ON_REFRESH = """
             NEW.rebuilds := true;
         END IF;
         IF NEW.rebuilds OR EXISTS ({differences}) THEN
+            {start_anew}
             {recount}
             {rebuild}
             NEW.rebuilds := true;
@@ -187,18 +192,17 @@ def _fill_level(blueprint: PostgresBlueprint) -> str:
 
 
 def _from_edges(blueprint: PostgresBlueprint) -> list[str]:
-    shape, ending = (
-        blueprint.shape,
-        {"start_anew": recent.start_anew(blueprint), "record": recent.record(blueprint)},
-    )
+    shape, kept = blueprint.shape, blueprint.lasting_ids
     settings, wanted = f"{ENTRY} {IN_BULK}", _wanted_edges(blueprint)
-    variables = updating.variables_for(blueprint, edge(shape))
+    variables = updating.variables_for(blueprint, edge(shape), in_bulk=True)
     defined = [s for p in blueprint.plan.programs for s in rebuilding.after_level(p, shape)]
+    restore = [step for ids in kept for step in ids.restore]
+    remember, start_anew = lasting.remember(blueprint), recent.start_anew(blueprint)
     if not blueprint.can_rebuild:
         cleared = [r for r in blueprint.plan.relations if not (r.scratch or r in blueprint.recent)]
-        cleared = [
-            r for r in cleared if r.name not in ("vertex", "edge", "universe", "program", "latest")
-        ]
+        staying = {"vertex", "edge", "universe", "program", "latest"}
+        staying |= {r.name for ids in kept for r in (ids.counter, ids.former)}
+        cleared = [r for r in cleared if r.name not in staying]
         start = [Step(f"clear_{r.name}", "", Action.CLEAR, r) for r in cleared]
         start += [
             Step(f"start_{r.name}", "", Action.INSERT, r, r.initial) for r in cleared if r.initial
@@ -211,10 +215,13 @@ def _from_edges(blueprint: PostgresBlueprint) -> list[str]:
                 head,
                 _REPLAY,
                 ENTRY,
+                remember=remember,
                 steps=steps,
+                restore=variables.steps(restore),
+                start_anew=start_anew,
+                record=lasting.record(blueprint, variables, *kept),
                 variables=variables.declarations(),
                 edges=wanted,
-                **ending,
             )
         ]
     arcs = translating.translate(
@@ -234,7 +241,8 @@ def _from_edges(blueprint: PostgresBlueprint) -> list[str]:
         made, analyse = [_fill_level(blueprint)], blueprint.sql("ANALYZE {level};")
     if blueprint.followed and blueprint.followed.vertices:
         refill = blueprint.sql(_SETTLE_VERTICES) + refill
-    finish = analyse + variables.steps(defined)
+    finish = analyse + _refill(blueprint, variables) + variables.steps([*restore, *defined])
+    record = lasting.record(blueprint, variables, *kept)
     return [
         *made,
         function(
@@ -243,6 +251,7 @@ def _from_edges(blueprint: PostgresBlueprint) -> list[str]:
             _FILL_ARCS,
             settings,
             edges=wanted,
+            remember=remember,
             steps=refill,
             choose_side=locking.choose_side(blueprint),
             variables=variables.declarations(),
@@ -253,11 +262,23 @@ def _from_edges(blueprint: PostgresBlueprint) -> list[str]:
             _FINISH,
             settings,
             steps=finish,
+            start_anew=start_anew,
+            record=record,
             variables=variables.declarations(),
-            **ending,
         ),
         function(blueprint, "{_rebuild}() RETURNS void", _REBUILD, settings, fill_level=fill_level),
     ]
+
+
+def _refill(blueprint: PostgresBlueprint, variables: Variables) -> str:
+    statements = []
+    for program in (program for program in blueprint.plan.programs if program.refill):
+        filled = {step.target.name for step in program.refill if step.target and step.target.key}
+        tables = ", ".join(map(blueprint.qualified, sorted(filled)))
+        scratch = [relation.name for relation in program.relations if relation.scratch]
+        statements += [variables.steps(program.refill), variables.clear(scratch)]
+        statements += [f"ANALYZE {tables};"] if tables else []
+    return "\n".join(statements)
 
 
 def _row_counts(blueprint: PostgresBlueprint) -> str:
@@ -335,6 +356,7 @@ def statements(blueprint: PostgresBlueprint) -> list[str]:
         _ON_REFRESH,
         f"{ENTRY} {IN_BULK}",
         differences=_differences(blueprint),
+        start_anew=recent.start_anew(blueprint),
         recount=blueprint.sql("PERFORM {_recount}();") if followed else "",
         rebuild=blueprint.sql(vertices) + blueprint.sql(rebuild),
     )

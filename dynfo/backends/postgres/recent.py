@@ -3,6 +3,8 @@
 One statement may fire several triggers. Each stores a part, and a view gives their net effect.
 """
 
+from enum import StrEnum
+
 from dynfo.backends.blueprint import identifier, literal
 from dynfo.backends.postgres import stepping, translating
 from dynfo.backends.postgres.blueprint import PostgresBlueprint
@@ -11,26 +13,36 @@ from dynfo.logic import Relation
 
 _TABLE = """
     CREATE UNLOGGED TABLE IF NOT EXISTS {_recent} (
-        pid integer, part integer, last_part integer, statements bigint, began timestamptz{arrays},
+        pid integer, part integer, last_part integer, statements bigint, began timestamptz,
+        writer xid8{arrays},
         PRIMARY KEY (pid, part)
     ) WITH (fillfactor = 30)
 """
-# The setting lasts for the transaction, and decides no more than what `last_change` shows.
-_BEGIN = "BEGIN PERFORM pg_catalog.set_config({setting}, 'new', true); RETURN NULL; END"
+# The settings decide no more than which writes of one transaction count as one statement.
+_BEGIN = """
+    BEGIN
+        IF {hold} OPERATOR(pg_catalog.=) '' THEN
+            PERFORM pg_catalog.set_config({setting}, 'new', true);
+        END IF;
+        RETURN NULL;
+    END
+"""
 _RECORD = """
     DECLARE
         is_new boolean := coalesce(current_setting({setting}, true) = 'new', false);
+        is_held boolean := {hold} <> '';
         this_part integer;
         is_first boolean;
     BEGIN
         INSERT INTO {_recent} AS kept
-        VALUES (pg_backend_pid(), 0, 0, 1, statement_timestamp(){values})
+        VALUES (pg_backend_pid(), 0, 0, 1, statement_timestamp(), pg_current_xact_id(){values})
         ON CONFLICT (pid, part) DO UPDATE SET
-            statements = kept.statements + 1, began = excluded.began,
+            statements = kept.statements + 1, began = excluded.began, writer = excluded.writer,
             last_part = CASE WHEN {is_next} THEN 0 ELSE kept.last_part + 1 END{first_arrays}
         RETURNING last_part, statements = 1 INTO this_part, is_first;
         IF this_part > 0 THEN
-            INSERT INTO {_recent} VALUES (pg_backend_pid(), this_part, NULL, NULL, NULL{values})
+            INSERT INTO {_recent}
+            VALUES (pg_backend_pid(), this_part, NULL, NULL, NULL, NULL{values})
             ON CONFLICT (pid, part) DO UPDATE SET last_part = NULL{later_arrays};
         END IF;
         IF is_new THEN PERFORM set_config({setting}, '', true); END IF;
@@ -62,8 +74,29 @@ _NET = """
 """
 
 
-def _setting(blueprint: PostgresBlueprint) -> str:
-    return literal(f"dynfo.{blueprint.tag}")
+class Hold(StrEnum):
+    """While the driver holds, its statements count as one. A last, empty one ends that."""
+
+    ON = "on"
+    ENDS_UPDATE = "ends update"
+    ENDS_BATCH = "ends batch"  # Of a batch, only the journals of ids are kept.
+    OFF = ""
+
+
+def hold(blueprint: PostgresBlueprint, state: Hold) -> str:
+    """The query that sets it, for the rest of the transaction."""
+    settings = [f"pg_catalog.set_config({_setting(blueprint, '_hold')}, '{state}', true)"]
+    if state is Hold.ON:
+        settings.append(f"pg_catalog.set_config({_setting(blueprint)}, 'new', true)")
+    return f"SELECT {', '.join(settings)}"
+
+
+def hold_now(blueprint: PostgresBlueprint) -> str:
+    return f"coalesce(pg_catalog.current_setting({_setting(blueprint, '_hold')}, true), '')"
+
+
+def _setting(blueprint: PostgresBlueprint, ending: str = "") -> str:
+    return literal(f"dynfo.{blueprint.tag}{ending}")
 
 
 def start_anew(blueprint: PostgresBlueprint) -> str:
@@ -79,7 +112,10 @@ def record(blueprint: PostgresBlueprint, arrays: list[str] | None = None) -> str
 def statements(blueprint: PostgresBlueprint) -> list[str]:
     columns = [identifier(relation.name) for relation in blueprint.recent]
     types = [f"{stepping.row_type(blueprint, relation)}[]" for relation in blueprint.recent]
-    is_next = "is_new OR kept.began <> excluded.began"
+    is_next = (
+        "is_new OR kept.writer <> excluded.writer OR kept.began <> excluded.began AND NOT is_held"
+    )
+    settings = {"setting": _setting(blueprint), "hold": hold_now(blueprint)}
     made = [
         blueprint.sql(
             _TABLE, arrays="".join(f", {c} {t}" for c, t in zip(columns, types, strict=True))
@@ -89,13 +125,13 @@ def statements(blueprint: PostgresBlueprint) -> list[str]:
             blueprint.sql("ALTER TABLE {_recent} ALTER {c} SET STORAGE EXTERNAL", c=c)
             for c in columns
         ),
-        function(blueprint, "{_begin}() RETURNS trigger", _BEGIN, setting=_setting(blueprint)),
+        function(blueprint, "{_begin}() RETURNS trigger", _BEGIN, **settings),
         function(
             blueprint,
             "{_record}({parameters}) RETURNS void",
             _RECORD,
             parameters=", ".join(types),
-            setting=_setting(blueprint),
+            **settings,
             values="".join(f", ${number}" for number, _ in enumerate(columns, 1)),
             is_next=is_next,
             first_arrays="".join(

@@ -18,6 +18,11 @@ from dynfo.programs.universe.relations import STATE
 _FEW_ROWS = 300
 PLAN_GENERICALLY = "PERFORM set_config('plan_cache_mode', 'force_generic_plan', true);"
 _PLAN_FOR_INPUT = "PERFORM set_config('plan_cache_mode', 'force_custom_plan', true);"
+# A variable has no index and no statistics. Where the planner guesses one row, as it does within a
+# recursion, a nested loop would take quadratic time.
+_WITHOUT_LOOPS = """PERFORM set_config('enable_nestloop', 'off', true);
+{}
+PERFORM set_config('enable_nestloop', 'on', true);"""
 
 
 def row_type(blueprint: PostgresBlueprint, relation: Relation) -> str:
@@ -33,8 +38,8 @@ def when(condition: Condition, statements: str) -> str:
 class Variables:
     """The relations that one function keeps in variables, and its steps over them."""
 
-    def __init__(self, blueprint: PostgresBlueprint) -> None:
-        self._blueprint = blueprint
+    def __init__(self, blueprint: PostgresBlueprint, *, in_bulk: bool = False) -> None:
+        self._blueprint, self._in_bulk = blueprint, in_bulk
         self._relations: dict[str, Relation] = {}
         self._single: set[str] = set()
         self._filled: set[str] = set()
@@ -109,6 +114,8 @@ class Variables:
 
     def _step(self, step: Step) -> str:
         target = step.target
+        if any(target == ids.counter for ids in self._blueprint.lasting_ids):
+            return ""  # A sequence counts for itself.
         if step.action is Action.CLEAR:
             assert target is not None
             if target.name in self._relations:
@@ -123,6 +130,8 @@ class Variables:
             statement = self._assignment(step, target, query.sql)
         else:
             statement = self._write(step, target, query.sql)
+        if self._in_bulk and not query.reads_tables:
+            statement = _WITHOUT_LOOPS.format(statement)
         return f"-- {step.name}\n{when(query.may_have_rows, statement)}"
 
     def _cast(self, target: Relation, select: str) -> tuple[str, str]:

@@ -1,12 +1,13 @@
 """Templates in the dialect of the steps, as PostgreSQL's SQL on one graph's tables."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 from sqlglot import exp
 
-from dynfo.backends.blueprint import identifier
+from dynfo.backends.blueprint import identifier, literal
 from dynfo.backends.postgres.blueprint import PostgresBlueprint
 from dynfo.logic import Relation, lowering, parsing
 from dynfo.logic.lowering import Columns
@@ -38,6 +39,7 @@ class Query(NamedTuple):
     sql: str
     may_have_rows: Condition
     columns: tuple[tuple[str, exp.DataType | None], ...]
+    reads_tables: bool  # and not only what stands in for relations
 
 
 @cache
@@ -76,8 +78,13 @@ def tree_of(
         **blueprint.texts,
         "installation_fault": f'SELECT fault FROM {lowering.STORED}."_fault"',
     }
-    scope = Scope(columns, {reader.name: reader for reader in blueprint.plan.readers}, texts)
-    return expanded(subject, template, scope, arguments)
+    readers = {reader.name: reader for reader in blueprint.plan.readers}
+    for ids in blueprint.lasting_ids:
+        sequence = f"{ids.counter.name}_sequence"
+        texts[sequence] = literal(blueprint.sequence_of(ids))
+        drawn = f"CAST(nextval({{{sequence}}}) AS BIGINT)"
+        readers[ids.fresh_id.name] = replace(ids.fresh_id, body=drawn)
+    return expanded(subject, template, Scope(columns, readers, texts), arguments)
 
 
 def lowered(blueprint: PostgresBlueprint, subject: str, tree: exp.Expr, sources: Sources) -> Query:
@@ -86,7 +93,9 @@ def lowered(blueprint: PostgresBlueprint, subject: str, tree: exp.Expr, sources:
     assert isinstance(tree, exp.Query)
     columns = tuple((column.alias_or_name, column.type) for column in tree.selects)
     uses_row_ids = any(column.name == "rowid" for column in tree.find_all(exp.Column))
-    for table in [table for table in tree.find_all(exp.Table) if table.db == lowering.STORED]:
+    tables = [table for table in tree.find_all(exp.Table) if table.db == lowering.STORED]
+    reads_tables = any(table.name not in sources for table in tables)
+    for table in tables:
         text = blueprint.qualified(table.name)
         if table.name in sources:
             text = sources[table.name].sql
@@ -95,7 +104,7 @@ def lowered(blueprint: PostgresBlueprint, subject: str, tree: exp.Expr, sources:
         table.set("this", exp.Var(this=text))
         table.set("db", None)
     sql = lowering.lower(subject, tree, postgres(blueprint.qualified("_fail")))
-    return Query(sql, has_rows, columns)
+    return Query(sql, has_rows, columns, reads_tables)
 
 
 def cte_by_cte(

@@ -6,13 +6,14 @@ their locks. So the triggers of one statement may call them in any order.
 
 from collections.abc import Iterable
 
-from dynfo.backends.postgres import errors, judging, limits, locking, recent
+from dynfo.backends.postgres import errors, judging, lasting, limits, locking, many_edges, recent
 from dynfo.backends.postgres.blueprint import PostgresBlueprint, dollar_quoted
 from dynfo.backends.postgres.functions import function
 from dynfo.backends.postgres.stepping import PLAN_GENERICALLY, Variables, replan_if_long
 from dynfo.errors import InvalidInput
 from dynfo.logic import Event, Kind, Relation, Step
 from dynfo.programs import custom, following, lengths
+from dynfo.programs.full_program import has_cheap_bulk_steps
 from dynfo.programs.universe import edges, guards, naming
 from dynfo.programs.universe.relations import VERTEX, edge, latest
 
@@ -70,8 +71,11 @@ _SET_EDGES = """
             END IF;
         END LOOP;
         IF cardinality(changes) > 1 AND {is_large} THEN PERFORM {_rebuild}(); RETURN; END IF;
+        IF cardinality(changes) > 1 AND NOT are_gone THEN
+            IF {is_made_in_bulk} THEN {settle_part} RETURN; END IF;
+        END IF;
         FOREACH change IN ARRAY coalesce(changes, '{{}}') LOOP
-            IF done > {few} AND {is_slow} THEN PERFORM {_rebuild}(); RETURN; END IF;
+            IF done > {few} AND {is_slow} THEN {record} PERFORM {_rebuild}(); RETURN; END IF;
             done := done + 1;
             IF current_setting('plan_cache_mode') <> 'force_generic_plan' THEN {generic} END IF;
             IF change.old_weight IS NULL THEN
@@ -88,6 +92,7 @@ _SET_EDGES = """
             END IF;
         END LOOP;
         {record}
+        {settle_parts}
     END
 """
 _ADD_VERTICES = """
@@ -151,10 +156,10 @@ def row_relations(blueprint: PostgresBlueprint) -> list[Relation]:
 
 
 def variables_for(
-    blueprint: PostgresBlueprint, rows: Relation, *, one_edge: bool = False
+    blueprint: PostgresBlueprint, rows: Relation, *, one_edge: bool = False, in_bulk: bool = False
 ) -> Variables:
     """`rows` is the relation of `{inserted}` and `{deleted}`."""
-    variables = Variables(blueprint)
+    variables = Variables(blueprint, in_bulk=in_bulk)
     own = {r for p in blueprint.plan.programs if custom.is_own(p) for r in p.relations}
     for relation in blueprint.plan.relations:
         if relation.scratch or relation in blueprint.recent:
@@ -166,15 +171,16 @@ def variables_for(
     return variables
 
 
-def _steps(blueprint: PostgresBlueprint, event: Event) -> list[Step]:
-    """Those for one edge, or for vertices that have ids. The functions here do the rest."""
+def _steps(blueprint: PostgresBlueprint, event: Event, *, in_bulk: bool = False) -> list[Step]:
+    """Those for one edge or `in_bulk` for many, or for vertices that have ids."""
     shape = blueprint.shape
     replaced = [*naming.NAME_ENDS, *naming.NUMBER_VERTICES, edges.take_turn(shape)]
     replaced += guards.of_edges(shape, Event.EDGE_UPDATE)
+    replaced += [ids.settle[0] for ids in blueprint.lasting_ids]  # The others are then idle.
     names = {step.name for step in replaced}
     steps: list[Step] = []
     for step in blueprint.plan.steps[event]:
-        is_for_many = step.kind is Kind.BULK and not step.for_one_edge
+        is_for_many = step.kind is Kind.BULK and not (step.for_one_edge or in_bulk)
         if not (
             step.name in names or is_for_many or (step.forgets and step.target in blueprint.recent)
         ):
@@ -187,13 +193,17 @@ def _kept(relation: Relation) -> str:
     return f'"dynfo kept {relation.name}"'
 
 
+def _start_latest(blueprint: PostgresBlueprint, variables: Variables) -> str:
+    known = {"statements": "0", "many": "false"}
+    start = (known.get(column, "NULL") for column in latest(blueprint.shape).column_names)
+    return variables.set_single("latest", ", ".join(start))
+
+
 def _run(
     blueprint: PostgresBlueprint, variables: Variables, event: Event, rows: Iterable[str]
 ) -> str:
     """The steps of one event. What they leave on the latest statement is added to what is kept."""
-    known = {"statements": "0", "many": "false"}
-    start = (known.get(column, "NULL") for column in latest(blueprint.shape).column_names)
-    parts = [*rows, variables.set_single("latest", ", ".join(start))]
+    parts = [*rows, _start_latest(blueprint, variables)]
     steps = _steps(blueprint, event)
     if event is Event.EDGE_INSERT and blueprint.enforced:
         first = {step.name for step in blueprint.plan.programs[0].steps[event]}
@@ -285,12 +295,24 @@ def _set_edges(blueprint: PostgresBlueprint) -> str:
         is_much=is_much,
         is_large=limits.brings_many(blueprint),
         is_slow=is_slow,
+        is_made_in_bulk=many_edges.attempt(blueprint),
+        settle_part=lasting.settle(blueprint),
+        settle_parts=lasting.settle(blueprint, "done > 1"),
         few=_FEW_EDGES,
         generic=PLAN_GENERICALLY,
         insert=insert,
         delete=delete,
         update=update,
     )
+
+
+def _set_many_edges(blueprint: PostgresBlueprint) -> list[str]:
+    if not has_cheap_bulk_steps(blueprint.plan):
+        return []
+    variables = variables_for(blueprint, edge(blueprint.shape), in_bulk=True)
+    steps = _steps(blueprint, Event.EDGE_UPDATE, in_bulk=True)
+    start = _start_latest(blueprint, variables)
+    return [many_edges.set_many_edges(blueprint, variables, steps, start)]
 
 
 def _set_vertices(blueprint: PostgresBlueprint) -> str:
@@ -327,6 +349,8 @@ def _set_vertices(blueprint: PostgresBlueprint) -> str:
 def functions(blueprint: PostgresBlueprint) -> list[str]:
     add = "{_add_vertices}(names {name_type}[]) RETURNS void"
     return [
+        *lasting.functions(blueprint),
+        *_set_many_edges(blueprint),
         _set_edges(blueprint),
         judging.judge(blueprint, variables_for(blueprint, edge(blueprint.shape))),
         _set_vertices(blueprint),

@@ -22,7 +22,7 @@ _EXTREMES = (exp.Min, exp.Max, exp.ArgMin, exp.ArgMax)
 
 
 def postgres(fail: str) -> Dialect:
-    functions = frozenset({"list_position", "generate_subscripts"})
+    functions = frozenset({"list_position", "generate_subscripts", "nextval"})
     return Dialect("PostgreSQL", "postgres", _NODES, partial(_rewrite, fail=fail), functions)
 
 

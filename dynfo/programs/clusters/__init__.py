@@ -83,7 +83,7 @@ def _program(shape: Shape, layout: Layout) -> FullProgram:
         },
         variant=_program,
         has_general_update=shape.updates_one_edge,
-        runs_on_row_stores=False,
+        runs_on_row_stores=True,
         refill=_refill(shape, block_rows),
         prefers_bulk=_PREFERS_BULK,
         claims=_CLAIMS,

@@ -9,6 +9,7 @@ from dynfo.programs.clusters.relations import JOURNAL, MINOR, PIECE, SPLICE
 
 # The first and the last piece of a tour reach this far, so that no block seems near their end.
 _FAR = 1_000_000_000
+_NO_ID = "CAST(NULL AS INTEGER)"
 
 
 def _find_splice(*, links: bool, cuts: bool) -> Step:
@@ -135,7 +136,7 @@ def _pieces(*pieces: tuple[str, ...]) -> str:
 
 
 def _moved(cluster: str, low: str, high: str, shift: str) -> tuple[str, ...]:
-    return cluster, low, high, shift, "NULL", "NULL"
+    return cluster, low, high, shift, _NO_ID, _NO_ID
 
 
 def _new_row(x: str, y: str, spot: str) -> tuple[str, ...]:
