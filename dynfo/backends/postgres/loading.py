@@ -48,13 +48,16 @@ def copy_graph(store: PostgresStore, data: GraphData) -> None:
 
 
 def rebuild(store: PostgresStore) -> None:
-    """As the function `_rebuild` does, but for how it fills `level`."""
+    """As the function `_rebuild` does, but with compiled code for `level` and each `refill`."""
     if not store.blueprint.can_rebuild:
         store.run("SELECT {_rebuild}()")
         return
     store.run("SELECT {_fill_arcs}()")
     if store.blueprint.has_level:
         filling.precompute(store)
+    for program in store.programs:
+        if program.refill and program.precompute:
+            program.precompute(store)
     store.run("SELECT {_finish_rebuild}()")
 
 

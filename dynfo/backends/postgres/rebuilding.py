@@ -77,6 +77,7 @@ _REBUILD = """
     BEGIN
         PERFORM {_fill_arcs}();
         {fill_level}
+        PERFORM {_refill}();
         PERFORM {_finish_rebuild}();
     END
 """
@@ -230,6 +231,7 @@ def _from_edges(blueprint: PostgresBlueprint) -> list[str]:
     refill = blueprint.sql(
         "DELETE FROM {arc} WHERE true; INSERT INTO {arc} {arcs} ORDER BY 1, 2;", arcs=arcs
     )
+    refill += "".join(f"DELETE FROM {table} WHERE true;" for table in _refilled_tables(blueprint))
     made, fill_level, analyse = [], "", ""
     if blueprint.has_level:
         refill += blueprint.sql("DELETE FROM {level} WHERE true; ANALYZE {arc};")
@@ -241,10 +243,12 @@ def _from_edges(blueprint: PostgresBlueprint) -> list[str]:
         made, analyse = [_fill_level(blueprint)], blueprint.sql("ANALYZE {level};")
     if blueprint.followed and blueprint.followed.vertices:
         refill = blueprint.sql(_SETTLE_VERTICES) + refill
-    finish = analyse + _refill(blueprint, variables) + variables.steps([*restore, *defined])
+    analyse += "".join(f"ANALYZE {table};" for table in _refilled_tables(blueprint))
+    finish = analyse + variables.steps([*restore, *defined])
     record = lasting.record(blueprint, variables, *kept)
     return [
         *made,
+        _refill(blueprint),
         function(
             blueprint,
             "{_fill_arcs}() RETURNS void",
@@ -270,15 +274,23 @@ def _from_edges(blueprint: PostgresBlueprint) -> list[str]:
     ]
 
 
-def _refill(blueprint: PostgresBlueprint, variables: Variables) -> str:
-    statements = []
-    for program in (program for program in blueprint.plan.programs if program.refill):
-        filled = {step.target.name for step in program.refill if step.target and step.target.key}
-        tables = ", ".join(map(blueprint.qualified, sorted(filled)))
-        scratch = [relation.name for relation in program.relations if relation.scratch]
-        statements += [variables.steps(program.refill), variables.clear(scratch)]
-        statements += [f"ANALYZE {tables};"] if tables else []
-    return "\n".join(statements)
+def _refilled_tables(blueprint: PostgresBlueprint) -> list[str]:
+    targets = (step.target for program in blueprint.plan.programs for step in program.refill)
+    return sorted({blueprint.qualified(r.name) for r in targets if r and not r.scratch})
+
+
+def _refill(blueprint: PostgresBlueprint) -> str:
+    """`_fill_arcs` has emptied the tables that these steps write to."""
+    variables = updating.variables_for(blueprint, edge(blueprint.shape), in_bulk=True)
+    steps = variables.steps(step for program in blueprint.plan.programs for step in program.refill)
+    return function(
+        blueprint,
+        "{_refill}() RETURNS void",
+        "DECLARE\n{variables}\nBEGIN\n{steps}\nEND",
+        f"{ENTRY} {IN_BULK}",
+        steps=steps,
+        variables=variables.declarations(),
+    )
 
 
 def _row_counts(blueprint: PostgresBlueprint) -> str:

@@ -1,5 +1,6 @@
 """One graph in one schema of PostgreSQL."""
 
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, suppress
 from decimal import Decimal
 from difflib import get_close_matches
@@ -17,7 +18,7 @@ from dynfo.backends.postgres.rebuilding import ROOTS_AT_ONCE
 from dynfo.backends.postgres.session import Session, numbered
 from dynfo.backends.store import Store
 from dynfo.errors import SqlError, StorageError
-from dynfo.logic import Layout
+from dynfo.logic import Layout, Step
 from dynfo.logic.tables import Columns, Edges, PairAppender
 from dynfo.programs import with_needs
 
@@ -163,6 +164,12 @@ class PostgresStore(Store):
 
     def write_from(self, template: str, columns: Columns) -> NoReturn:
         raise StorageError("PostgreSQL takes rows by COPY, and not as a table of arrays")
+
+    def run_steps(self, steps: Sequence[Step]) -> NoReturn:
+        raise StorageError("on PostgreSQL, steps run only within the graph's functions")
+
+    def refilling(self, relations: Sequence[str]) -> NoReturn:
+        self.without_triggers()
 
     def without_triggers(self) -> NoReturn:
         raise StorageError("on PostgreSQL, no table of a graph is dropped while it is in use")

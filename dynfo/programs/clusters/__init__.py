@@ -6,7 +6,7 @@ and the steps of `writing` store both.
 
 from functools import partial
 
-from dynfo.logic import Action, Event, Kind, Layout, Shape, Step, fill
+from dynfo.logic import Event, Layout, Shape, Step, fill
 from dynfo.logic.model import PLAIN
 from dynfo.programs.clusters import filling, ids, many_edges, one_edge, relations, writing
 from dynfo.programs.clusters.readers import readers
@@ -57,12 +57,7 @@ def _edge_steps(shape: Shape, event: Event, block_rows: int) -> tuple[Step, ...]
 
 
 def _refill(shape: Shape, block_rows: int) -> tuple[Step, ...]:
-    cleared = (
-        Step(f"clear{relation.name}", "It is filled again.", Action.CLEAR, relation, kind=Kind.BULK)
-        for relation in (relations.TOUR, relations.BLOCK)
-    )
-    filled = (*many_edges.from_scratch(shape), *writing.add_placed(block_rows))
-    return (*cleared, *filled, ids.CLEAR_HEIRS)
+    return (*many_edges.from_scratch(shape), *writing.add_placed(block_rows))
 
 
 def _program(shape: Shape, layout: Layout) -> FullProgram:

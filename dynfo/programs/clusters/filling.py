@@ -95,10 +95,8 @@ def precompute(store: Tables, block_rows: int) -> None:
 
     # After a rebuild these ids are replaced, so only a first load uses them up.
     last = store.value("SELECT max(id) FROM {_last_cluster}")
-    store.write(
-        "UPDATE {_last_cluster} SET id = id + ? WHERE NOT EXISTS (FROM {_former_cluster})",
-        len(totals),
-    )
+    if not store.rows("SELECT 1 FROM {_former_cluster} LIMIT 1"):
+        store.write("UPDATE {_last_cluster} SET id = id + ?", len(totals))
     high, total = low + lengths - 1, totals[tour]
     store.append("_block", block=block, cluster_id=last + 1 + tour, low=low, high=high, total=total)
     store.append("_tour", x=x, y=y, block=np.repeat(block, lengths), place=_places(lengths))

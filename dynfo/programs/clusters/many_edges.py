@@ -15,7 +15,7 @@ from dynfo.programs.clusters.relations import (
     PLACED,
     ROOTED,
     SHIFTED,
-    TOUCHED,
+    RELINKED,
     WIRE,
 )
 
@@ -60,7 +60,7 @@ _TOUCH = (
     _bulk(
         "touch_vertices",
         "Their vertices. A repeated one would double the rows of each round below.",
-        target=TOUCHED,
+        target=RELINKED,
         select="""
             WITH found AS MATERIALIZED (
                 SELECT x, min(cluster_id) AS cluster_id FROM {_tour} JOIN {_shifted} USING (block)
@@ -73,7 +73,7 @@ _TOUCH = (
 
 
 def _find_wires(shape: Shape) -> Step:
-    select = "SELECT x, y FROM {arc} JOIN {_touched} ON v = x"
+    select = "SELECT x, y FROM {arc} JOIN {_relinked} ON v = x"
     select += "" if shape.directed else " WHERE x < y"
     return _bulk("find_wires", "No edge leaves those clusters.", target=WIRE, select=select)
 
@@ -131,11 +131,11 @@ _ROOT_TREES = _bulk(
     target=ROOTED,
     select="""
         WITH RECURSIVE below(v, tree) AS (
-            SELECT v, v FROM {_touched} AS touched ANTI JOIN {_hook} AS hook ON tail = v
+            SELECT v, v FROM {_relinked} AS touched ANTI JOIN {_hook} AS hook ON tail = v
             UNION ALL
             SELECT tail, tree FROM below JOIN {_hook} AS hook ON head = v
         )
-        SELECT v, name, old_id, tree FROM below JOIN {_touched} AS touched USING (v)
+        SELECT v, name, old_id, tree FROM below JOIN {_relinked} AS touched USING (v)
     """,
 )
 
@@ -207,7 +207,7 @@ def from_scratch(shape: Shape) -> tuple[Step, ...]:
     everything = "SELECT id, NULL, NULL FROM {_live}"
     stand_ins = "SELECT tree, -1 - tree FROM {_rooted} WHERE v = tree"
     return (
-        _bulk("touch_all", "Every vertex.", target=TOUCHED, select=everything),
+        _bulk("touch_all", "Every vertex.", target=RELINKED, select=everything),
         *(_find_wires(shape), _SPAN, _ROOT_TREES),
         _bulk("number_trees", "No cluster has a negative id.", target=HEIR, select=stand_ins),
         _RANK,

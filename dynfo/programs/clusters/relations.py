@@ -86,8 +86,8 @@ PLACED = Relation(
 HEIR = Relation(
     "_heir", "The id that a tree of the forest gets.", "tree BIGINT, id BIGINT", scratch=True
 )
-TOUCHED = Relation(
-    "_touched",
+RELINKED = Relation(
+    "_relinked",
     "The vertices of the clusters that a statement of many edges links or cuts.",
     "v INTEGER, name {name_type}, old_id BIGINT",
     scratch=True,
@@ -107,7 +107,7 @@ ROOTED = Relation(
 )
 
 STORED = (TOUR, BLOCK, JOURNAL, COUNTER, FORMER)
-SCRATCH = (SPLICE, MINOR, PIECE, SHIFTED, PLACED, HEIR, TOUCHED, WIRE, HOOK, ROOTED)
+SCRATCH = (SPLICE, MINOR, PIECE, SHIFTED, PLACED, HEIR, RELINKED, WIRE, HOOK, ROOTED)
 
 
 def block_named_after(x: str, y: str) -> str:
