@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, 'b224a160f6684e1e', 'tables', false, 'text', 0);
+    (1, '0d2a1b5dba7b57d8', 'tables', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -122,9 +122,9 @@ INSERT INTO "g"._heir_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._heir AS SELECT * EXCLUDE (padding) FROM "g"._heir_rows WHERE NOT padding;
 
 -- The vertices of the clusters that a statement of many edges links or cuts.
-CREATE TABLE "g"._touched_rows (v INTEGER, name VARCHAR, old_id BIGINT, padding BOOLEAN DEFAULT false);
-INSERT INTO "g"._touched_rows (padding) SELECT true FROM system.main.range(1);
-CREATE OR REPLACE VIEW "g"._touched AS SELECT * EXCLUDE (padding) FROM "g"._touched_rows WHERE NOT padding;
+CREATE TABLE "g"._relinked_rows (v INTEGER, name VARCHAR, old_id BIGINT, padding BOOLEAN DEFAULT false);
+INSERT INTO "g"._relinked_rows (padding) SELECT true FROM system.main.range(1);
+CREATE OR REPLACE VIEW "g"._relinked AS SELECT * EXCLUDE (padding) FROM "g"._relinked_rows WHERE NOT padding;
 
 -- The edges among those vertices.
 CREATE TABLE "g"._wire_rows (a INTEGER, b INTEGER, padding BOOLEAN DEFAULT false);
@@ -189,7 +189,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'b224a160f6684e1e')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '0d2a1b5dba7b57d8')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -1082,7 +1082,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 -- Their vertices. A repeated one would double the rows of each round below. (bulk)
 CREATE TRIGGER dynfo_insert_011_touch_vertices AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._touched_rows (v, name, old_id)
+INSERT INTO "g"._relinked_rows (v, name, old_id)
 FROM (
     WITH found AS MATERIALIZED (
         SELECT x, system.main.min(cluster_id) AS cluster_id FROM "g"._tour JOIN "g"._shifted USING (block)
@@ -1097,7 +1097,7 @@ CREATE TRIGGER dynfo_insert_012_find_wires AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._wire_rows (a, b)
 FROM (
-    SELECT x, y FROM "g".arc JOIN "g"._touched ON v = x WHERE x < y
+    SELECT x, y FROM "g".arc JOIN "g"._relinked ON v = x WHERE x < y
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1150,11 +1150,11 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._rooted_rows (v, name, old_id, tree)
 FROM (
     WITH RECURSIVE below(v, tree) AS (
-        SELECT v, v FROM "g"._touched AS touched ANTI JOIN "g"._hook AS hook ON tail = v
+        SELECT v, v FROM "g"._relinked AS touched ANTI JOIN "g"._hook AS hook ON tail = v
         UNION ALL
         SELECT tail, tree FROM below JOIN "g"._hook AS hook ON head = v
     )
-    SELECT v, name, old_id, tree FROM below JOIN "g"._touched AS touched USING (v)
+    SELECT v, name, old_id, tree FROM below JOIN "g"._relinked AS touched USING (v)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1559,9 +1559,9 @@ DELETE FROM "g"._shifted_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_039_clear__touched AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_039_clear__relinked AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g"._touched_rows AS kept
+DELETE FROM "g"._relinked_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
@@ -1725,7 +1725,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 -- Their vertices. A repeated one would double the rows of each round below. (bulk)
 CREATE TRIGGER dynfo_delete_006_touch_vertices AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g"._touched_rows (v, name, old_id)
+INSERT INTO "g"._relinked_rows (v, name, old_id)
 FROM (
     WITH found AS MATERIALIZED (
         SELECT x, system.main.min(cluster_id) AS cluster_id FROM "g"._tour JOIN "g"._shifted USING (block)
@@ -1740,7 +1740,7 @@ CREATE TRIGGER dynfo_delete_007_find_wires AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._wire_rows (a, b)
 FROM (
-    SELECT x, y FROM "g".arc JOIN "g"._touched ON v = x WHERE x < y
+    SELECT x, y FROM "g".arc JOIN "g"._relinked ON v = x WHERE x < y
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -1793,11 +1793,11 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._rooted_rows (v, name, old_id, tree)
 FROM (
     WITH RECURSIVE below(v, tree) AS (
-        SELECT v, v FROM "g"._touched AS touched ANTI JOIN "g"._hook AS hook ON tail = v
+        SELECT v, v FROM "g"._relinked AS touched ANTI JOIN "g"._hook AS hook ON tail = v
         UNION ALL
         SELECT tail, tree FROM below JOIN "g"._hook AS hook ON head = v
     )
-    SELECT v, name, old_id, tree FROM below JOIN "g"._touched AS touched USING (v)
+    SELECT v, name, old_id, tree FROM below JOIN "g"._relinked AS touched USING (v)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -2125,9 +2125,9 @@ DELETE FROM "g"._shifted_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_029_clear__touched AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_029_clear__relinked AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g"._touched_rows AS kept
+DELETE FROM "g"._relinked_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
@@ -2380,7 +2380,7 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 -- Their vertices. A repeated one would double the rows of each round below. (bulk)
 CREATE TRIGGER dynfo_update_013_touch_vertices AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._touched_rows (v, name, old_id)
+INSERT INTO "g"._relinked_rows (v, name, old_id)
 FROM (
     WITH found AS MATERIALIZED (
         SELECT x, system.main.min(cluster_id) AS cluster_id FROM "g"._tour JOIN "g"._shifted USING (block)
@@ -2395,7 +2395,7 @@ CREATE TRIGGER dynfo_update_014_find_wires AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._wire_rows (a, b)
 FROM (
-    SELECT x, y FROM "g".arc JOIN "g"._touched ON v = x WHERE x < y
+    SELECT x, y FROM "g".arc JOIN "g"._relinked ON v = x WHERE x < y
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -2448,11 +2448,11 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._rooted_rows (v, name, old_id, tree)
 FROM (
     WITH RECURSIVE below(v, tree) AS (
-        SELECT v, v FROM "g"._touched AS touched ANTI JOIN "g"._hook AS hook ON tail = v
+        SELECT v, v FROM "g"._relinked AS touched ANTI JOIN "g"._hook AS hook ON tail = v
         UNION ALL
         SELECT tail, tree FROM below JOIN "g"._hook AS hook ON head = v
     )
-    SELECT v, name, old_id, tree FROM below JOIN "g"._touched AS touched USING (v)
+    SELECT v, name, old_id, tree FROM below JOIN "g"._relinked AS touched USING (v)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -2739,9 +2739,9 @@ DELETE FROM "g"._shifted_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_034_clear__touched AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_034_clear__relinked AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g"._touched_rows AS kept
+DELETE FROM "g"._relinked_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
@@ -2805,7 +2805,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', 'b224a160f6684e1e', NULL, NULL),
+    ('revision', '0d2a1b5dba7b57d8', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'clusters 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),
@@ -2845,8 +2845,8 @@ INSERT INTO "g"._parts VALUES
     ('view', '_placed', NULL, NULL),
     ('table', '_heir_rows', NULL, NULL),
     ('view', '_heir', NULL, NULL),
-    ('table', '_touched_rows', NULL, NULL),
-    ('view', '_touched', NULL, NULL),
+    ('table', '_relinked_rows', NULL, NULL),
+    ('view', '_relinked', NULL, NULL),
     ('table', '_wire_rows', NULL, NULL),
     ('view', '_wire', NULL, NULL),
     ('table', '_hook_rows', NULL, NULL),
@@ -2953,7 +2953,7 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_036_clear__mention', 'g', 'edge'),
     ('trigger', 'dynfo_insert_037_clear_link', 'g', 'edge'),
     ('trigger', 'dynfo_insert_038_clear__shifted', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_039_clear__touched', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_039_clear__relinked', 'g', 'edge'),
     ('trigger', 'dynfo_insert_040_clear__wire', 'g', 'edge'),
     ('trigger', 'dynfo_insert_041_clear__hook', 'g', 'edge'),
     ('trigger', 'dynfo_insert_042_clear__rooted', 'g', 'edge'),
@@ -2993,7 +2993,7 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_delete_026_add_rows', 'g', 'edge'),
     ('trigger', 'dynfo_delete_027_clear_link', 'g', 'edge'),
     ('trigger', 'dynfo_delete_028_clear__shifted', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_029_clear__touched', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_029_clear__relinked', 'g', 'edge'),
     ('trigger', 'dynfo_delete_030_clear__wire', 'g', 'edge'),
     ('trigger', 'dynfo_delete_031_clear__hook', 'g', 'edge'),
     ('trigger', 'dynfo_delete_032_clear__rooted', 'g', 'edge'),
@@ -3037,7 +3037,7 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_update_031_clear__mention', 'g', 'edge'),
     ('trigger', 'dynfo_update_032_clear_link', 'g', 'edge'),
     ('trigger', 'dynfo_update_033_clear__shifted', 'g', 'edge'),
-    ('trigger', 'dynfo_update_034_clear__touched', 'g', 'edge'),
+    ('trigger', 'dynfo_update_034_clear__relinked', 'g', 'edge'),
     ('trigger', 'dynfo_update_035_clear__wire', 'g', 'edge'),
     ('trigger', 'dynfo_update_036_clear__hook', 'g', 'edge'),
     ('trigger', 'dynfo_update_037_clear__rooted', 'g', 'edge'),

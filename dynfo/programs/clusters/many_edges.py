@@ -13,9 +13,9 @@ from dynfo.programs.clusters.relations import (
     HOOK,
     JOURNAL,
     PLACED,
+    RELINKED,
     ROOTED,
     SHIFTED,
-    RELINKED,
     WIRE,
 )
 
