@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, '7986af26468d6047', 'tables', false, 'text', 0);
+    (1, 'e19fee63a0fdb543', 'tables', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -221,7 +221,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '7986af26468d6047')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'e19fee63a0fdb543')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -980,7 +980,7 @@ tie AS MATERIALIZED (
 ),
 side AS (
     WITH RECURSIVE wave USING KEY (b, system.main.min(l)) AS (
-        SELECT top AS b, 2 * top AS l FROM span UNION SELECT b, 2 * b FROM tie
+        SELECT DISTINCT b, 2 * b AS l FROM tie
         UNION
         SELECT tie.b, system.main.xor(l, differs) FROM wave AS known JOIN tie ON tie.other = known.b
     )
@@ -1069,11 +1069,11 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
         WHERE one.x < two.x AND one.along IS DISTINCT FROM two.x
     )
     SELECT name,
-        CASE WHEN is_planar AND cut IS NULL THEN 'holds' ELSE 'violated' END AS state,
         CASE
             WHEN NOT is_planar THEN 'not planar: it holds a Kuratowski subgraph'
             WHEN cut IS NOT NULL THEN 'not 3-connected: removing the witness disconnects it'
-        END AS reason,
+        END AS found,
+        CASE WHEN found IS NULL THEN 'holds' ELSE 'violated' END AS state, found AS reason,
         CASE WHEN is_planar THEN cut END AS witness
     FROM "g".program,
         (SELECT system.main.arg_min(cut, [system.main.length(cut)] || cut) AS cut FROM cut) AS least_cut,
@@ -4188,7 +4188,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '7986af26468d6047', NULL, NULL),
+    ('revision', 'e19fee63a0fdb543', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'planar 1', NULL, NULL),

@@ -9,7 +9,7 @@ from dynfo.harness.cases import seeded_case
 from dynfo.harness.corners import CORNERS
 from dynfo.logic import Layout
 
-from .galleries import gallery
+from .galleries import galleries
 from .mutants import Mutant
 from .parts import PARTS
 
@@ -52,13 +52,12 @@ _MIX = (
     ("cells", "vertices", "cells", "sql-batch", 8),
 )
 UPDATES = 16
-GALLERIES = 2
 
 
 def corners(parts: tuple[str, ...]) -> Iterator[Case]:
     """Each round is one statement."""
     for part in (PARTS[name] for name in parts if PARTS[name].refreshes):
-        yield from (gallery(part.programs, seed) for seed in range(GALLERIES))
+        yield from galleries(part.programs)
     for name, corner in product(parts, CORNERS):
         part = PARTS[name]
         is_suited = corner.programs[0] in part.programs and corner.written_for in ("", name)

@@ -100,6 +100,15 @@ _LINE_GRAPH = (
     Probe(_edges("(0, 9)"), "would leave that class (not a line graph"),
     Probe(_RELEASED + _edges("(0, 9)")),
 )
+_TURNS = (
+    "CREATE TABLE before AS FROM g.latest; INSERT INTO g.refresh DEFAULT VALUES; "
+    "SELECT error(concat(latest.statements - before.statements, ' turns')) FROM g.latest, before"
+)
+_REFRESHES = (
+    Probe(_TURNS, "0 turns"),
+    Probe(_vertices("(7), (8), (9); ") + _TURNS, "1 turns"),
+    Probe(_edges("(0, 9); INSERT INTO g.refresh DEFAULT VALUES; ") + _TURNS, "0 turns"),
+)
 _WEIGHTED = (
     Probe(_edges("(1, 3, 0), (2, 4, 1000000000000)")),
     Probe(_edges("(1, 3, 0.000001)")),
@@ -269,6 +278,7 @@ SETTINGS = (
     Setting(Part((), layout=Layout.VIEWS), _ANY_GRAPH),
     Setting(_CLASSES, _PLANAR, ("planar",), also=("find_links",)),
     Setting(_CLASSES, _LINE_GRAPH, ("line_graph",)),
+    Setting(Part(("line_graph",), layout=Layout.VIEWS), _REFRESHES, also=("take_turn", "find_due")),
     Setting(Part((), weighted=True), _WEIGHTED),
     Setting(Part((), weighted=True, directed=True), _DIRECTED),
     Setting(PARTS["acyclic"], _ACYCLIC, ("acyclic",)),

@@ -97,8 +97,9 @@ FIND_RETURNS = Step(
 )
 
 # l is twice the least back edge that constraints connect b with, plus 1 if their sides differ.
+# Every back edge is tied to itself at least.
 _SIDES = keyed(
-    seed="SELECT top AS b, 2 * top AS l FROM span UNION SELECT b, 2 * b FROM tie",
+    seed="SELECT DISTINCT b, 2 * b AS l FROM tie",
     round="""
         SELECT tie.b, xor(l, differs) FROM {frontier} AS known JOIN tie ON tie.other = known.b
     """,

@@ -95,11 +95,11 @@ JUDGE_FACES = verdict(
         WHERE one.x < two.x AND one.along IS DISTINCT FROM two.x
     )
     SELECT name,
-        CASE WHEN is_planar AND cut IS NULL THEN 'holds' ELSE 'violated' END AS state,
         CASE
             WHEN NOT is_planar THEN '{state.KURATOWSKI}'
             WHEN cut IS NOT NULL THEN '{state.SEPARATED}'
-        END AS reason,
+        END AS found,
+        CASE WHEN found IS NULL THEN 'holds' ELSE 'violated' END AS state, found AS reason,
         CASE WHEN is_planar THEN cut END AS witness
     FROM {{program}},
         (SELECT arg_min(cut, [length(cut)] || cut) AS cut FROM cut) AS least_cut,
