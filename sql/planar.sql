@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, 'e68350a50420889c', 'views', false, 'text', 0);
+    (1, '113d607db7b9cfc3', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -209,7 +209,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'e68350a50420889c')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '113d607db7b9cfc3')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -1843,41 +1843,15 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Charge the next steps to the driver's budget, if it has set one. (bulk)
-CREATE TRIGGER dynfo_insert_015_weigh_sides AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
-    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
-    FROM "g"._budget AS budget, (
-        SELECT system.main.least(by_pairs, by_roots) AS pairs
-        FROM (
-            SELECT system.main.sum(partners) / 4 AS by_pairs,
-                2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
-                    AS by_roots
-            FROM "g"._flank
-            WHERE is_near
-        ) AS ways
-    ) AS cost
-) AS step
-WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
-CREATE TRIGGER dynfo_insert_016_search_from_moved AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_015_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
-            SELECT DISTINCT x AS v
-            FROM "g"._flank, (
-                SELECT system.main.sum(partners) / 4 AS by_pairs,
-                    2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
-                        AS by_roots
-                FROM "g"._flank
-                WHERE is_near
-            ) AS ways
-            WHERE is_near AND by_roots < by_pairs AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
+            SELECT DISTINCT x AS v FROM "g"._flank WHERE is_near AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
         UNION
         SELECT v, arc.y, CAST(l + 1 AS INTEGER)
@@ -1888,7 +1862,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_insert_017_compare_searches AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_016_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
@@ -1908,40 +1882,8 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The other pairs that some edge brings closer, or joins for the first time. (bulk)
-CREATE TRIGGER dynfo_insert_018_shortcuts_of_many AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._delta_rows (v, x, old_l, l)
-FROM (
-    WITH
-    side AS (SELECT * FROM "g"._flank WHERE NOT grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_near),
-    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_near),
-    offer AS (
-        -- Outer joins keep DuckDB from multiplying the sides out before it reads level.
-        SELECT level.v, level.x, l AS old_l, up + down AS l
-        FROM "g".level
-        LEFT JOIN start ON start.v = level.v
-        LEFT JOIN goal ON goal.e = start.e AND goal.x = level.x
-        WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
-            AND coalesce(up + down, l) < l
-        UNION ALL
-        SELECT start.v, goal.x, NULL, up + down
-        FROM start
-        JOIN goal ON goal.e = start.e
-        LEFT JOIN (
-            SELECT v, x FROM "g".level
-            WHERE v IN (SELECT v FROM start WHERE apart)
-                AND x IN (SELECT x FROM goal WHERE apart)
-        ) AS known ON known.v = start.v AND known.x = goal.x
-        WHERE start.apart AND goal.apart AND known.v IS NULL
-    )
-    SELECT system.main.min(v), system.main.max(x), system.main.min(old_l) AS old_l, system.main.min(l) AS l FROM offer GROUP BY system.main.least(v, x), system.main.greatest(v, x)
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_insert_019_move_forward AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_017_move_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1949,7 +1891,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_insert_020_move_backward AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_018_move_backward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -1957,19 +1899,19 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_insert_021_join_components AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_019_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- Keep this statement's changed pairs.
-CREATE TRIGGER dynfo_insert_022_keep_shift AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- A new edge lies in at most one face, and an old edge lies between two.
-CREATE TRIGGER dynfo_insert_023_find_site AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_find_site AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".site_rows (f, word, a, b)
 SELECT f, "g".starting_at(word, a) AS word, a, b
@@ -1977,7 +1919,7 @@ FROM "g".boundary, "g".latest
 WHERE system.main.list_contains(word, a) AND system.main.list_contains(word, b);
 
 -- An insert keeps the graph planar exactly when its ends share a face.
-CREATE TRIGGER dynfo_insert_024_judge_insert AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_judge_insert AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
@@ -2014,7 +1956,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_insert_025_enforce_planar AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_enforce_planar AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
@@ -2028,7 +1970,7 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- Delete the faces that the edge splits or merges.
-CREATE TRIGGER dynfo_insert_026_drop_faces AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_drop_faces AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -2036,7 +1978,7 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- The walk from a to b keeps the number, and the walk from b to a takes a new one.
-CREATE TRIGGER dynfo_insert_027_split_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_split_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".boundary (f, word)
 SELECT
@@ -2045,7 +1987,7 @@ SELECT
 FROM "g".site;
 
 -- At each end, the new edge goes between the two edges of the face.
-CREATE TRIGGER dynfo_insert_028_widen_rotations AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_widen_rotations AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored, word[1:gap] || [other] || word[gap + 1:] AS word
@@ -2063,7 +2005,7 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
 -- Only a pair with a shortest path through an end of the edge can change its trail.
-CREATE TRIGGER dynfo_insert_029_find_passing AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_027_find_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 WITH near AS NOT MATERIALIZED (
@@ -2096,14 +2038,14 @@ FROM (
 ) AS both_ways, "g".latest;
 
 -- Copy those pairs' trails once, as each read of trail scans the whole table.
-CREATE TRIGGER dynfo_insert_030_read_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_028_read_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
 SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
 FROM "g".trail JOIN "g".passing USING (v, x);
 
 -- Take the path over the new edge if it is shorter, or as short with lesser turns.
-CREATE TRIGGER dynfo_insert_031_revise_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_029_revise_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
 WITH ends AS (
@@ -2150,7 +2092,7 @@ FROM "g"._seen JOIN approach USING (v, u, mirrored, pole)
 WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix END;
 
 -- Delete the trails that are lost or shifted.
-CREATE TRIGGER dynfo_insert_032_drop_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_030_drop_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT row AS rowid FROM "g"._revised
@@ -2158,7 +2100,7 @@ DELETE FROM "g".trail AS kept USING (
 WHERE kept.rowid = step.rowid;
 
 -- Add the revised trails. One that was both replaced and renumbered is only replaced.
-CREATE TRIGGER dynfo_insert_033_add_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_031_add_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".trail (v, u, mirrored, x, parent, turns)
 SELECT v, u, mirrored, x, parent, turns
@@ -2167,94 +2109,94 @@ ANTI JOIN "g"._revised AS lost ON lost.row = own.row AND lost.shifted < own.shif
 WHERE turns IS NOT NULL;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_insert_034_withdraw_rotation AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_032_withdraw_rotation AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_insert_035_withdraw_boundary AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_033_withdraw_boundary AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_insert_036_withdraw_trail AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_034_withdraw_trail AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_037_clear__mention AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_035_clear__mention AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_038_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_036_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_039_clear_reach AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_037_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_040_clear_choice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_038_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_041_clear__delta AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_039_clear__delta AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_042_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_040_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_043_clear__flank AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_041_clear__flank AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._flank_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_044_clear_site AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_042_clear_site AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_045_clear_passing AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_043_clear_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_046_clear__seen AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_044_clear__seen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._seen_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_047_clear__revised AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_045_clear__revised AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._revised_rows AS kept
 WHERE NOT kept.padding;
 
 -- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_insert_048_refuse_unseen AFTER INSERT ON "g".edge
+CREATE TRIGGER 􏿿dynfo_insert_046_refuse_unseen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
@@ -2496,41 +2438,15 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Charge the next steps to the driver's budget, if it has set one. (bulk)
-CREATE TRIGGER dynfo_delete_011_weigh_sides AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
-    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
-    FROM "g"._budget AS budget, (
-        SELECT system.main.least(by_pairs, by_roots) AS pairs
-        FROM (
-            SELECT system.main.sum(partners) / 4 AS by_pairs,
-                2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
-                    AS by_roots
-            FROM "g"._flank
-            WHERE is_near
-        ) AS ways
-    ) AS cost
-) AS step
-WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
-CREATE TRIGGER dynfo_delete_012_search_from_moved AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_011_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
-            SELECT DISTINCT x AS v
-            FROM "g"._flank, (
-                SELECT system.main.sum(partners) / 4 AS by_pairs,
-                    2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
-                        AS by_roots
-                FROM "g"._flank
-                WHERE is_near
-            ) AS ways
-            WHERE is_near AND by_roots < by_pairs AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
+            SELECT DISTINCT x AS v FROM "g"._flank WHERE is_near AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
         UNION
         SELECT v, arc.y, CAST(l + 1 AS INTEGER)
@@ -2541,7 +2457,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_delete_013_compare_searches AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_012_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
@@ -2561,92 +2477,8 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The other pairs that had a shortest path over one of the edges. (bulk)
-CREATE TRIGGER dynfo_delete_014_find_suspects_of_many AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g"._suspect_rows (v, x, l)
-FROM (
-    WITH
-    side AS (SELECT * FROM "g"._flank WHERE grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_near),
-    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_near),
-    pair AS (
-        SELECT DISTINCT v, x, over_edge.l
-        FROM (
-            SELECT level.v, level.x, l
-            FROM "g".level
-            LEFT JOIN start ON start.v = level.v
-            LEFT JOIN goal ON goal.x = level.x AND goal.e = start.e
-            WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
-                AND l = coalesce(up + down, -1)
-        ) AS over_edge
-        ANTI JOIN (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta) AS changed USING (v, x)
-    )
-    SELECT v, x, l FROM pair
-    UNION ALL
-    -- A search from v needs all the suspects of v, on whichever side of an edge it is.
-    SELECT x, v, l FROM pair
-    WHERE x IN (SELECT v FROM pair)
-        AND NOT EXISTS (SELECT 1 FROM pair AS other WHERE other.v = pair.x AND other.x = pair.v)
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
--- Charge the next steps to the driver's budget, if it has set one. (bulk)
-CREATE TRIGGER dynfo_delete_015_weigh_suspects AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
-    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
-    FROM "g"._budget AS budget, (
-        SELECT 2 * system.main.count(*) AS pairs FROM "g"._suspect
-    ) AS cost
-) AS step
-WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
--- The new distances of the suspects. (bulk)
-CREATE TRIGGER dynfo_delete_016_search_suspects AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g"._delta_rows (v, x, old_l, l)
-FROM (
-    WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    -- The edges between a suspect (v, x) and a pair (v, y) that is no suspect.
-    rim AS MATERIALIZED (
-        SELECT suspect.v, suspect.x, arc.y, 1 AS w, true AS leads_in, true AS leads_out
-        FROM suspect
-        JOIN "g".arc AS arc ON arc.x = suspect.x
-        ANTI JOIN suspect AS inside ON inside.v = suspect.v AND inside.x = arc.y
-    ),
-    found AS (
-        WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
-            SELECT v, y AS x, CAST(-1 AS INTEGER) AS l FROM rim WHERE leads_out
-            UNION ALL
-            SELECT v, x, CAST(l + w AS INTEGER)
-            FROM (
-                SELECT rim.v, rim.x, w, CASE WHEN changed.v IS NULL THEN level.l ELSE changed.l END AS l
-                FROM "g".level
-                JOIN rim ON rim.v = level.v AND rim.y = level.x AND leads_in
-                LEFT JOIN (SELECT v, x, old_l, l FROM "g"._delta UNION ALL SELECT x, v, old_l, l FROM "g"._delta) AS changed ON changed.v = level.v AND changed.x = level.x
-                UNION ALL
-                SELECT rim.v, rim.x, w, l
-                FROM (SELECT v, x, old_l, l FROM "g"._delta UNION ALL SELECT x, v, old_l, l FROM "g"._delta) AS changed
-                JOIN rim ON rim.v = changed.v AND rim.y = changed.x AND leads_in
-                WHERE old_l IS NULL
-            ) AS entry
-            WHERE l IS NOT NULL
-            UNION
-            SELECT v, arc.y, CAST(l + 1 AS INTEGER)
-            FROM wave AS frontier JOIN "g".arc USING (x)
-            WHERE l >= 0
-        )
-        SELECT * FROM wave
-    )
-    SELECT v, x, suspect.l AS old_l, found.l
-    FROM suspect LEFT JOIN found USING (v, x)
-    WHERE found.l IS DISTINCT FROM suspect.l AND (v < x OR x NOT IN (SELECT v FROM suspect))
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_delete_017_move_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_013_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -2654,7 +2486,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_delete_018_move_backward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_014_move_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -2662,7 +2494,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_delete_019_split_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_015_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -2670,7 +2502,7 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_delete_020_split_backward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_016_split_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
@@ -2678,13 +2510,13 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Keep this statement's changed pairs.
-CREATE TRIGGER dynfo_delete_021_keep_shift AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_017_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- A new edge lies in at most one face, and an old edge lies between two.
-CREATE TRIGGER dynfo_delete_022_find_site AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_018_find_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".site_rows (f, word, a, b)
 SELECT f, "g".starting_at(word, a) AS word, a, b
@@ -2692,7 +2524,7 @@ FROM "g".boundary, "g".latest
 WHERE system.main.list_contains(word, a) AND system.main.list_contains(word, b);
 
 -- The graph stays 3-connected exactly when no third face meets both faces of ab elsewhere.
-CREATE TRIGGER dynfo_delete_023_judge_delete AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_judge_delete AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
@@ -2721,7 +2553,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_delete_024_enforce_planar AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_020_enforce_planar AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
@@ -2735,7 +2567,7 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- Delete the faces that the edge splits or merges.
-CREATE TRIGGER dynfo_delete_025_drop_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_021_drop_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -2743,7 +2575,7 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- One face leads from a to b the long way, and the other leads back.
-CREATE TRIGGER dynfo_delete_026_merge_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_022_merge_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".boundary (f, word)
 SELECT system.main.least(there.f, back.f) AS f, there.word || back.word[3:] AS word
@@ -2751,7 +2583,7 @@ FROM "g".site AS there, "g".site AS back
 WHERE there.word[-1] = back.word[2];
 
 -- Only a pair with a shortest path through an end of the edge can change its trail.
-CREATE TRIGGER dynfo_delete_027_find_passing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_023_find_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 WITH near AS NOT MATERIALIZED (
@@ -2783,7 +2615,7 @@ FROM (
 ) AS both_ways, "g".latest;
 
 -- Find the other shortest paths for the pairs that had a shortest path over the edge.
-CREATE TRIGGER dynfo_delete_028_find_crossings AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_024_find_crossings AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._crossing_rows (v, x, s, t, grown)
 WITH half AS NOT MATERIALIZED (
@@ -2822,21 +2654,21 @@ crossing AS (
 SELECT v, x, s, t, grown FROM crossing;
 
 -- The new paths consist of the trails from v to s and from t to x, so read those too.
-CREATE TRIGGER dynfo_delete_029_find_parts AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_025_find_parts AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 SELECT DISTINCT unnest([v, t]) AS v, unnest([s, x]) AS x, NULL, NULL, NULL
 FROM "g"._crossing;
 
 -- Copy those pairs' trails once, as each read of trail scans the whole table.
-CREATE TRIGGER dynfo_delete_030_read_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_026_read_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
 SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
 FROM "g".trail JOIN "g".passing USING (v, x);
 
 -- A trail is lost if it used the edge, and shifted if a turn passed over it.
-CREATE TRIGGER dynfo_delete_031_revise_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_027_revise_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
 WITH ends AS (
@@ -2861,7 +2693,7 @@ FROM "g"._seen, "g".latest
 WHERE v = pole AND u = a + b - v;
 
 -- Delete the trails that are lost or shifted.
-CREATE TRIGGER dynfo_delete_032_drop_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_028_drop_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT row AS rowid FROM "g"._revised
@@ -2869,7 +2701,7 @@ DELETE FROM "g".trail AS kept USING (
 WHERE kept.rowid = step.rowid;
 
 -- Remove each end of the edge from the rotation of the other.
-CREATE TRIGGER dynfo_delete_033_narrow_rotations AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_029_narrow_rotations AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored,
@@ -2880,7 +2712,7 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
 -- A lost trail becomes the least path made of a trail to s, an edge st and a trail on.
-CREATE TRIGGER dynfo_delete_034_retrace AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_030_retrace AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".trail (v, u, mirrored, x, parent, turns)
 WITH
@@ -2922,100 +2754,94 @@ UNION ALL
 SELECT v, u, mirrored, x, parent, turns FROM "g"._revised WHERE shifted;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_delete_035_withdraw_rotation AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_031_withdraw_rotation AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_delete_036_withdraw_boundary AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_032_withdraw_boundary AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_delete_037_withdraw_trail AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_033_withdraw_trail AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_038_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_034_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_039_clear_reach AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_035_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_040_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_036_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_041_clear__delta AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_037_clear__delta AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_042_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_038_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_043_clear__flank AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_039_clear__flank AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._flank_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_044_clear__suspect AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g"._suspect_rows AS kept
-WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
--- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_045_clear_site AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_040_clear_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_046_clear_passing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_041_clear_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_047_clear__crossing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_042_clear__crossing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._crossing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_048_clear__seen AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_043_clear__seen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._seen_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_049_clear__revised AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_044_clear__revised AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._revised_rows AS kept
 WHERE NOT kept.padding;
 
 -- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_delete_050_refuse_unseen AFTER DELETE ON "g".edge
+CREATE TRIGGER 􏿿dynfo_delete_045_refuse_unseen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
@@ -3270,41 +3096,15 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Charge the next steps to the driver's budget, if it has set one. (bulk)
-CREATE TRIGGER dynfo_update_014_weigh_sides AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
-    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
-    FROM "g"._budget AS budget, (
-        SELECT system.main.least(by_pairs, by_roots) AS pairs
-        FROM (
-            SELECT system.main.sum(partners) / 4 AS by_pairs,
-                2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
-                    AS by_roots
-            FROM "g"._flank
-            WHERE is_near
-        ) AS ways
-    ) AS cost
-) AS step
-WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
-CREATE TRIGGER dynfo_update_015_search_from_moved AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_014_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
-            SELECT DISTINCT x AS v
-            FROM "g"._flank, (
-                SELECT system.main.sum(partners) / 4 AS by_pairs,
-                    2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
-                        AS by_roots
-                FROM "g"._flank
-                WHERE is_near
-            ) AS ways
-            WHERE is_near AND by_roots < by_pairs AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
+            SELECT DISTINCT x AS v FROM "g"._flank WHERE is_near AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
         UNION
         SELECT v, arc.y, CAST(l + 1 AS INTEGER)
@@ -3315,7 +3115,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_update_016_compare_searches AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_015_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
@@ -3335,124 +3135,8 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The other pairs that some edge brings closer, or joins for the first time. (bulk)
-CREATE TRIGGER dynfo_update_017_shortcuts_of_many AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._delta_rows (v, x, old_l, l)
-FROM (
-    WITH
-    side AS (SELECT * FROM "g"._flank WHERE NOT grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_near),
-    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_near),
-    offer AS (
-        -- Outer joins keep DuckDB from multiplying the sides out before it reads level.
-        SELECT level.v, level.x, l AS old_l, up + down AS l
-        FROM "g".level
-        LEFT JOIN start ON start.v = level.v
-        LEFT JOIN goal ON goal.e = start.e AND goal.x = level.x
-        WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
-            AND coalesce(up + down, l) < l
-        UNION ALL
-        SELECT start.v, goal.x, NULL, up + down
-        FROM start
-        JOIN goal ON goal.e = start.e
-        LEFT JOIN (
-            SELECT v, x FROM "g".level
-            WHERE v IN (SELECT v FROM start WHERE apart)
-                AND x IN (SELECT x FROM goal WHERE apart)
-        ) AS known ON known.v = start.v AND known.x = goal.x
-        WHERE start.apart AND goal.apart AND known.v IS NULL
-    )
-    SELECT system.main.min(v), system.main.max(x), system.main.min(old_l) AS old_l, system.main.min(l) AS l FROM offer GROUP BY system.main.least(v, x), system.main.greatest(v, x)
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
--- The other pairs that had a shortest path over one of the edges. (bulk)
-CREATE TRIGGER dynfo_update_018_find_suspects_of_many AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._suspect_rows (v, x, l)
-FROM (
-    WITH
-    side AS (SELECT * FROM "g"._flank WHERE grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_near),
-    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_near),
-    pair AS (
-        SELECT DISTINCT v, x, over_edge.l
-        FROM (
-            SELECT level.v, level.x, l
-            FROM "g".level
-            LEFT JOIN start ON start.v = level.v
-            LEFT JOIN goal ON goal.x = level.x AND goal.e = start.e
-            WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
-                AND l = coalesce(up + down, -1)
-        ) AS over_edge
-        ANTI JOIN (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta) AS changed USING (v, x)
-    )
-    SELECT v, x, l FROM pair
-    UNION ALL
-    -- A search from v needs all the suspects of v, on whichever side of an edge it is.
-    SELECT x, v, l FROM pair
-    WHERE x IN (SELECT v FROM pair)
-        AND NOT EXISTS (SELECT 1 FROM pair AS other WHERE other.v = pair.x AND other.x = pair.v)
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
--- Charge the next steps to the driver's budget, if it has set one. (bulk)
-CREATE TRIGGER dynfo_update_019_weigh_suspects AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
-    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
-    FROM "g"._budget AS budget, (
-        SELECT 2 * system.main.count(*) AS pairs FROM "g"._suspect
-    ) AS cost
-) AS step
-WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
--- The new distances of the suspects. (bulk)
-CREATE TRIGGER dynfo_update_020_search_suspects AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._delta_rows (v, x, old_l, l)
-FROM (
-    WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    -- The edges between a suspect (v, x) and a pair (v, y) that is no suspect.
-    rim AS MATERIALIZED (
-        SELECT suspect.v, suspect.x, arc.y, 1 AS w, true AS leads_in, true AS leads_out
-        FROM suspect
-        JOIN "g".arc AS arc ON arc.x = suspect.x
-        ANTI JOIN suspect AS inside ON inside.v = suspect.v AND inside.x = arc.y
-    ),
-    found AS (
-        WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
-            SELECT v, y AS x, CAST(-1 AS INTEGER) AS l FROM rim WHERE leads_out
-            UNION ALL
-            SELECT v, x, CAST(l + w AS INTEGER)
-            FROM (
-                SELECT rim.v, rim.x, w, CASE WHEN changed.v IS NULL THEN level.l ELSE changed.l END AS l
-                FROM "g".level
-                JOIN rim ON rim.v = level.v AND rim.y = level.x AND leads_in
-                LEFT JOIN (SELECT v, x, old_l, l FROM "g"._delta UNION ALL SELECT x, v, old_l, l FROM "g"._delta) AS changed ON changed.v = level.v AND changed.x = level.x
-                UNION ALL
-                SELECT rim.v, rim.x, w, l
-                FROM (SELECT v, x, old_l, l FROM "g"._delta UNION ALL SELECT x, v, old_l, l FROM "g"._delta) AS changed
-                JOIN rim ON rim.v = changed.v AND rim.y = changed.x AND leads_in
-                WHERE old_l IS NULL
-            ) AS entry
-            WHERE l IS NOT NULL
-            UNION
-            SELECT v, arc.y, CAST(l + 1 AS INTEGER)
-            FROM wave AS frontier JOIN "g".arc USING (x)
-            WHERE l >= 0
-        )
-        SELECT * FROM wave
-    )
-    SELECT v, x, suspect.l AS old_l, found.l
-    FROM suspect LEFT JOIN found USING (v, x)
-    WHERE found.l IS DISTINCT FROM suspect.l AND (v < x OR x NOT IN (SELECT v FROM suspect))
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_021_move_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_016_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -3460,7 +3144,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_022_move_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_017_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -3468,7 +3152,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_023_split_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_018_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -3476,7 +3160,7 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_024_split_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_019_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
@@ -3484,19 +3168,19 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_update_025_join_components AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- Keep this statement's changed pairs.
-CREATE TRIGGER dynfo_update_026_keep_shift AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- An UPDATE both deletes and inserts edges, so the state must be recomputed.
-CREATE TRIGGER dynfo_update_027_judge_update AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_judge_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name, 'stale' AS state, 'precomputation is due: run dynfo refresh, or ' || 'INSERT INTO "g".refresh DEFAULT VALUES' AS reason, witness
@@ -3506,7 +3190,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_update_028_enforce_planar AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_enforce_planar AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
@@ -3520,64 +3204,58 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_update_029_withdraw_rotation AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_withdraw_rotation AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_update_030_withdraw_boundary AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_withdraw_boundary AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_update_031_withdraw_trail AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_withdraw_trail AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_032_clear__mention AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_027_clear__mention AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_033_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_028_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_034_clear_sweep AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_029_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_035_clear__flank AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_030_clear__flank AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._flank_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_036_clear__delta AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_031_clear__delta AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Scratch is left empty.
-CREATE TRIGGER dynfo_update_037_clear__suspect AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g"._suspect_rows AS kept
-WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_update_038_refuse_unseen AFTER UPDATE ON "g".edge
+CREATE TRIGGER 􏿿dynfo_update_032_refuse_unseen AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
@@ -3599,7 +3277,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', 'e68350a50420889c', NULL, NULL),
+    ('revision', '113d607db7b9cfc3', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'planar 1', NULL, NULL),
@@ -3752,40 +3430,38 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_012_weigh_ends', 'g', 'edge'),
     ('trigger', 'dynfo_insert_013_search_from_ends', 'g', 'edge'),
     ('trigger', 'dynfo_insert_014_sides_of_many', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_015_weigh_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_016_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_017_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_018_shortcuts_of_many', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_019_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_020_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_021_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_022_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_023_find_site', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_024_judge_insert', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_025_enforce_planar', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_026_drop_faces', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_027_split_face', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_028_widen_rotations', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_029_find_passing', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_030_read_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_031_revise_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_032_drop_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_033_add_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_034_withdraw_rotation', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_035_withdraw_boundary', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_036_withdraw_trail', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_037_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_038_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_039_clear_reach', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_040_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_041_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_042_clear_sweep', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_043_clear__flank', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_044_clear_site', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_045_clear_passing', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_046_clear__seen', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_047_clear__revised', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_insert_048_refuse_unseen', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_015_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_016_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_017_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_018_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_019_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_020_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_021_find_site', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_022_judge_insert', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_023_enforce_planar', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_024_drop_faces', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_025_split_face', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_026_widen_rotations', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_027_find_passing', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_028_read_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_029_revise_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_030_drop_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_031_add_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_032_withdraw_rotation', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_033_withdraw_boundary', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_034_withdraw_trail', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_035_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_036_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_037_clear_reach', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_038_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_039_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_040_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_041_clear__flank', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_042_clear_site', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_043_clear_passing', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_044_clear__seen', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_045_clear__revised', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_insert_046_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_delete_001_find_links', 'g', 'edge'),
     ('trigger', 'dynfo_delete_002_describe', 'g', 'edge'),
@@ -3797,46 +3473,41 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_delete_008_weigh_ends', 'g', 'edge'),
     ('trigger', 'dynfo_delete_009_search_from_ends', 'g', 'edge'),
     ('trigger', 'dynfo_delete_010_sides_of_many', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_011_weigh_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_012_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_013_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_014_find_suspects_of_many', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_015_weigh_suspects', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_016_search_suspects', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_017_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_018_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_019_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_020_split_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_021_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_022_find_site', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_023_judge_delete', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_024_enforce_planar', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_025_drop_faces', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_026_merge_faces', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_027_find_passing', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_028_find_crossings', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_029_find_parts', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_030_read_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_031_revise_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_032_drop_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_033_narrow_rotations', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_034_retrace', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_035_withdraw_rotation', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_036_withdraw_boundary', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_037_withdraw_trail', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_038_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_039_clear_reach', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_040_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_041_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_042_clear_sweep', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_043_clear__flank', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_044_clear__suspect', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_045_clear_site', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_046_clear_passing', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_047_clear__crossing', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_048_clear__seen', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_049_clear__revised', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_delete_050_refuse_unseen', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_011_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_012_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_013_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_014_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_015_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_016_split_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_017_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_018_find_site', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_019_judge_delete', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_020_enforce_planar', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_021_drop_faces', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_022_merge_faces', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_023_find_passing', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_024_find_crossings', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_025_find_parts', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_026_read_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_027_revise_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_028_drop_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_029_narrow_rotations', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_030_retrace', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_031_withdraw_rotation', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_032_withdraw_boundary', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_033_withdraw_trail', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_034_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_035_clear_reach', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_036_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_037_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_038_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_039_clear__flank', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_040_clear_site', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_041_clear_passing', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_042_clear__crossing', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_043_clear__seen', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_044_clear__revised', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_delete_045_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_update_001_refuse_bad_edges', 'g', 'edge'),
     ('trigger', 'dynfo_update_002_refuse_ambiguous_update', 'g', 'edge'),
@@ -3851,30 +3522,24 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_update_011_weigh_ends', 'g', 'edge'),
     ('trigger', 'dynfo_update_012_search_from_ends', 'g', 'edge'),
     ('trigger', 'dynfo_update_013_sides_of_many', 'g', 'edge'),
-    ('trigger', 'dynfo_update_014_weigh_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_update_015_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_update_016_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_update_017_shortcuts_of_many', 'g', 'edge'),
-    ('trigger', 'dynfo_update_018_find_suspects_of_many', 'g', 'edge'),
-    ('trigger', 'dynfo_update_019_weigh_suspects', 'g', 'edge'),
-    ('trigger', 'dynfo_update_020_search_suspects', 'g', 'edge'),
-    ('trigger', 'dynfo_update_021_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_022_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_023_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_024_split_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_025_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_update_026_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_update_027_judge_update', 'g', 'edge'),
-    ('trigger', 'dynfo_update_028_enforce_planar', 'g', 'edge'),
-    ('trigger', 'dynfo_update_029_withdraw_rotation', 'g', 'edge'),
-    ('trigger', 'dynfo_update_030_withdraw_boundary', 'g', 'edge'),
-    ('trigger', 'dynfo_update_031_withdraw_trail', 'g', 'edge'),
-    ('trigger', 'dynfo_update_032_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_update_033_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_update_034_clear_sweep', 'g', 'edge'),
-    ('trigger', 'dynfo_update_035_clear__flank', 'g', 'edge'),
-    ('trigger', 'dynfo_update_036_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_update_037_clear__suspect', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_update_038_refuse_unseen', 'g', 'edge');
+    ('trigger', 'dynfo_update_014_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_update_015_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_update_016_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_017_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_018_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_019_split_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_020_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_update_021_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_update_022_judge_update', 'g', 'edge'),
+    ('trigger', 'dynfo_update_023_enforce_planar', 'g', 'edge'),
+    ('trigger', 'dynfo_update_024_withdraw_rotation', 'g', 'edge'),
+    ('trigger', 'dynfo_update_025_withdraw_boundary', 'g', 'edge'),
+    ('trigger', 'dynfo_update_026_withdraw_trail', 'g', 'edge'),
+    ('trigger', 'dynfo_update_027_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_update_028_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_update_029_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_update_030_clear__flank', 'g', 'edge'),
+    ('trigger', 'dynfo_update_031_clear__delta', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_update_032_refuse_unseen', 'g', 'edge');
 
 COMMIT;

@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, 'e19fee63a0fdb543', 'tables', false, 'text', 0);
+    (1, 'aae7b56864e0fe62', 'tables', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -221,7 +221,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'e19fee63a0fdb543')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'aae7b56864e0fe62')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -1961,41 +1961,15 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Charge the next steps to the driver's budget, if it has set one. (bulk)
-CREATE TRIGGER dynfo_insert_015_weigh_sides AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
-    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
-    FROM "g"._budget AS budget, (
-        SELECT system.main.least(by_pairs, by_roots) AS pairs
-        FROM (
-            SELECT system.main.sum(partners) / 4 AS by_pairs,
-                2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
-                    AS by_roots
-            FROM "g"._flank
-            WHERE is_near
-        ) AS ways
-    ) AS cost
-) AS step
-WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
-CREATE TRIGGER dynfo_insert_016_search_from_moved AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_015_search_from_moved AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
-            SELECT DISTINCT x AS v
-            FROM "g"._flank, (
-                SELECT system.main.sum(partners) / 4 AS by_pairs,
-                    2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
-                        AS by_roots
-                FROM "g"._flank
-                WHERE is_near
-            ) AS ways
-            WHERE is_near AND by_roots < by_pairs AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
+            SELECT DISTINCT x AS v FROM "g"._flank WHERE is_near AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
         UNION
         SELECT v, arc.y, CAST(l + 1 AS INTEGER)
@@ -2006,7 +1980,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_insert_017_compare_searches AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_016_compare_searches AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
@@ -2026,40 +2000,8 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The other pairs that some edge brings closer, or joins for the first time. (bulk)
-CREATE TRIGGER dynfo_insert_018_shortcuts_of_many AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._delta_rows (v, x, old_l, l)
-FROM (
-    WITH
-    side AS (SELECT * FROM "g"._flank WHERE NOT grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_near),
-    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_near),
-    offer AS (
-        -- Outer joins keep DuckDB from multiplying the sides out before it reads level.
-        SELECT level.v, level.x, l AS old_l, up + down AS l
-        FROM "g".level
-        LEFT JOIN start ON start.v = level.v
-        LEFT JOIN goal ON goal.e = start.e AND goal.x = level.x
-        WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
-            AND coalesce(up + down, l) < l
-        UNION ALL
-        SELECT start.v, goal.x, NULL, up + down
-        FROM start
-        JOIN goal ON goal.e = start.e
-        LEFT JOIN (
-            SELECT v, x FROM "g".level
-            WHERE v IN (SELECT v FROM start WHERE apart)
-                AND x IN (SELECT x FROM goal WHERE apart)
-        ) AS known ON known.v = start.v AND known.x = goal.x
-        WHERE start.apart AND goal.apart AND known.v IS NULL
-    )
-    SELECT system.main.min(v), system.main.max(x), system.main.min(old_l) AS old_l, system.main.min(l) AS l FROM offer GROUP BY system.main.least(v, x), system.main.greatest(v, x)
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_insert_019_move_forward AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_017_move_forward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -2067,7 +2009,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_insert_020_move_backward AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_018_move_backward AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -2075,19 +2017,19 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_insert_021_join_components AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_019_join_components AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- Keep this statement's changed pairs.
-CREATE TRIGGER dynfo_insert_022_keep_shift AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_keep_shift AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Delete the rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_insert_023_retract_bfs_edge AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_retract_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
     WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
@@ -2100,7 +2042,7 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- Compute bfs_edge from its definition, for the touched keys alone.
-CREATE TRIGGER dynfo_insert_024_derive_bfs_edge AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_derive_bfs_edge AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
 SELECT child.v, system.main.min(parent.x) AS x, child.x AS y
@@ -2119,7 +2061,7 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- A new edge lies in at most one face, and an old edge lies between two.
-CREATE TRIGGER dynfo_insert_025_find_site AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_find_site AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".site_rows (f, word, a, b)
 SELECT f, "g".starting_at(word, a) AS word, a, b
@@ -2127,7 +2069,7 @@ FROM "g".boundary, "g".latest
 WHERE system.main.list_contains(word, a) AND system.main.list_contains(word, b);
 
 -- An insert keeps the graph planar exactly when its ends share a face.
-CREATE TRIGGER dynfo_insert_026_judge_insert AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_judge_insert AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
@@ -2164,7 +2106,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_insert_027_enforce_planar AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_enforce_planar AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
@@ -2178,7 +2120,7 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- Delete the faces that the edge splits or merges.
-CREATE TRIGGER dynfo_insert_028_drop_faces AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_drop_faces AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -2186,7 +2128,7 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- The walk from a to b keeps the number, and the walk from b to a takes a new one.
-CREATE TRIGGER dynfo_insert_029_split_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_027_split_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".boundary (f, word)
 SELECT
@@ -2195,7 +2137,7 @@ SELECT
 FROM "g".site;
 
 -- At each end, the new edge goes between the two edges of the face.
-CREATE TRIGGER dynfo_insert_030_widen_rotations AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_028_widen_rotations AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored, word[1:gap] || [other] || word[gap + 1:] AS word
@@ -2213,7 +2155,7 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
 -- Only a pair with a shortest path through an end of the edge can change its trail.
-CREATE TRIGGER dynfo_insert_031_find_passing AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_029_find_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 WITH near AS NOT MATERIALIZED (
@@ -2246,14 +2188,14 @@ FROM (
 ) AS both_ways, "g".latest;
 
 -- Copy those pairs' trails once, as each read of trail scans the whole table.
-CREATE TRIGGER dynfo_insert_032_read_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_030_read_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
 SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
 FROM "g".trail JOIN "g".passing USING (v, x);
 
 -- Take the path over the new edge if it is shorter, or as short with lesser turns.
-CREATE TRIGGER dynfo_insert_033_revise_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_031_revise_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
 WITH ends AS (
@@ -2300,7 +2242,7 @@ FROM "g"._seen JOIN approach USING (v, u, mirrored, pole)
 WHERE CASE WHEN turns[i] >= gap THEN turns[1:i - 1] = prefix END;
 
 -- Delete the trails that are lost or shifted.
-CREATE TRIGGER dynfo_insert_034_drop_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_032_drop_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT row AS rowid FROM "g"._revised
@@ -2308,7 +2250,7 @@ DELETE FROM "g".trail AS kept USING (
 WHERE kept.rowid = step.rowid;
 
 -- Add the revised trails. One that was both replaced and renumbered is only replaced.
-CREATE TRIGGER dynfo_insert_035_add_trails AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_033_add_trails AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".trail (v, u, mirrored, x, parent, turns)
 SELECT v, u, mirrored, x, parent, turns
@@ -2317,63 +2259,63 @@ ANTI JOIN "g"._revised AS lost ON lost.row = own.row AND lost.shifted < own.shif
 WHERE turns IS NOT NULL;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_insert_036_withdraw_rotation AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_034_withdraw_rotation AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_insert_037_withdraw_boundary AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_035_withdraw_boundary AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_insert_038_withdraw_trail AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_036_withdraw_trail AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_insert_039_withdraw_emb AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_037_withdraw_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_insert_040_withdraw_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_038_withdraw_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_insert_041_withdraw_cbfs_edges AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_039_withdraw_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_insert_042_withdraw_canon AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_040_withdraw_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_insert_043_withdraw_cpath AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_041_withdraw_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Delete the rows of emb whose key the update touched.
-CREATE TRIGGER dynfo_insert_044_retract_emb AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_042_retract_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT DISTINCT unnest([a, b]) AS v FROM "g".site
@@ -2381,7 +2323,7 @@ DELETE FROM "g".emb AS kept USING (
 WHERE kept.v = step.v;
 
 -- Compute emb from its definition, for the touched keys alone.
-CREATE TRIGGER dynfo_insert_045_derive_emb AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_043_derive_emb AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".emb (v, x, n)
 SELECT rotation.v, unnest(word) AS x, system.main.generate_subscripts(word, 1) - 1 AS n
@@ -2392,7 +2334,7 @@ JOIN (
 WHERE NOT mirrored;
 
 -- Delete the rows of face whose key the update touched.
-CREATE TRIGGER dynfo_insert_046_retract_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_044_retract_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT f FROM "g".site
@@ -2402,7 +2344,7 @@ DELETE FROM "g".face AS kept USING (
 WHERE kept.f = step.f;
 
 -- Compute face from its definition, for the touched keys alone.
-CREATE TRIGGER dynfo_insert_047_derive_face AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_045_derive_face AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".face (f, x, y, z)
 SELECT f, x, y, unnest(word[1:system.main.list_position(word, y)]) AS z
@@ -2420,7 +2362,7 @@ FROM (
 ) AS walk;
 
 -- Delete the rows of cbfs_edges whose key the update touched.
-CREATE TRIGGER dynfo_insert_048_retract_cbfs_edges AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_046_retract_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT DISTINCT v, x AS t FROM "g".passing
@@ -2428,7 +2370,7 @@ DELETE FROM "g".cbfs_edges AS kept USING (
 WHERE kept.v = step.v AND kept.t = step.t;
 
 -- Compute cbfs_edges from its definition, for the touched keys alone.
-CREATE TRIGGER dynfo_insert_049_derive_cbfs_edges AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_047_derive_cbfs_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".cbfs_edges (v, ve, mirrored, s, t)
 SELECT way.v, arc.y AS ve, way.mirrored, system.main.arg_min(parent, "g".turn(rotation.word, arc.y, u)) AS s, way.x AS t
@@ -2441,7 +2383,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Delete the rows of canon whose key the update touched.
-CREATE TRIGGER dynfo_insert_050_retract_canon AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_048_retract_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT DISTINCT v, x FROM "g".passing
@@ -2449,7 +2391,7 @@ DELETE FROM "g".canon AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Compute canon from its definition, for the touched keys alone.
-CREATE TRIGGER dynfo_insert_051_derive_canon AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_049_derive_canon AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".canon (v, ve, mirrored, x, word)
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
@@ -2467,7 +2409,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Delete the rows of cpath whose key the update touched.
-CREATE TRIGGER dynfo_insert_052_retract_cpath AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_050_retract_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT v, x, id AS y FROM "g".passing, "g".universe
@@ -2477,7 +2419,7 @@ DELETE FROM "g".cpath AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
 -- Compute cpath from its definition, for the touched keys alone.
-CREATE TRIGGER dynfo_insert_053_derive_cpath AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_051_derive_cpath AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".cpath (v, ve, mirrored, x, y, z)
 -- An ancestor's word is a prefix. Of those that x and y share, only the longest counts.
@@ -2508,73 +2450,73 @@ FROM (
 JOIN "g".canon USING (v, ve, mirrored, word);
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_054_clear__mention AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_052_clear__mention AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_055_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_053_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_056_clear_reach AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_054_clear_reach AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_057_clear_choice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_055_clear_choice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_058_clear__delta AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_056_clear__delta AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_059_clear_sweep AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_057_clear_sweep AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_060_clear__flank AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_058_clear__flank AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._flank_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_061_clear_site AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_059_clear_site AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_062_clear_passing AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_060_clear_passing AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_063_clear__seen AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_061_clear__seen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._seen_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_064_clear__revised AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_062_clear__revised AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._revised_rows AS kept
 WHERE NOT kept.padding;
 
 -- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_insert_065_refuse_unseen AFTER INSERT ON "g".edge
+CREATE TRIGGER 􏿿dynfo_insert_063_refuse_unseen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
@@ -2816,41 +2758,15 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Charge the next steps to the driver's budget, if it has set one. (bulk)
-CREATE TRIGGER dynfo_delete_011_weigh_sides AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
-    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
-    FROM "g"._budget AS budget, (
-        SELECT system.main.least(by_pairs, by_roots) AS pairs
-        FROM (
-            SELECT system.main.sum(partners) / 4 AS by_pairs,
-                2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
-                    AS by_roots
-            FROM "g"._flank
-            WHERE is_near
-        ) AS ways
-    ) AS cost
-) AS step
-WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
-CREATE TRIGGER dynfo_delete_012_search_from_moved AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_011_search_from_moved AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
-            SELECT DISTINCT x AS v
-            FROM "g"._flank, (
-                SELECT system.main.sum(partners) / 4 AS by_pairs,
-                    2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
-                        AS by_roots
-                FROM "g"._flank
-                WHERE is_near
-            ) AS ways
-            WHERE is_near AND by_roots < by_pairs AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
+            SELECT DISTINCT x AS v FROM "g"._flank WHERE is_near AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
         UNION
         SELECT v, arc.y, CAST(l + 1 AS INTEGER)
@@ -2861,7 +2777,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_delete_013_compare_searches AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_012_compare_searches AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
@@ -2881,92 +2797,8 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The other pairs that had a shortest path over one of the edges. (bulk)
-CREATE TRIGGER dynfo_delete_014_find_suspects_of_many AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g"._suspect_rows (v, x, l)
-FROM (
-    WITH
-    side AS (SELECT * FROM "g"._flank WHERE grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_near),
-    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_near),
-    pair AS (
-        SELECT DISTINCT v, x, over_edge.l
-        FROM (
-            SELECT level.v, level.x, l
-            FROM "g".level
-            LEFT JOIN start ON start.v = level.v
-            LEFT JOIN goal ON goal.x = level.x AND goal.e = start.e
-            WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
-                AND l = coalesce(up + down, -1)
-        ) AS over_edge
-        ANTI JOIN (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta) AS changed USING (v, x)
-    )
-    SELECT v, x, l FROM pair
-    UNION ALL
-    -- A search from v needs all the suspects of v, on whichever side of an edge it is.
-    SELECT x, v, l FROM pair
-    WHERE x IN (SELECT v FROM pair)
-        AND NOT EXISTS (SELECT 1 FROM pair AS other WHERE other.v = pair.x AND other.x = pair.v)
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
--- Charge the next steps to the driver's budget, if it has set one. (bulk)
-CREATE TRIGGER dynfo_delete_015_weigh_suspects AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
-    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
-    FROM "g"._budget AS budget, (
-        SELECT 2 * system.main.count(*) AS pairs FROM "g"._suspect
-    ) AS cost
-) AS step
-WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
--- The new distances of the suspects. (bulk)
-CREATE TRIGGER dynfo_delete_016_search_suspects AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g"._delta_rows (v, x, old_l, l)
-FROM (
-    WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    -- The edges between a suspect (v, x) and a pair (v, y) that is no suspect.
-    rim AS MATERIALIZED (
-        SELECT suspect.v, suspect.x, arc.y, 1 AS w, true AS leads_in, true AS leads_out
-        FROM suspect
-        JOIN "g".arc AS arc ON arc.x = suspect.x
-        ANTI JOIN suspect AS inside ON inside.v = suspect.v AND inside.x = arc.y
-    ),
-    found AS (
-        WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
-            SELECT v, y AS x, CAST(-1 AS INTEGER) AS l FROM rim WHERE leads_out
-            UNION ALL
-            SELECT v, x, CAST(l + w AS INTEGER)
-            FROM (
-                SELECT rim.v, rim.x, w, CASE WHEN changed.v IS NULL THEN level.l ELSE changed.l END AS l
-                FROM "g".level
-                JOIN rim ON rim.v = level.v AND rim.y = level.x AND leads_in
-                LEFT JOIN (SELECT v, x, old_l, l FROM "g"._delta UNION ALL SELECT x, v, old_l, l FROM "g"._delta) AS changed ON changed.v = level.v AND changed.x = level.x
-                UNION ALL
-                SELECT rim.v, rim.x, w, l
-                FROM (SELECT v, x, old_l, l FROM "g"._delta UNION ALL SELECT x, v, old_l, l FROM "g"._delta) AS changed
-                JOIN rim ON rim.v = changed.v AND rim.y = changed.x AND leads_in
-                WHERE old_l IS NULL
-            ) AS entry
-            WHERE l IS NOT NULL
-            UNION
-            SELECT v, arc.y, CAST(l + 1 AS INTEGER)
-            FROM wave AS frontier JOIN "g".arc USING (x)
-            WHERE l >= 0
-        )
-        SELECT * FROM wave
-    )
-    SELECT v, x, suspect.l AS old_l, found.l
-    FROM suspect LEFT JOIN found USING (v, x)
-    WHERE found.l IS DISTINCT FROM suspect.l AND (v < x OR x NOT IN (SELECT v FROM suspect))
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_delete_017_move_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_013_move_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -2974,7 +2806,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_delete_018_move_backward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_014_move_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -2982,7 +2814,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_delete_019_split_forward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_015_split_forward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -2990,7 +2822,7 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_delete_020_split_backward AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_016_split_backward AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
@@ -2998,13 +2830,13 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Keep this statement's changed pairs.
-CREATE TRIGGER dynfo_delete_021_keep_shift AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_017_keep_shift AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Delete the rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_delete_022_retract_bfs_edge AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_018_retract_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
     WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
@@ -3017,7 +2849,7 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- Compute bfs_edge from its definition, for the touched keys alone.
-CREATE TRIGGER dynfo_delete_023_derive_bfs_edge AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_019_derive_bfs_edge AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
 SELECT child.v, system.main.min(parent.x) AS x, child.x AS y
@@ -3036,7 +2868,7 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- A new edge lies in at most one face, and an old edge lies between two.
-CREATE TRIGGER dynfo_delete_024_find_site AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_020_find_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".site_rows (f, word, a, b)
 SELECT f, "g".starting_at(word, a) AS word, a, b
@@ -3044,7 +2876,7 @@ FROM "g".boundary, "g".latest
 WHERE system.main.list_contains(word, a) AND system.main.list_contains(word, b);
 
 -- The graph stays 3-connected exactly when no third face meets both faces of ab elsewhere.
-CREATE TRIGGER dynfo_delete_025_judge_delete AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_021_judge_delete AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name,
@@ -3073,7 +2905,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_delete_026_enforce_planar AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_022_enforce_planar AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
@@ -3087,7 +2919,7 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- Delete the faces that the edge splits or merges.
-CREATE TRIGGER dynfo_delete_027_drop_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_023_drop_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT f FROM "g".site
@@ -3095,7 +2927,7 @@ DELETE FROM "g".boundary AS kept USING (
 WHERE kept.f = step.f;
 
 -- One face leads from a to b the long way, and the other leads back.
-CREATE TRIGGER dynfo_delete_028_merge_faces AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_024_merge_faces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".boundary (f, word)
 SELECT system.main.least(there.f, back.f) AS f, there.word || back.word[3:] AS word
@@ -3103,7 +2935,7 @@ FROM "g".site AS there, "g".site AS back
 WHERE there.word[-1] = back.word[2];
 
 -- Only a pair with a shortest path through an end of the edge can change its trail.
-CREATE TRIGGER dynfo_delete_029_find_passing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_025_find_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 WITH near AS NOT MATERIALIZED (
@@ -3135,7 +2967,7 @@ FROM (
 ) AS both_ways, "g".latest;
 
 -- Find the other shortest paths for the pairs that had a shortest path over the edge.
-CREATE TRIGGER dynfo_delete_030_find_crossings AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_026_find_crossings AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._crossing_rows (v, x, s, t, grown)
 WITH half AS NOT MATERIALIZED (
@@ -3174,21 +3006,21 @@ crossing AS (
 SELECT v, x, s, t, grown FROM crossing;
 
 -- The new paths consist of the trails from v to s and from t to x, so read those too.
-CREATE TRIGGER dynfo_delete_031_find_parts AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_027_find_parts AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".passing_rows (v, x, l, pole, onto)
 SELECT DISTINCT unnest([v, t]) AS v, unnest([s, x]) AS x, NULL, NULL, NULL
 FROM "g"._crossing;
 
 -- Copy those pairs' trails once, as each read of trail scans the whole table.
-CREATE TRIGGER dynfo_delete_032_read_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_028_read_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._seen_rows (row, v, u, mirrored, x, parent, turns, l, pole, onto)
 SELECT trail.rowid AS row, v, u, mirrored, x, parent, turns, l, pole, onto
 FROM "g".trail JOIN "g".passing USING (v, x);
 
 -- A trail is lost if it used the edge, and shifted if a turn passed over it.
-CREATE TRIGGER dynfo_delete_033_revise_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_029_revise_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._revised_rows (row, v, u, mirrored, x, parent, turns, shifted)
 WITH ends AS (
@@ -3213,7 +3045,7 @@ FROM "g"._seen, "g".latest
 WHERE v = pole AND u = a + b - v;
 
 -- Delete the trails that are lost or shifted.
-CREATE TRIGGER dynfo_delete_034_drop_trails AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_030_drop_trails AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT row AS rowid FROM "g"._revised
@@ -3221,7 +3053,7 @@ DELETE FROM "g".trail AS kept USING (
 WHERE kept.rowid = step.rowid;
 
 -- Remove each end of the edge from the rotation of the other.
-CREATE TRIGGER dynfo_delete_035_narrow_rotations AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_031_narrow_rotations AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g".rotation AS kept SET word = step.word FROM (
     SELECT v, mirrored,
@@ -3232,7 +3064,7 @@ UPDATE "g".rotation AS kept SET word = step.word FROM (
 WHERE kept.v = step.v AND kept.mirrored = step.mirrored;
 
 -- A lost trail becomes the least path made of a trail to s, an edge st and a trail on.
-CREATE TRIGGER dynfo_delete_036_retrace AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_032_retrace AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".trail (v, u, mirrored, x, parent, turns)
 WITH
@@ -3274,63 +3106,63 @@ UNION ALL
 SELECT v, u, mirrored, x, parent, turns FROM "g"._revised WHERE shifted;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_delete_037_withdraw_rotation AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_033_withdraw_rotation AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_delete_038_withdraw_boundary AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_034_withdraw_boundary AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_delete_039_withdraw_trail AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_035_withdraw_trail AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_delete_040_withdraw_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_036_withdraw_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_delete_041_withdraw_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_037_withdraw_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_delete_042_withdraw_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_038_withdraw_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_delete_043_withdraw_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_039_withdraw_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_delete_044_withdraw_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_040_withdraw_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Delete the rows of emb whose key the update touched.
-CREATE TRIGGER dynfo_delete_045_retract_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_041_retract_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT DISTINCT unnest([a, b]) AS v FROM "g".site
@@ -3338,7 +3170,7 @@ DELETE FROM "g".emb AS kept USING (
 WHERE kept.v = step.v;
 
 -- Compute emb from its definition, for the touched keys alone.
-CREATE TRIGGER dynfo_delete_046_derive_emb AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_042_derive_emb AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".emb (v, x, n)
 SELECT rotation.v, unnest(word) AS x, system.main.generate_subscripts(word, 1) - 1 AS n
@@ -3349,7 +3181,7 @@ JOIN (
 WHERE NOT mirrored;
 
 -- Delete the rows of face whose key the update touched.
-CREATE TRIGGER dynfo_delete_047_retract_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_043_retract_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT f FROM "g".site
@@ -3359,7 +3191,7 @@ DELETE FROM "g".face AS kept USING (
 WHERE kept.f = step.f;
 
 -- Compute face from its definition, for the touched keys alone.
-CREATE TRIGGER dynfo_delete_048_derive_face AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_044_derive_face AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".face (f, x, y, z)
 SELECT f, x, y, unnest(word[1:system.main.list_position(word, y)]) AS z
@@ -3377,7 +3209,7 @@ FROM (
 ) AS walk;
 
 -- Delete the rows of cbfs_edges whose key the update touched.
-CREATE TRIGGER dynfo_delete_049_retract_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_045_retract_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT DISTINCT v, x AS t FROM "g".passing
@@ -3385,7 +3217,7 @@ DELETE FROM "g".cbfs_edges AS kept USING (
 WHERE kept.v = step.v AND kept.t = step.t;
 
 -- Compute cbfs_edges from its definition, for the touched keys alone.
-CREATE TRIGGER dynfo_delete_050_derive_cbfs_edges AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_046_derive_cbfs_edges AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".cbfs_edges (v, ve, mirrored, s, t)
 SELECT way.v, arc.y AS ve, way.mirrored, system.main.arg_min(parent, "g".turn(rotation.word, arc.y, u)) AS s, way.x AS t
@@ -3398,7 +3230,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Delete the rows of canon whose key the update touched.
-CREATE TRIGGER dynfo_delete_051_retract_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_047_retract_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT DISTINCT v, x FROM "g".passing
@@ -3406,7 +3238,7 @@ DELETE FROM "g".canon AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Compute canon from its definition, for the touched keys alone.
-CREATE TRIGGER dynfo_delete_052_derive_canon AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_048_derive_canon AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".canon (v, ve, mirrored, x, word)
 SELECT way.v, arc.y AS ve, way.mirrored, way.x,
@@ -3424,7 +3256,7 @@ JOIN "g".arc ON arc.x = way.v
 GROUP BY way.v, arc.y, way.mirrored, way.x;
 
 -- Delete the rows of cpath whose key the update touched.
-CREATE TRIGGER dynfo_delete_053_retract_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_049_retract_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT v, x, id AS y FROM "g".passing, "g".universe
@@ -3434,7 +3266,7 @@ DELETE FROM "g".cpath AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x AND kept.y = step.y;
 
 -- Compute cpath from its definition, for the touched keys alone.
-CREATE TRIGGER dynfo_delete_054_derive_cpath AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_050_derive_cpath AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".cpath (v, ve, mirrored, x, y, z)
 -- An ancestor's word is a prefix. Of those that x and y share, only the longest counts.
@@ -3465,79 +3297,73 @@ FROM (
 JOIN "g".canon USING (v, ve, mirrored, word);
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_055_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_051_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_056_clear_reach AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_052_clear_reach AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reach_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_057_clear_choice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_053_clear_choice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".choice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_058_clear__delta AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_054_clear__delta AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_059_clear_sweep AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_055_clear_sweep AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_060_clear__flank AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_056_clear__flank AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._flank_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_061_clear__suspect AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g"._suspect_rows AS kept
-WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
--- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_062_clear_site AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_057_clear_site AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".site_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_063_clear_passing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_058_clear_passing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".passing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_064_clear__crossing AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_059_clear__crossing AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._crossing_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_065_clear__seen AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_060_clear__seen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._seen_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_066_clear__revised AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_061_clear__revised AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._revised_rows AS kept
 WHERE NOT kept.padding;
 
 -- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_delete_067_refuse_unseen AFTER DELETE ON "g".edge
+CREATE TRIGGER 􏿿dynfo_delete_062_refuse_unseen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
@@ -3792,41 +3618,15 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Charge the next steps to the driver's budget, if it has set one. (bulk)
-CREATE TRIGGER dynfo_update_014_weigh_sides AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
-    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
-    FROM "g"._budget AS budget, (
-        SELECT system.main.least(by_pairs, by_roots) AS pairs
-        FROM (
-            SELECT system.main.sum(partners) / 4 AS by_pairs,
-                2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
-                    AS by_roots
-            FROM "g"._flank
-            WHERE is_near
-        ) AS ways
-    ) AS cost
-) AS step
-WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- The new distances from the smaller sides, if that is cheaper than testing pairs. (bulk)
-CREATE TRIGGER dynfo_update_015_search_from_moved AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_014_search_from_moved AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".sweep_rows (v, x, l)
 FROM (
     WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
         SELECT v, v AS x, CAST(0 AS INTEGER) AS l
         FROM (
-            SELECT DISTINCT x AS v
-            FROM "g"._flank, (
-                SELECT system.main.sum(partners) / 4 AS by_pairs,
-                    2 * system.main.count(DISTINCT x) * (SELECT system.main.count(*) / system.main.greatest(system.main.count(DISTINCT v), 1) FROM "g".sweep)
-                        AS by_roots
-                FROM "g"._flank
-                WHERE is_near
-            ) AS ways
-            WHERE is_near AND by_roots < by_pairs AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
+            SELECT DISTINCT x AS v FROM "g"._flank WHERE is_near AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)
         ) AS roots
         UNION
         SELECT v, arc.y, CAST(l + 1 AS INTEGER)
@@ -3837,7 +3637,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The pairs whose searched distance differs from the stored one, each once. (bulk)
-CREATE TRIGGER dynfo_update_016_compare_searches AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_015_compare_searches AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._delta_rows (v, x, old_l, l)
 FROM (
@@ -3857,124 +3657,8 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The other pairs that some edge brings closer, or joins for the first time. (bulk)
-CREATE TRIGGER dynfo_update_017_shortcuts_of_many AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._delta_rows (v, x, old_l, l)
-FROM (
-    WITH
-    side AS (SELECT * FROM "g"._flank WHERE NOT grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_near),
-    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_near),
-    offer AS (
-        -- Outer joins keep DuckDB from multiplying the sides out before it reads level.
-        SELECT level.v, level.x, l AS old_l, up + down AS l
-        FROM "g".level
-        LEFT JOIN start ON start.v = level.v
-        LEFT JOIN goal ON goal.e = start.e AND goal.x = level.x
-        WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
-            AND coalesce(up + down, l) < l
-        UNION ALL
-        SELECT start.v, goal.x, NULL, up + down
-        FROM start
-        JOIN goal ON goal.e = start.e
-        LEFT JOIN (
-            SELECT v, x FROM "g".level
-            WHERE v IN (SELECT v FROM start WHERE apart)
-                AND x IN (SELECT x FROM goal WHERE apart)
-        ) AS known ON known.v = start.v AND known.x = goal.x
-        WHERE start.apart AND goal.apart AND known.v IS NULL
-    )
-    SELECT system.main.min(v), system.main.max(x), system.main.min(old_l) AS old_l, system.main.min(l) AS l FROM offer GROUP BY system.main.least(v, x), system.main.greatest(v, x)
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
--- The other pairs that had a shortest path over one of the edges. (bulk)
-CREATE TRIGGER dynfo_update_018_find_suspects_of_many AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._suspect_rows (v, x, l)
-FROM (
-    WITH
-    side AS (SELECT * FROM "g"._flank WHERE grows AND x NOT IN (SELECT v FROM "g".sweep WHERE l = 0) AND NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    start AS (SELECT e, x AS v, l AS up, apart FROM side WHERE is_near),
-    goal AS (SELECT e, x, l AS down, apart FROM side WHERE NOT is_near),
-    pair AS (
-        SELECT DISTINCT v, x, over_edge.l
-        FROM (
-            SELECT level.v, level.x, l
-            FROM "g".level
-            LEFT JOIN start ON start.v = level.v
-            LEFT JOIN goal ON goal.x = level.x AND goal.e = start.e
-            WHERE level.v IN (SELECT v FROM start) AND level.x IN (SELECT x FROM goal)
-                AND l = coalesce(up + down, -1)
-        ) AS over_edge
-        ANTI JOIN (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta) AS changed USING (v, x)
-    )
-    SELECT v, x, l FROM pair
-    UNION ALL
-    -- A search from v needs all the suspects of v, on whichever side of an edge it is.
-    SELECT x, v, l FROM pair
-    WHERE x IN (SELECT v FROM pair)
-        AND NOT EXISTS (SELECT 1 FROM pair AS other WHERE other.v = pair.x AND other.x = pair.v)
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
--- Charge the next steps to the driver's budget, if it has set one. (bulk)
-CREATE TRIGGER dynfo_update_019_weigh_suspects AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-UPDATE "g"._budget_rows AS kept SET pairs = step.pairs FROM (
-    SELECT budget.pairs - coalesce(cost.pairs, 0) AS pairs
-    FROM "g"._budget AS budget, (
-        SELECT 2 * system.main.count(*) AS pairs FROM "g"._suspect
-    ) AS cost
-) AS step
-WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
--- The new distances of the suspects. (bulk)
-CREATE TRIGGER dynfo_update_020_search_suspects AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._delta_rows (v, x, old_l, l)
-FROM (
-    WITH suspect AS (SELECT * FROM "g"._suspect WHERE NOT EXISTS (SELECT 1 FROM "g"._budget WHERE pairs < 0)),
-    -- The edges between a suspect (v, x) and a pair (v, y) that is no suspect.
-    rim AS MATERIALIZED (
-        SELECT suspect.v, suspect.x, arc.y, 1 AS w, true AS leads_in, true AS leads_out
-        FROM suspect
-        JOIN "g".arc AS arc ON arc.x = suspect.x
-        ANTI JOIN suspect AS inside ON inside.v = suspect.v AND inside.x = arc.y
-    ),
-    found AS (
-        WITH RECURSIVE wave USING KEY (v, x, system.main.min(l)) AS (
-            SELECT v, y AS x, CAST(-1 AS INTEGER) AS l FROM rim WHERE leads_out
-            UNION ALL
-            SELECT v, x, CAST(l + w AS INTEGER)
-            FROM (
-                SELECT rim.v, rim.x, w, CASE WHEN changed.v IS NULL THEN level.l ELSE changed.l END AS l
-                FROM "g".level
-                JOIN rim ON rim.v = level.v AND rim.y = level.x AND leads_in
-                LEFT JOIN (SELECT v, x, old_l, l FROM "g"._delta UNION ALL SELECT x, v, old_l, l FROM "g"._delta) AS changed ON changed.v = level.v AND changed.x = level.x
-                UNION ALL
-                SELECT rim.v, rim.x, w, l
-                FROM (SELECT v, x, old_l, l FROM "g"._delta UNION ALL SELECT x, v, old_l, l FROM "g"._delta) AS changed
-                JOIN rim ON rim.v = changed.v AND rim.y = changed.x AND leads_in
-                WHERE old_l IS NULL
-            ) AS entry
-            WHERE l IS NOT NULL
-            UNION
-            SELECT v, arc.y, CAST(l + 1 AS INTEGER)
-            FROM wave AS frontier JOIN "g".arc USING (x)
-            WHERE l >= 0
-        )
-        SELECT * FROM wave
-    )
-    SELECT v, x, suspect.l AS old_l, found.l
-    FROM suspect LEFT JOIN found USING (v, x)
-    WHERE found.l IS DISTINCT FROM suspect.l AND (v < x OR x NOT IN (SELECT v FROM suspect))
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_021_move_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_016_move_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT v, x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -3982,7 +3666,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- Write the distances that changed.
-CREATE TRIGGER dynfo_update_022_move_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_017_move_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".level AS kept SET l = step.l FROM (
     SELECT x AS v, v AS x, l FROM "g"._delta WHERE old_l IS NOT NULL AND l IS NOT NULL
@@ -3990,7 +3674,7 @@ UPDATE "g".level AS kept SET l = step.l FROM (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_023_split_forward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_018_split_forward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT v, x FROM "g"._delta WHERE l IS NULL
@@ -3998,7 +3682,7 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair with no path has no row.
-CREATE TRIGGER dynfo_update_024_split_backward AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_019_split_backward AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".level AS kept USING (
     SELECT x AS v, v AS x FROM "g"._delta WHERE l IS NULL
@@ -4006,19 +3690,19 @@ DELETE FROM "g".level AS kept USING (
 WHERE kept.v = step.v AND kept.x = step.x;
 
 -- A pair that had no path gets its rows.
-CREATE TRIGGER dynfo_update_025_join_components AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_join_components AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".level (v, x, l)
 SELECT v, x, l FROM "g"._delta WHERE old_l IS NULL UNION ALL SELECT x, v, l FROM "g"._delta WHERE old_l IS NULL;
 
 -- Keep this statement's changed pairs.
-CREATE TRIGGER dynfo_update_026_keep_shift AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_keep_shift AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".shift (v, x, old_l, l)
 SELECT * FROM "g"._delta;
 
 -- Delete the rows of bfs_edge whose key the update touched.
-CREATE TRIGGER dynfo_update_027_retract_bfs_edge AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_retract_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".bfs_edge AS kept USING (
     WITH moved AS (SELECT v, x FROM "g"._delta UNION ALL SELECT x, v FROM "g"._delta)
@@ -4031,7 +3715,7 @@ DELETE FROM "g".bfs_edge AS kept USING (
 WHERE kept.v = step.v AND kept.y = step.y;
 
 -- Compute bfs_edge from its definition, for the touched keys alone.
-CREATE TRIGGER dynfo_update_028_derive_bfs_edge AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_derive_bfs_edge AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".bfs_edge (v, x, y)
 SELECT child.v, system.main.min(parent.x) AS x, child.x AS y
@@ -4050,7 +3734,7 @@ WHERE parent.l + 1 = child.l
 GROUP BY child.v, child.x;
 
 -- An UPDATE both deletes and inserts edges, so the state must be recomputed.
-CREATE TRIGGER dynfo_update_029_judge_update AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_judge_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness = step.witness FROM (
     SELECT name, 'stale' AS state, 'precomputation is due: run dynfo refresh, or ' || 'INSERT INTO "g".refresh DEFAULT VALUES' AS reason, witness
@@ -4060,7 +3744,7 @@ UPDATE "g".program AS kept SET state = step.state, reason = step.reason, witness
 WHERE kept.name = step.name;
 
 -- Where planar is enforced, it must still hold.
-CREATE TRIGGER dynfo_update_030_enforce_planar AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_enforce_planar AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
@@ -4074,99 +3758,93 @@ SELECT system.main.error('dynfo NotInClass: ' || message) FROM (
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_update_031_withdraw_rotation AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_withdraw_rotation AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".rotation AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_update_032_withdraw_boundary AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_027_withdraw_boundary AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".boundary AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_update_033_withdraw_trail AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_028_withdraw_trail AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".trail AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_update_034_withdraw_emb AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_029_withdraw_emb AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".emb AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_update_035_withdraw_face AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_030_withdraw_face AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".face AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_update_036_withdraw_cbfs_edges AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_031_withdraw_cbfs_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cbfs_edges AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_update_037_withdraw_canon AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_032_withdraw_canon AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".canon AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- This relation is emptied when the graph leaves the program's class.
-CREATE TRIGGER dynfo_update_038_withdraw_cpath AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_033_withdraw_cpath AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".cpath AS kept USING (
     SELECT name FROM "g".program WHERE name = 'planar' AND state <> 'holds'
 ) AS step;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_039_clear__mention AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_034_clear__mention AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_040_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_035_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_041_clear_sweep AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_036_clear_sweep AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".sweep_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_042_clear__flank AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_037_clear__flank AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._flank_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_043_clear__delta AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_038_clear__delta AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Scratch is left empty.
-CREATE TRIGGER dynfo_update_044_clear__suspect AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g"._suspect_rows AS kept
-WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_update_045_refuse_unseen AFTER UPDATE ON "g".edge
+CREATE TRIGGER 􏿿dynfo_update_039_refuse_unseen AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
@@ -4188,7 +3866,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', 'e19fee63a0fdb543', NULL, NULL),
+    ('revision', 'aae7b56864e0fe62', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'planar 1', NULL, NULL),
@@ -4357,57 +4035,55 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_012_weigh_ends', 'g', 'edge'),
     ('trigger', 'dynfo_insert_013_search_from_ends', 'g', 'edge'),
     ('trigger', 'dynfo_insert_014_sides_of_many', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_015_weigh_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_016_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_017_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_018_shortcuts_of_many', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_019_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_020_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_021_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_022_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_023_retract_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_024_derive_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_025_find_site', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_026_judge_insert', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_027_enforce_planar', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_028_drop_faces', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_029_split_face', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_030_widen_rotations', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_031_find_passing', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_032_read_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_033_revise_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_034_drop_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_035_add_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_036_withdraw_rotation', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_037_withdraw_boundary', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_038_withdraw_trail', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_039_withdraw_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_040_withdraw_face', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_041_withdraw_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_042_withdraw_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_043_withdraw_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_044_retract_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_045_derive_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_046_retract_face', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_047_derive_face', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_048_retract_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_049_derive_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_050_retract_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_051_derive_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_052_retract_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_053_derive_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_054_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_055_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_056_clear_reach', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_057_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_058_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_059_clear_sweep', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_060_clear__flank', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_061_clear_site', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_062_clear_passing', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_063_clear__seen', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_064_clear__revised', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_insert_065_refuse_unseen', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_015_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_016_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_017_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_018_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_019_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_020_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_021_retract_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_022_derive_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_023_find_site', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_024_judge_insert', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_025_enforce_planar', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_026_drop_faces', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_027_split_face', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_028_widen_rotations', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_029_find_passing', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_030_read_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_031_revise_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_032_drop_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_033_add_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_034_withdraw_rotation', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_035_withdraw_boundary', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_036_withdraw_trail', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_037_withdraw_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_038_withdraw_face', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_039_withdraw_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_040_withdraw_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_041_withdraw_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_042_retract_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_043_derive_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_044_retract_face', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_045_derive_face', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_046_retract_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_047_derive_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_048_retract_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_049_derive_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_050_retract_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_051_derive_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_052_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_053_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_054_clear_reach', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_055_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_056_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_057_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_058_clear__flank', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_059_clear_site', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_060_clear_passing', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_061_clear__seen', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_062_clear__revised', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_insert_063_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_delete_001_find_links', 'g', 'edge'),
     ('trigger', 'dynfo_delete_002_describe', 'g', 'edge'),
@@ -4419,63 +4095,58 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_delete_008_weigh_ends', 'g', 'edge'),
     ('trigger', 'dynfo_delete_009_search_from_ends', 'g', 'edge'),
     ('trigger', 'dynfo_delete_010_sides_of_many', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_011_weigh_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_012_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_013_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_014_find_suspects_of_many', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_015_weigh_suspects', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_016_search_suspects', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_017_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_018_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_019_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_020_split_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_021_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_022_retract_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_023_derive_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_024_find_site', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_025_judge_delete', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_026_enforce_planar', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_027_drop_faces', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_028_merge_faces', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_029_find_passing', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_030_find_crossings', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_031_find_parts', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_032_read_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_033_revise_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_034_drop_trails', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_035_narrow_rotations', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_036_retrace', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_037_withdraw_rotation', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_038_withdraw_boundary', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_039_withdraw_trail', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_040_withdraw_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_041_withdraw_face', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_042_withdraw_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_043_withdraw_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_044_withdraw_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_045_retract_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_046_derive_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_047_retract_face', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_048_derive_face', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_049_retract_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_050_derive_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_051_retract_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_052_derive_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_053_retract_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_054_derive_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_055_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_056_clear_reach', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_057_clear_choice', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_058_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_059_clear_sweep', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_060_clear__flank', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_061_clear__suspect', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_062_clear_site', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_063_clear_passing', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_064_clear__crossing', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_065_clear__seen', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_066_clear__revised', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_delete_067_refuse_unseen', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_011_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_012_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_013_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_014_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_015_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_016_split_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_017_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_018_retract_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_019_derive_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_020_find_site', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_021_judge_delete', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_022_enforce_planar', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_023_drop_faces', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_024_merge_faces', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_025_find_passing', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_026_find_crossings', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_027_find_parts', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_028_read_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_029_revise_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_030_drop_trails', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_031_narrow_rotations', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_032_retrace', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_033_withdraw_rotation', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_034_withdraw_boundary', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_035_withdraw_trail', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_036_withdraw_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_037_withdraw_face', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_038_withdraw_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_039_withdraw_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_040_withdraw_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_041_retract_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_042_derive_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_043_retract_face', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_044_derive_face', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_045_retract_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_046_derive_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_047_retract_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_048_derive_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_049_retract_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_050_derive_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_051_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_052_clear_reach', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_053_clear_choice', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_054_clear__delta', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_055_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_056_clear__flank', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_057_clear_site', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_058_clear_passing', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_059_clear__crossing', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_060_clear__seen', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_061_clear__revised', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_delete_062_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_update_001_refuse_bad_edges', 'g', 'edge'),
     ('trigger', 'dynfo_update_002_refuse_ambiguous_update', 'g', 'edge'),
@@ -4490,37 +4161,31 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_update_011_weigh_ends', 'g', 'edge'),
     ('trigger', 'dynfo_update_012_search_from_ends', 'g', 'edge'),
     ('trigger', 'dynfo_update_013_sides_of_many', 'g', 'edge'),
-    ('trigger', 'dynfo_update_014_weigh_sides', 'g', 'edge'),
-    ('trigger', 'dynfo_update_015_search_from_moved', 'g', 'edge'),
-    ('trigger', 'dynfo_update_016_compare_searches', 'g', 'edge'),
-    ('trigger', 'dynfo_update_017_shortcuts_of_many', 'g', 'edge'),
-    ('trigger', 'dynfo_update_018_find_suspects_of_many', 'g', 'edge'),
-    ('trigger', 'dynfo_update_019_weigh_suspects', 'g', 'edge'),
-    ('trigger', 'dynfo_update_020_search_suspects', 'g', 'edge'),
-    ('trigger', 'dynfo_update_021_move_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_022_move_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_023_split_forward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_024_split_backward', 'g', 'edge'),
-    ('trigger', 'dynfo_update_025_join_components', 'g', 'edge'),
-    ('trigger', 'dynfo_update_026_keep_shift', 'g', 'edge'),
-    ('trigger', 'dynfo_update_027_retract_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_update_028_derive_bfs_edge', 'g', 'edge'),
-    ('trigger', 'dynfo_update_029_judge_update', 'g', 'edge'),
-    ('trigger', 'dynfo_update_030_enforce_planar', 'g', 'edge'),
-    ('trigger', 'dynfo_update_031_withdraw_rotation', 'g', 'edge'),
-    ('trigger', 'dynfo_update_032_withdraw_boundary', 'g', 'edge'),
-    ('trigger', 'dynfo_update_033_withdraw_trail', 'g', 'edge'),
-    ('trigger', 'dynfo_update_034_withdraw_emb', 'g', 'edge'),
-    ('trigger', 'dynfo_update_035_withdraw_face', 'g', 'edge'),
-    ('trigger', 'dynfo_update_036_withdraw_cbfs_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_update_037_withdraw_canon', 'g', 'edge'),
-    ('trigger', 'dynfo_update_038_withdraw_cpath', 'g', 'edge'),
-    ('trigger', 'dynfo_update_039_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_update_040_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_update_041_clear_sweep', 'g', 'edge'),
-    ('trigger', 'dynfo_update_042_clear__flank', 'g', 'edge'),
-    ('trigger', 'dynfo_update_043_clear__delta', 'g', 'edge'),
-    ('trigger', 'dynfo_update_044_clear__suspect', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_update_045_refuse_unseen', 'g', 'edge');
+    ('trigger', 'dynfo_update_014_search_from_moved', 'g', 'edge'),
+    ('trigger', 'dynfo_update_015_compare_searches', 'g', 'edge'),
+    ('trigger', 'dynfo_update_016_move_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_017_move_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_018_split_forward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_019_split_backward', 'g', 'edge'),
+    ('trigger', 'dynfo_update_020_join_components', 'g', 'edge'),
+    ('trigger', 'dynfo_update_021_keep_shift', 'g', 'edge'),
+    ('trigger', 'dynfo_update_022_retract_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_update_023_derive_bfs_edge', 'g', 'edge'),
+    ('trigger', 'dynfo_update_024_judge_update', 'g', 'edge'),
+    ('trigger', 'dynfo_update_025_enforce_planar', 'g', 'edge'),
+    ('trigger', 'dynfo_update_026_withdraw_rotation', 'g', 'edge'),
+    ('trigger', 'dynfo_update_027_withdraw_boundary', 'g', 'edge'),
+    ('trigger', 'dynfo_update_028_withdraw_trail', 'g', 'edge'),
+    ('trigger', 'dynfo_update_029_withdraw_emb', 'g', 'edge'),
+    ('trigger', 'dynfo_update_030_withdraw_face', 'g', 'edge'),
+    ('trigger', 'dynfo_update_031_withdraw_cbfs_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_update_032_withdraw_canon', 'g', 'edge'),
+    ('trigger', 'dynfo_update_033_withdraw_cpath', 'g', 'edge'),
+    ('trigger', 'dynfo_update_034_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_update_035_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_update_036_clear_sweep', 'g', 'edge'),
+    ('trigger', 'dynfo_update_037_clear__flank', 'g', 'edge'),
+    ('trigger', 'dynfo_update_038_clear__delta', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_update_039_refuse_unseen', 'g', 'edge');
 
 COMMIT;

@@ -5,7 +5,8 @@ from functools import cache
 
 from dynfo.backends.duck import nesting, walking
 from dynfo.logic import Action, Event, Layout, Relation, Shape, Step, View, fill
-from dynfo.programs import Stored, plan_for
+from dynfo.programs import Stored, budget, plan_for
+from dynfo.programs.distances import search
 from dynfo.programs.distances.cells.relations import PAIR
 from dynfo.programs.distances.many_edges import refuse_pairs
 from dynfo.programs.distances.relations import LEVEL
@@ -17,6 +18,11 @@ from dynfo.programs.universe.relations import LINK, MEMBER, STATUS
 
 # Up to this many vertices, planning a join that skips tiles costs more than reading them.
 _TOO_SMALL_TO_SKIP = 2_000
+
+_TESTING_PAIRS = (
+    *("weigh_sides", "shortcuts_of_many", "find_suspects_of_many"),
+    *("weigh_suspects", "search_suspects", "clear__suspect"),
+)
 
 _MISSING_TRIGGERS = """
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
@@ -85,14 +91,31 @@ def tuned_plan(names: tuple[str, ...], layout: Layout, shape: Shape, own: Stored
     if PAIR in plan.relations and shape.depth:
         readers = tuple(walking.distance(shape) if r.name == "distance" else r for r in readers)
     is_small = vertex_limit(plan.programs, layout)[0] <= _TOO_SMALL_TO_SKIP
+    precomputes = any(p.is_class and p.max_vertices <= _TOO_SMALL_TO_SKIP for p in plan.programs)
     steps = {}
     for event, listed in plan.steps.items():
         if is_small:  # Such a graph cannot have too many pairs.
-            steps[event] = tuple(step for step in listed if step.name != refuse_pairs(shape).name)
+            listed = tuple(step for step in listed if step.name != refuse_pairs(shape).name)
+            steps[event] = _always_searching(listed, shape) if precomputes else listed
         else:
             listed = tuple(_without_idle_scan(step, shape) for step in listed)
             steps[event] = tuple(s for step in listed for s in _for_tiles(step, event, shape))
     return nesting.with_journals(replace(plan, readers=readers, steps=steps))
+
+
+def _always_searching(steps: tuple[Step, ...], shape: Shape) -> tuple[Step, ...]:
+    """A statement of many edges searches from its smaller sides, and never tests pairs instead.
+
+    Planning that choice would slow every raw update of one edge. It would save little where such
+    a statement leaves a far longer precomputation due.
+    """
+    roots = f"SELECT DISTINCT x AS v FROM {{_flank}} WHERE is_near AND {budget.IS_KEPT}"
+    searching = search.around_roots(shape, roots)
+    return tuple(
+        replace(step, select=searching) if step.name == "search_from_moved" else step
+        for step in steps
+        if step.name not in _TESTING_PAIRS
+    )
 
 
 def _without_idle_scan(step: Step, shape: Shape) -> Step:
