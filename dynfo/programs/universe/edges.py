@@ -16,10 +16,28 @@ def links_of(rows: str, columns: str) -> str:
     return fill(select, rows=rows, columns=columns)
 
 
+def _changed_links(rows: str, columns: str) -> str:
+    """As `links_of`, for few rows. DuckDB would expect many from its first join, and for the second
+    it would hash all of `universe`. With the ends in one column there is only one.
+    """
+    select = """
+        SELECT min(CASE WHEN is_source THEN id END) AS a,
+            min(CASE WHEN NOT is_source THEN id END) AS b, {columns}
+        FROM {universe}
+        JOIN (
+            SELECT source, target{weight},
+                unnest([source, target]) AS name, unnest([true, false]) AS is_source
+            FROM {rows}
+        ) AS changed USING (name)
+        GROUP BY source, target{weight}
+    """
+    return fill(select, rows=rows, columns=columns, weight=", weight" if "weight" in columns else "")
+
+
 def find_links(shape: Shape, event: Event) -> Step:
     w = lengths.of_weight(shape, "changed.weight")
-    come = links_of("{inserted}", f"NULL AS old_w, {w} AS w")
-    gone = links_of("{deleted}", f"{w} AS old_w, NULL AS w")
+    come = _changed_links("{inserted}", f"NULL AS old_w, {w} AS w")
+    gone = _changed_links("{deleted}", f"{w} AS old_w, NULL AS w")
     # An UPDATE of a user's own column, or one that turns an undirected edge round, changes none.
     net = """
         SELECT {ends}, min(old_w) AS old_w, min(w) AS w
