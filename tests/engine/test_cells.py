@@ -251,7 +251,7 @@ def test_a_shorter_directed_edge_needs_no_search(db, tiny_cells):
     for weight, searches in ((1, False), (9, True)):
         reports = explain.explain(g._engine.store, Event.EDGE_UPDATE, [(3, 4)], weight * 10**6)
         assert any(r.kind == "bulk" and r.rows for r in reports) == searches
-        assert any(r.step == "shorten" and r.rows for r in reports) != searches
+        assert any(r.step.startswith("shorten") and r.rows for r in reports) != searches
 
 
 def test_the_stock_shell_updates_and_an_export_comes_back(tmp_path, tiny_cells):

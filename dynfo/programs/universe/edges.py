@@ -31,7 +31,9 @@ def _changed_links(rows: str, columns: str) -> str:
         ) AS changed USING (name)
         GROUP BY source, target{weight}
     """
-    return fill(select, rows=rows, columns=columns, weight=", weight" if "weight" in columns else "")
+    return fill(
+        select, rows=rows, columns=columns, weight=", weight" if "weight" in columns else ""
+    )
 
 
 def find_links(shape: Shape, event: Event) -> Step:

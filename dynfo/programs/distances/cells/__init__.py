@@ -17,7 +17,6 @@ from dynfo.programs.distances.cells.relations import (
     PAIR,
     nesting,
 )
-from dynfo.programs.distances.relations import CHOICE
 from dynfo.programs.full_program import FullProgram
 
 FORGET = Step(
@@ -31,8 +30,8 @@ WEIGH_ARCS = Step(
     means="Write the lengths that changed.",
     action=Action.UPDATE,
     target=CELL_ARC,
-    select="SELECT x, y, w FROM {_arc_change}",
-    on=CELL_ARC.key,
+    select="SELECT cell, x, y, w FROM {_arc_change}",
+    on=("cell", "x", "y"),
     sets=("w",),
 )
 
@@ -77,7 +76,7 @@ def program(shape: Shape) -> FullProgram:
         prefers_bulk="SELECT 1 FROM {link}",
         relations=(
             *(nesting(shape.depth), CELL, HOME, CELL_ARC, PAIR, BEFORE),
-            *(ARC_CHANGE, growing.JOINING, one_edge.SIDE, CHOICE, CHANGE),
+            *(ARC_CHANGE, growing.JOINING, CHANGE),
         ),
         readers=readers.readers(shape),
         max_vertices=10_000_000,

@@ -50,40 +50,40 @@ class Walk:
         names = ("l",) if self.pairs == "{_pair}" else self.lengths
         return f"coalesce({', '.join(names)}) IS NOT NULL" if names[1:] else "l IS NOT NULL"
 
-    def in_each_cell(self, name: str, starts: str) -> str:
-        """Defines `name`: the distances to all members of each cell above the starts, within it.
+    def entries(self, name: str, starts: str) -> str:
+        """Defines `name`: in each cell above the starts, the members at which a path may enter it,
+        with their distances within the cell below.
 
         `starts` is a CTE with the columns depth and cell too, and so is the result.
         """
         template = """
             {name}_{depth} AS MATERIALIZED (
-                SELECT {keys}pair.depth, pair.cell, pair.{far} AS y,
-                    max(CASE WHEN {far}_on_rim THEN pair.parent END) AS parent,
-                    {least}
-                FROM {pairs} AS pair
-                JOIN (
-                    SELECT cell, {columns} FROM {starts} WHERE depth = {depth}
-                    {from_below}
-                ) AS known ON known.cell = pair.cell AND known.y = pair.{near}
-                WHERE pair.depth = {depth} AND pair.l IS NOT NULL
-                GROUP BY {keys}pair.depth, pair.cell, pair.{far}
+                SELECT depth, cell, {columns} FROM {starts} WHERE depth = {depth}
+                {from_below}
             )
         """
-        columns, ctes, below = ", ".join((*self.keys, "y", *self.lengths)), [], ""
+        from_below = """
+            UNION ALL
+            SELECT {depth}, parent, {keys}pair.{far}, {least}
+            FROM {pairs} AS pair
+            JOIN {name}_{below} AS known ON known.cell = pair.cell AND known.y = pair.{near}
+            WHERE pair.depth = {below} AND {far}_on_rim
+            GROUP BY parent, {keys}pair.{far}
+        """
+        columns, ctes = ", ".join((*self.keys, "y", *self.lengths)), []
         parts = {"name": name, "starts": starts, "least": self._least(may_skip=False)}
         for depth in reversed(range(self.shape.depth)):
-            ctes.append(self._text(template, depth, columns=columns, from_below=below, **parts))
-            below = f"UNION ALL SELECT parent, {columns} FROM {name}_{depth} WHERE parent >= 0"
-        levels = (f"SELECT depth, cell, {columns} FROM {name}_{d}" for d in range(self.shape.depth))
-        every = fill("{name} AS (\n    {levels}\n)", name=name, levels="\nUNION ALL ".join(levels))
-        return ",\n".join([*ctes, every])
+            text = fill(template, from_below=from_below if ctes else "")
+            ctes.append(self._text(text, depth, columns=columns, below=str(depth + 1), **parts))
+        levels = "\nUNION ALL ".join(f"SELECT * FROM {name}_{d}" for d in range(self.shape.depth))
+        return ",\n".join([*ctes, fill(f"{name} AS (\n    {{levels}}\n)", levels=levels)])
 
-    def climb(self, name: str, starts: str, *, rims_only: bool = False) -> str:
+    def climb(self, name: str, starts: str) -> str:
         """Defines `name`: the distances to the vertices at home in each cell above the starts,
-        within that cell. With `rims_only`, it has just those at which a path may enter the cell.
+        within that cell.
 
-        `starts` is a query with the columns depth and cell too, and so is the result. Each CTE is
-        read once, so that a filter on a key reaches the starts.
+        `starts` is a query with the columns depth and cell too. Each CTE is read once, so that a
+        filter on a key reaches the starts.
         """
         # With the other rows' cells hidden, DuckDB can narrow the scan to just one cell.
         template = """
@@ -95,20 +95,18 @@ class Walk:
                 FROM {name}_{below} AS known
                 LEFT JOIN (
                     SELECT *, {far}_on_rim AS on_rim FROM {pairs}
-                    WHERE depth = {depth} AND {has_path}{wanted}
+                    WHERE depth = {depth} AND {has_path}
                 ) AS pair ON pair.{near} = known.y
                     AND pair.cell = CASE WHEN known.depth = {depth} THEN known.cell END
                 GROUP BY {places}
             )
         """
         parts = {"name": name, "least": self._least(may_skip=True), "has_path": self._has_path}
-        parts["wanted"] = " AND ({far}_on_rim OR v = x)" if rims_only else ""
         parts["places"] = ", ".join(str(n + 1) for n in range(len(self.keys) + 3))
-        top = 1 if rims_only else 0
         ctes = [fill(f"{name}_{self.shape.depth} AS (\n    {{starts}}\n)", starts=starts)]
-        for depth in reversed(range(top, self.shape.depth)):
+        for depth in reversed(range(self.shape.depth)):
             ctes.append(self._text(template, depth, below=str(depth + 1), **parts))
-        return ",\n".join([*ctes, f"{name} AS (SELECT * FROM {name}_{top})"])
+        return ",\n".join([*ctes, f"{name} AS (SELECT * FROM {name}_0)"])
 
     def to_all(self, starts: str, cells: str = "") -> str:
         """A query for the distances from the starts to each vertex y that they reach.
@@ -155,16 +153,29 @@ def between(shape: Shape, start: str, end: str) -> str:
     from the start, and leaves it for the end, at two vertices that are at home there.
     """
     select = """
-        WITH {onward},
+        WITH departure AS MATERIALIZED (
+            {start}
+        ),
+        arrival AS MATERIALIZED (
+            {end}
+        ),
+        {onward},
         {back}
-        SELECT min(onward.l + back.l + CASE WHEN onward.y = back.y THEN 0 ELSE pair.l END) AS l
-        FROM onward
-        JOIN back ON coalesce(back.cell, -1) = coalesce(onward.cell, -1)
-        LEFT JOIN {_pair} AS pair ON pair.depth = onward.depth
-            AND pair.cell = onward.cell AND pair.v = onward.y AND pair.x = back.y
+        SELECT min(l) AS l
+        FROM (
+            SELECT 0 AS l FROM departure JOIN arrival USING (y)
+            UNION ALL
+            SELECT onward.l + pair.l + back.l
+            FROM onward
+            JOIN back USING (cell)
+            LEFT JOIN {_pair} AS pair ON pair.depth = onward.depth AND pair.cell = onward.cell
+                AND pair.v = onward.y AND pair.x = back.y AND NOT v_on_rim AND NOT x_on_rim
+        ) AS ways
     """
     return fill(
         select,
-        onward=Walk(shape).climb("onward", at_home(start), rims_only=True),
-        back=Walk(shape, backwards=True).climb("back", at_home(end), rims_only=True),
+        start=at_home(start),
+        end=at_home(end),
+        onward=Walk(shape).entries("onward", "departure"),
+        back=Walk(shape, backwards=True).entries("back", "arrival"),
     )

@@ -4,8 +4,6 @@ A new edge belongs to the deepest cell above both its ends. Each end first joins
 way there. A vertex that has no home yet starts in that of a neighbour, or else in the root.
 """
 
-from dataclasses import replace
-
 from dynfo.errors import TooLarge
 from dynfo.logic import Action, Kind, Relation, Shape, Step, fill
 from dynfo.programs.distances.cells.climbing import Walk
@@ -39,12 +37,23 @@ ADD_HOMES = Step(
 )
 
 
-def find_arcs(shape: Shape) -> Step:
-    select = f"""
-        SELECT depth, cell, x, y, stored.w, changed.w, false
-        FROM {{_cell_arc}} AS stored
-        JOIN (SELECT {arc_ends(shape)}, w FROM {{link}}) AS changed USING (x, y)
+def _arcs(shape: Shape) -> str:
+    select = """
+        SELECT x, y, arcs.w, coalesce(x = a, false) AS is_along
+        FROM (SELECT {ends}, w FROM {link}) AS arcs, {latest}
     """
+    return fill(select, ends=arc_ends(shape))
+
+
+def find_arcs(shape: Shape) -> Step:
+    select = """
+        SELECT depth, cell, x, y, stored.w, changed.w, false, is_along
+        FROM {_cell_arc} AS stored
+        JOIN (
+            {arcs}
+        ) AS changed USING (x, y)
+    """
+    select = fill(select, arcs=_arcs(shape))
     return Step("find_arcs", "The cells of the changed arcs.", Action.INSERT, ARC_CHANGE, select)
 
 
@@ -69,17 +78,20 @@ _START = """
 
 _PLACE_ARCS = """
     WITH fresh AS MATERIALIZED (
-        SELECT x, y, w
-        FROM (SELECT {ends}, w FROM {link} WHERE w IS NOT NULL) AS changed
+        SELECT x, y, changed.w, changed.is_along
+        FROM (
+            {arcs}
+        ) AS changed
         ANTI JOIN {_arc_change} USING (x, y)
+        WHERE changed.w IS NOT NULL
     ),
     {start}
     SELECT max(tail.depth), arg_max(tail.ancestor, tail.depth), x, y,
-        CAST(NULL AS {length_type}), w, true
+        CAST(NULL AS {length_type}), w, true, is_along
     FROM fresh
     JOIN above AS tail ON tail.id = x
     JOIN above AS head ON head.id = y AND head.ancestor = tail.ancestor
-    GROUP BY x, y, w
+    GROUP BY x, y, w, is_along
 """
 
 _FIND_JOININGS = """
@@ -193,12 +205,29 @@ _COUNT_PAIRS = """
 
 
 def _add_pairs(shape: Shape) -> str:
-    walk = Walk(shape, ("id",))
-    climbs = [walk.in_each_cell("onward", "old_home")]
-    if shape.directed:
-        climbs.append(replace(walk, backwards=True).in_each_cell("back", "old_home"))
-    back = "back" if shape.directed else "onward"
-    return fill(_ADD_PAIRS, climbs=",\n".join(climbs), back=back, members=_MEMBERS)
+    to_members = """
+        {entries},
+        {name} AS MATERIALIZED (
+            SELECT id, pair.depth, pair.cell, pair.{far} AS y, min(entry.l + pair.l) AS l
+            FROM {_pair} AS pair
+            JOIN {name}_entry AS entry
+                ON entry.depth = pair.depth AND entry.cell = pair.cell AND entry.y = pair.{near}
+            WHERE pair.cell IN (SELECT cell FROM {_joining})
+            GROUP BY id, pair.depth, pair.cell, pair.{far}
+        )
+    """
+    ways = [("onward", "v", "x"), ("back", "x", "v")] if shape.directed else [("onward", "v", "x")]
+    climbs = (
+        fill(
+            to_members,
+            entries=Walk(shape, ("id",), name == "back").entries(f"{name}_entry", "old_home"),
+            name=name,
+            near=near,
+            far=far,
+        )
+        for name, near, far in ways
+    )
+    return fill(_ADD_PAIRS, climbs=",\n".join(climbs), back=ways[-1][0], members=_MEMBERS)
 
 
 def steps(shape: Shape) -> tuple[Step, ...]:
@@ -209,7 +238,7 @@ def steps(shape: Shape) -> tuple[Step, ...]:
             "A new arc belongs to the deepest cell above both its ends.",
             Action.INSERT,
             ARC_CHANGE,
-            fill(_PLACE_ARCS, ends=arc_ends(shape), start=_START),
+            fill(_PLACE_ARCS, arcs=_arcs(shape), start=_START),
         ),
         Step(
             "find_joinings",

@@ -24,7 +24,7 @@ _BOTH_STATES = """
 """
 _CHANGES = """
     WITH undo AS MATERIALIZED (
-        SELECT depth, cell, x, y, stored.w AS old_w, earlier.w
+        SELECT depth, cell, x, y, stored.w AS old_w, earlier.w, false AS is_along
         FROM {_cell_arc} AS stored
         JOIN (SELECT {ends}, w FROM {_before}) AS earlier USING (x, y)
     ),

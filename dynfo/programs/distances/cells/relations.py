@@ -46,16 +46,18 @@ BEFORE = Relation(
 )
 ARC_CHANGE = Relation(
     "_arc_change",
-    "The arcs that the statement changes, with their cells. A new one is not in _cell_arc yet.",
+    "The arcs that the statement changes, with their cells. "
+    "is_new says that one had none, and is_along that it is the only edge's arc from a to b.",
     "depth INTEGER, cell INTEGER, x INTEGER, y INTEGER, old_w {length_type}, w {length_type}, "
-    "is_new BOOLEAN",
+    "is_new BOOLEAN, is_along BOOLEAN",
     scratch=True,
 )
 CHANGE = Relation(
     "_change",
-    "The stored pairs that the statement changes. parent is NULL unless both lie on the rim.",
+    "The stored pairs that the statement changes. parent is NULL unless both lie on the rim. "
+    "If just one edge ab changes, is_along says that the way from v to x meets a before b.",
     "depth INTEGER, parent INTEGER, cell INTEGER, v INTEGER, x INTEGER, "
-    "old_l {length_type}, l {length_type}",
+    "old_l {length_type}, l {length_type}, is_along BOOLEAN",
     scratch=True,
 )
 
@@ -84,13 +86,13 @@ def arc_ends(shape: Shape) -> str:
 def changed_ways(depth: int, shape: Shape, arcs: str, pairs: str = "{_change}") -> str:
     """The changed edges of the overlays at one depth. `part` is the cell that each comes from."""
     own = f"""
-        SELECT cell, cell AS part, x AS v, y AS x, old_w AS old_l, w AS l
+        SELECT cell, cell AS part, x AS v, y AS x, old_w AS old_l, w AS l, is_along
         FROM {{arcs}}
         WHERE depth = {depth}
     """
     handed_up = f"""
         UNION ALL
-        SELECT parent, cell, v, x, old_l, l FROM {pairs}
+        SELECT parent, cell, v, x, old_l, l, is_along FROM {pairs}
         WHERE depth = {depth + 1} AND parent IS NOT NULL
     """
     return fill(own + (handed_up if depth + 1 < shape.depth else ""), arcs=arcs)

@@ -80,7 +80,8 @@ _SEARCH = """
     found AS (
         {search}
     )
-    SELECT {depth} AS depth, parent, cell, v, x, old_l, coalesce(found.l, bound.l) AS l
+    SELECT {depth} AS depth, parent, cell, v, x, old_l, coalesce(found.l, bound.l) AS l,
+        false AS is_along
     FROM bound LEFT JOIN found USING (cell, v, x)
     WHERE old_l IS DISTINCT FROM coalesce(found.l, bound.l)
 """
@@ -126,12 +127,15 @@ def _steps(shape: Shape, arcs: str, *, for_one_edge: bool = False) -> list[Step]
 
 def steps(shape: Shape, *, grows: bool) -> list[Step]:
     for_one_edge = grows and shape.directed
-    test = "many OR coalesce(arc.old_w < arc.w, arc.w IS NULL)" if for_one_edge else "many"
-    arcs = f"(SELECT arc.* FROM {{_arc_change}} AS arc, {{latest}} WHERE {test}) AS arcs"
+    test = "EXISTS (SELECT 1 FROM {latest} WHERE many)"
+    if for_one_edge:
+        test = "NOT is_along OR coalesce(old_w < w, w IS NULL)"
+    arcs = f"(SELECT * FROM {{_arc_change}} WHERE {test}) AS arcs"
     return _steps(shape, arcs, for_one_edge=for_one_edge)
 
 
 def from_nothing(shape: Shape) -> list[Step]:
     """Given the pairs of the graph without edges, these steps give those of `_cell_arc`."""
-    arcs = "(SELECT *, CAST(NULL AS {length_type}) AS old_w FROM {_cell_arc} WHERE w > 0) AS arcs"
+    as_new = "CAST(NULL AS {length_type}) AS old_w, false AS is_along"
+    arcs = f"(SELECT *, {as_new} FROM {{_cell_arc}} WHERE w IS NOT NULL) AS arcs"
     return [*_steps(shape, arcs), WRITE, Step("clear_change", "", Action.CLEAR, CHANGE)]

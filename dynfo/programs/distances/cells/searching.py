@@ -25,7 +25,9 @@ _LARGEST_DENSE_CELL = 400  # members
 def stored_pairs(
     cut: Cut, arcs: Ids, weights: Lengths, as_integers: Callable[[Lengths], NDArray[np.int64]]
 ) -> Iterator[Rows]:
-    """Each depth in order of cell, so that the pairs of a cell are stored together."""
+    """Each depth in order of cell. Within a cell the pairs to its rim lie together, and so do those
+    from its rim, as a climb reads no others.
+    """
     cells, ids = (part.astype(np.int32) for part in np.divmod(cut.members, max(len(cut.home), 1)))
     on_rim, firsts = cut.home[ids] != cells, np.r_[0, np.cumsum(cut.sizes)]
     owner = cut.owner(arcs)
@@ -44,8 +46,11 @@ def stored_pairs(
         for first, stop in _batches(cut, depth):
             here, sizes = slice(*np.searchsorted(cell, [first, stop])), cut.sizes[first:stop]
             found = _distances(sizes, (cell[here] - first, tail[here], head[here], length[here]))
-            for v, x, lengths in _pairs(sizes, firsts[first:stop], found):
-                parent = cut.parent[cells[v]]
+            for piece in _pairs(sizes, firsts[first:stop], found):
+                v, x, lengths = piece
+                kinds = 4 * cells[v] + np.where(on_rim[x], on_rim[v], 3 - on_rim[v])
+                order = np.argsort(kinds, kind="stable")
+                v, x, lengths, parent = v[order], x[order], lengths[order], cut.parent[cells[v]]
                 up = on_rim[v] & on_rim[x] & (v != x) & np.isfinite(lengths)
                 handed_up.append((parent[up], ids[v[up]], ids[x[up]], lengths[up]))
                 yield {
