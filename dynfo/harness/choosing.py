@@ -122,8 +122,8 @@ class Offer:
         self._refusals: dict[str, DynfoError | None] = {}
 
     def layouts(self, given: Iterable[str]) -> tuple[str, ...]:
-        has_all = self._is_full and not self._is_postgres
-        return chosen("layout", given, _LAYOUTS if has_all else ("views",))
+        offered = ("views", "cells") if self._is_postgres else _LAYOUTS
+        return chosen("layout", given, offered if self._is_full else ("views",))
 
     def clients(self, given: Iterable[str]) -> tuple[str, ...]:
         """The shell takes a process for each statement, so it has to be asked for."""

@@ -27,6 +27,8 @@ class FullProgram(Program):
     runs_on_row_stores: bool = False
     # The steps that fill its relations again from `arc`, on such an engine.
     refill: tuple[Step, ...] = ()
+    # Where SQL cannot do that: the steps that bring the rows that it has to a changed `arc`.
+    catch_up: tuple[Step, ...] = ()
     # Selects a row if its bulk steps take the edges in `link` faster than those for one edge would
     # in turn. Without it, a back end that has the choice takes a change edge by edge, or rebuilds.
     prefers_bulk: str | None = None

@@ -14,7 +14,7 @@ BACKBONE = ROOT / "examples" / "backbone.csv"
     ("options", "name"),
     [
         *(({"maintain": [name]}, name) for name in ("paths", "planar", "line_graph")),
-        *(({"layout": name}, name) for name in ("tables", "cells")),
+        ({"layout": "tables"}, "tables"),
     ],
 )
 def test_what_it_does_not_run_is_refused_by_name(db, options, name):

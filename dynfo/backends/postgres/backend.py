@@ -13,6 +13,7 @@ from dynfo.backends.postgres import installation, loading, replacing
 from dynfo.backends.postgres.blueprint import PostgresBlueprint
 from dynfo.backends.postgres.catalog import Catalog
 from dynfo.backends.postgres.engine import PostgresEngine
+from dynfo.backends.postgres.following import quoted
 from dynfo.backends.postgres.session import Connection, Result, Session
 from dynfo.backends.postgres.store import PostgresStore
 from dynfo.errors import InvalidInput, StorageError
@@ -68,7 +69,7 @@ class PostgresBackend:
     def create(
         self, blueprint: Blueprint, enforced: tuple[str, ...], data: GraphData, *, replace: bool
     ) -> PostgresEngine:
-        made = PostgresBlueprint.of(blueprint, enforced)
+        made = PostgresBlueprint.of(blueprint, enforced).sized(len(data.names))
         with self._installing(made, replace=replace) as store:
             loading.copy_graph(store, data)
             loading.rebuild(store)
@@ -85,6 +86,9 @@ class PostgresBackend:
             catalog, followed, blueprint.names, takes_mixed=asked.takes_mixed_ends
         )
         made = changed(made, followed=followed).named(names)
+        if made.layout is Layout.CELLS:  # A network has about as many vertices as rows.
+            counts = (f"SELECT count(*) FROM {quoted(table)}" for table in followed.tables)
+            made = made.sized(sum(self.session.rows(count)[0][0] for count in counts))
         with self._installing(made, replace=replace) as store:
             loading.load_followed(store)
         return self._engines.setdefault(made.schema, PostgresEngine(store))

@@ -4,17 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from hashlib import sha256
+from typing import Self
 
 from dynfo.backends.blueprint import Blueprint, identifier, literal
 from dynfo.errors import InvalidInput
 from dynfo.logic import Event, Layout, Relation
 from dynfo.logic.templates import render
 from dynfo.programs import custom, lengths, programs_for
+from dynfo.programs.distances.cells.nesting import forced_leaf
 from dynfo.programs.distances.relations import LEVEL
 from dynfo.programs.full_program import lasting_ids
 from dynfo.programs.lasting_ids import LastingIds
 
 FORMAT_VERSION = 1
+_ROOM = 10_000  # vertices
 _LONGEST_NAME = 63  # bytes; PostgreSQL would cut a longer one short
 
 
@@ -29,8 +32,8 @@ class PostgresBlueprint(Blueprint):
     def of(cls, blueprint: Blueprint, enforced: tuple[str, ...] = ()) -> "PostgresBlueprint":
         """Raises InvalidInput for what this back end does not keep."""
         made = cls(*(getattr(blueprint, field.name) for field in fields(Blueprint)))
-        if not made.auto and made.layout is not Layout.VIEWS:
-            raise InvalidInput(f"PostgreSQL does not take the layout {made.layout}; use views")
+        if made.layout is Layout.TABLES:
+            raise InvalidInput("PostgreSQL does not take the layout tables; use views or cells")
         for program in programs_for(made.programs, made.own):
             if not (program.runs_on_row_stores or custom.is_own(program)):
                 raise InvalidInput(
@@ -41,7 +44,13 @@ class PostgresBlueprint(Blueprint):
                 f"PostgreSQL takes no schema named {made.schema!r}: a name has at most "
                 f"{_LONGEST_NAME} bytes, and does not begin with pg_"
             )
-        return replace(made, layout=Layout.VIEWS, auto=False, enforced=enforced).named(made.names)
+        return replace(made, auto=False, enforced=enforced).named(made.names)
+
+    def sized(self, vertices: int) -> Self:
+        """The cells keep this depth, as other sessions may be running functions written for it.
+        So it leaves a small graph room to grow.
+        """
+        return super().sized(vertices if forced_leaf() else max(vertices, _ROOM))
 
     def named(self, names: str) -> "PostgresBlueprint":
         return replace(self, names="text" if names == "uuid" else names, has_uuids=names == "uuid")

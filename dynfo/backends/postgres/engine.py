@@ -1,7 +1,7 @@
 """A graph whose steps run in PostgreSQL's triggers."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import TYPE_CHECKING, Any
 
 from dynfo.backends.blueprint import identifier
@@ -9,7 +9,7 @@ from dynfo.backends.interface import Edit, Following, Strategy
 from dynfo.backends.postgres import attaching, following, installation, loading, recent, replacing
 from dynfo.backends.postgres.catalog import Catalog
 from dynfo.backends.postgres.store import PostgresStore
-from dynfo.errors import InvalidInput, SqlError, StorageError
+from dynfo.errors import Conflict, InvalidInput, SqlError, StorageError
 from dynfo.formats import Name
 from dynfo.formats.weights import as_text
 from dynfo.logic import Event
@@ -173,7 +173,11 @@ class PostgresEngine:
         replacing.carry_in(store, [each._replace(former=()) for each in carried])
 
     def tidy(self, changes: Changes | None = None) -> None:
-        """Autovacuum does all that is due."""
+        """After an update has committed. A role that does not own the graph leaves it to others."""
+        for hook in (program.tidy for program in self.store.programs if program.tidy):
+            if self._session.is_idle:
+                with suppress(SqlError, Conflict), self._session.alone("READ COMMITTED"):
+                    hook(self.store)
 
     def following(self) -> Following | None:
         blueprint = self.store.blueprint
@@ -257,6 +261,7 @@ class PostgresEngine:
                 was_due |= self.store.run(
                     "INSERT INTO {refresh} DEFAULT VALUES RETURNING rebuilds"
                 ) == [(True,)]
+        self.tidy()
         return list(self.store.blueprint.programs) if was_due else []
 
     def repair(self, *, compact: bool = False) -> list[str]:

@@ -209,7 +209,7 @@ def _values(blueprint: PostgresBlueprint, name: str, rows: Iterable[Iterable[obj
 def _kind(blueprint: PostgresBlueprint) -> str:
     """Two scripts install the same graph if this agrees, whichever release wrote them."""
     followed = blueprint.followed and blueprint.followed.to_json()
-    shape = blueprint.weighted, blueprint.directed, blueprint.stored_names
+    shape = blueprint.weighted, blueprint.directed, blueprint.stored_names, str(blueprint.layout)
     text = repr((blueprint.programs, sorted(blueprint.enforced), *shape, blueprint.own, followed))
     return sha256(text.encode()).hexdigest()[:16]
 
@@ -226,9 +226,9 @@ def _create(blueprint: PostgresBlueprint) -> list[str]:
     absent |= {ids.counter.name for ids in blueprint.lasting_ids}
     stored = [r for r in plan.relations if not (r.scratch or r.name in absent)]
     stored += [*locking.relations(blueprint), *(following.relations(followed) if followed else [])]
-    own = [custom.loads(text) for text in blueprint.own]
+    own, layout = [custom.loads(text) for text in blueprint.own], str(blueprint.layout)
     rows: dict[Relation, list[tuple[object, ...]]] = {
-        SETTINGS: [(FORMAT_VERSION, "", "views", blueprint.stored_names, "", _kind(blueprint))],
+        SETTINGS: [(FORMAT_VERSION, "", layout, blueprint.stored_names, "", _kind(blueprint))],
         _OPTIONS: [(blueprint.weighted, blueprint.directed, followed and followed.to_json())],
         _OWN: [*enumerate(blueprint.own)],
         _DEFINITIONS: [],

@@ -48,7 +48,7 @@ def copy_graph(store: PostgresStore, data: GraphData) -> None:
 
 
 def rebuild(store: PostgresStore) -> None:
-    """As the function `_rebuild` does, but with compiled code for `level` and each `refill`."""
+    """As the function `_rebuild` does, but with compiled code for what the programs store."""
     if not store.blueprint.can_rebuild:
         store.run("SELECT {_rebuild}()")
         return
@@ -58,6 +58,10 @@ def rebuild(store: PostgresStore) -> None:
     for program in store.programs:
         if program.refill and program.precompute:
             program.precompute(store)
+        elif program.catch_up and program.precompute:
+            stored = (r for r in program.relations if not r.scratch)
+            with store.refilling([r.name for r in stored if r not in store.blueprint.recent]):
+                program.precompute(store)
     store.run("SELECT {_finish_rebuild}()")
 
 

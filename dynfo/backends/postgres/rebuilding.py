@@ -1,5 +1,7 @@
 """The functions that compute a graph again, from its edges or from the tables that it follows."""
 
+from collections.abc import Sequence
+
 from sqlglot import exp
 
 from dynfo.backends.postgres import (
@@ -21,6 +23,7 @@ from dynfo.logic import Action, Relation, Step
 from dynfo.logic.lowering import recursion
 from dynfo.programs import following as rule
 from dynfo.programs import rebuilding
+from dynfo.programs.distances.cells.relations import PAIR
 from dynfo.programs.distances.relations import LEVEL
 from dynfo.programs.universe import edges
 from dynfo.programs.universe.relations import edge
@@ -157,13 +160,16 @@ def around_first_load(blueprint: PostgresBlueprint) -> tuple[str, str]:
     """The statements before and after it. An index is built faster than it is filled, and dropping
     it blocks no reader of a graph that is new.
     """
-    if not (blueprint.has_level and blueprint.can_rebuild):
-        return "", ""
-    [lookup] = LEVEL.lookups
-    index = blueprint.qualified(f"level_{'_'.join(lookup)}_idx")
-    return f"DROP INDEX {index};", blueprint.sql(
-        f"CREATE INDEX ON {{level}} ({', '.join(lookup)});"
-    )
+    before, after = [], []
+    for relation in (
+        r for r in (LEVEL, PAIR) if r in blueprint.relations and blueprint.can_rebuild
+    ):
+        table = blueprint.qualified(relation.name)
+        for lookup in relation.lookups:
+            index = blueprint.qualified(f"{relation.name}_{'_'.join(lookup)}_idx")
+            before.append(f"DROP INDEX {index};")
+            after.append(f"CREATE INDEX ON {table} ({', '.join(lookup)});")
+    return " ".join(before), " ".join(after)
 
 
 def _wanted_edges(blueprint: PostgresBlueprint) -> str:
@@ -280,12 +286,18 @@ def _refilled_tables(blueprint: PostgresBlueprint) -> list[str]:
 
 
 def _refill(blueprint: PostgresBlueprint) -> str:
-    """`_fill_arcs` has emptied the tables that these steps write to."""
+    """`_fill_arcs` has emptied the tables of each `refill`."""
+    steps = [step for p in blueprint.plan.programs for step in (*p.refill, *p.catch_up)]
+    return bulk_function(blueprint, "_refill", steps)
+
+
+def bulk_function(blueprint: PostgresBlueprint, name: str, listed: Sequence[Step]) -> str:
+    """The statement that creates a function which runs these steps."""
     variables = updating.variables_for(blueprint, edge(blueprint.shape), in_bulk=True)
-    steps = variables.steps(step for program in blueprint.plan.programs for step in program.refill)
+    steps = variables.steps(listed)
     return function(
         blueprint,
-        "{_refill}() RETURNS void",
+        f"{{{name}}}() RETURNS void",
         "DECLARE\n{variables}\nBEGIN\n{steps}\nEND",
         f"{ENTRY} {IN_BULK}",
         steps=steps,

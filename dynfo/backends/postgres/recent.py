@@ -148,15 +148,18 @@ def statements(blueprint: PostgresBlueprint) -> list[str]:
 
 
 def _net_view(blueprint: PostgresBlueprint, relation: Relation) -> str:
-    """The last two columns are an old and a new value, and the others say of what."""
+    """A relation with a key has one old value for each. In any other, the last two columns are an
+    old and a new value, and the others say of what.
+    """
     types = translating.types_of(blueprint, relation)
-    *key, old, new = types
+    width = len(relation.key) or len(types) - 2
+    key, states = [*types][:width], [*types][width:]
     values = {column: f"change.{column}" for column in key}
     if relation.size == "pairs" and not blueprint.directed:
         pair = ", ".join(values.values())
         values = dict(zip(key, (f"least({pair})", f"greatest({pair})"), strict=True))
     grouped = ", ".join(values.values())
-    for column, order in ((old, "ASC"), (new, "DESC")):
+    for column, order in zip(states, ("ASC", "DESC"), strict=False):
         listed = f"array_agg(change.{column} ORDER BY kept.part {order}, change.ordinality {order})"
         values[column] = f"({listed})[1]"
     return blueprint.sql(
@@ -166,5 +169,5 @@ def _net_view(blueprint: PostgresBlueprint, relation: Relation) -> str:
         array=identifier(relation.name),
         own=blueprint.sql(_OWN),
         key=grouped,
-        differs=f"{old} IS DISTINCT FROM {new}",
+        differs="true" if relation.key else " IS DISTINCT FROM ".join(states),
     )

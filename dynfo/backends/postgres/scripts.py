@@ -49,6 +49,11 @@ def down(schema: str) -> str:
 def up(blueprint: Blueprint, enforced: tuple[str, ...], asked: Request | None) -> str:
     """With names `auto` it holds the graph for each type of name, and the columns choose one."""
     made = PostgresBlueprint.of(blueprint, enforced)
+    if made.layout is Layout.CELLS:
+        raise InvalidInput(
+            "a script cannot cut a graph into cells: give the URL of the database to dynfo load or "
+            "dynfo follow, with --layout cells"
+        )
     if asked is None:
         return installation.script(made)
     made = replace(made, followed=_described(asked, made.refuses_loops(enforced)))

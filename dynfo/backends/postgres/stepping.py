@@ -105,9 +105,13 @@ class Variables:
         values = ", ".join(f"{variable}.{title} AS {title}" for title in titles)
         return Source(relation, f"(SELECT {values} WHERE {self._flag(name)})", self._flag(name))
 
-    def query(self, subject: str, template: str) -> translating.Query:
+    def query(
+        self, subject: str, template: str, *, without_loops: bool = False
+    ) -> translating.Query:
         sources = {name: self._source(name) for name in self._relations} | self._stand_ins
-        return translating.cte_by_cte(self._blueprint, subject, template, sources)
+        return translating.cte_by_cte(
+            self._blueprint, subject, template, sources, without_loops=without_loops
+        )
 
     def steps(self, steps: Iterable[Step]) -> str:
         return "\n".join(filter(None, map(self._step, steps)))
@@ -121,7 +125,7 @@ class Variables:
             if target.name in self._relations:
                 return self.clear([target.name])
             return f"DELETE FROM {self._blueprint.qualified(target.name)} WHERE true;"
-        query = self.query(f"the step {step.name}", step.select)
+        query = self.query(f"the step {step.name}", step.select, without_loops=step.joins_in_memory)
         if query.may_have_rows is False:
             return ""
         if target is None:
@@ -130,7 +134,7 @@ class Variables:
             statement = self._assignment(step, target, query.sql)
         else:
             statement = self._write(step, target, query.sql)
-        if self._in_bulk and not query.reads_tables:
+        if step.joins_in_memory or (self._in_bulk and not query.reads_tables):
             statement = _WITHOUT_LOOPS.format(statement)
         return f"-- {step.name}\n{when(query.may_have_rows, statement)}"
 

@@ -1,7 +1,7 @@
 """One graph in one schema of PostgreSQL."""
 
-from collections.abc import Sequence
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any, NoReturn
@@ -14,7 +14,7 @@ from dynfo.backends import record
 from dynfo.backends.followed import Followed
 from dynfo.backends.postgres import translating
 from dynfo.backends.postgres.blueprint import FORMAT_VERSION, PostgresBlueprint
-from dynfo.backends.postgres.rebuilding import ROOTS_AT_ONCE
+from dynfo.backends.postgres.rebuilding import ROOTS_AT_ONCE, bulk_function
 from dynfo.backends.postgres.session import Session, numbered
 from dynfo.backends.store import Store
 from dynfo.errors import SqlError, StorageError
@@ -23,7 +23,7 @@ from dynfo.logic.tables import Columns, Edges, PairAppender
 from dynfo.programs import with_needs
 
 _SETTINGS = """
-    SELECT revision, names, weighted, directed, followed,
+    SELECT revision, layout, names, weighted, directed, followed,
         ARRAY(SELECT body FROM {_program} ORDER BY place),
         ARRAY(SELECT name FROM {program}),
         ARRAY(SELECT name FROM {program} WHERE enforced ORDER BY 1)
@@ -52,16 +52,18 @@ class PostgresStore(Store):
         return store
 
     def reload(self) -> None:
-        [(revision, names, weighted, directed, followed, own, listed, enforced)] = self.run(
+        [(revision, layout, names, weighted, directed, followed, own, listed, enforced)] = self.run(
             _SETTINGS
         )
         self.enforced = tuple(enforced)
         if (revision, names) != (self.revision, self.blueprint.stored_names):
             self.revision, own = revision, tuple(own)
+            [(depth,)] = self.run("SELECT depth FROM {_nesting}") if layout == "cells" else [(1,)]
             self.blueprint = PostgresBlueprint(
                 self.name,
                 with_needs(listed, own),
-                Layout.VIEWS,
+                Layout(layout),
+                depth=depth,
                 weighted=weighted,
                 directed=directed,
                 own=own,
@@ -144,13 +146,10 @@ class PostgresStore(Store):
     def pair_appender(self, relation: str, arcs: Edges) -> PairAppender:
         def append(roots: Edges, targets: Edges, found: NDArray[Any], value: str) -> None:
             rows, columns = np.nonzero(found >= 0)
-            arrays = roots[rows], targets[columns], found[rows, columns]
-            given = (
-                "unnest(CAST($1 AS int[]), CAST($2 AS int[]), CAST($3 AS bigint[])) "
-                "AS given(v, x, l)"
+            self.write_from(
+                f"INSERT INTO {{{relation}}} SELECT v, x, {value} FROM dynfo_rows",
+                {"v": roots[rows], "x": targets[columns], "l": found[rows, columns]},
             )
-            texts = [f"{{{','.join(map(str, array.tolist()))}}}" for array in arrays]
-            self.run(f"INSERT INTO {{{relation}}} SELECT v, x, {value} FROM {given}", *texts)
 
         return append
 
@@ -162,14 +161,29 @@ class PostgresStore(Store):
     def write(self, template: str, *parameters: object) -> None:
         self.run(numbered(template), *parameters)
 
-    def write_from(self, template: str, columns: Columns) -> NoReturn:
-        raise StorageError("PostgreSQL takes rows by COPY, and not as a table of arrays")
+    def write_from(self, template: str, columns: Columns) -> None:
+        """The arrays hold whole numbers or truth values."""
+        kinds = ("boolean" if column.dtype == bool else "bigint" for column in columns.values())
+        arrays = ", ".join(f"CAST(${place} AS {kind}[])" for place, kind in enumerate(kinds, 1))
+        given = f"WITH dynfo_rows({', '.join(columns)}) AS (SELECT * FROM unnest({arrays}))"
+        texts = (f"{{{str(column.tolist())[1:-1]}}}" for column in columns.values())
+        self.run(f"{given} {template}", *texts)
 
-    def run_steps(self, steps: Sequence[Step]) -> NoReturn:
-        raise StorageError("on PostgreSQL, steps run only within the graph's functions")
+    def run_steps(self, steps: Sequence[Step]) -> None:
+        self.session.rows(bulk_function(self.blueprint, "_steps", steps))
+        self.run("SELECT {_steps}(); DROP FUNCTION {_steps}")
 
-    def refilling(self, relations: Sequence[str]) -> NoReturn:
-        self.without_triggers()
+    @contextmanager
+    def refilling(self, relations: Sequence[str]) -> Iterator[None]:
+        """Other sessions read the old rows until the transaction ends."""
+        self.take_turn()
+        stored = [r for r in self.blueprint.relations if r.name in relations]
+        for relation in stored:
+            self.run(f"DELETE FROM {{{relation.name}}} WHERE true")
+            if relation.initial:
+                self.run(f"INSERT INTO {{{relation.name}}} {relation.initial}")
+        yield
+        self.run(f"ANALYZE {', '.join(f'{{{relation.name}}}' for relation in stored)}")
 
     def without_triggers(self) -> NoReturn:
         raise StorageError("on PostgreSQL, no table of a graph is dropped while it is in use")

@@ -108,7 +108,12 @@ def lowered(blueprint: PostgresBlueprint, subject: str, tree: exp.Expr, sources:
 
 
 def cte_by_cte(
-    blueprint: PostgresBlueprint, subject: str, template: str, sources: Sources
+    blueprint: PostgresBlueprint,
+    subject: str,
+    template: str,
+    sources: Sources,
+    *,
+    without_loops: bool = False,
 ) -> Query:
     """Each CTE that reads a table is computed once. Where the planner expects few rows, as of a
     variable, it would merge the CTE into a loop, and look rows up by half a key. At the root of a
@@ -119,7 +124,17 @@ def cte_by_cte(
         tables = (table for table in cte.find_all(exp.Table) if table.db == lowering.STORED)
         if cte.args.get("materialized") is None and any(t.name not in sources for t in tables):
             cte.set("materialized", True)
+    for test in tree.find_all(exp.In) if without_loops else ():
+        if test.args.get("query") and _reads_a_table(test.parent_select, sources):
+            test.meta["by_array"] = True
     return lowered(blueprint, subject, tree, sources)
+
+
+def _reads_a_table(select: exp.Select | None, sources: Sources) -> bool:
+    first = clause.this if select and (clause := select.args.get("from_")) else None
+    return (
+        isinstance(first, exp.Table) and first.db == lowering.STORED and first.name not in sources
+    )
 
 
 def translate(

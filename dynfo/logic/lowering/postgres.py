@@ -109,6 +109,8 @@ def _restated(node: exp.Expr, fail: str) -> str | None:
         around = next((a.type for a in ancestors(node) if is_known(a.type)), None)
         message = as_sql(node.args["ifs"][0].this.this)
         return f"CAST({fail}({message}) AS {type_name(around) if around else 'TEXT'})"
+    if node.meta.get("by_array"):  # An index answers this test without a nested loop.
+        return f"{as_sql(node.this)} = ANY (ARRAY{as_sql(node.args['query'])})"
     if isinstance(node, exp.Filter) and isinstance(node.this, _EXTREMES):
         return _extreme(node.this, as_sql(node.expression.this))
     if isinstance(node, _EXTREMES) and not isinstance(node.parent, exp.Filter | exp.Window):

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from dynfo.logic import Action, Event, Shape, Step
+from dynfo.logic import Action, Event, Shape, Step, fill
 from dynfo.logic.model import EDGE_EVENTS
 from dynfo.logic.tables import Tables
+from dynfo.programs import lengths
 from dynfo.programs.distances.cells import filling, growing, one_edge, readers, search_in_cells
 from dynfo.programs.distances.cells.relations import (
     ARC_CHANGE,
@@ -18,12 +19,10 @@ from dynfo.programs.distances.cells.relations import (
     nesting,
 )
 from dynfo.programs.full_program import FullProgram
+from dynfo.programs.universe.relations import LINK
 
 FORGET = Step(
     "forget_edges", "Forget the edges that the previous statement changed.", Action.CLEAR, BEFORE
-)
-REMEMBER = Step(
-    "keep_edges", "Keep the changed edges.", Action.INSERT, BEFORE, "SELECT a, b, old_w FROM {link}"
 )
 WEIGH_ARCS = Step(
     name="weigh_cell_arcs",
@@ -34,6 +33,12 @@ WEIGH_ARCS = Step(
     on=("cell", "x", "y"),
     sets=("w",),
 )
+
+
+def _remember(shape: Shape) -> Step:
+    ends = "a, b" if shape.directed else "least(a, b), greatest(a, b)"
+    select = f"SELECT {ends}, old_w FROM {{link}}"
+    return Step("keep_edges", "Keep the changed edges.", Action.INSERT, BEFORE, select)
 
 
 def _run(store: Tables, statements: Sequence[Callable[[], None]]) -> None:
@@ -63,8 +68,30 @@ def _steps(shape: Shape, event: Event) -> tuple[Step, ...]:
         *(FORGET, growing.find_arcs(shape), *placing),
         *search_in_cells.steps(shape, grows=grows),
         *one_edge.rules(shape, shrinks=shrinks, grows=grows),
-        *(search_in_cells.WRITE, WEIGH_ARCS, REMEMBER),
+        *(search_in_cells.WRITE, WEIGH_ARCS, _remember(shape)),
     )
+
+
+def _catch_up(shape: Shape) -> tuple[Step, ...]:
+    """The edges in which `arc` differs from `_cell_arc` are taken as one statement of many."""
+    differences = f"""
+        SELECT x, y, min(old_w), min(w)
+        FROM (
+            SELECT x, y, w AS old_w, NULL AS w FROM {{_cell_arc}}
+            UNION ALL
+            SELECT x, y, NULL, {lengths.of_arc(shape)} FROM {{arc}}
+        ) AS states
+        WHERE {"true" if shape.directed else "x < y"}
+        GROUP BY x, y
+        HAVING min(old_w) IS DISTINCT FROM min(w)
+    """
+    many = "(SELECT CAST(NULL AS INTEGER) AS a, true AS many) AS latest"
+    steps = (
+        Step("find_links", "", Action.INSERT, LINK, differences),
+        *(growing.find_arcs(shape), *growing.steps(shape)),
+        *(*search_in_cells.steps(shape, grows=False), search_in_cells.WRITE, WEIGH_ARCS),
+    )
+    return tuple(replace(step, select=fill(step.select, latest=many)) for step in steps)
 
 
 def program(shape: Shape) -> FullProgram:
@@ -73,6 +100,8 @@ def program(shape: Shape) -> FullProgram:
         return replace(nested, reads=readers.queries_of_flat_cells(shape))
     return FullProgram(
         name="distances",
+        runs_on_row_stores=True,
+        catch_up=_catch_up(shape),
         prefers_bulk="SELECT 1 FROM {link}",
         relations=(
             *(nesting(shape.depth), CELL, HOME, CELL_ARC, PAIR, BEFORE),

@@ -272,6 +272,7 @@ def steps(shape: Shape) -> tuple[Step, ...]:
             Action.INSERT,
             PAIR,
             _add_pairs(shape),
+            joins_in_memory=True,
         ),
         Step(
             "move_homes",

@@ -119,7 +119,7 @@ def _step(name: str, means: str, template: str, depth: int, shape: Shape, ways: 
         no_path=no_path(shape),
         depth=str(depth),
     )
-    return Step(f"{name}_{depth}", means, Action.INSERT, CHANGE, select)
+    return Step(f"{name}_{depth}", means, Action.INSERT, CHANGE, select, joins_in_memory=True)
 
 
 def rules(shape: Shape, *, shrinks: bool, grows: bool) -> list[Step]:

@@ -43,6 +43,7 @@ BEFORE = Relation(
     "_before",
     "The edges that the latest statement changed, with their old weights, or NULL for no edge.",
     "a INTEGER, b INTEGER, w {length_type}",
+    key=("a", "b"),
 )
 ARC_CHANGE = Relation(
     "_arc_change",

@@ -120,6 +120,7 @@ def _steps(shape: Shape, arcs: str, *, for_one_edge: bool = False) -> list[Step]
             at_depth(depth, shape, arcs),
             kind=Kind.BULK,
             for_one_edge=for_one_edge,
+            joins_in_memory=True,
         )
         for depth in reversed(range(shape.depth))
     ]
