@@ -1,4 +1,4 @@
-"""The layout `cells` against its targets, as ratios measured in one run.
+"""The layout `cells` on undirected graphs, against its targets, as ratios measured in one run.
 
     python -m benchmarks.cells FOLDER [--only PART] [--rounds N]
 
@@ -24,7 +24,7 @@ from benchmarks import common, wear
 from benchmarks.common import Target, apart, seconds
 from benchmarks.distances import KINDS, Update, apply, cut_and_mend, new_edges
 
-HEADER = ["graph", "layout", "hubs", "load, s", "file, MB", "search, ms", *KINDS]
+HEADER = ["graph", "layout", "stored pairs", "load, s", "file, MB", "search, ms", *KINDS]
 PAIRS = 10_000
 Part = tuple[list[list[str]], list[Target]]
 
@@ -35,7 +35,7 @@ class Run:
 
     title: str
     layout: str
-    hubs: int = 0
+    pairs: int = 0
     load: float = 0
     megabytes: float = 0
     gigabytes: float = 0  # at the peak of the load, with the networkx graph that it reads
@@ -53,7 +53,7 @@ class Run:
     def row(self) -> list[str]:
         times = ([t for u, t in self.updates.items() if u[0] == kind] for kind in KINDS)
         sizes = [
-            f"{self.hubs:,}" if self.hubs else "",
+            f"{self.pairs:,}" if self.pairs else "",
             f"{self.load:.1f}",
             f"{self.megabytes:,.0f}",
         ]
@@ -77,7 +77,7 @@ def load(run: Run, db: dynfo.Database, file: Path, graph: nx.Graph) -> dynfo.Gra
     run.load += seconds(db.sql, "CHECKPOINT")
     run.megabytes, run.gigabytes = file.stat().st_size / 1e6, common.peak_gigabytes()
     if run.layout == "cells":
-        [(run.hubs,)] = db.sql("SELECT count(DISTINCT id) FROM g._rim").fetchall()
+        [(run.pairs,)] = db.sql("SELECT count(*) FROM g._pair").fetchall()
     return db.graph("g")
 
 

@@ -40,7 +40,7 @@ class Target:
     def row(self) -> list[str]:
         met = self.measured <= self.goal if self.at_most else self.measured >= self.goal
         goal = f"{'at most' if self.at_most else 'at least'} {self.goal:g}{self.unit}"
-        measured = f"{self.measured:,.1f}{self.unit}"
+        measured = f"{self.measured:,.{2 if self.measured < 1 else 1}f}{self.unit}"
         return [self.what, goal, measured, "met" if met else "**missed**"]
 
 

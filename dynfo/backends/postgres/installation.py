@@ -4,8 +4,9 @@ Each is one DO statement, so it is all or nothing under any client or migration 
 """
 
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 from hashlib import sha256
+from pathlib import Path
 
 from dynfo.backends.blueprint import identifier, literal
 from dynfo.backends.postgres import (
@@ -31,7 +32,7 @@ from dynfo.programs.universe.relations import UNIVERSE
 
 SETTINGS = Relation(
     "dynfo_graph",
-    "Marks this schema as a graph. revision identifies the text of its functions, and editions "
+    "Marks this schema as a graph. revision identifies the release of its functions, and editions "
     "the rows that its programs store.",
     "format INTEGER, revision VARCHAR, layout VARCHAR, names VARCHAR, editions VARCHAR, "
     "kind VARCHAR",
@@ -287,8 +288,19 @@ def _code(blueprint: PostgresBlueprint) -> tuple[str, ...]:
     return (*made, *updating.rehearsal(blueprint))
 
 
+@cache
+def _source() -> str:
+    """The Python that writes a graph's functions."""
+    package = Path(__file__).parents[2]
+    folders = ("backends", "logic", "programs")
+    files = sorted(file for folder in folders for file in (package / folder).rglob("*.py"))
+    return sha256("".join(file.read_text("utf-8") for file in files).encode()).hexdigest()
+
+
 def revision(blueprint: PostgresBlueprint) -> str:
-    return sha256("\n".join(_code(blueprint)).encode()).hexdigest()[:16]
+    """Each opening compares it, and writing the functions out for that would take seconds."""
+    text = repr((_source(), blueprint.schema, _kind(blueprint), blueprint.depth))
+    return sha256(text.encode()).hexdigest()[:16]
 
 
 def _names(blueprint: PostgresBlueprint) -> dict[str, str]:

@@ -11,7 +11,9 @@ MOST_PAIRS = 100_000_000
 _SAMPLE, _LEFT_OUT = 32, 4  # roots
 
 TOO_MANY_PAIRS = (
-    f"the graph would be too large: on PostgreSQL it takes {MOST_PAIRS:,} pairs with a path"
+    f"the graph would be too large: on PostgreSQL it takes {MOST_PAIRS:,} pairs with a path. "
+    "If it has a small cut, as roads do, use the layout cells with distances alone. "
+    "If you only need to know what is connected, maintain clusters"
 )
 
 
