@@ -100,7 +100,9 @@ def require_clean(g: dynfo.Graph) -> None:
 
 
 def ms(time: float | None) -> str:
-    return "" if time is None else f"{time * 1000:,.{1 if time < 0.01 else 0}f}"
+    if time is None:
+        return ""
+    return f"{time * 1000:,.{2 if time < 0.0001 else 1 if time < 0.01 else 0}f}"
 
 
 def spread(times: Sequence[float]) -> str:

@@ -78,7 +78,7 @@ class Roads:
             self.changed[source, target] = weight
             yield Update("new edge", source, target, weight)
 
-    def require_distances(self, distances: Callable[[int], Mapping[int, float]]) -> None:
+    def require_distances(self, distances: Callable[[int], Mapping[Any, float]]) -> None:
         """Compare with SciPy from the sources of some of the changed arcs, and from others."""
         keys = [source * self.size + target for source, target in self.changed]
         kept = self.arcs[~np.isin(self.arcs[:, 0] * self.size + self.arcs[:, 1], keys)]

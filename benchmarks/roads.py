@@ -13,6 +13,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
+from time import perf_counter
+from typing import Any
 
 import dynfo
 from benchmarks import common, road_networks
@@ -218,20 +220,16 @@ def routingkit(folder: Path, count: int) -> Part:
 
     roads, times, rng = road_networks.new_york(folder), Times(), random.Random(1)
     tails, heads, weights = roads.arcs.T.tolist()
-    built = []
-
-    def load() -> None:
-        graph = adjacency(roads.size, roads.arcs[:, :2])
-        order = pymetis.nested_dissection(pymetis.CSRAdjacency(graph.indptr, graph.indices))[0]
-        hierarchy = cch.CCH(list(order), tails, heads, False)
-        built.extend([cch.CCHMetricPartialUpdater(hierarchy), cch.CCHMetric(hierarchy, weights)])
 
     def new_weights(number: int) -> dict[int, int]:
         arcs = rng.sample(range(len(weights)), number)
         return {arc: max(1, round(weights[arc] * 2 ** rng.uniform(-1, 1))) for arc in arcs}
 
-    times.load = seconds(load)
-    updater, metric = built
+    start, graph = perf_counter(), adjacency(roads.size, roads.arcs[:, :2])
+    order: Any = pymetis.nested_dissection(pymetis.CSRAdjacency(graph.indptr, graph.indices))
+    hierarchy = cch.CCH(list(order[0]), tails, heads, False)
+    updater, metric = cch.CCHMetricPartialUpdater(hierarchy), cch.CCHMetric(hierarchy, weights)
+    times.load = perf_counter() - start
     for number in range(count):
         update = Update("new weight", number, number, None)
         times.updates[update] = seconds(updater.apply, metric, new_weights(1))

@@ -1,7 +1,7 @@
 """The parts of a program."""
 
 import re
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from enum import Enum, StrEnum
 from functools import cache
 from typing import Literal, Self
@@ -120,6 +120,7 @@ class View:
     means: str
     select: str
     kind: Kind = Kind.FIRST_ORDER
+    joins_in_memory: bool = field(default=False, kw_only=True)  # as for a step
 
 
 @dataclass(frozen=True)
@@ -163,7 +164,7 @@ class Step:
     has_witness: bool = False  # a refusal's SELECT also gives `witness`, a list of names
     in_place: tuple[str, str] | None = None  # a rewrite's new value, and what else it reads
     # A hint for PostgreSQL: it picks stored rows by `column IN (query)`, and joins them in memory.
-    joins_in_memory: bool = False
+    joins_in_memory: bool = field(default=False, kw_only=True)
 
     @classmethod
     def rewrite(

@@ -33,14 +33,15 @@ OWN = {
 ONE_EDGE = Case("one edge", ("distances",), "views", "sql", (), (), ((Op("add_edge", (1, 2)),),))
 
 
-def passes(programs, url, **choices):
-    outcome = difftest(programs, database=url, shrink_seconds=10, **choices)
+def passes(programs, url, layouts=("views",), **choices):
+    outcome = difftest(programs, database=url, layouts=layouts, shrink_seconds=10, **choices)
     assert outcome.ok and outcome.actions, outcome
     return outcome
 
 
 def test_the_command_takes_a_url_and_leaves_nothing(url, db, capsys):
     flags = "--programs distances --workloads grid --clients sql,follow-shadowed --updates 3"
+    flags += " --layouts views"
     assert main(["difftest", "--database", url, *flags.split()]) == 0
     first, second = capsys.readouterr().out.splitlines()
     assert first.startswith("ok: 1 case") and second.endswith("triggers miss: follow-shadowed")
@@ -89,6 +90,21 @@ def test_every_client(url):
 )
 def test_distances(url, shape, clients):
     passes(["distances"], url, workloads=["random", "vertices"], clients=clients, **SHAPES[shape])
+
+
+@pytest.mark.slow
+def test_cells(url, monkeypatch):
+    monkeypatch.setenv("DYNFO_CELL_DEPTH", "3")
+    choices = {"workloads": ["grid", "vertices"], "clients": ["driver", "batch-rebuild", "sql"]}
+    passes(["distances"], url, ["cells"], **choices, **SHAPES["both"])
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("depth", "234")
+def test_every_client_in_cells(url, monkeypatch, shape, depth):
+    monkeypatch.setenv("DYNFO_CELL_DEPTH", depth)
+    print(passes(["distances"], url, ["cells"], clients=CLIENTS, **SHAPES[shape]))
 
 
 @pytest.mark.slow

@@ -59,6 +59,8 @@ def statements(blueprint: PostgresBlueprint) -> list[str]:
         text = reader.select if isinstance(reader, View) else reader.body
         if unfit & {reader.name, *(name for _, name, _, _ in Formatter().parse(text))}:
             unfit.add(reader.name)
+        elif isinstance(reader, View) and reader.joins_in_memory:
+            made += _view_of_function(blueprint, reader)
         elif isinstance(reader, View):
             say = translating.cte_by_cte if reader.kind is Kind.BULK else translating.translate
             select = say(blueprint, f"the view {reader.name}", text, {}).sql
@@ -66,6 +68,19 @@ def statements(blueprint: PostgresBlueprint) -> list[str]:
         else:
             made.append(_function(blueprint, reader))
     return made
+
+
+def _view_of_function(blueprint: PostgresBlueprint, view: View) -> list[str]:
+    """Only a function can forbid nested loops. A filter on its view shortens none of its work."""
+    name, subject = f"_{view.name}", f"the view {view.name}"
+    query = translating.cte_by_cte(blueprint, subject, view.select, {}, without_loops=True)
+    settings = f"{BY_INDEX} SET enable_nestloop = off SET work_mem = '64MB'"
+    return [
+        _returning(
+            blueprint, subject, f"{blueprint.qualified(name)}()", query, settings, is_table=True
+        ),
+        blueprint.sql(f"CREATE OR REPLACE VIEW {{{view.name}}} AS SELECT * FROM {{{name}}}()"),
+    ]
 
 
 def _parameter_types(blueprint: PostgresBlueprint, macro: Macro) -> list[str]:
@@ -96,6 +111,21 @@ def _function(blueprint: PostgresBlueprint, macro: Macro) -> str:
     }
     tree = translating.tree_of(blueprint, subject, macro.body, {}, arguments)
     query = translating.lowered(blueprint, subject, tree, {})
+    listed = ", ".join(f"{identifier(n)} {t}" for n, t in zip(macro.parameters, types, strict=True))
+    head = f"{blueprint.qualified(macro.name)}({listed})"
+    return _returning(blueprint, subject, head, query, BY_INDEX, is_table=macro.is_table)
+
+
+def _returning(
+    blueprint: PostgresBlueprint,
+    subject: str,
+    head: str,
+    query: translating.Query,
+    settings: str,
+    *,
+    is_table: bool,
+) -> str:
+    """A function that gives the rows of a query, or its one value."""
     columns = {}
     for name, kind in query.columns:
         if kind is None or not is_known(kind):
@@ -104,18 +134,15 @@ def _function(blueprint: PostgresBlueprint, macro: Macro) -> str:
     casts = ", ".join(f"CAST({name} AS {kind})" for name, kind in columns.items())
     select = f"SELECT {casts} FROM ({query.sql}) AS result({', '.join(columns)})"
     result, statement = next(iter(columns.values())), f"RETURN ({select});"
-    if macro.is_table:
+    if is_table:
         result = f"TABLE ({', '.join(map(' '.join, columns.items()))})"
         statement = f"RETURN QUERY {select};"
     return function(
         blueprint,
-        "{name}({parameters}) RETURNS {result}",
+        "{signature} RETURNS {result}",
         "#variable_conflict use_column\nBEGIN {statement} END",
-        f"STABLE {AS_OWNER} {BY_INDEX}",
-        name=blueprint.qualified(macro.name),
-        parameters=", ".join(
-            f"{identifier(n)} {t}" for n, t in zip(macro.parameters, types, strict=True)
-        ),
+        f"STABLE {AS_OWNER} {settings}",
+        signature=head,
         result=result,
         statement=statement,
     )

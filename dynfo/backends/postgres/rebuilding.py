@@ -294,6 +294,8 @@ def _refill(blueprint: PostgresBlueprint) -> str:
 def bulk_function(blueprint: PostgresBlueprint, name: str, listed: Sequence[Step]) -> str:
     """The statement that creates a function which runs these steps."""
     variables = updating.variables_for(blueprint, edge(blueprint.shape), in_bulk=True)
+    for relation in set(blueprint.recent) - {step.target for step in listed}:
+        variables.stand_in(relation.name, Source(relation, blueprint.qualified(relation.name)))
     steps = variables.steps(listed)
     return function(
         blueprint,

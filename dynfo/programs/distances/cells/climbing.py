@@ -50,11 +50,12 @@ class Walk:
         names = ("l",) if self.pairs == "{_pair}" else self.lengths
         return f"coalesce({', '.join(names)}) IS NOT NULL" if names[1:] else "l IS NOT NULL"
 
-    def entries(self, name: str, starts: str) -> str:
+    def entries(self, name: str, starts: str, cells: str = "") -> str:
         """Defines `name`: in each cell above the starts, the members at which a path may enter it,
         with their distances within the cell below.
 
-        `starts` is a CTE with the columns depth and cell too, and so is the result.
+        `starts` is a CTE with the columns depth and cell too, and so is the result. If a query
+        for some `cells` is given, the walk climbs out of those alone.
         """
         template = """
             {name}_{depth} AS MATERIALIZED (
@@ -67,11 +68,13 @@ class Walk:
             SELECT {depth}, parent, {keys}pair.{far}, {least}
             FROM {pairs} AS pair
             JOIN {name}_{below} AS known ON known.cell = pair.cell AND known.y = pair.{near}
-            WHERE pair.depth = {below} AND {far}_on_rim
+            WHERE pair.depth = {below} AND {far}_on_rim{wanted}
             GROUP BY parent, {keys}pair.{far}
         """
-        columns, ctes = ", ".join((*self.keys, "y", *self.lengths)), []
+        columns = ", ".join((*self.keys, "y", *self.lengths))
+        ctes: list[str] = []
         parts = {"name": name, "starts": starts, "least": self._least(may_skip=False)}
+        parts["wanted"] = f" AND pair.cell IN ({cells})" if cells else ""
         for depth in reversed(range(self.shape.depth)):
             text = fill(template, from_below=from_below if ctes else "")
             ctes.append(self._text(text, depth, columns=columns, below=str(depth + 1), **parts))

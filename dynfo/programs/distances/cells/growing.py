@@ -107,6 +107,7 @@ _FIND_JOININGS = """
     WHERE depth > highest OR depth = highest AND is_new
 """
 
+_JOINED = "SELECT cell FROM {_joining}"
 _MEMBERS = """
     SELECT cell, v AS id, v_on_rim AS on_rim, false AS is_new
     FROM {_pair}
@@ -121,6 +122,7 @@ REFUSE_LARGE_CELL = Step(
     action=Action.REFUSE,
     kind=Kind.BULK,
     error=TooLarge,
+    joins_in_memory=True,
     select=fill(
         """
         SELECT 'a cell would have more than {most} vertices; load it with the driver, which cuts '
@@ -212,7 +214,7 @@ def _add_pairs(shape: Shape) -> str:
             FROM {_pair} AS pair
             JOIN {name}_entry AS entry
                 ON entry.depth = pair.depth AND entry.cell = pair.cell AND entry.y = pair.{near}
-            WHERE pair.cell IN (SELECT cell FROM {_joining})
+            WHERE pair.cell IN ({joined})
             GROUP BY id, pair.depth, pair.cell, pair.{far}
         )
     """
@@ -220,7 +222,10 @@ def _add_pairs(shape: Shape) -> str:
     climbs = (
         fill(
             to_members,
-            entries=Walk(shape, ("id",), name == "back").entries(f"{name}_entry", "old_home"),
+            entries=Walk(shape, ("id",), name == "back").entries(
+                f"{name}_entry", "old_home", _JOINED
+            ),
+            joined=_JOINED,
             name=name,
             near=near,
             far=far,
@@ -256,6 +261,7 @@ def steps(shape: Shape) -> tuple[Step, ...]:
             fill(_COUNT_PAIRS, members=_MEMBERS),
             sets=("added_pairs",),
             kind=Kind.HINT,
+            joins_in_memory=True,
         ),
         Step(
             "mark_rims",

@@ -22,11 +22,16 @@ _BOTH_STATES = """
         FROM {_pair} AS kept LEFT JOIN undone USING (cell, v, x)
     ) AS both_states
 """
+# If another session has cut the graph since, an edge that is gone has no cell. Like a rebuild, that
+# leaves no change to show.
 _CHANGES = """
-    WITH undo AS MATERIALIZED (
+    WITH earlier AS MATERIALIZED (SELECT {ends}, w FROM {_before}),
+    placed AS MATERIALIZED (
         SELECT depth, cell, x, y, stored.w AS old_w, earlier.w, false AS is_along
-        FROM {_cell_arc} AS stored
-        JOIN (SELECT {ends}, w FROM {_before}) AS earlier USING (x, y)
+        FROM {_cell_arc} AS stored JOIN earlier USING (x, y)
+    ),
+    undo AS MATERIALIZED (
+        SELECT * FROM placed WHERE (SELECT count(*) FROM placed) = (SELECT count(*) FROM earlier)
     ),
     {searches},
     undone AS MATERIALIZED (

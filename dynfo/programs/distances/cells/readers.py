@@ -92,13 +92,15 @@ _FIRSTS = """
     WHERE id IN (SELECT id FROM {_live})
 """
 
-# A shortest path has a vertex to which both its ends climb.
+# A shortest path has a vertex to which both its ends climb. PostgreSQL expects few rows, and
+# would take a nested loop for any join but a full one.
 _MATRIX = """
     WITH {onward},
     {back}
     SELECT onward.root AS v, back.root AS x, min(onward.l + back.l) AS l
-    FROM onward JOIN back USING (y)
+    FROM onward FULL JOIN back USING (y)
     GROUP BY onward.root, back.root
+    HAVING min(onward.l + back.l) IS NOT NULL
 """
 
 
@@ -170,7 +172,7 @@ def readers(shape: Shape) -> tuple[View | Macro, ...]:
         View("level", LEVEL.means, level),
         replace(bfs_edge(shape).view(), select=parents),
         shared.distance(shape, fill(_DISTANCE, pairs=subquery(_by_name(shape), "pairs"))),
-        shared.last_change(shape, changed_distances(shape)),
+        replace(shared.last_change(shape, changed_distances(shape)), joins_in_memory=True),
         shared.component(shape, subquery(fill(_FIRSTS, marks=marks), "firsts")),
         shared.eccentricity(shape, _by_name(shape)),
         shared.closeness(shape, _by_name(shape, backwards=True)),

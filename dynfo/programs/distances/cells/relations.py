@@ -37,7 +37,7 @@ PAIR = Relation(
     "depth INTEGER, parent INTEGER, cell INTEGER, v INTEGER, x INTEGER, "
     "v_on_rim BOOLEAN, x_on_rim BOOLEAN, l {length_type}",
     key=("depth", "v", "cell", "x"),
-    lookups=(("depth", "x", "cell"), ("cell",), ("parent", "v_on_rim", "x_on_rim")),
+    lookups=(("depth", "x", "cell", "v"), ("cell",), ("parent", "v_on_rim", "x_on_rim")),
 )
 BEFORE = Relation(
     "_before",
