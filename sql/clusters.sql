@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, '5448b6ae74d1b20e', 'views', false, 'text', 0);
+    (1, 'ee2297b0d2d460df', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -195,7 +195,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '5448b6ae74d1b20e')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'ee2297b0d2d460df')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -973,10 +973,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_insert_007_find_links AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b, old_w, w)
-SELECT a.id AS a, b.id AS b, NULL AS old_w, 1 AS w
-FROM inserted AS changed
-JOIN "g".universe AS a ON a.name = changed.source
-JOIN "g".universe AS b ON b.name = changed.target;
+SELECT system.main.min(CASE WHEN is_source THEN id END) AS a,
+    system.main.min(CASE WHEN NOT is_source THEN id END) AS b, NULL AS old_w, 1 AS w
+FROM "g".universe
+JOIN (
+    SELECT source, target,
+        unnest([source, target]) AS name, unnest([true, false]) AS is_source
+    FROM inserted
+) AS changed USING (name)
+GROUP BY source, target;
 
 -- Note whether one edge changes or many. One transaction at a time writes this row.
 CREATE TRIGGER dynfo_insert_008_describe AFTER INSERT ON "g".edge
@@ -1614,10 +1619,15 @@ DELETE FROM "g"._cluster_move AS kept USING (
 CREATE TRIGGER dynfo_delete_002_find_links AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b, old_w, w)
-SELECT a.id AS a, b.id AS b, 1 AS old_w, NULL AS w
-FROM deleted AS changed
-JOIN "g".universe AS a ON a.name = changed.source
-JOIN "g".universe AS b ON b.name = changed.target;
+SELECT system.main.min(CASE WHEN is_source THEN id END) AS a,
+    system.main.min(CASE WHEN NOT is_source THEN id END) AS b, 1 AS old_w, NULL AS w
+FROM "g".universe
+JOIN (
+    SELECT source, target,
+        unnest([source, target]) AS name, unnest([true, false]) AS is_source
+    FROM deleted
+) AS changed USING (name)
+GROUP BY source, target;
 
 -- Note whether one edge changes or many. One transaction at a time writes this row.
 CREATE TRIGGER dynfo_delete_003_describe AFTER DELETE ON "g".edge
@@ -2255,15 +2265,25 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b, old_w, w)
 SELECT system.main.least(a, b) AS a, system.main.greatest(a, b) AS b, system.main.min(old_w) AS old_w, system.main.min(w) AS w
 FROM (
-    SELECT a.id AS a, b.id AS b, 1 AS old_w, NULL AS w
-    FROM deleted AS changed
-    JOIN "g".universe AS a ON a.name = changed.source
-    JOIN "g".universe AS b ON b.name = changed.target
+    SELECT system.main.min(CASE WHEN is_source THEN id END) AS a,
+        system.main.min(CASE WHEN NOT is_source THEN id END) AS b, 1 AS old_w, NULL AS w
+    FROM "g".universe
+    JOIN (
+        SELECT source, target,
+            unnest([source, target]) AS name, unnest([true, false]) AS is_source
+        FROM deleted
+    ) AS changed USING (name)
+    GROUP BY source, target
     UNION ALL
-    SELECT a.id AS a, b.id AS b, NULL AS old_w, 1 AS w
-    FROM inserted AS changed
-    JOIN "g".universe AS a ON a.name = changed.source
-    JOIN "g".universe AS b ON b.name = changed.target
+    SELECT system.main.min(CASE WHEN is_source THEN id END) AS a,
+        system.main.min(CASE WHEN NOT is_source THEN id END) AS b, NULL AS old_w, 1 AS w
+    FROM "g".universe
+    JOIN (
+        SELECT source, target,
+            unnest([source, target]) AS name, unnest([true, false]) AS is_source
+        FROM inserted
+    ) AS changed USING (name)
+    GROUP BY source, target
 ) AS states
 GROUP BY 1, 2
 HAVING system.main.min(old_w) IS DISTINCT FROM system.main.min(w);
@@ -2751,7 +2771,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '5448b6ae74d1b20e', NULL, NULL),
+    ('revision', 'ee2297b0d2d460df', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'clusters 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),

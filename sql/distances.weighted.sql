@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (2, '05494b272ea599bc', 'views', false, 'text', 0);
+    (2, 'e31df402882f84fb', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -171,7 +171,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '05494b272ea599bc')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'e31df402882f84fb')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -860,10 +860,15 @@ WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DIS
 CREATE TRIGGER dynfo_insert_006_find_links AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b, old_w, w)
-SELECT a.id AS a, b.id AS b, NULL AS old_w, CAST(changed.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS w
-FROM inserted AS changed
-JOIN "g".universe AS a ON a.name = changed.source
-JOIN "g".universe AS b ON b.name = changed.target;
+SELECT system.main.min(CASE WHEN is_source THEN id END) AS a,
+    system.main.min(CASE WHEN NOT is_source THEN id END) AS b, NULL AS old_w, CAST(changed.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS w
+FROM "g".universe
+JOIN (
+    SELECT source, target, weight,
+        unnest([source, target]) AS name, unnest([true, false]) AS is_source
+    FROM inserted
+) AS changed USING (name)
+GROUP BY source, target, weight;
 
 -- Note whether one edge changes or many. One transaction at a time writes this row.
 CREATE TRIGGER dynfo_insert_007_describe AFTER INSERT ON "g".edge
@@ -1305,10 +1310,15 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 CREATE TRIGGER dynfo_delete_001_find_links AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b, old_w, w)
-SELECT a.id AS a, b.id AS b, CAST(changed.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS old_w, NULL AS w
-FROM deleted AS changed
-JOIN "g".universe AS a ON a.name = changed.source
-JOIN "g".universe AS b ON b.name = changed.target;
+SELECT system.main.min(CASE WHEN is_source THEN id END) AS a,
+    system.main.min(CASE WHEN NOT is_source THEN id END) AS b, CAST(changed.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS old_w, NULL AS w
+FROM "g".universe
+JOIN (
+    SELECT source, target, weight,
+        unnest([source, target]) AS name, unnest([true, false]) AS is_source
+    FROM deleted
+) AS changed USING (name)
+GROUP BY source, target, weight;
 
 -- Note whether one edge changes or many. One transaction at a time writes this row.
 CREATE TRIGGER dynfo_delete_002_describe AFTER DELETE ON "g".edge
@@ -1898,15 +1908,25 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b, old_w, w)
 SELECT system.main.least(a, b) AS a, system.main.greatest(a, b) AS b, system.main.min(old_w) AS old_w, system.main.min(w) AS w
 FROM (
-    SELECT a.id AS a, b.id AS b, CAST(changed.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS old_w, NULL AS w
-    FROM deleted AS changed
-    JOIN "g".universe AS a ON a.name = changed.source
-    JOIN "g".universe AS b ON b.name = changed.target
+    SELECT system.main.min(CASE WHEN is_source THEN id END) AS a,
+        system.main.min(CASE WHEN NOT is_source THEN id END) AS b, CAST(changed.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS old_w, NULL AS w
+    FROM "g".universe
+    JOIN (
+        SELECT source, target, weight,
+            unnest([source, target]) AS name, unnest([true, false]) AS is_source
+        FROM deleted
+    ) AS changed USING (name)
+    GROUP BY source, target, weight
     UNION ALL
-    SELECT a.id AS a, b.id AS b, NULL AS old_w, CAST(changed.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS w
-    FROM inserted AS changed
-    JOIN "g".universe AS a ON a.name = changed.source
-    JOIN "g".universe AS b ON b.name = changed.target
+    SELECT system.main.min(CASE WHEN is_source THEN id END) AS a,
+        system.main.min(CASE WHEN NOT is_source THEN id END) AS b, NULL AS old_w, CAST(changed.weight AS DECIMAL(34, 14)) + 0.00000000000001 AS w
+    FROM "g".universe
+    JOIN (
+        SELECT source, target, weight,
+            unnest([source, target]) AS name, unnest([true, false]) AS is_source
+        FROM inserted
+    ) AS changed USING (name)
+    GROUP BY source, target, weight
 ) AS states
 GROUP BY 1, 2
 HAVING system.main.min(old_w) IS DISTINCT FROM system.main.min(w);
@@ -2505,7 +2525,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '05494b272ea599bc', NULL, NULL),
+    ('revision', 'e31df402882f84fb', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),
