@@ -109,6 +109,13 @@ _REFRESHES = (
     Probe(_vertices("(7), (8), (9); ") + _TURNS, "1 turns"),
     Probe(_edges("(0, 9); INSERT INTO g.refresh DEFAULT VALUES; ") + _TURNS, "0 turns"),
 )
+# Of a long handle on the wheel, the vertices beside the cut move away from those on its other side.
+_HANDLE = Probe(
+    _edges("(4, 5), (5, 6), (6, 7), (7, 8), (8, 9), (9, 10), (10, 11), (11, 2); ")
+    + "DELETE FROM g.edge WHERE (source, target) IN (('0', '1'), ('7', '8')); "
+    + "SELECT error(concat('total ', sum(l), '.')) FROM g.level",
+    "total 440.",
+)
 _WEIGHTED = (
     Probe(_edges("(1, 3, 0), (2, 4, 1000000000000)")),
     Probe(_edges("(1, 3, 0.000001)")),
@@ -279,6 +286,7 @@ SETTINGS = (
     Setting(_CLASSES, _PLANAR, ("planar",), also=("find_links",)),
     Setting(_CLASSES, _LINE_GRAPH, ("line_graph",)),
     Setting(Part(("line_graph",), layout=Layout.VIEWS), _REFRESHES, also=("take_turn", "find_due")),
+    Setting(Part(("planar",), layout=Layout.VIEWS), (_HANDLE,), also=("search_from_moved",)),
     Setting(Part((), weighted=True), _WEIGHTED),
     Setting(Part((), weighted=True, directed=True), _DIRECTED),
     Setting(PARTS["acyclic"], _ACYCLIC, ("acyclic",)),

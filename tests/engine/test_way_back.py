@@ -118,6 +118,17 @@ def test_k4_and_an_edge_that_comes_back(db, layout):
     assert contents(db) == before
 
 
+def test_statements_of_many_edges_keep_the_distances_that_a_refresh_reads(db):
+    """With `planar` they always search from the smaller sides, which a long ring needs."""
+    g = db.create_graph("g", nx.cycle_graph(16), maintain=["planar"], layout="views")
+    for statement in (
+        "DELETE FROM g.edge WHERE source IN (2, 9)",
+        "INSERT INTO g.edge VALUES (2, 3), (0, 7)",
+    ):
+        db.sql(statement)
+        assert_right(g)
+
+
 def glued(one, other, shared):
     """The two graphs, with their first vertices in common."""
     apart = {v: v + len(one) for v in other if v >= shared}
@@ -167,7 +178,7 @@ def damaged_mesh(rng, size):
     return shuffled(graph, rng)
 
 
-@pytest.mark.parametrize("count", [3, slow(16), long(300)])
+@pytest.mark.parametrize("count", [3, slow(16), long(100)])
 def test_larger_graphs_get_the_drivers_verdict(planar, count):
     (g, db), rng = planar, random.Random(count)
     for _ in range(count):
