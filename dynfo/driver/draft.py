@@ -51,7 +51,7 @@ class Draft:
         self.store = store
         self.edits: dict[Hashable, Edit] = {}
         self._is_vertex: dict[Name, bool] = {}  # as stored, for each name that was looked up
-        self._stored: dict[Hashable, _Edge] = {}  # the edges at those
+        self._stored: dict[Hashable, _Edge] = {}  # the edges whose source is one of those
         self._ever_at: defaultdict[Name, dict[Hashable, None]] = defaultdict(dict)
         self._lookups, self._complete = 0, False
         self._statements: int | None = None
@@ -112,6 +112,8 @@ class Draft:
     def remove_node(self, value: object) -> None:
         name = check_name(value)
         self._require(name)
+        if not self._complete:
+            self._read([name] if self._is_vertex[name] else [], "target")
         for key in list(self._ever_at[name]):
             self._set_edge(key, None)
         self._set_vertex(name, False)
@@ -124,7 +126,7 @@ class Draft:
         return a != b and self.edge(a, b) is not None
 
     def edge(self, a: Name, b: Name) -> _Edge | None:
-        self._look_up(a)
+        self._look_up(a, b)
         if (edit := self.edits.get(self.key(a, b))) is None:
             return self._stored.get(self.key(a, b))
         return None if edit.event is Event.EDGE_DELETE else _Edge((a, b), edit.weight)
@@ -206,14 +208,19 @@ class Draft:
         self._is_vertex |= dict.fromkeys(new, False)
         column = "integer" if self.store.blueprint.names == "integer" else "text"
         asked = [name for name in new if type_of(name) == column]
-        if not asked or self._complete:
+        if not self._complete:
+            self._read(asked, "source")
+
+    def _read(self, asked: list[Name], end: str) -> None:
+        """A table can be in the order of one end only, so the other is searched just if need be."""
+        if not asked:
             return
         self._lookups += 1
         # Once the lookups have cost as much as reading the whole graph would, read it.
         if self._lookups % 4 == 0 or len(asked) > _ROWS_PER_LOOKUP:
             edges = self.store.value(reading.EDGE_COUNT)
             self._complete = max(self._lookups * _ROWS_PER_LOOKUP, len(asked)) > edges
-        found = reading.vertices_and_edges(self.store, None if self._complete else asked)
+        found = reading.vertices_and_edges(self.store, None if self._complete else asked, end)
         for a, b, millionths in found:
             if b is None:
                 # A collation may have found more names than were asked for, and all their edges.

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from dynfo.errors import InvalidInput
 from dynfo.formats.columns import column_label
 from dynfo.formats.limits import check_size
-from dynfo.formats.names import Name, shown
+from dynfo.formats.names import Name, check_name, shown
 from dynfo.formats.options import ReadOptions
 from dynfo.formats.weights import Weights, as_number
 
@@ -137,6 +137,26 @@ class GraphData:
 def first_seen_index() -> dict[Any, int]:
     """A dict that numbers each key from 0 when it is first looked up."""
     return defaultdict(itertools.count().__next__)
+
+
+def numbered_as_first_seen(values: NDArray[Any]) -> tuple[list[Name], NDArray[np.int64]]:
+    """The distinct names among integers or among texts, and the number of each value.
+
+    >>> numbered_as_first_seen(np.array([7, 3, 7, 5]))
+    ([7, 3, 5], array([0, 1, 0, 2]))
+    """
+    if values.dtype.kind != "i" or not len(values):
+        index = first_seen_index()
+        numbers = np.fromiter(map(index.__getitem__, values.tolist()), np.int64, len(values))
+        return [*map(check_name, index)], numbers
+    order = np.argsort(values)
+    is_new = np.concatenate([[True], np.diff(values[order]) != 0])
+    firsts = np.minimum.reduceat(order, np.flatnonzero(is_new))
+    is_first = np.zeros(len(values), bool)
+    is_first[firsts] = True
+    numbers = np.empty(len(values), np.int64)
+    numbers[order] = (np.cumsum(is_first) - 1)[firsts][np.cumsum(is_new) - 1]
+    return values[is_first].tolist(), numbers
 
 
 def simple_graph(

@@ -15,6 +15,7 @@ from dynfo.backends.duck import (
     following,
     installation,
     lasting,
+    ordering,
     own_programs,
     sizing,
     tiles,
@@ -108,11 +109,15 @@ def _in_cells(blueprint: DuckBlueprint, size: int) -> DuckBlueprint | None:
 def write_data(store: DuckStore, data: GraphData, order: NDArray[Any] | None) -> None:
     """Fill `vertex`, `edge` and `universe`, with ids in this order."""
     names = name_array(data.names)
-    store.append(
-        "universe", id=np.arange(len(names)), name=names if order is None else names[order]
+    store.write_from(
+        "INSERT INTO {universe} FROM dynfo_rows" + ordering.of_universe(len(names)),
+        {"id": np.arange(len(names)), "name": names if order is None else names[order]},
     )
     colours = {} if data.colours is None else {"colour": np.array(data.colours, dtype=object)}
-    store.append("vertex", name=names, **colours)
+    store.write_from(
+        "INSERT INTO {vertex} BY NAME FROM dynfo_rows" + ordering.by_name("name", len(names)),
+        {"name": names, **colours},
+    )
     edges = {"source": names[data.edges[:, 0]], "target": names[data.edges[:, 1]]}
     if store.blueprint.followed and not store.shape.directed:  # The lesser name comes first.
         edges = {"source": np.minimum(*edges.values()), "target": np.maximum(*edges.values())}
@@ -121,9 +126,9 @@ def write_data(store: DuckStore, data: GraphData, order: NDArray[Any] | None) ->
 
 def append_edges(store: DuckStore, edges: dict[str, NDArray[Any]]) -> None:
     weight = f", {WEIGHT_OF_MILLIONTHS} AS weight" if store.shape.weighted else ""
-    store.write_from(
-        f"INSERT INTO {{edge}} BY NAME SELECT source, target{weight} FROM dynfo_rows", edges
-    )
+    rows = f"SELECT source, target{weight} FROM dynfo_rows"
+    order = ordering.by_name("source", len(edges["source"]))
+    store.write_from(f"INSERT INTO {{edge}} BY NAME {rows}{order}", edges)
 
 
 def _keep_places(store: DuckStore, data: GraphData) -> None:

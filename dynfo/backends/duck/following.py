@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from difflib import get_close_matches
 
+import numpy as np
+
 from dynfo.backends import followed as described
 from dynfo.backends.blueprint import identifier
 from dynfo.backends.duck import bucketing, comparing, conditions, ddl, followed_rows, overlap
@@ -14,7 +16,9 @@ from dynfo.backends.duck.store import DuckStore
 from dynfo.backends.followed import Column, EdgeRows, Followed, Request, Table
 from dynfo.backends.interface import Following
 from dynfo.errors import InvalidInput, NotFound, NotInClass, SqlError, StorageError, warn
-from dynfo.formats import GraphData, ReadOptions, load
+from dynfo.formats import GraphData, LoadReport
+from dynfo.formats.graph_data import numbered_as_first_seen
+from dynfo.formats.weights import ONE
 from dynfo.programs import following
 
 _SIZES = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT")
@@ -128,16 +132,19 @@ def _notes(session: Session, rows: EdgeRows) -> Iterator[str]:
 
 
 def _graph_of_tables(store: DuckStore, followed: Followed) -> GraphData:
-    shape, query = store.shape, f"{following.wanted_edges(store.shape)} ORDER BY 1, 2"
-    options = ReadOptions(
-        source=1, target=2, weight=3 if shape.weighted else None, directed=shape.directed
-    )
-    with store.session.guarded() as connection:
-        data = load(connection.sql(store.blueprint.sql(query)), options)
-    if not followed.vertices:
-        return data
-    listed = store.columns("SELECT DISTINCT name FROM {listed} ORDER BY 1")["name"].tolist()
-    return replace(data, names=list(dict.fromkeys([*data.names, *listed])))
+    """The query gives each edge once, and the guards have passed its rows."""
+    shape = store.shape
+    weight = f", CAST(weight * {ONE} AS BIGINT) AS weight" if shape.weighted else ""
+    query = f"SELECT source, target{weight} FROM ({following.wanted_edges(shape)}) ORDER BY 1, 2"
+    found = store.columns(query)
+    ends = np.column_stack([found["source"], found["target"]]).ravel()
+    mentions = [ends]
+    if followed.vertices:
+        mentions.append(store.columns("SELECT name FROM {listed} ORDER BY 1")["name"])
+    names, numbers = numbered_as_first_seen(np.concatenate(mentions))
+    edges = numbers[: len(ends)].astype(np.int32).reshape(-1, 2)
+    report = LoadReport("query")
+    return GraphData(names, edges, report, weights=found.get("weight"), directed=shape.directed)
 
 
 def _refuse_bad_rows(store: DuckStore, followed: Followed) -> None:

@@ -159,6 +159,24 @@ def refuse_early_readers(plan: FullPlan) -> Step:
     return replace(_REFUSE_EARLY_READERS, select=select)
 
 
+# A plain statement on its own has neither a RETURNING to feed a write, nor a trigger to write back.
+# In a small graph the comparison is cheap, and still finds what went unseen earlier.
+_MAY_HIDE_WRITES = f"""
+    SELECT 1 AS is_doubted
+    WHERE NOT regexp_matches(current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+        OR regexp_matches(current_query(), '(?i)RETURNING|EXECUTE')
+        OR NOT EXISTS (SELECT 1 FROM {{universe}} WHERE id = 100000)
+        OR EXISTS (SELECT 1 FROM duckdb_triggers() WHERE NOT {IS_OURS})
+"""
+_IS_DOUBTED = "EXISTS (SELECT 1 FROM doubt)"
+
+
+def _if(condition: str, rows: str, *tables: str) -> str:
+    """The query, which reads no row of these tables unless the condition holds."""
+    subquery = "(SELECT * FROM {{{0}}} WHERE {1}) AS {0}"
+    return fill(rows, **{table: subquery.format(table, condition) for table in tables})
+
+
 def _unseen(table: str, rows: str, key: str) -> Step:
     """DuckDB binds a CTE where it is first read. If that is inside another write to the same table,
     it takes the CTE for a trigger's recursion, and fires none of its triggers. The same goes for a
@@ -166,6 +184,9 @@ def _unseen(table: str, rows: str, key: str) -> Step:
     each row with the sign 1, and what the steps saw with -1.
     """
     select = """
+        WITH doubt AS MATERIALIZED (
+            {doubt}
+        )
         SELECT '{table} was changed without its triggers. DuckDB fires none for a CTE whose '
             || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
             || 'back: make them two statements. If there is neither, run dynfo check --repair'
@@ -180,9 +201,9 @@ def _unseen(table: str, rows: str, key: str) -> Step:
         name="refuse_unseen",
         means=f"The steps have seen every change of {table}.",
         action=Action.REFUSE,
-        kind=Kind.BULK,
+        kind=Kind.CATALOG,
         doubts_client=True,
-        select=fill(select, table=table, rows=rows, key=key),
+        select=fill(select, doubt=_MAY_HIDE_WRITES, table=table, rows=rows, key=key),
     )
 
 
@@ -192,24 +213,23 @@ def unseen_vertices(shape: Shape) -> Step:
         UNION ALL
         SELECT id, -1 FROM {_live}
     """
+    condition = _IS_DOUBTED
     if shape.followed:  # The steps' own writes need this guard only beside a user's trigger.
         is_needed = f"{HAS_USER_TRIGGERS} OR NOT EXISTS (SELECT 1 FROM {{_difference}})"
-        subquery = "(SELECT * FROM {{{0}}} WHERE EXISTS (SELECT 1 WHERE {1})) AS {0}"
-        names = ("vertex", "universe", "_live")
-        rows = fill(rows, **{name: subquery.format(name, is_needed) for name in names})
-    return _unseen("vertex", rows, key="id")
+        condition = f"EXISTS (SELECT 1 FROM doubt WHERE {is_needed})"
+    return _unseen("vertex", _if(condition, rows, "vertex", "universe", "_live"), key="id")
 
 
 def unseen_edges(shape: Shape) -> Step:
     rows = """
         SELECT {x} AS x, {y} AS y, {weight} AS w, 1 AS sign
         FROM {edge}
-        LEFT JOIN {universe} AS a ON a.name = edge.source
-        LEFT JOIN {universe} AS b ON b.name = edge.target
+        LEFT JOIN (FROM {universe}) AS a ON a.name = edge.source
+        LEFT JOIN (FROM {universe}) AS b ON b.name = edge.target
         UNION ALL
         SELECT x, y, {w}, -1 FROM {arc}{once}
     """
     x, y = _key(shape, "a.id", "b.id")
     weight, once = lengths.of_weight(shape, "edge.weight"), "" if shape.directed else " WHERE x < y"
     rows = fill(rows, x=x, y=y, weight=weight, w=lengths.of_arc(shape), once=once)
-    return _unseen("edge", rows, key="x, y, w")
+    return _unseen("edge", _if(_IS_DOUBTED, rows, "edge", "universe", "arc"), key="x, y, w")

@@ -2,7 +2,15 @@
 
 from collections.abc import Iterable
 
-from dynfo.backends.duck import building, ddl, following, installation, migrations, overlap
+from dynfo.backends.duck import (
+    building,
+    ddl,
+    following,
+    installation,
+    migrations,
+    ordering,
+    overlap,
+)
 from dynfo.backends.duck.refreshing import REFRESH
 from dynfo.backends.duck.store import DuckStore
 from dynfo.backends.record import Part, is_whole
@@ -23,7 +31,6 @@ _ADD_ENDS = """
 """
 # Ids that are sound stay as they are.
 _RENUMBER = """
-    CREATE OR REPLACE TABLE {universe} AS
     SELECT CAST(row_number() OVER (ORDER BY min(id) NULLS LAST, min(place)) - 1 AS INTEGER)
         AS id, name
     FROM (
@@ -106,7 +113,8 @@ def repair(store: DuckStore, before: set[Part], *, compact: bool = False) -> lis
         store.write(_ADD_ENDS)
         if compact:
             store.write("DELETE FROM {universe} WHERE name NOT IN (SELECT name FROM {vertex})")
-        store.write(_RENUMBER)
+        order = ordering.of_universe(store.value("SELECT count(*) FROM {vertex}"))
+        store.write(f"CREATE OR REPLACE TABLE {{universe}} AS FROM ({_RENUMBER}){order}")
         store.write("UPDATE {program} SET state = 'holds', reason = NULL, witness = NULL")
         if not store.shape.depth:
             store.write("DROP TABLE IF EXISTS {_rim}")

@@ -63,8 +63,10 @@ def _unreported(store: object, statements: Sequence[Callable[[], None]]) -> None
 def write_batch(
     store: DuckStore, edits: Sequence[Edit], names: str, strategy: Strategy, costs: Costs
 ) -> None:
-    with _writing(store, edits, names), lasting.one_statement(store):
-        if strategy == "auto" and _suits_bulk_steps(store, edits):
+    in_bulk = strategy == "auto" and _suits_bulk_steps(store, edits)
+    is_one = in_bulk and len({edit.event for edit in edits}) == 1
+    with _writing(store, edits, names), nullcontext() if is_one else lasting.one_statement(store):
+        if in_bulk:
             for event in _BULK_ORDER:
                 _write_many(store, event, _of(edits, event))
             _forget_changes(store)

@@ -1,7 +1,6 @@
 """Connected components in linear space, with ids that last. Directions and weights are ignored.
 
-A rule leaves the blocks that move in `_shifted` and the rows that are written anew in `_placed`,
-and the steps of `writing` store both.
+A rule says in `_piece` which parts of the old tours go where, and the steps of `writing` move them.
 """
 
 from functools import partial
@@ -19,16 +18,16 @@ _HAS_ARRIVALS = "EXISTS (SELECT 1 FROM {_cluster_move} WHERE old_id IS NULL)"
 _ROWS_PER_EDGE = 300
 _PREFERS_BULK = fill(
     f"""
-    WITH touched AS MATERIALIZED (
-        {{touched}}
+    WITH relinked AS MATERIALIZED (
+        {{relinked}}
     )
     SELECT 1 AS is_cheaper
     FROM (
-        SELECT DISTINCT cluster_id, total FROM {{_block}} JOIN touched USING (cluster_id)
+        SELECT DISTINCT cluster_id, total FROM {{_block}} JOIN relinked USING (cluster_id)
     ) AS tours
     HAVING coalesce(sum(total), 0) < {_ROWS_PER_EDGE} * (SELECT count(*) - 2 FROM {{link}})
     """,
-    touched=many_edges.TOUCHED_CLUSTERS,
+    relinked=many_edges.RELINKED_CLUSTERS,
 )
 
 # The least block of a cluster is named after one of its vertices, whose claim stands for them all.
@@ -47,17 +46,18 @@ _CLAIMS = f"""
 
 def _edge_steps(shape: Shape, event: Event, block_rows: int) -> tuple[Step, ...]:
     links, cuts = event is not Event.EDGE_DELETE, event is not Event.EDGE_INSERT
-    steps = [*many_edges.steps(shape), ids.COUNT_HEIRS, ids.CLEAR_HEIRS]
+    steps = [*many_edges.steps(shape)]
     if event is not Event.EDGE_UPDATE or shape.updates_one_edge:
         steps += one_edge.rules(shape, links=links, cuts=cuts)
-        steps += [*writing.move_pieces(block_rows), writing.MOVE_BLOCKS]
         steps += [writing.count_ids("new_id", "_piece")] if cuts else []
-    steps += [*writing.DISSOLVE, *writing.add_placed(block_rows)]
+    steps += [*writing.move_pieces(block_rows), writing.MOVE_BLOCKS, *writing.DISSOLVE]
+    steps += writing.add_placed(block_rows)
     return (*steps, *(ids.settle(_HAS_ARRIVALS) if links else ()))
 
 
 def _refill(shape: Shape, block_rows: int) -> tuple[Step, ...]:
-    return (*many_edges.from_scratch(shape), *writing.add_placed(block_rows))
+    _, place_rows = writing.move_pieces(block_rows)
+    return (*many_edges.from_scratch(shape), place_rows, *writing.add_placed(block_rows))
 
 
 def _program(shape: Shape, layout: Layout) -> FullProgram:

@@ -77,13 +77,15 @@ def _tours(parents: Integers, vertices: Integers) -> tuple[Integers, Integers]:
 
 
 def precompute(store: Tables, block_rows: int) -> None:
-    size, vertices = universe.size_of(store), universe.live_ids(store)
+    size = universe.size_of(store)
+    vertices = np.sort(store.pairs("SELECT id FROM {_live}")[:, 0])
     if not len(vertices):
         return
     edges = store.pairs("SELECT x, y FROM {arc}" + ("" if store.shape.directed else " WHERE x < y"))
     labels = _components(size, edges)[vertices]
-    _, firsts, sizes = np.unique(labels, return_index=True, return_counts=True)
-    x, y = _tours(_parents(size, edges, vertices[firsts]), vertices)
+    is_root = np.diff(np.maximum.accumulate(labels), prepend=-1) > 0
+    sizes = np.bincount(labels)[labels[is_root]]
+    x, y = _tours(_parents(size, edges, vertices[is_root]), vertices)
 
     totals = (3 * sizes - 2).astype(np.int32)
     blocks_of_tour = (totals + block_rows - 1) // block_rows

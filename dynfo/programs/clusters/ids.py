@@ -159,15 +159,17 @@ def settle(condition: str = "") -> tuple[Step, ...]:
         _MISPLACED,
         net=NET_MOVES,
         condition=condition and f"WHERE {condition}",
-        close_members=members("close", "name, cluster_id"),
+        close_members=members("close", "cluster_id"),
         taken=_TAKEN,
         fresh=_FRESH,
     )
     renamed = """
         WITH renamed AS MATERIALIZED (
-            SELECT block, tree, id FROM {_block} JOIN {_heir} ON tree = cluster_id
+            SELECT block, tree, id AS new_id FROM {_block} JOIN {_heir} ON tree = cluster_id
         )
-        {members}
+        SELECT * FROM (
+            {members}
+        ) AS moves
     """
     return (
         _bulk(
@@ -182,7 +184,7 @@ def settle(condition: str = "") -> tuple[Step, ...]:
             "Their vertices move once more.",
             Action.INSERT,
             JOURNAL,
-            fill(renamed, members=members("renamed", "name, tree, block.id")),
+            fill(renamed, members=members("renamed", "tree, new_id")),
         ),
         _RELABEL,
         COUNT_HEIRS,
@@ -190,7 +192,11 @@ def settle(condition: str = "") -> tuple[Step, ...]:
     )
 
 
-_PRESENT = members("{_block}", "name, cluster_id AS id")
+_PRESENT = """
+    SELECT name, cluster_id AS id
+    FROM {_block} JOIN {_tour} USING (block) JOIN {universe} ON id = x
+    WHERE x = y
+"""
 
 
 def _remember(name: str, rows: str) -> Step:

@@ -5,11 +5,10 @@ King use them, answer the same questions in linear space.
 """
 
 from dynfo.logic import Action, Shape, Step, fill
-from dynfo.programs.clusters.relations import JOURNAL, MINOR, PIECE, SPLICE
+from dynfo.programs.clusters.relations import JOURNAL, MINOR, NO_VERTEX, PIECE, SPLICE
 
 # The first and the last piece of a tour reach this far, so that no block seems near their end.
 _FAR = 1_000_000_000
-_NO_ID = "CAST(NULL AS INTEGER)"
 
 
 def _find_splice(*, links: bool, cuts: bool) -> Step:
@@ -136,7 +135,7 @@ def _pieces(*pieces: tuple[str, ...]) -> str:
 
 
 def _moved(cluster: str, low: str, high: str, shift: str) -> tuple[str, ...]:
-    return cluster, low, high, shift, _NO_ID, _NO_ID
+    return cluster, low, high, shift, NO_VERTEX, NO_VERTEX
 
 
 def _new_row(x: str, y: str, spot: str) -> tuple[str, ...]:

@@ -2,13 +2,16 @@
 
 from dynfo.logic import Kind, Macro, Shape, View, fill
 from dynfo.programs.clusters.ids import NET_MOVES
-from dynfo.programs.clusters.relations import members
 from dynfo.programs.universe import PATH_ENDS
 
 CLUSTER = View(
     "cluster",
     "Each vertex with the id of its cluster, and the number of vertices in that.",
-    members("{_block}", "name, cluster_id AS id, CAST((total + 2) / 3 AS BIGINT) AS size"),
+    """
+    SELECT name, cluster_id AS id, CAST((total + 2) / 3 AS BIGINT) AS size
+    FROM {_block} JOIN {_tour} USING (block) JOIN {universe} ON id = x
+    WHERE x = y
+    """,
     Kind.BULK,
 )
 CLUSTER_CHANGE = View(

@@ -9,6 +9,7 @@ from dynfo.logic import Macro, Relation
 
 BLOCK_ROWS = 128  # the most; any division of a tour into blocks is right
 MAX_VERTICES = 10_000_000
+NO_VERTEX = "CAST(NULL AS INTEGER)"  # PostgreSQL would take a bare NULL for text.
 
 TOUR = Relation(
     "_tour",
@@ -88,21 +89,27 @@ HEIR = Relation(
 )
 RELINKED = Relation(
     "_relinked",
-    "The vertices of the clusters that a statement of many edges links or cuts.",
-    "v INTEGER, name {name_type}, old_id BIGINT",
+    "The vertices of the clusters that a statement of many edges links or cuts, each with "
+    "its position in the tour of its unit. A unit is named after its least vertex.",
+    "v INTEGER, name {name_type}, old_id BIGINT, unit INTEGER, spot INTEGER, total INTEGER",
     scratch=True,
 )
-WIRE = Relation("_wire", "The edges among those vertices.", "a INTEGER, b INTEGER", scratch=True)
+WIRE = Relation(
+    "_wire",
+    "The edge ab joins two units.",
+    "tail INTEGER, head INTEGER, a INTEGER, b INTEGER",
+    scratch=True,
+)
 HOOK = Relation(
     "_hook",
-    "The edge ab of the new forest joined the tree of one vertex to that of another.",
-    "tail INTEGER, head INTEGER, a INTEGER, b INTEGER",
+    "The edge ab of the new forest hooked the tree of the unit tail on to that of head.",
+    WIRE.columns,
     scratch=True,
 )
 ROOTED = Relation(
     "_rooted",
-    "The touched vertices, each with the root of its new tree.",
-    "v INTEGER, name {name_type}, old_id BIGINT, tree INTEGER",
+    "The rows of _relinked, each with the root of its new tree.",
+    f"{RELINKED.columns}, tree INTEGER",
     scratch=True,
 )
 
@@ -116,10 +123,13 @@ def block_named_after(x: str, y: str) -> str:
 
 
 def members(blocks: str, columns: str) -> str:
-    """Selects from the vertices in some blocks, as `block`, `tour` and `universe`."""
+    """Selects the name of each vertex in some blocks, and further columns of its block.
+
+    One join at a time: DuckDB may otherwise build a hash table of all names.
+    """
     return f"""
-        SELECT {columns}
-        FROM {blocks} AS block
-        JOIN {{_tour}} AS tour ON tour.block = block.block AND tour.x = tour.y
-        JOIN {{universe}} AS universe ON universe.id = tour.x
+        WITH found AS MATERIALIZED (
+            SELECT x, {columns} FROM {{_tour}} JOIN {blocks} USING (block) WHERE x = y
+        )
+        SELECT name, {columns} FROM {{universe}} JOIN found ON universe.id = x
     """

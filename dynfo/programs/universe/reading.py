@@ -41,13 +41,17 @@ def _millionths(store: Tables, otherwise: str) -> str:
     return "CAST(edge.weight * 1000000 AS BIGINT)" if store.shape.weighted else otherwise
 
 
-def vertices_and_edges(store: Tables, at: list[Name] | None) -> list[tuple[Any, ...]]:
-    """Rows (name, NULL, NULL) and (source, target, millionths), at some names or else all."""
+def vertices_and_edges(
+    store: Tables, at: list[Name] | None, end: str = "source"
+) -> list[tuple[Any, ...]]:
+    """Rows (name, NULL, NULL), and (source, target, millionths) of the edges with that `end` among
+    the names. Without names, all rows.
+    """
     vertices = "SELECT name, NULL, NULL FROM {vertex}"
     edges = f"SELECT source, target, {_millionths(store, 'NULL')} FROM {{edge}}"
     if at is None:
         return store.rows(f"{vertices} UNION ALL {edges}")
-    parts = zip((vertices, edges, edges), ("name", "source", "target"), strict=True)
+    parts = (vertices, "name"), (edges, end)
     among = (f"{rows} WHERE {column} IN (SELECT given FROM asked)" for rows, column in parts)
     asked = "SELECT unnest(CAST($1 AS {name_type}[])) AS given"
     return store.frequent_rows(
