@@ -75,6 +75,7 @@ def _visits(*neighbours: str) -> str:
 
 
 _DISTANCES, _PATHS, _PLANAR, _LINE = ("distances",), ("paths",), ("planar",), ("line_graph",)
+_CLUSTERS = ("clusters",)
 
 CORNERS = (
     Corner("first vertex", _DISTANCES, nx.Graph(), "+ 0; - 0; + 0"),
@@ -245,5 +246,32 @@ CORNERS = (
         _cliques((0,), (1,), (2, 3), (2, 4), (6,), (7,)),
         "- 0; + 6 7; + 2 5, refresh; + 1 3; + 4 6; - 7; + 8, + 9, + 10; - 5, refresh; "
         "+ 11, + 12, + 13",
+    ),
+    Corner("first clusters", _CLUSTERS, nx.Graph(), "+ 1 0; + 3, + 2; + 5 4; - 5, - 4; + 5"),
+    # The names run against the ids, so a tie that went by id would show.
+    Corner(
+        "ties of size",
+        _CLUSTERS,
+        nx.Graph([(9, 8), (7, 6), (5, 4), (3, 2)]),
+        "+ 8 7; - 8 7; + 2 5; - 2 5; + 9 6, + 3 4; - 9 6, - 3 4; - 9 8, + 9 7, - 7 6, + 8 6",
+    ),
+    # A vertex that comes or goes has no say, though its name is the least.
+    Corner(
+        "least names that come and go",
+        _CLUSTERS,
+        nx.Graph([(8, 9), (5, 6), (6, 7), (20, 21), (21, 22), (22, 23), (23, 24)]),
+        "- 8; + 1 9; - 1; + 0 2 9; - 5; + 3 4, + 3 6, + 3 9; - 22; + 10 21 23; - 10, - 20; - 3",
+    ),
+    Corner(
+        "spare edges",
+        _CLUSTERS,
+        nx.circular_ladder_graph(5),
+        "- 0 1; - 0 5; - 3 4; - 1 2; - 7 8; - 2 3; - 5 6; - 8 9; + 4 2; - 4 9; = 6 7 3; - 2 7",
+    ),
+    Corner(
+        "most members",
+        _CLUSTERS,
+        nx.disjoint_union_all(map(nx.path_graph, (7, 5, 3, 1))),
+        "- 2 3, + 2 7, + 3 12; - 9 10, + 15 10, + 0 14; - 0 1, - 4 5, - 7 8; + 6 8, + 1 11, + 5 9",
     ),
 )

@@ -50,6 +50,13 @@ _MIX = (
     ("cells", "bridges", "cells", "sql", 14),
     ("cells", "random", "cells", "sql-update", 12),
     ("cells", "vertices", "cells", "sql-batch", 8),
+    ("clusters", "matches", "views", "sql-update", 7),
+    ("clusters", "matches", "views", "follow", 6),
+    ("clusters", "random", "views", "sql", 9),
+    ("clusters", "long-tours", "views", "sql", 8),
+    ("clusters", "long-tours", "views", "sql-update", 8),
+    ("weak_clusters", "random", "views", "sql", 9),
+    ("weak_clusters", "matches", "views", "sql-update", 7),
 )
 UPDATES = 16
 

@@ -49,6 +49,8 @@ PARTS = {
     "acyclic": Part(("acyclic",), ("directed",), weighted=True, directed=True),
     "follow": Part(("distances",), weighted=True, followed=True),
     "cells": Part(("distances",), ("weighted",), Layout.CELLS, weighted=True),
+    "clusters": Part(("clusters",), ("universe", "weighted"), Layout.VIEWS, weighted=True),
+    "weak_clusters": Part(("clusters",), ("clusters", "directed"), Layout.VIEWS, True, True),
 }
 
 
