@@ -1,4 +1,4 @@
--- dynfo, format 1: clusters; layout views. Written by `dynfo sql`; do not edit.
+-- dynfo, format 3: clusters; layout views. Written by `dynfo sql`; do not edit.
 -- Write to the tables vertex and edge. The triggers below keep all else true.
 -- The variable dynfo_routine is the driver's: it lets DuckDB drop idle steps.
 
@@ -10,10 +10,22 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, 'ee2297b0d2d460df', 'views', false, 'text', 0);
+    (3, '11316731805eb00b', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
+
+-- The kind of graph. followed describes the user's table, as JSON.
+CREATE TABLE "g"._options (weighted BOOLEAN, directed BOOLEAN, followed VARCHAR);
+
+INSERT INTO "g"._options VALUES
+    (false, false, NULL);
+
+-- The user's programs, in order, as JSON.
+CREATE TABLE "g"._program (place INTEGER, body VARCHAR);
+
+-- The query that check() holds each relation of those programs to, or NULL for none.
+CREATE TABLE "g"._definition (program VARCHAR, relation VARCHAR, query VARCHAR);
 
 -- Never gets a row: a guard raises first.
 CREATE TABLE "g".refusal (message VARCHAR);
@@ -115,23 +127,23 @@ CREATE TABLE "g"._heir_rows (tree BIGINT, id BIGINT, padding BOOLEAN DEFAULT fal
 INSERT INTO "g"._heir_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._heir AS SELECT * EXCLUDE (padding) FROM "g"._heir_rows WHERE NOT padding;
 
--- The vertices of the clusters that a statement of many edges links or cuts.
-CREATE TABLE "g"._relinked_rows (v INTEGER, name VARCHAR, old_id BIGINT, padding BOOLEAN DEFAULT false);
+-- The vertices of the clusters that a statement of many edges links or cuts, each with its position in the tour of its unit. A unit is named after its least vertex.
+CREATE TABLE "g"._relinked_rows (v INTEGER, name VARCHAR, old_id BIGINT, unit INTEGER, spot INTEGER, total INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._relinked_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._relinked AS SELECT * EXCLUDE (padding) FROM "g"._relinked_rows WHERE NOT padding;
 
--- The edges among those vertices.
-CREATE TABLE "g"._wire_rows (a INTEGER, b INTEGER, padding BOOLEAN DEFAULT false);
+-- The edge ab joins two units.
+CREATE TABLE "g"._wire_rows (tail INTEGER, head INTEGER, a INTEGER, b INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._wire_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._wire AS SELECT * EXCLUDE (padding) FROM "g"._wire_rows WHERE NOT padding;
 
--- The edge ab of the new forest joined the tree of one vertex to that of another.
+-- The edge ab of the new forest hooked the tree of the unit tail on to that of head.
 CREATE TABLE "g"._hook_rows (tail INTEGER, head INTEGER, a INTEGER, b INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._hook_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._hook AS SELECT * EXCLUDE (padding) FROM "g"._hook_rows WHERE NOT padding;
 
--- The touched vertices, each with the root of its new tree.
-CREATE TABLE "g"._rooted_rows (v INTEGER, name VARCHAR, old_id BIGINT, tree INTEGER, padding BOOLEAN DEFAULT false);
+-- The rows of _relinked, each with the root of its new tree.
+CREATE TABLE "g"._rooted_rows (v INTEGER, name VARCHAR, old_id BIGINT, unit INTEGER, spot INTEGER, total INTEGER, tree INTEGER, padding BOOLEAN DEFAULT false);
 INSERT INTO "g"._rooted_rows (padding) SELECT true FROM system.main.range(1);
 CREATE OR REPLACE VIEW "g"._rooted AS SELECT * EXCLUDE (padding) FROM "g"._rooted_rows WHERE NOT padding;
 
@@ -195,7 +207,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'ee2297b0d2d460df')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '11316731805eb00b')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -234,9 +246,8 @@ CREATE OR REPLACE MACRO "g"._fresh_cluster(dynfo_places) AS
 -- Each vertex with the id of its cluster, and the number of vertices in that.
 CREATE OR REPLACE VIEW "g".cluster AS
 SELECT name, cluster_id AS id, CAST((total + 2) / 3 AS BIGINT) AS size
-FROM "g"._block AS block
-JOIN "g"._tour AS tour ON tour.block = block.block AND tour.x = tour.y
-JOIN "g".universe AS universe ON universe.id = tour.x;
+FROM "g"._block JOIN "g"._tour USING (block) JOIN "g".universe ON id = x
+WHERE x = y;
 
 -- The vertices whose cluster the latest statement changed. NULL is for one that came or went.
 CREATE OR REPLACE VIEW "g".cluster_change AS
@@ -554,19 +565,26 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._heir_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
+-- The steps have seen every change of vertex. (catalog)
 CREATE TRIGGER 􏿿dynfo_insert_019_refuse_unseen AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        SELECT universe.id, 1 AS sign FROM (SELECT * FROM "g".vertex WHERE EXISTS (SELECT 1 FROM doubt)) AS vertex LEFT JOIN (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe USING (name)
         UNION ALL
-        SELECT id, -1 FROM "g"._live
+        SELECT id, -1 FROM (SELECT * FROM "g"._live WHERE EXISTS (SELECT 1 FROM doubt)) AS _live
     ) AS both_sides
     GROUP BY id
     HAVING system.main.sum(sign) <> 0
@@ -706,10 +724,10 @@ FROM (
         WHERE members IN (SELECT members FROM moved)
     ),
     named AS MATERIALIZED (
-        SELECT name, cluster_id
-        FROM close AS block
-        JOIN "g"._tour AS tour ON tour.block = block.block AND tour.x = tour.y
-        JOIN "g".universe AS universe ON universe.id = tour.x
+        WITH found AS MATERIALIZED (
+            SELECT x, cluster_id FROM "g"._tour JOIN close USING (block) WHERE x = y
+        )
+        SELECT name, cluster_id FROM "g".universe JOIN found ON universe.id = x
     ),
     shares AS MATERIALIZED (
         SELECT * FROM moved WHERE old_id IS NOT NULL AND tree IS NOT NULL
@@ -754,12 +772,14 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._cluster_move (name, old_id, new_id)
 FROM (
     WITH renamed AS MATERIALIZED (
-        SELECT block, tree, id FROM "g"._block JOIN "g"._heir ON tree = cluster_id
+        SELECT block, tree, id AS new_id FROM "g"._block JOIN "g"._heir ON tree = cluster_id
     )
-    SELECT name, tree, block.id
-    FROM renamed AS block
-    JOIN "g"._tour AS tour ON tour.block = block.block AND tour.x = tour.y
-    JOIN "g".universe AS universe ON universe.id = tour.x
+    SELECT * FROM (
+        WITH found AS MATERIALIZED (
+            SELECT x, tree, new_id FROM "g"._tour JOIN renamed USING (block) WHERE x = y
+        )
+        SELECT name, tree, new_id FROM "g".universe JOIN found ON universe.id = x
+    ) AS moves
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
@@ -806,19 +826,26 @@ DELETE FROM "g"._open_write_rows AS kept USING (
 ) AS step
 WHERE kept.kind = step.kind AND NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
+-- The steps have seen every change of vertex. (catalog)
 CREATE TRIGGER 􏿿dynfo_delete_017_refuse_unseen AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        SELECT universe.id, 1 AS sign FROM (SELECT * FROM "g".vertex WHERE EXISTS (SELECT 1 FROM doubt)) AS vertex LEFT JOIN (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe USING (name)
         UNION ALL
-        SELECT id, -1 FROM "g"._live
+        SELECT id, -1 FROM (SELECT * FROM "g"._live WHERE EXISTS (SELECT 1 FROM doubt)) AS _live
     ) AS both_sides
     GROUP BY id
     HAVING system.main.sum(sign) <> 0
@@ -858,19 +885,26 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
+-- The steps have seen every change of vertex. (catalog)
 CREATE TRIGGER 􏿿dynfo_update_003_refuse_unseen AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        SELECT universe.id, 1 AS sign FROM (SELECT * FROM "g".vertex WHERE EXISTS (SELECT 1 FROM doubt)) AS vertex LEFT JOIN (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe USING (name)
         UNION ALL
-        SELECT id, -1 FROM "g"._live
+        SELECT id, -1 FROM (SELECT * FROM "g"._live WHERE EXISTS (SELECT 1 FROM doubt)) AS _live
     ) AS both_sides
     GROUP BY id
     HAVING system.main.sum(sign) <> 0
@@ -1003,12 +1037,13 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link;
 
--- All blocks of the clusters that are linked or cut are dissolved. (bulk)
-CREATE TRIGGER dynfo_insert_010_touch_blocks AFTER INSERT ON "g".edge
+-- The vertices of the clusters that are linked or cut. (bulk)
+CREATE TRIGGER dynfo_insert_010_find_units AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._shifted_rows (block, cluster_id, low, high, shift, new_id, total)
+INSERT INTO "g"._relinked_rows (v, name, old_id, unit, spot, total)
 FROM (
-    WITH touched AS MATERIALIZED (
+    WITH
+    clusters AS MATERIALIZED (
         WITH
         wanted AS MATERIALIZED (
             SELECT a, b, w IS NULL AS is_gone, unnest([a, b]) AS x,
@@ -1016,68 +1051,76 @@ FROM (
             FROM "g".link
             WHERE EXISTS (SELECT 1 FROM "g".latest WHERE many) AND (w IS NULL OR old_w IS NULL)
         ),
-        found AS MATERIALIZED (SELECT a, b, is_gone, block FROM "g"._tour JOIN wanted USING (x, y))
-        SELECT DISTINCT unnest([one, other]) AS cluster_id
-        FROM (
-            SELECT system.main.min(cluster_id) AS one, system.main.max(cluster_id) AS other
+        found AS MATERIALIZED (SELECT a, b, is_gone, block FROM "g"._tour JOIN wanted USING (x, y)),
+        ends AS (
+            SELECT system.main.min(cluster_id) AS one, system.main.max(cluster_id) AS other, is_gone
             FROM "g"._block JOIN found USING (block)
             GROUP BY a, b, is_gone
-            HAVING is_gone OR system.main.min(cluster_id) < system.main.max(cluster_id)
-        ) AS ends
-    )
-    SELECT block, cluster_id, low, high, NULL, NULL, NULL
-    FROM "g"._block JOIN touched USING (cluster_id)
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
--- Their vertices. A repeated one would double the rows of each round below. (bulk)
-CREATE TRIGGER dynfo_insert_011_touch_vertices AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._relinked_rows (v, name, old_id)
-FROM (
-    WITH found AS MATERIALIZED (
-        SELECT x, system.main.min(cluster_id) AS cluster_id FROM "g"._tour JOIN "g"._shifted USING (block)
+        )
+        SELECT cluster_id, NOT system.main.bool_or(is_gone) AND system.main.count(*) <= 100 AS stays_whole
+        FROM (
+            SELECT unnest([one, other]) AS cluster_id, is_gone FROM ends WHERE is_gone OR one < other
+        ) AS seams
+        GROUP BY cluster_id
+    ),
+    blocks AS MATERIALIZED (
+        SELECT block, cluster_id, low, total, stays_whole
+        FROM "g"._block JOIN clusters USING (cluster_id)
+    ),
+    found AS MATERIALIZED (
+        -- If damaged tables repeated a vertex, each round below would double its rows.
+        SELECT x, system.main.min(cluster_id) AS cluster_id,
+            system.main.min(CASE WHEN stays_whole THEN low + place ELSE 0 END) AS spot,
+            system.main.min(CASE WHEN stays_whole THEN total ELSE 1 END) AS total
+        FROM "g"._tour JOIN blocks USING (block)
+        WHERE x = y
         GROUP BY x
     )
-    SELECT x, name, cluster_id FROM "g".universe JOIN found ON id = x
+    SELECT x, name, cluster_id,
+        CASE WHEN total = 1 THEN x ELSE system.main.min(x) OVER (PARTITION BY cluster_id) END, spot, total
+    FROM "g".universe JOIN found ON id = x
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- No edge leaves those clusters. (bulk)
-CREATE TRIGGER dynfo_insert_012_find_wires AFTER INSERT ON "g".edge
+-- The edges between units. (bulk)
+CREATE TRIGGER dynfo_insert_011_find_wires AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._wire_rows (a, b)
+INSERT INTO "g"._wire_rows (tail, head, a, b)
 FROM (
-    SELECT x, y FROM "g".arc JOIN "g"._relinked ON v = x WHERE x < y
+    WITH leaving AS MATERIALIZED (
+        SELECT unit AS tail, x, y FROM "g".arc JOIN "g"._relinked ON v = x WHERE x < y
+    )
+    SELECT tail, unit, x, y FROM leaving JOIN "g"._relinked ON v = y WHERE tail <> unit
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- In each round every tree tosses a coin. One with tails hooks on to a neighbour with heads. (bulk)
-CREATE TRIGGER dynfo_insert_013_span_forest AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_012_span_forest AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._hook_rows (tail, head, a, b)
 FROM (
     WITH RECURSIVE round(tail, head, a, b, multiplier, is_hook) AS (
-        SELECT a, b, a, b, CAST(1234567891 AS BIGINT), false FROM "g"._wire
+        SELECT tail, head, a, b, CAST(1234567891 AS BIGINT), false FROM "g"._wire
         UNION ALL
         (
             WITH
             wires AS (SELECT * FROM round WHERE NOT is_hook),
+            tossed AS (
+                SELECT *, tail * multiplier % 2147483647 % 2 AS tail_coin,
+                    head * multiplier % 2147483647 % 2 AS head_coin
+                FROM wires
+            ),
+            offers AS (
+                SELECT CASE WHEN tail_coin = 0 THEN tail ELSE head END AS tail,
+                    CASE WHEN tail_coin = 0 THEN head ELSE tail END AS head, a, b, multiplier
+                FROM tossed
+                WHERE tail_coin <> head_coin
+            ),
             hooks AS (
                 SELECT tail, head, a, b, multiplier
                 FROM (
                     SELECT *, row_number() OVER (PARTITION BY tail ORDER BY a, b) AS choice
-                    FROM (
-                        SELECT CASE WHEN is_turned THEN head ELSE tail END AS tail,
-                            CASE WHEN is_turned THEN tail ELSE head END AS head,
-                            a, b, multiplier
-                        FROM (
-                            SELECT *, tail * multiplier % 2147483647 % 2 = 1 AS is_turned
-                            FROM wires
-                            WHERE tail * multiplier % 2147483647 % 2
-                                <> head * multiplier % 2147483647 % 2
-                        ) AS tossed
-                    ) AS offers
+                    FROM offers
                 ) AS ranked
                 WHERE choice = 1
             )
@@ -1095,22 +1138,24 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The root of a tree is its one vertex that was never hooked. (bulk)
-CREATE TRIGGER dynfo_insert_014_root_trees AFTER INSERT ON "g".edge
+-- The root of a tree is its one unit that was never hooked. (bulk)
+CREATE TRIGGER dynfo_insert_013_root_trees AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._rooted_rows (v, name, old_id, tree)
+INSERT INTO "g"._rooted_rows (v, name, old_id, unit, spot, total, tree)
 FROM (
-    WITH RECURSIVE below(v, tree) AS (
-        SELECT v, v FROM "g"._relinked AS touched ANTI JOIN "g"._hook AS hook ON tail = v
+    WITH RECURSIVE below(unit, tree) AS (
+        SELECT unit, unit FROM "g"._relinked AS relinked ANTI JOIN "g"._hook AS hook ON tail = unit
+        WHERE v = unit
         UNION ALL
-        SELECT tail, tree FROM below JOIN "g"._hook AS hook ON head = v
+        SELECT tail, tree FROM below JOIN "g"._hook AS hook ON head = unit
     )
-    SELECT v, name, old_id, tree FROM below JOIN "g"._relinked AS touched USING (v)
+    SELECT v, name, old_id, unit, spot, total, tree
+    FROM "g"._relinked AS relinked JOIN below USING (unit)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Each old id goes to the tree that has most of its vertices. (bulk)
-CREATE TRIGGER dynfo_insert_015_inherit_ids AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_014_inherit_ids AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._heir_rows (tree, id)
 FROM (
@@ -1145,7 +1190,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The vertices whose cluster has another id now. (bulk)
-CREATE TRIGGER dynfo_insert_016_note_many_moves AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_015_note_many_moves AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._cluster_move (name, old_id, new_id)
 FROM (
@@ -1153,49 +1198,88 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Each row knows the one before it, and doubling that step gives its distance from the root. (bulk)
-CREATE TRIGGER dynfo_insert_017_rank_rows AFTER INSERT ON "g".edge
+-- Each node knows the one before it, and doubling that step counts the rows since the first. (bulk)
+CREATE TRIGGER dynfo_insert_016_order_pieces AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._placed_rows (x, y, cluster_id, spot, total)
+INSERT INTO "g"._piece_rows (cluster_id, low, high, shift, x, y, new_id, total)
 FROM (
     WITH RECURSIVE
-    trees AS (
-        SELECT tree, id, CAST(3 * system.main.count(*) - 2 AS INTEGER) AS total
-        FROM "g"._rooted JOIN "g"._heir USING (tree)
-        GROUP BY tree, id
+    ports AS MATERIALIZED (
+        SELECT v, old_id, unit, tree, spot, total,
+            row_number() OVER (PARTITION BY unit ORDER BY spot ASC) AS turn,
+            system.main.count(*) OVER (PARTITION BY unit) AS turns
+        FROM (
+            SELECT * FROM "g"._rooted WHERE total = 1
+            UNION ALL
+            SELECT * FROM "g"._rooted WHERE total > 1 AND v IN (SELECT unnest([a, b]) FROM "g"._hook)
+        ) AS ports
     ),
-    around AS (
-        SELECT x, y, row_number() OVER (PARTITION BY x ORDER BY x <> y, y) AS turn,
+    around AS MATERIALIZED (
+        SELECT x, y, row_number() OVER (PARTITION BY x ORDER BY x <> y ASC, y ASC) AS turn,
             system.main.count(*) OVER (PARTITION BY x) AS turns
         FROM (
-            SELECT v AS x, v AS y FROM "g"._rooted
+            SELECT v AS x, v AS y FROM ports
             UNION ALL
-            SELECT a, b FROM "g"._hook
-            UNION ALL
-            SELECT b, a FROM "g"._hook
-        ) AS rows
+            SELECT unnest([a, b]), unnest([b, a]) FROM "g"._hook
+        ) AS nodes
     ),
-    ranked(x, y, back_x, back_y, spot, stride, id, total) AS (
-        SELECT own.x, own.y,
-            CASE WHEN own.y = tree AND own.x = tree THEN own.x ELSE before.y END, own.x,
-            CASE WHEN own.y = tree AND own.x = tree THEN 0 ELSE 1 END, 1, id, total
-        FROM around AS own
-        JOIN around AS before ON before.x = own.x
-            AND before.turn = CASE WHEN own.turn = 1 THEN own.turns ELSE own.turn - 1 END
-        JOIN "g"._rooted AS rooted ON v = own.x
-        JOIN trees USING (tree)
+    nodes AS MATERIALIZED (
+        SELECT own.v AS x, own.v AS y, final.y AS back_x, final.x AS back_y, own.tree,
+            own.spot - prior.spot + CASE WHEN own.turn = 1 THEN own.total ELSE 0 END AS span,
+            own.unit = own.tree AND own.turn = 1 AS is_head
+        FROM ports AS own
+        JOIN ports AS prior ON prior.unit = own.unit
+            AND prior.turn = CASE WHEN own.turn = 1 THEN own.turns ELSE own.turn - 1 END
+        JOIN around AS final ON final.x = prior.v AND final.turn = final.turns
         UNION ALL
-        SELECT own.x, own.y, back.back_x, back.back_y, own.spot + back.spot, 2 * own.stride,
-            own.id, own.total
-        FROM (SELECT * FROM ranked WHERE stride < total - 1) AS own
+        SELECT own.x, own.y, prior.y, own.x, tree, 1, false
+        FROM around AS own
+        JOIN around AS prior ON prior.x = own.x AND prior.turn = own.turn - 1
+        JOIN ports ON v = own.x
+    ),
+    ranked(x, y, back_x, back_y, since, stride, others) AS (
+        SELECT x, y, CASE WHEN is_head THEN x ELSE back_x END,
+            CASE WHEN is_head THEN y ELSE back_y END, CASE WHEN is_head THEN 0 ELSE span END,
+            1, CAST(system.main.count(*) OVER (PARTITION BY tree) - 1 AS INTEGER)
+        FROM nodes
+        UNION ALL
+        SELECT own.x, own.y, back.back_x, back.back_y, own.since + back.since, 2 * own.stride,
+            own.others
+        FROM ranked AS own
         JOIN ranked AS back ON back.x = own.back_x AND back.y = own.back_y
+        WHERE own.stride < own.others
+    ),
+    tours AS MATERIALIZED (
+        SELECT tree, id, system.main.sum(span) AS new_total, system.main.max(CASE WHEN is_head THEN span END) AS first
+        FROM nodes JOIN "g"._heir USING (tree)
+        GROUP BY tree, id
+    ),
+    placed AS MATERIALIZED (
+        SELECT x, y, old_id, CASE WHEN x = y THEN total ELSE 1 END AS old_total, spot, span,
+            first + since - 1 AS new_spot, id, new_total
+        FROM ranked
+        JOIN nodes USING (x, y)
+        JOIN tours USING (tree)
+        JOIN ports ON v = x
+        WHERE stride >= others
     )
-    SELECT x, y, id, spot, total FROM ranked WHERE stride >= total - 1
+    SELECT NULL, NULL, NULL, new_spot, x, y, id, new_total FROM placed WHERE old_total = 1
+    UNION ALL
+    -- The rows of a unit's first port may run round the end of its old tour.
+    SELECT old_id, spot + lap - span + 1, spot + lap, new_spot - spot - lap, NULL, NULL, id,
+        new_total
+    FROM (SELECT *, unnest([0, old_total]) AS lap FROM placed WHERE old_total > 1) AS laps
+    WHERE spot + lap - span + 1 < old_total
+    UNION ALL
+    -- An empty piece dissolves the blocks of a tour that is taken apart.
+    SELECT DISTINCT old_id, 0, -1, 0, CAST(NULL AS INTEGER), CAST(NULL AS INTEGER), old_id, 0
+    FROM ports
+    WHERE total = 1 AND old_id IS NOT NULL
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- No id is given out twice. (bulk)
-CREATE TRIGGER dynfo_insert_018_count_heirs AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_017_count_heirs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
     SELECT system.main.max(id) AS id FROM "g"._heir
@@ -1204,13 +1288,13 @@ UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Later steps start afresh. (bulk)
-CREATE TRIGGER dynfo_insert_019_clear_heirs AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_018_clear_heirs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._heir_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Only a new edge between two clusters, or a lost edge of the forest, changes a tour.
-CREATE TRIGGER dynfo_insert_020_find_splice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_019_find_splice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._splice_rows (a, b, a_cluster, b_cluster, a_at, b_at, a_total, b_total)
 WITH
@@ -1231,7 +1315,7 @@ GROUP BY a, b
 HAVING system.main.min(cluster_id) < system.main.max(cluster_id);
 
 -- The vertices of the smaller of the two clusters.
-CREATE TRIGGER dynfo_insert_021_find_smaller_cluster AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_find_smaller_cluster AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._minor_rows (v, name, cluster_id, spot, is_first)
 WITH
@@ -1252,7 +1336,7 @@ found AS MATERIALIZED (
 SELECT x, name, cluster_id, spot, is_first FROM "g".universe JOIN found ON id = x;
 
 -- Turn the smaller tour to begin at its end u of the edge, and put it into the larger after the other end w. The larger keeps its id.
-CREATE TRIGGER dynfo_insert_022_link_tours AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_link_tours AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._piece_rows (cluster_id, low, high, shift, x, y, new_id, total)
 SELECT unnest([host, NULL, guest, guest, NULL, host]) AS cluster_id,
@@ -1282,7 +1366,7 @@ FROM (
 ) AS sides;
 
 -- Only vertices of the smaller side can change their cluster.
-CREATE TRIGGER dynfo_insert_023_note_moves AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_note_moves AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._cluster_move (name, old_id, new_id)
 SELECT name, cluster_id, new_id
@@ -1290,7 +1374,7 @@ FROM "g"._minor JOIN "g"._piece USING (cluster_id)
 WHERE spot BETWEEN low AND high AND new_id <> cluster_id;
 
 -- A block that lies well within a piece moves as a whole.
-CREATE TRIGGER dynfo_insert_024_shift_blocks AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_shift_blocks AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._shifted_rows (block, cluster_id, low, high, shift, new_id, total)
 WITH blocks AS MATERIALIZED (
@@ -1303,7 +1387,7 @@ LEFT JOIN "g"._piece AS piece ON piece.cluster_id = blocks.cluster_id
     AND piece.low + 128 <= blocks.low AND blocks.high + 128 <= piece.high;
 
 -- The rows of the other blocks move one by one, and so do the new rows.
-CREATE TRIGGER dynfo_insert_025_place_rows AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_place_rows AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._placed_rows (x, y, cluster_id, spot, total)
 WITH loose AS MATERIALIZED (
@@ -1318,7 +1402,7 @@ UNION ALL
 SELECT x, y, new_id, shift, total FROM "g"._piece WHERE cluster_id IS NULL;
 
 -- The other blocks keep their rows.
-CREATE TRIGGER dynfo_insert_026_move_blocks AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_move_blocks AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._block AS kept SET cluster_id = step.cluster_id, low = step.low, high = step.high, total = step.total FROM (
     SELECT block, new_id AS cluster_id, low + shift AS low, high + shift AS high, total
@@ -1328,7 +1412,7 @@ UPDATE "g"._block AS kept SET cluster_id = step.cluster_id, low = step.low, high
 WHERE kept.block = step.block;
 
 -- These are written anew.
-CREATE TRIGGER dynfo_insert_027_drop_rows AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_drop_rows AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._tour AS kept USING (
     SELECT block FROM "g"._shifted WHERE shift IS NULL
@@ -1336,7 +1420,7 @@ DELETE FROM "g"._tour AS kept USING (
 WHERE kept.block = step.block;
 
 -- So are their blocks.
-CREATE TRIGGER dynfo_insert_028_drop_blocks AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_027_drop_blocks AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._block AS kept USING (
     SELECT block FROM "g"._shifted WHERE shift IS NULL
@@ -1344,7 +1428,7 @@ DELETE FROM "g"._block AS kept USING (
 WHERE kept.block = step.block;
 
 -- Each 128 positions of a tour make a block.
-CREATE TRIGGER dynfo_insert_029_add_blocks AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_028_add_blocks AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._block (block, cluster_id, low, high, total)
 SELECT system.main.min(CAST(x AS BIGINT) * 10000000 + y) AS block, cluster_id, system.main.min(spot) AS low,
@@ -1353,7 +1437,7 @@ FROM "g"._placed
 GROUP BY cluster_id, total, spot - spot % 128;
 
 -- Each row joins its block.
-CREATE TRIGGER dynfo_insert_030_add_rows AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_029_add_rows AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._tour (x, y, block, place)
 SELECT x, y, block, spot - low
@@ -1367,7 +1451,7 @@ JOIN (
     AND low - low % 128 = spot - spot % 128;
 
 -- The clusters to which the rule, for the statement as a whole, gives another id. (bulk)
-CREATE TRIGGER dynfo_insert_031_settle_ids AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_030_settle_ids AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._heir_rows (tree, id)
 FROM (
@@ -1411,10 +1495,10 @@ FROM (
         WHERE members IN (SELECT members FROM moved)
     ),
     named AS MATERIALIZED (
-        SELECT name, cluster_id
-        FROM close AS block
-        JOIN "g"._tour AS tour ON tour.block = block.block AND tour.x = tour.y
-        JOIN "g".universe AS universe ON universe.id = tour.x
+        WITH found AS MATERIALIZED (
+            SELECT x, cluster_id FROM "g"._tour JOIN close USING (block) WHERE x = y
+        )
+        SELECT name, cluster_id FROM "g".universe JOIN found ON universe.id = x
     ),
     shares AS MATERIALIZED (
         SELECT * FROM moved WHERE old_id IS NOT NULL AND tree IS NOT NULL
@@ -1454,22 +1538,24 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Their vertices move once more. (bulk)
-CREATE TRIGGER dynfo_insert_032_note_settled AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_031_note_settled AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._cluster_move (name, old_id, new_id)
 FROM (
     WITH renamed AS MATERIALIZED (
-        SELECT block, tree, id FROM "g"._block JOIN "g"._heir ON tree = cluster_id
+        SELECT block, tree, id AS new_id FROM "g"._block JOIN "g"._heir ON tree = cluster_id
     )
-    SELECT name, tree, block.id
-    FROM renamed AS block
-    JOIN "g"._tour AS tour ON tour.block = block.block AND tour.x = tour.y
-    JOIN "g".universe AS universe ON universe.id = tour.x
+    SELECT * FROM (
+        WITH found AS MATERIALIZED (
+            SELECT x, tree, new_id FROM "g"._tour JOIN renamed USING (block) WHERE x = y
+        )
+        SELECT name, tree, new_id FROM "g".universe JOIN found ON universe.id = x
+    ) AS moves
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The blocks of those clusters take the ids. (bulk)
-CREATE TRIGGER dynfo_insert_033_relabel_blocks AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_032_relabel_blocks AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._block AS kept SET cluster_id = step.cluster_id FROM (
     SELECT block, id AS cluster_id FROM "g"._block JOIN "g"._heir ON tree = cluster_id WHERE tree <> id
@@ -1477,7 +1563,7 @@ UPDATE "g"._block AS kept SET cluster_id = step.cluster_id FROM (
 WHERE kept.block = step.block AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- No id is given out twice. (bulk)
-CREATE TRIGGER dynfo_insert_034_count_heirs AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_033_count_heirs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
     SELECT system.main.max(id) AS id FROM "g"._heir
@@ -1486,107 +1572,114 @@ UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Later steps start afresh. (bulk)
-CREATE TRIGGER dynfo_insert_035_clear_heirs AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_034_clear_heirs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._heir_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_036_clear__mention AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_035_clear__mention AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_037_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_036_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_038_clear__shifted AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g"._shifted_rows AS kept
-WHERE NOT kept.padding;
-
--- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_039_clear__relinked AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_037_clear__relinked AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._relinked_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_040_clear__wire AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_038_clear__wire AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._wire_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_041_clear__hook AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_039_clear__hook AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._hook_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_042_clear__rooted AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_040_clear__rooted AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._rooted_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_043_clear__heir AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_041_clear__heir AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._heir_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_044_clear__placed AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_042_clear__piece AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g"._placed_rows AS kept
+DELETE FROM "g"._piece_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_045_clear__splice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_043_clear__splice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._splice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_046_clear__minor AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_044_clear__minor AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._minor_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_047_clear__piece AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_045_clear__shifted AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g"._piece_rows AS kept
+DELETE FROM "g"._shifted_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_insert_046_clear__placed AFTER INSERT ON "g".edge
+REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g"._placed_rows AS kept
 WHERE NOT kept.padding;
 
 -- This write causes no more.
-CREATE TRIGGER dynfo_insert_048_close_write AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_047_close_write AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._open_write_rows AS kept USING (
     SELECT 'edge_insert' AS kind
 ) AS step
 WHERE kept.kind = step.kind AND NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_insert_049_refuse_unseen AFTER INSERT ON "g".edge
+-- The steps have seen every change of edge. (catalog)
+CREATE TRIGGER 􏿿dynfo_insert_048_refuse_unseen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
         SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        FROM (SELECT * FROM "g".edge WHERE EXISTS (SELECT 1 FROM doubt)) AS edge
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS a ON a.name = edge.source
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS b ON b.name = edge.target
         UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+        SELECT x, y, 1, -1 FROM (SELECT * FROM "g".arc WHERE EXISTS (SELECT 1 FROM doubt)) AS arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
     HAVING system.main.sum(sign) <> 0
@@ -1651,12 +1744,13 @@ DELETE FROM "g".arc AS kept USING (
 ) AS step
 WHERE kept.x = step.x AND kept.y = step.y;
 
--- All blocks of the clusters that are linked or cut are dissolved. (bulk)
-CREATE TRIGGER dynfo_delete_005_touch_blocks AFTER DELETE ON "g".edge
+-- The vertices of the clusters that are linked or cut. (bulk)
+CREATE TRIGGER dynfo_delete_005_find_units AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g"._shifted_rows (block, cluster_id, low, high, shift, new_id, total)
+INSERT INTO "g"._relinked_rows (v, name, old_id, unit, spot, total)
 FROM (
-    WITH touched AS MATERIALIZED (
+    WITH
+    clusters AS MATERIALIZED (
         WITH
         wanted AS MATERIALIZED (
             SELECT a, b, w IS NULL AS is_gone, unnest([a, b]) AS x,
@@ -1664,68 +1758,76 @@ FROM (
             FROM "g".link
             WHERE EXISTS (SELECT 1 FROM "g".latest WHERE many) AND (w IS NULL OR old_w IS NULL)
         ),
-        found AS MATERIALIZED (SELECT a, b, is_gone, block FROM "g"._tour JOIN wanted USING (x, y))
-        SELECT DISTINCT unnest([one, other]) AS cluster_id
-        FROM (
-            SELECT system.main.min(cluster_id) AS one, system.main.max(cluster_id) AS other
+        found AS MATERIALIZED (SELECT a, b, is_gone, block FROM "g"._tour JOIN wanted USING (x, y)),
+        ends AS (
+            SELECT system.main.min(cluster_id) AS one, system.main.max(cluster_id) AS other, is_gone
             FROM "g"._block JOIN found USING (block)
             GROUP BY a, b, is_gone
-            HAVING is_gone OR system.main.min(cluster_id) < system.main.max(cluster_id)
-        ) AS ends
-    )
-    SELECT block, cluster_id, low, high, NULL, NULL, NULL
-    FROM "g"._block JOIN touched USING (cluster_id)
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
--- Their vertices. A repeated one would double the rows of each round below. (bulk)
-CREATE TRIGGER dynfo_delete_006_touch_vertices AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g"._relinked_rows (v, name, old_id)
-FROM (
-    WITH found AS MATERIALIZED (
-        SELECT x, system.main.min(cluster_id) AS cluster_id FROM "g"._tour JOIN "g"._shifted USING (block)
+        )
+        SELECT cluster_id, NOT system.main.bool_or(is_gone) AND system.main.count(*) <= 100 AS stays_whole
+        FROM (
+            SELECT unnest([one, other]) AS cluster_id, is_gone FROM ends WHERE is_gone OR one < other
+        ) AS seams
+        GROUP BY cluster_id
+    ),
+    blocks AS MATERIALIZED (
+        SELECT block, cluster_id, low, total, stays_whole
+        FROM "g"._block JOIN clusters USING (cluster_id)
+    ),
+    found AS MATERIALIZED (
+        -- If damaged tables repeated a vertex, each round below would double its rows.
+        SELECT x, system.main.min(cluster_id) AS cluster_id,
+            system.main.min(CASE WHEN stays_whole THEN low + place ELSE 0 END) AS spot,
+            system.main.min(CASE WHEN stays_whole THEN total ELSE 1 END) AS total
+        FROM "g"._tour JOIN blocks USING (block)
+        WHERE x = y
         GROUP BY x
     )
-    SELECT x, name, cluster_id FROM "g".universe JOIN found ON id = x
+    SELECT x, name, cluster_id,
+        CASE WHEN total = 1 THEN x ELSE system.main.min(x) OVER (PARTITION BY cluster_id) END, spot, total
+    FROM "g".universe JOIN found ON id = x
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- No edge leaves those clusters. (bulk)
-CREATE TRIGGER dynfo_delete_007_find_wires AFTER DELETE ON "g".edge
+-- The edges between units. (bulk)
+CREATE TRIGGER dynfo_delete_006_find_wires AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g"._wire_rows (a, b)
+INSERT INTO "g"._wire_rows (tail, head, a, b)
 FROM (
-    SELECT x, y FROM "g".arc JOIN "g"._relinked ON v = x WHERE x < y
+    WITH leaving AS MATERIALIZED (
+        SELECT unit AS tail, x, y FROM "g".arc JOIN "g"._relinked ON v = x WHERE x < y
+    )
+    SELECT tail, unit, x, y FROM leaving JOIN "g"._relinked ON v = y WHERE tail <> unit
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- In each round every tree tosses a coin. One with tails hooks on to a neighbour with heads. (bulk)
-CREATE TRIGGER dynfo_delete_008_span_forest AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_007_span_forest AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._hook_rows (tail, head, a, b)
 FROM (
     WITH RECURSIVE round(tail, head, a, b, multiplier, is_hook) AS (
-        SELECT a, b, a, b, CAST(1234567891 AS BIGINT), false FROM "g"._wire
+        SELECT tail, head, a, b, CAST(1234567891 AS BIGINT), false FROM "g"._wire
         UNION ALL
         (
             WITH
             wires AS (SELECT * FROM round WHERE NOT is_hook),
+            tossed AS (
+                SELECT *, tail * multiplier % 2147483647 % 2 AS tail_coin,
+                    head * multiplier % 2147483647 % 2 AS head_coin
+                FROM wires
+            ),
+            offers AS (
+                SELECT CASE WHEN tail_coin = 0 THEN tail ELSE head END AS tail,
+                    CASE WHEN tail_coin = 0 THEN head ELSE tail END AS head, a, b, multiplier
+                FROM tossed
+                WHERE tail_coin <> head_coin
+            ),
             hooks AS (
                 SELECT tail, head, a, b, multiplier
                 FROM (
                     SELECT *, row_number() OVER (PARTITION BY tail ORDER BY a, b) AS choice
-                    FROM (
-                        SELECT CASE WHEN is_turned THEN head ELSE tail END AS tail,
-                            CASE WHEN is_turned THEN tail ELSE head END AS head,
-                            a, b, multiplier
-                        FROM (
-                            SELECT *, tail * multiplier % 2147483647 % 2 = 1 AS is_turned
-                            FROM wires
-                            WHERE tail * multiplier % 2147483647 % 2
-                                <> head * multiplier % 2147483647 % 2
-                        ) AS tossed
-                    ) AS offers
+                    FROM offers
                 ) AS ranked
                 WHERE choice = 1
             )
@@ -1743,22 +1845,24 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The root of a tree is its one vertex that was never hooked. (bulk)
-CREATE TRIGGER dynfo_delete_009_root_trees AFTER DELETE ON "g".edge
+-- The root of a tree is its one unit that was never hooked. (bulk)
+CREATE TRIGGER dynfo_delete_008_root_trees AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g"._rooted_rows (v, name, old_id, tree)
+INSERT INTO "g"._rooted_rows (v, name, old_id, unit, spot, total, tree)
 FROM (
-    WITH RECURSIVE below(v, tree) AS (
-        SELECT v, v FROM "g"._relinked AS touched ANTI JOIN "g"._hook AS hook ON tail = v
+    WITH RECURSIVE below(unit, tree) AS (
+        SELECT unit, unit FROM "g"._relinked AS relinked ANTI JOIN "g"._hook AS hook ON tail = unit
+        WHERE v = unit
         UNION ALL
-        SELECT tail, tree FROM below JOIN "g"._hook AS hook ON head = v
+        SELECT tail, tree FROM below JOIN "g"._hook AS hook ON head = unit
     )
-    SELECT v, name, old_id, tree FROM below JOIN "g"._relinked AS touched USING (v)
+    SELECT v, name, old_id, unit, spot, total, tree
+    FROM "g"._relinked AS relinked JOIN below USING (unit)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Each old id goes to the tree that has most of its vertices. (bulk)
-CREATE TRIGGER dynfo_delete_010_inherit_ids AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_009_inherit_ids AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._heir_rows (tree, id)
 FROM (
@@ -1793,7 +1897,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The vertices whose cluster has another id now. (bulk)
-CREATE TRIGGER dynfo_delete_011_note_many_moves AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_010_note_many_moves AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._cluster_move (name, old_id, new_id)
 FROM (
@@ -1801,49 +1905,88 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Each row knows the one before it, and doubling that step gives its distance from the root. (bulk)
-CREATE TRIGGER dynfo_delete_012_rank_rows AFTER DELETE ON "g".edge
+-- Each node knows the one before it, and doubling that step counts the rows since the first. (bulk)
+CREATE TRIGGER dynfo_delete_011_order_pieces AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g"._placed_rows (x, y, cluster_id, spot, total)
+INSERT INTO "g"._piece_rows (cluster_id, low, high, shift, x, y, new_id, total)
 FROM (
     WITH RECURSIVE
-    trees AS (
-        SELECT tree, id, CAST(3 * system.main.count(*) - 2 AS INTEGER) AS total
-        FROM "g"._rooted JOIN "g"._heir USING (tree)
-        GROUP BY tree, id
+    ports AS MATERIALIZED (
+        SELECT v, old_id, unit, tree, spot, total,
+            row_number() OVER (PARTITION BY unit ORDER BY spot ASC) AS turn,
+            system.main.count(*) OVER (PARTITION BY unit) AS turns
+        FROM (
+            SELECT * FROM "g"._rooted WHERE total = 1
+            UNION ALL
+            SELECT * FROM "g"._rooted WHERE total > 1 AND v IN (SELECT unnest([a, b]) FROM "g"._hook)
+        ) AS ports
     ),
-    around AS (
-        SELECT x, y, row_number() OVER (PARTITION BY x ORDER BY x <> y, y) AS turn,
+    around AS MATERIALIZED (
+        SELECT x, y, row_number() OVER (PARTITION BY x ORDER BY x <> y ASC, y ASC) AS turn,
             system.main.count(*) OVER (PARTITION BY x) AS turns
         FROM (
-            SELECT v AS x, v AS y FROM "g"._rooted
+            SELECT v AS x, v AS y FROM ports
             UNION ALL
-            SELECT a, b FROM "g"._hook
-            UNION ALL
-            SELECT b, a FROM "g"._hook
-        ) AS rows
+            SELECT unnest([a, b]), unnest([b, a]) FROM "g"._hook
+        ) AS nodes
     ),
-    ranked(x, y, back_x, back_y, spot, stride, id, total) AS (
-        SELECT own.x, own.y,
-            CASE WHEN own.y = tree AND own.x = tree THEN own.x ELSE before.y END, own.x,
-            CASE WHEN own.y = tree AND own.x = tree THEN 0 ELSE 1 END, 1, id, total
-        FROM around AS own
-        JOIN around AS before ON before.x = own.x
-            AND before.turn = CASE WHEN own.turn = 1 THEN own.turns ELSE own.turn - 1 END
-        JOIN "g"._rooted AS rooted ON v = own.x
-        JOIN trees USING (tree)
+    nodes AS MATERIALIZED (
+        SELECT own.v AS x, own.v AS y, final.y AS back_x, final.x AS back_y, own.tree,
+            own.spot - prior.spot + CASE WHEN own.turn = 1 THEN own.total ELSE 0 END AS span,
+            own.unit = own.tree AND own.turn = 1 AS is_head
+        FROM ports AS own
+        JOIN ports AS prior ON prior.unit = own.unit
+            AND prior.turn = CASE WHEN own.turn = 1 THEN own.turns ELSE own.turn - 1 END
+        JOIN around AS final ON final.x = prior.v AND final.turn = final.turns
         UNION ALL
-        SELECT own.x, own.y, back.back_x, back.back_y, own.spot + back.spot, 2 * own.stride,
-            own.id, own.total
-        FROM (SELECT * FROM ranked WHERE stride < total - 1) AS own
+        SELECT own.x, own.y, prior.y, own.x, tree, 1, false
+        FROM around AS own
+        JOIN around AS prior ON prior.x = own.x AND prior.turn = own.turn - 1
+        JOIN ports ON v = own.x
+    ),
+    ranked(x, y, back_x, back_y, since, stride, others) AS (
+        SELECT x, y, CASE WHEN is_head THEN x ELSE back_x END,
+            CASE WHEN is_head THEN y ELSE back_y END, CASE WHEN is_head THEN 0 ELSE span END,
+            1, CAST(system.main.count(*) OVER (PARTITION BY tree) - 1 AS INTEGER)
+        FROM nodes
+        UNION ALL
+        SELECT own.x, own.y, back.back_x, back.back_y, own.since + back.since, 2 * own.stride,
+            own.others
+        FROM ranked AS own
         JOIN ranked AS back ON back.x = own.back_x AND back.y = own.back_y
+        WHERE own.stride < own.others
+    ),
+    tours AS MATERIALIZED (
+        SELECT tree, id, system.main.sum(span) AS new_total, system.main.max(CASE WHEN is_head THEN span END) AS first
+        FROM nodes JOIN "g"._heir USING (tree)
+        GROUP BY tree, id
+    ),
+    placed AS MATERIALIZED (
+        SELECT x, y, old_id, CASE WHEN x = y THEN total ELSE 1 END AS old_total, spot, span,
+            first + since - 1 AS new_spot, id, new_total
+        FROM ranked
+        JOIN nodes USING (x, y)
+        JOIN tours USING (tree)
+        JOIN ports ON v = x
+        WHERE stride >= others
     )
-    SELECT x, y, id, spot, total FROM ranked WHERE stride >= total - 1
+    SELECT NULL, NULL, NULL, new_spot, x, y, id, new_total FROM placed WHERE old_total = 1
+    UNION ALL
+    -- The rows of a unit's first port may run round the end of its old tour.
+    SELECT old_id, spot + lap - span + 1, spot + lap, new_spot - spot - lap, NULL, NULL, id,
+        new_total
+    FROM (SELECT *, unnest([0, old_total]) AS lap FROM placed WHERE old_total > 1) AS laps
+    WHERE spot + lap - span + 1 < old_total
+    UNION ALL
+    -- An empty piece dissolves the blocks of a tour that is taken apart.
+    SELECT DISTINCT old_id, 0, -1, 0, CAST(NULL AS INTEGER), CAST(NULL AS INTEGER), old_id, 0
+    FROM ports
+    WHERE total = 1 AND old_id IS NOT NULL
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- No id is given out twice. (bulk)
-CREATE TRIGGER dynfo_delete_013_count_heirs AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_012_count_heirs AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
     SELECT system.main.max(id) AS id FROM "g"._heir
@@ -1852,13 +1995,13 @@ UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Later steps start afresh. (bulk)
-CREATE TRIGGER dynfo_delete_014_clear_heirs AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_013_clear_heirs AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._heir_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Only a new edge between two clusters, or a lost edge of the forest, changes a tour.
-CREATE TRIGGER dynfo_delete_015_find_splice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_014_find_splice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._splice_rows (a, b, a_cluster, b_cluster, a_at, b_at, a_total, b_total)
 WITH
@@ -1878,7 +2021,7 @@ FROM "g"._block JOIN found USING (block)
 GROUP BY a, b;
 
 -- The vertices of the smaller of the two parts.
-CREATE TRIGGER dynfo_delete_016_find_smaller_part AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_015_find_smaller_part AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._minor_rows (v, name, cluster_id, spot, is_first)
 WITH
@@ -1905,7 +2048,7 @@ found AS MATERIALIZED (
 SELECT x, name, cluster_id, spot, is_first FROM "g".universe JOIN found ON id = x;
 
 -- If some edge leaves the smaller part, hang the inner tour on the least such edge uw. Otherwise the smaller part gets a new id.
-CREATE TRIGGER dynfo_delete_017_cut_tour AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_016_cut_tour AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._piece_rows (cluster_id, low, high, shift, x, y, new_id, total)
 WITH
@@ -1976,12 +2119,20 @@ FROM (
 ) AS cut;
 
 -- Only vertices of the smaller side can change their cluster.
-CREATE TRIGGER dynfo_delete_018_note_moves AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_017_note_moves AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._cluster_move (name, old_id, new_id)
 SELECT name, cluster_id, new_id
 FROM "g"._minor JOIN "g"._piece USING (cluster_id)
 WHERE spot BETWEEN low AND high AND new_id <> cluster_id;
+
+-- No id is given out twice.
+CREATE TRIGGER dynfo_delete_018_count_ids_in_piece AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
+    SELECT system.main.max(new_id) AS id FROM "g"._piece
+    HAVING system.main.max(new_id) > (SELECT system.main.max(id) FROM "g"._last_cluster)
+) AS step;
 
 -- A block that lies well within a piece moves as a whole.
 CREATE TRIGGER dynfo_delete_019_shift_blocks AFTER DELETE ON "g".edge
@@ -2021,16 +2172,8 @@ UPDATE "g"._block AS kept SET cluster_id = step.cluster_id, low = step.low, high
 ) AS step
 WHERE kept.block = step.block;
 
--- No id is given out twice.
-CREATE TRIGGER dynfo_delete_022_count_ids_in_piece AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
-    SELECT system.main.max(new_id) AS id FROM "g"._piece
-    HAVING system.main.max(new_id) > (SELECT system.main.max(id) FROM "g"._last_cluster)
-) AS step;
-
 -- These are written anew.
-CREATE TRIGGER dynfo_delete_023_drop_rows AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_022_drop_rows AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._tour AS kept USING (
     SELECT block FROM "g"._shifted WHERE shift IS NULL
@@ -2038,7 +2181,7 @@ DELETE FROM "g"._tour AS kept USING (
 WHERE kept.block = step.block;
 
 -- So are their blocks.
-CREATE TRIGGER dynfo_delete_024_drop_blocks AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_023_drop_blocks AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._block AS kept USING (
     SELECT block FROM "g"._shifted WHERE shift IS NULL
@@ -2046,7 +2189,7 @@ DELETE FROM "g"._block AS kept USING (
 WHERE kept.block = step.block;
 
 -- Each 128 positions of a tour make a block.
-CREATE TRIGGER dynfo_delete_025_add_blocks AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_024_add_blocks AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._block (block, cluster_id, low, high, total)
 SELECT system.main.min(CAST(x AS BIGINT) * 10000000 + y) AS block, cluster_id, system.main.min(spot) AS low,
@@ -2055,7 +2198,7 @@ FROM "g"._placed
 GROUP BY cluster_id, total, spot - spot % 128;
 
 -- Each row joins its block.
-CREATE TRIGGER dynfo_delete_026_add_rows AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_025_add_rows AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._tour (x, y, block, place)
 SELECT x, y, block, spot - low
@@ -2069,87 +2212,94 @@ JOIN (
     AND low - low % 128 = spot - spot % 128;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_027_clear_link AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_026_clear_link AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_028_clear__shifted AFTER DELETE ON "g".edge
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g"._shifted_rows AS kept
-WHERE NOT kept.padding;
-
--- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_029_clear__relinked AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_027_clear__relinked AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._relinked_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_030_clear__wire AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_028_clear__wire AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._wire_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_031_clear__hook AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_029_clear__hook AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._hook_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_032_clear__rooted AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_030_clear__rooted AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._rooted_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_033_clear__heir AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_031_clear__heir AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._heir_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_034_clear__placed AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_032_clear__piece AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g"._placed_rows AS kept
+DELETE FROM "g"._piece_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_035_clear__splice AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_033_clear__splice AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._splice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_036_clear__minor AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_034_clear__minor AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._minor_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_037_clear__piece AFTER DELETE ON "g".edge
+CREATE TRIGGER dynfo_delete_035_clear__shifted AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g"._piece_rows AS kept
+DELETE FROM "g"._shifted_rows AS kept
 WHERE NOT kept.padding;
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_delete_038_refuse_unseen AFTER DELETE ON "g".edge
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_delete_036_clear__placed AFTER DELETE ON "g".edge
+REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
+DELETE FROM "g"._placed_rows AS kept
+WHERE NOT kept.padding;
+
+-- The steps have seen every change of edge. (catalog)
+CREATE TRIGGER 􏿿dynfo_delete_037_refuse_unseen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
         SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        FROM (SELECT * FROM "g".edge WHERE EXISTS (SELECT 1 FROM doubt)) AS edge
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS a ON a.name = edge.source
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS b ON b.name = edge.target
         UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+        SELECT x, y, 1, -1 FROM (SELECT * FROM "g".arc WHERE EXISTS (SELECT 1 FROM doubt)) AS arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
     HAVING system.main.sum(sign) <> 0
@@ -2316,12 +2466,13 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link WHERE w IS NOT NULL;
 
--- All blocks of the clusters that are linked or cut are dissolved. (bulk)
-CREATE TRIGGER dynfo_update_012_touch_blocks AFTER UPDATE ON "g".edge
+-- The vertices of the clusters that are linked or cut. (bulk)
+CREATE TRIGGER dynfo_update_012_find_units AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._shifted_rows (block, cluster_id, low, high, shift, new_id, total)
+INSERT INTO "g"._relinked_rows (v, name, old_id, unit, spot, total)
 FROM (
-    WITH touched AS MATERIALIZED (
+    WITH
+    clusters AS MATERIALIZED (
         WITH
         wanted AS MATERIALIZED (
             SELECT a, b, w IS NULL AS is_gone, unnest([a, b]) AS x,
@@ -2329,68 +2480,76 @@ FROM (
             FROM "g".link
             WHERE EXISTS (SELECT 1 FROM "g".latest WHERE many) AND (w IS NULL OR old_w IS NULL)
         ),
-        found AS MATERIALIZED (SELECT a, b, is_gone, block FROM "g"._tour JOIN wanted USING (x, y))
-        SELECT DISTINCT unnest([one, other]) AS cluster_id
-        FROM (
-            SELECT system.main.min(cluster_id) AS one, system.main.max(cluster_id) AS other
+        found AS MATERIALIZED (SELECT a, b, is_gone, block FROM "g"._tour JOIN wanted USING (x, y)),
+        ends AS (
+            SELECT system.main.min(cluster_id) AS one, system.main.max(cluster_id) AS other, is_gone
             FROM "g"._block JOIN found USING (block)
             GROUP BY a, b, is_gone
-            HAVING is_gone OR system.main.min(cluster_id) < system.main.max(cluster_id)
-        ) AS ends
-    )
-    SELECT block, cluster_id, low, high, NULL, NULL, NULL
-    FROM "g"._block JOIN touched USING (cluster_id)
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
--- Their vertices. A repeated one would double the rows of each round below. (bulk)
-CREATE TRIGGER dynfo_update_013_touch_vertices AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._relinked_rows (v, name, old_id)
-FROM (
-    WITH found AS MATERIALIZED (
-        SELECT x, system.main.min(cluster_id) AS cluster_id FROM "g"._tour JOIN "g"._shifted USING (block)
+        )
+        SELECT cluster_id, NOT system.main.bool_or(is_gone) AND system.main.count(*) <= 100 AS stays_whole
+        FROM (
+            SELECT unnest([one, other]) AS cluster_id, is_gone FROM ends WHERE is_gone OR one < other
+        ) AS seams
+        GROUP BY cluster_id
+    ),
+    blocks AS MATERIALIZED (
+        SELECT block, cluster_id, low, total, stays_whole
+        FROM "g"._block JOIN clusters USING (cluster_id)
+    ),
+    found AS MATERIALIZED (
+        -- If damaged tables repeated a vertex, each round below would double its rows.
+        SELECT x, system.main.min(cluster_id) AS cluster_id,
+            system.main.min(CASE WHEN stays_whole THEN low + place ELSE 0 END) AS spot,
+            system.main.min(CASE WHEN stays_whole THEN total ELSE 1 END) AS total
+        FROM "g"._tour JOIN blocks USING (block)
+        WHERE x = y
         GROUP BY x
     )
-    SELECT x, name, cluster_id FROM "g".universe JOIN found ON id = x
+    SELECT x, name, cluster_id,
+        CASE WHEN total = 1 THEN x ELSE system.main.min(x) OVER (PARTITION BY cluster_id) END, spot, total
+    FROM "g".universe JOIN found ON id = x
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- No edge leaves those clusters. (bulk)
-CREATE TRIGGER dynfo_update_014_find_wires AFTER UPDATE ON "g".edge
+-- The edges between units. (bulk)
+CREATE TRIGGER dynfo_update_013_find_wires AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._wire_rows (a, b)
+INSERT INTO "g"._wire_rows (tail, head, a, b)
 FROM (
-    SELECT x, y FROM "g".arc JOIN "g"._relinked ON v = x WHERE x < y
+    WITH leaving AS MATERIALIZED (
+        SELECT unit AS tail, x, y FROM "g".arc JOIN "g"._relinked ON v = x WHERE x < y
+    )
+    SELECT tail, unit, x, y FROM leaving JOIN "g"._relinked ON v = y WHERE tail <> unit
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- In each round every tree tosses a coin. One with tails hooks on to a neighbour with heads. (bulk)
-CREATE TRIGGER dynfo_update_015_span_forest AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_014_span_forest AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._hook_rows (tail, head, a, b)
 FROM (
     WITH RECURSIVE round(tail, head, a, b, multiplier, is_hook) AS (
-        SELECT a, b, a, b, CAST(1234567891 AS BIGINT), false FROM "g"._wire
+        SELECT tail, head, a, b, CAST(1234567891 AS BIGINT), false FROM "g"._wire
         UNION ALL
         (
             WITH
             wires AS (SELECT * FROM round WHERE NOT is_hook),
+            tossed AS (
+                SELECT *, tail * multiplier % 2147483647 % 2 AS tail_coin,
+                    head * multiplier % 2147483647 % 2 AS head_coin
+                FROM wires
+            ),
+            offers AS (
+                SELECT CASE WHEN tail_coin = 0 THEN tail ELSE head END AS tail,
+                    CASE WHEN tail_coin = 0 THEN head ELSE tail END AS head, a, b, multiplier
+                FROM tossed
+                WHERE tail_coin <> head_coin
+            ),
             hooks AS (
                 SELECT tail, head, a, b, multiplier
                 FROM (
                     SELECT *, row_number() OVER (PARTITION BY tail ORDER BY a, b) AS choice
-                    FROM (
-                        SELECT CASE WHEN is_turned THEN head ELSE tail END AS tail,
-                            CASE WHEN is_turned THEN tail ELSE head END AS head,
-                            a, b, multiplier
-                        FROM (
-                            SELECT *, tail * multiplier % 2147483647 % 2 = 1 AS is_turned
-                            FROM wires
-                            WHERE tail * multiplier % 2147483647 % 2
-                                <> head * multiplier % 2147483647 % 2
-                        ) AS tossed
-                    ) AS offers
+                    FROM offers
                 ) AS ranked
                 WHERE choice = 1
             )
@@ -2408,22 +2567,24 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The root of a tree is its one vertex that was never hooked. (bulk)
-CREATE TRIGGER dynfo_update_016_root_trees AFTER UPDATE ON "g".edge
+-- The root of a tree is its one unit that was never hooked. (bulk)
+CREATE TRIGGER dynfo_update_015_root_trees AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._rooted_rows (v, name, old_id, tree)
+INSERT INTO "g"._rooted_rows (v, name, old_id, unit, spot, total, tree)
 FROM (
-    WITH RECURSIVE below(v, tree) AS (
-        SELECT v, v FROM "g"._relinked AS touched ANTI JOIN "g"._hook AS hook ON tail = v
+    WITH RECURSIVE below(unit, tree) AS (
+        SELECT unit, unit FROM "g"._relinked AS relinked ANTI JOIN "g"._hook AS hook ON tail = unit
+        WHERE v = unit
         UNION ALL
-        SELECT tail, tree FROM below JOIN "g"._hook AS hook ON head = v
+        SELECT tail, tree FROM below JOIN "g"._hook AS hook ON head = unit
     )
-    SELECT v, name, old_id, tree FROM below JOIN "g"._relinked AS touched USING (v)
+    SELECT v, name, old_id, unit, spot, total, tree
+    FROM "g"._relinked AS relinked JOIN below USING (unit)
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Each old id goes to the tree that has most of its vertices. (bulk)
-CREATE TRIGGER dynfo_update_017_inherit_ids AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_016_inherit_ids AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._heir_rows (tree, id)
 FROM (
@@ -2458,7 +2619,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The vertices whose cluster has another id now. (bulk)
-CREATE TRIGGER dynfo_update_018_note_many_moves AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_017_note_many_moves AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._cluster_move (name, old_id, new_id)
 FROM (
@@ -2466,49 +2627,88 @@ FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- Each row knows the one before it, and doubling that step gives its distance from the root. (bulk)
-CREATE TRIGGER dynfo_update_019_rank_rows AFTER UPDATE ON "g".edge
+-- Each node knows the one before it, and doubling that step counts the rows since the first. (bulk)
+CREATE TRIGGER dynfo_update_018_order_pieces AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._placed_rows (x, y, cluster_id, spot, total)
+INSERT INTO "g"._piece_rows (cluster_id, low, high, shift, x, y, new_id, total)
 FROM (
     WITH RECURSIVE
-    trees AS (
-        SELECT tree, id, CAST(3 * system.main.count(*) - 2 AS INTEGER) AS total
-        FROM "g"._rooted JOIN "g"._heir USING (tree)
-        GROUP BY tree, id
+    ports AS MATERIALIZED (
+        SELECT v, old_id, unit, tree, spot, total,
+            row_number() OVER (PARTITION BY unit ORDER BY spot ASC) AS turn,
+            system.main.count(*) OVER (PARTITION BY unit) AS turns
+        FROM (
+            SELECT * FROM "g"._rooted WHERE total = 1
+            UNION ALL
+            SELECT * FROM "g"._rooted WHERE total > 1 AND v IN (SELECT unnest([a, b]) FROM "g"._hook)
+        ) AS ports
     ),
-    around AS (
-        SELECT x, y, row_number() OVER (PARTITION BY x ORDER BY x <> y, y) AS turn,
+    around AS MATERIALIZED (
+        SELECT x, y, row_number() OVER (PARTITION BY x ORDER BY x <> y ASC, y ASC) AS turn,
             system.main.count(*) OVER (PARTITION BY x) AS turns
         FROM (
-            SELECT v AS x, v AS y FROM "g"._rooted
+            SELECT v AS x, v AS y FROM ports
             UNION ALL
-            SELECT a, b FROM "g"._hook
-            UNION ALL
-            SELECT b, a FROM "g"._hook
-        ) AS rows
+            SELECT unnest([a, b]), unnest([b, a]) FROM "g"._hook
+        ) AS nodes
     ),
-    ranked(x, y, back_x, back_y, spot, stride, id, total) AS (
-        SELECT own.x, own.y,
-            CASE WHEN own.y = tree AND own.x = tree THEN own.x ELSE before.y END, own.x,
-            CASE WHEN own.y = tree AND own.x = tree THEN 0 ELSE 1 END, 1, id, total
-        FROM around AS own
-        JOIN around AS before ON before.x = own.x
-            AND before.turn = CASE WHEN own.turn = 1 THEN own.turns ELSE own.turn - 1 END
-        JOIN "g"._rooted AS rooted ON v = own.x
-        JOIN trees USING (tree)
+    nodes AS MATERIALIZED (
+        SELECT own.v AS x, own.v AS y, final.y AS back_x, final.x AS back_y, own.tree,
+            own.spot - prior.spot + CASE WHEN own.turn = 1 THEN own.total ELSE 0 END AS span,
+            own.unit = own.tree AND own.turn = 1 AS is_head
+        FROM ports AS own
+        JOIN ports AS prior ON prior.unit = own.unit
+            AND prior.turn = CASE WHEN own.turn = 1 THEN own.turns ELSE own.turn - 1 END
+        JOIN around AS final ON final.x = prior.v AND final.turn = final.turns
         UNION ALL
-        SELECT own.x, own.y, back.back_x, back.back_y, own.spot + back.spot, 2 * own.stride,
-            own.id, own.total
-        FROM (SELECT * FROM ranked WHERE stride < total - 1) AS own
+        SELECT own.x, own.y, prior.y, own.x, tree, 1, false
+        FROM around AS own
+        JOIN around AS prior ON prior.x = own.x AND prior.turn = own.turn - 1
+        JOIN ports ON v = own.x
+    ),
+    ranked(x, y, back_x, back_y, since, stride, others) AS (
+        SELECT x, y, CASE WHEN is_head THEN x ELSE back_x END,
+            CASE WHEN is_head THEN y ELSE back_y END, CASE WHEN is_head THEN 0 ELSE span END,
+            1, CAST(system.main.count(*) OVER (PARTITION BY tree) - 1 AS INTEGER)
+        FROM nodes
+        UNION ALL
+        SELECT own.x, own.y, back.back_x, back.back_y, own.since + back.since, 2 * own.stride,
+            own.others
+        FROM ranked AS own
         JOIN ranked AS back ON back.x = own.back_x AND back.y = own.back_y
+        WHERE own.stride < own.others
+    ),
+    tours AS MATERIALIZED (
+        SELECT tree, id, system.main.sum(span) AS new_total, system.main.max(CASE WHEN is_head THEN span END) AS first
+        FROM nodes JOIN "g"._heir USING (tree)
+        GROUP BY tree, id
+    ),
+    placed AS MATERIALIZED (
+        SELECT x, y, old_id, CASE WHEN x = y THEN total ELSE 1 END AS old_total, spot, span,
+            first + since - 1 AS new_spot, id, new_total
+        FROM ranked
+        JOIN nodes USING (x, y)
+        JOIN tours USING (tree)
+        JOIN ports ON v = x
+        WHERE stride >= others
     )
-    SELECT x, y, id, spot, total FROM ranked WHERE stride >= total - 1
+    SELECT NULL, NULL, NULL, new_spot, x, y, id, new_total FROM placed WHERE old_total = 1
+    UNION ALL
+    -- The rows of a unit's first port may run round the end of its old tour.
+    SELECT old_id, spot + lap - span + 1, spot + lap, new_spot - spot - lap, NULL, NULL, id,
+        new_total
+    FROM (SELECT *, unnest([0, old_total]) AS lap FROM placed WHERE old_total > 1) AS laps
+    WHERE spot + lap - span + 1 < old_total
+    UNION ALL
+    -- An empty piece dissolves the blocks of a tour that is taken apart.
+    SELECT DISTINCT old_id, 0, -1, 0, CAST(NULL AS INTEGER), CAST(NULL AS INTEGER), old_id, 0
+    FROM ports
+    WHERE total = 1 AND old_id IS NOT NULL
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- No id is given out twice. (bulk)
-CREATE TRIGGER dynfo_update_020_count_heirs AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_019_count_heirs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
     SELECT system.main.max(id) AS id FROM "g"._heir
@@ -2517,13 +2717,51 @@ UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Later steps start afresh. (bulk)
-CREATE TRIGGER dynfo_update_021_clear_heirs AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_clear_heirs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._heir_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- A block that lies well within a piece moves as a whole.
+CREATE TRIGGER dynfo_update_021_shift_blocks AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._shifted_rows (block, cluster_id, low, high, shift, new_id, total)
+WITH blocks AS MATERIALIZED (
+    SELECT block, cluster_id, low, high FROM "g"._block
+    WHERE cluster_id IN (SELECT cluster_id FROM "g"._piece)
+)
+SELECT block, blocks.cluster_id, blocks.low, blocks.high, shift, new_id, total
+FROM blocks
+LEFT JOIN "g"._piece AS piece ON piece.cluster_id = blocks.cluster_id
+    AND piece.low + 128 <= blocks.low AND blocks.high + 128 <= piece.high;
+
+-- The rows of the other blocks move one by one, and so do the new rows.
+CREATE TRIGGER dynfo_update_022_place_rows AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+INSERT INTO "g"._placed_rows (x, y, cluster_id, spot, total)
+WITH loose AS MATERIALIZED (
+    SELECT x, y, cluster_id, low + place AS spot
+    FROM "g"._tour JOIN "g"._shifted USING (block)
+    WHERE shift IS NULL
+)
+SELECT loose.x, loose.y, new_id, spot + shift, total
+FROM loose JOIN "g"._piece AS piece USING (cluster_id)
+WHERE spot BETWEEN low AND high
+UNION ALL
+SELECT x, y, new_id, shift, total FROM "g"._piece WHERE cluster_id IS NULL;
+
+-- The other blocks keep their rows.
+CREATE TRIGGER dynfo_update_023_move_blocks AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+UPDATE "g"._block AS kept SET cluster_id = step.cluster_id, low = step.low, high = step.high, total = step.total FROM (
+    SELECT block, new_id AS cluster_id, low + shift AS low, high + shift AS high, total
+    FROM "g"._shifted
+    WHERE shift IS NOT NULL
+) AS step
+WHERE kept.block = step.block;
+
 -- These are written anew.
-CREATE TRIGGER dynfo_update_022_drop_rows AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_drop_rows AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._tour AS kept USING (
     SELECT block FROM "g"._shifted WHERE shift IS NULL
@@ -2531,7 +2769,7 @@ DELETE FROM "g"._tour AS kept USING (
 WHERE kept.block = step.block;
 
 -- So are their blocks.
-CREATE TRIGGER dynfo_update_023_drop_blocks AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_drop_blocks AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._block AS kept USING (
     SELECT block FROM "g"._shifted WHERE shift IS NULL
@@ -2539,7 +2777,7 @@ DELETE FROM "g"._block AS kept USING (
 WHERE kept.block = step.block;
 
 -- Each 128 positions of a tour make a block.
-CREATE TRIGGER dynfo_update_024_add_blocks AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_add_blocks AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._block (block, cluster_id, low, high, total)
 SELECT system.main.min(CAST(x AS BIGINT) * 10000000 + y) AS block, cluster_id, system.main.min(spot) AS low,
@@ -2548,7 +2786,7 @@ FROM "g"._placed
 GROUP BY cluster_id, total, spot - spot % 128;
 
 -- Each row joins its block.
-CREATE TRIGGER dynfo_update_025_add_rows AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_027_add_rows AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._tour (x, y, block, place)
 SELECT x, y, block, spot - low
@@ -2562,7 +2800,7 @@ JOIN (
     AND low - low % 128 = spot - spot % 128;
 
 -- The clusters to which the rule, for the statement as a whole, gives another id. (bulk)
-CREATE TRIGGER dynfo_update_026_settle_ids AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_028_settle_ids AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._heir_rows (tree, id)
 FROM (
@@ -2606,10 +2844,10 @@ FROM (
         WHERE members IN (SELECT members FROM moved)
     ),
     named AS MATERIALIZED (
-        SELECT name, cluster_id
-        FROM close AS block
-        JOIN "g"._tour AS tour ON tour.block = block.block AND tour.x = tour.y
-        JOIN "g".universe AS universe ON universe.id = tour.x
+        WITH found AS MATERIALIZED (
+            SELECT x, cluster_id FROM "g"._tour JOIN close USING (block) WHERE x = y
+        )
+        SELECT name, cluster_id FROM "g".universe JOIN found ON universe.id = x
     ),
     shares AS MATERIALIZED (
         SELECT * FROM moved WHERE old_id IS NOT NULL AND tree IS NOT NULL
@@ -2649,22 +2887,24 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Their vertices move once more. (bulk)
-CREATE TRIGGER dynfo_update_027_note_settled AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_029_note_settled AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._cluster_move (name, old_id, new_id)
 FROM (
     WITH renamed AS MATERIALIZED (
-        SELECT block, tree, id FROM "g"._block JOIN "g"._heir ON tree = cluster_id
+        SELECT block, tree, id AS new_id FROM "g"._block JOIN "g"._heir ON tree = cluster_id
     )
-    SELECT name, tree, block.id
-    FROM renamed AS block
-    JOIN "g"._tour AS tour ON tour.block = block.block AND tour.x = tour.y
-    JOIN "g".universe AS universe ON universe.id = tour.x
+    SELECT * FROM (
+        WITH found AS MATERIALIZED (
+            SELECT x, tree, new_id FROM "g"._tour JOIN renamed USING (block) WHERE x = y
+        )
+        SELECT name, tree, new_id FROM "g".universe JOIN found ON universe.id = x
+    ) AS moves
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The blocks of those clusters take the ids. (bulk)
-CREATE TRIGGER dynfo_update_028_relabel_blocks AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_030_relabel_blocks AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._block AS kept SET cluster_id = step.cluster_id FROM (
     SELECT block, id AS cluster_id FROM "g"._block JOIN "g"._heir ON tree = cluster_id WHERE tree <> id
@@ -2672,7 +2912,7 @@ UPDATE "g"._block AS kept SET cluster_id = step.cluster_id FROM (
 WHERE kept.block = step.block AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- No id is given out twice. (bulk)
-CREATE TRIGGER dynfo_update_029_count_heirs AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_031_count_heirs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
     SELECT system.main.max(id) AS id FROM "g"._heir
@@ -2681,89 +2921,102 @@ UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Later steps start afresh. (bulk)
-CREATE TRIGGER dynfo_update_030_clear_heirs AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_032_clear_heirs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._heir_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_031_clear__mention AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_033_clear__mention AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_032_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_034_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_033_clear__shifted AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g"._shifted_rows AS kept
-WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
--- Scratch is left empty.
-CREATE TRIGGER dynfo_update_034_clear__relinked AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_035_clear__relinked AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._relinked_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_035_clear__wire AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_036_clear__wire AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._wire_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_036_clear__hook AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_037_clear__hook AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._hook_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_037_clear__rooted AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_038_clear__rooted AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._rooted_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_038_clear__heir AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_039_clear__heir AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._heir_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_039_clear__placed AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_040_clear__piece AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g"._placed_rows AS kept
+DELETE FROM "g"._piece_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_041_clear__shifted AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g"._shifted_rows AS kept
+WHERE NOT kept.padding;
+
+-- Scratch is left empty.
+CREATE TRIGGER dynfo_update_042_clear__placed AFTER UPDATE ON "g".edge
+REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
+DELETE FROM "g"._placed_rows AS kept
+WHERE NOT kept.padding;
+
 -- This write causes no more.
-CREATE TRIGGER dynfo_update_040_close_write AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_043_close_write AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._open_write_rows AS kept USING (
     SELECT 'edge_update' AS kind
 ) AS step
 WHERE kept.kind = step.kind AND NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of edge. (bulk)
-CREATE TRIGGER 􏿿dynfo_update_041_refuse_unseen AFTER UPDATE ON "g".edge
+-- The steps have seen every change of edge. (catalog)
+CREATE TRIGGER 􏿿dynfo_update_044_refuse_unseen AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
         SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        FROM (SELECT * FROM "g".edge WHERE EXISTS (SELECT 1 FROM doubt)) AS edge
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS a ON a.name = edge.source
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS b ON b.name = edge.target
         UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+        SELECT x, y, 1, -1 FROM (SELECT * FROM "g".arc WHERE EXISTS (SELECT 1 FROM doubt)) AS arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
     HAVING system.main.sum(sign) <> 0
@@ -2771,7 +3024,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', 'ee2297b0d2d460df', NULL, NULL),
+    ('revision', '11316731805eb00b', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'clusters 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),
@@ -2884,85 +3137,83 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_insert_007_find_links', 'g', 'edge'),
     ('trigger', 'dynfo_insert_008_describe', 'g', 'edge'),
     ('trigger', 'dynfo_insert_009_add_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_010_touch_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_011_touch_vertices', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_012_find_wires', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_013_span_forest', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_014_root_trees', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_015_inherit_ids', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_016_note_many_moves', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_017_rank_rows', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_018_count_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_019_clear_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_020_find_splice', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_021_find_smaller_cluster', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_022_link_tours', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_023_note_moves', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_024_shift_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_025_place_rows', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_026_move_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_027_drop_rows', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_028_drop_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_029_add_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_030_add_rows', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_031_settle_ids', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_032_note_settled', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_033_relabel_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_034_count_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_035_clear_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_036_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_037_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_038_clear__shifted', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_039_clear__relinked', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_040_clear__wire', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_041_clear__hook', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_042_clear__rooted', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_043_clear__heir', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_044_clear__placed', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_045_clear__splice', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_046_clear__minor', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_047_clear__piece', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_048_close_write', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_insert_049_refuse_unseen', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_010_find_units', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_011_find_wires', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_012_span_forest', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_013_root_trees', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_014_inherit_ids', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_015_note_many_moves', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_016_order_pieces', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_017_count_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_018_clear_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_019_find_splice', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_020_find_smaller_cluster', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_021_link_tours', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_022_note_moves', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_023_shift_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_024_place_rows', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_025_move_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_026_drop_rows', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_027_drop_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_028_add_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_029_add_rows', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_030_settle_ids', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_031_note_settled', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_032_relabel_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_033_count_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_034_clear_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_035_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_036_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_037_clear__relinked', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_038_clear__wire', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_039_clear__hook', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_040_clear__rooted', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_041_clear__heir', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_042_clear__piece', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_043_clear__splice', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_044_clear__minor', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_045_clear__shifted', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_046_clear__placed', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_047_close_write', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_insert_048_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_delete_001_forget_cluster_move', 'g', 'edge'),
     ('trigger', 'dynfo_delete_002_find_links', 'g', 'edge'),
     ('trigger', 'dynfo_delete_003_describe', 'g', 'edge'),
     ('trigger', 'dynfo_delete_004_remove_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_005_touch_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_006_touch_vertices', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_007_find_wires', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_008_span_forest', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_009_root_trees', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_010_inherit_ids', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_011_note_many_moves', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_012_rank_rows', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_013_count_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_014_clear_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_015_find_splice', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_016_find_smaller_part', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_017_cut_tour', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_018_note_moves', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_005_find_units', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_006_find_wires', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_007_span_forest', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_008_root_trees', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_009_inherit_ids', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_010_note_many_moves', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_011_order_pieces', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_012_count_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_013_clear_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_014_find_splice', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_015_find_smaller_part', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_016_cut_tour', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_017_note_moves', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_018_count_ids_in_piece', 'g', 'edge'),
     ('trigger', 'dynfo_delete_019_shift_blocks', 'g', 'edge'),
     ('trigger', 'dynfo_delete_020_place_rows', 'g', 'edge'),
     ('trigger', 'dynfo_delete_021_move_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_022_count_ids_in_piece', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_023_drop_rows', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_024_drop_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_025_add_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_026_add_rows', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_027_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_028_clear__shifted', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_029_clear__relinked', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_030_clear__wire', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_031_clear__hook', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_032_clear__rooted', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_033_clear__heir', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_034_clear__placed', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_035_clear__splice', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_036_clear__minor', 'g', 'edge'),
-    ('trigger', 'dynfo_delete_037_clear__piece', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_delete_038_refuse_unseen', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_022_drop_rows', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_023_drop_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_024_add_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_025_add_rows', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_026_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_027_clear__relinked', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_028_clear__wire', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_029_clear__hook', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_030_clear__rooted', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_031_clear__heir', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_032_clear__piece', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_033_clear__splice', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_034_clear__minor', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_035_clear__shifted', 'g', 'edge'),
+    ('trigger', 'dynfo_delete_036_clear__placed', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_delete_037_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_update_001_forget_cluster_move', 'g', 'edge'),
     ('trigger', 'dynfo_update_002_open_write', 'g', 'edge'),
@@ -2975,35 +3226,38 @@ INSERT INTO "g"._parts VALUES
     ('trigger', 'dynfo_update_009_describe', 'g', 'edge'),
     ('trigger', 'dynfo_update_010_remove_arcs', 'g', 'edge'),
     ('trigger', 'dynfo_update_011_add_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_012_touch_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_update_013_touch_vertices', 'g', 'edge'),
-    ('trigger', 'dynfo_update_014_find_wires', 'g', 'edge'),
-    ('trigger', 'dynfo_update_015_span_forest', 'g', 'edge'),
-    ('trigger', 'dynfo_update_016_root_trees', 'g', 'edge'),
-    ('trigger', 'dynfo_update_017_inherit_ids', 'g', 'edge'),
-    ('trigger', 'dynfo_update_018_note_many_moves', 'g', 'edge'),
-    ('trigger', 'dynfo_update_019_rank_rows', 'g', 'edge'),
-    ('trigger', 'dynfo_update_020_count_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_021_clear_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_022_drop_rows', 'g', 'edge'),
-    ('trigger', 'dynfo_update_023_drop_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_update_024_add_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_update_025_add_rows', 'g', 'edge'),
-    ('trigger', 'dynfo_update_026_settle_ids', 'g', 'edge'),
-    ('trigger', 'dynfo_update_027_note_settled', 'g', 'edge'),
-    ('trigger', 'dynfo_update_028_relabel_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_update_029_count_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_030_clear_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_031_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_update_032_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_update_033_clear__shifted', 'g', 'edge'),
-    ('trigger', 'dynfo_update_034_clear__relinked', 'g', 'edge'),
-    ('trigger', 'dynfo_update_035_clear__wire', 'g', 'edge'),
-    ('trigger', 'dynfo_update_036_clear__hook', 'g', 'edge'),
-    ('trigger', 'dynfo_update_037_clear__rooted', 'g', 'edge'),
-    ('trigger', 'dynfo_update_038_clear__heir', 'g', 'edge'),
-    ('trigger', 'dynfo_update_039_clear__placed', 'g', 'edge'),
-    ('trigger', 'dynfo_update_040_close_write', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_update_041_refuse_unseen', 'g', 'edge');
+    ('trigger', 'dynfo_update_012_find_units', 'g', 'edge'),
+    ('trigger', 'dynfo_update_013_find_wires', 'g', 'edge'),
+    ('trigger', 'dynfo_update_014_span_forest', 'g', 'edge'),
+    ('trigger', 'dynfo_update_015_root_trees', 'g', 'edge'),
+    ('trigger', 'dynfo_update_016_inherit_ids', 'g', 'edge'),
+    ('trigger', 'dynfo_update_017_note_many_moves', 'g', 'edge'),
+    ('trigger', 'dynfo_update_018_order_pieces', 'g', 'edge'),
+    ('trigger', 'dynfo_update_019_count_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_update_020_clear_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_update_021_shift_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_update_022_place_rows', 'g', 'edge'),
+    ('trigger', 'dynfo_update_023_move_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_update_024_drop_rows', 'g', 'edge'),
+    ('trigger', 'dynfo_update_025_drop_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_update_026_add_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_update_027_add_rows', 'g', 'edge'),
+    ('trigger', 'dynfo_update_028_settle_ids', 'g', 'edge'),
+    ('trigger', 'dynfo_update_029_note_settled', 'g', 'edge'),
+    ('trigger', 'dynfo_update_030_relabel_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_update_031_count_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_update_032_clear_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_update_033_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_update_034_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_update_035_clear__relinked', 'g', 'edge'),
+    ('trigger', 'dynfo_update_036_clear__wire', 'g', 'edge'),
+    ('trigger', 'dynfo_update_037_clear__hook', 'g', 'edge'),
+    ('trigger', 'dynfo_update_038_clear__rooted', 'g', 'edge'),
+    ('trigger', 'dynfo_update_039_clear__heir', 'g', 'edge'),
+    ('trigger', 'dynfo_update_040_clear__piece', 'g', 'edge'),
+    ('trigger', 'dynfo_update_041_clear__shifted', 'g', 'edge'),
+    ('trigger', 'dynfo_update_042_clear__placed', 'g', 'edge'),
+    ('trigger', 'dynfo_update_043_close_write', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_update_044_refuse_unseen', 'g', 'edge');
 
 COMMIT;

@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, 'a931356b269545f9', 'views', false, 'text', 0);
+    (1, 'bfedabe480e3594a', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -168,7 +168,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'a931356b269545f9')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'bfedabe480e3594a')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -636,19 +636,26 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
+-- The steps have seen every change of vertex. (catalog)
 CREATE TRIGGER 􏿿dynfo_insert_015_refuse_unseen AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        SELECT universe.id, 1 AS sign FROM (SELECT * FROM "g".vertex WHERE EXISTS (SELECT 1 FROM doubt)) AS vertex LEFT JOIN (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe USING (name)
         UNION ALL
-        SELECT id, -1 FROM "g"._live
+        SELECT id, -1 FROM (SELECT * FROM "g"._live WHERE EXISTS (SELECT 1 FROM doubt)) AS _live
     ) AS both_sides
     GROUP BY id
     HAVING system.main.sum(sign) <> 0
@@ -719,19 +726,26 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
+-- The steps have seen every change of vertex. (catalog)
 CREATE TRIGGER 􏿿dynfo_delete_007_refuse_unseen AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        SELECT universe.id, 1 AS sign FROM (SELECT * FROM "g".vertex WHERE EXISTS (SELECT 1 FROM doubt)) AS vertex LEFT JOIN (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe USING (name)
         UNION ALL
-        SELECT id, -1 FROM "g"._live
+        SELECT id, -1 FROM (SELECT * FROM "g"._live WHERE EXISTS (SELECT 1 FROM doubt)) AS _live
     ) AS both_sides
     GROUP BY id
     HAVING system.main.sum(sign) <> 0
@@ -764,19 +778,26 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
+-- The steps have seen every change of vertex. (catalog)
 CREATE TRIGGER 􏿿dynfo_update_002_refuse_unseen AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        SELECT universe.id, 1 AS sign FROM (SELECT * FROM "g".vertex WHERE EXISTS (SELECT 1 FROM doubt)) AS vertex LEFT JOIN (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe USING (name)
         UNION ALL
-        SELECT id, -1 FROM "g"._live
+        SELECT id, -1 FROM (SELECT * FROM "g"._live WHERE EXISTS (SELECT 1 FROM doubt)) AS _live
     ) AS both_sides
     GROUP BY id
     HAVING system.main.sum(sign) <> 0
@@ -1383,22 +1404,29 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
 WHERE NOT kept.padding;
 
--- The steps have seen every change of edge. (bulk)
+-- The steps have seen every change of edge. (catalog)
 CREATE TRIGGER 􏿿dynfo_insert_038_refuse_unseen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
         SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        FROM (SELECT * FROM "g".edge WHERE EXISTS (SELECT 1 FROM doubt)) AS edge
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS a ON a.name = edge.source
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS b ON b.name = edge.target
         UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+        SELECT x, y, 1, -1 FROM (SELECT * FROM "g".arc WHERE EXISTS (SELECT 1 FROM doubt)) AS arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
     HAVING system.main.sum(sign) <> 0
@@ -2025,22 +2053,29 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
 WHERE NOT kept.padding;
 
--- The steps have seen every change of edge. (bulk)
+-- The steps have seen every change of edge. (catalog)
 CREATE TRIGGER 􏿿dynfo_delete_034_refuse_unseen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
         SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        FROM (SELECT * FROM "g".edge WHERE EXISTS (SELECT 1 FROM doubt)) AS edge
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS a ON a.name = edge.source
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS b ON b.name = edge.target
         UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+        SELECT x, y, 1, -1 FROM (SELECT * FROM "g".arc WHERE EXISTS (SELECT 1 FROM doubt)) AS arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
     HAVING system.main.sum(sign) <> 0
@@ -2668,22 +2703,29 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".reroute_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of edge. (bulk)
+-- The steps have seen every change of edge. (catalog)
 CREATE TRIGGER 􏿿dynfo_update_037_refuse_unseen AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
         SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        FROM (SELECT * FROM "g".edge WHERE EXISTS (SELECT 1 FROM doubt)) AS edge
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS a ON a.name = edge.source
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS b ON b.name = edge.target
         UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+        SELECT x, y, 1, -1 FROM (SELECT * FROM "g".arc WHERE EXISTS (SELECT 1 FROM doubt)) AS arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
     HAVING system.main.sum(sign) <> 0
@@ -2691,7 +2733,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', 'a931356b269545f9', NULL, NULL),
+    ('revision', 'bfedabe480e3594a', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'paths 1', NULL, NULL),

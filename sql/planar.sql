@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, '95b34af9a1a0d4d2', 'views', false, 'text', 0);
+    (1, '28d19e7fbeee6a8e', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -209,7 +209,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '95b34af9a1a0d4d2')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '28d19e7fbeee6a8e')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -1424,19 +1424,26 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
+-- The steps have seen every change of vertex. (catalog)
 CREATE TRIGGER 􏿿dynfo_insert_019_refuse_unseen AFTER INSERT ON "g".vertex
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        SELECT universe.id, 1 AS sign FROM (SELECT * FROM "g".vertex WHERE EXISTS (SELECT 1 FROM doubt)) AS vertex LEFT JOIN (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe USING (name)
         UNION ALL
-        SELECT id, -1 FROM "g"._live
+        SELECT id, -1 FROM (SELECT * FROM "g"._live WHERE EXISTS (SELECT 1 FROM doubt)) AS _live
     ) AS both_sides
     GROUP BY id
     HAVING system.main.sum(sign) <> 0
@@ -1524,19 +1531,26 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
+-- The steps have seen every change of vertex. (catalog)
 CREATE TRIGGER 􏿿dynfo_delete_008_refuse_unseen AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        SELECT universe.id, 1 AS sign FROM (SELECT * FROM "g".vertex WHERE EXISTS (SELECT 1 FROM doubt)) AS vertex LEFT JOIN (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe USING (name)
         UNION ALL
-        SELECT id, -1 FROM "g"._live
+        SELECT id, -1 FROM (SELECT * FROM "g"._live WHERE EXISTS (SELECT 1 FROM doubt)) AS _live
     ) AS both_sides
     GROUP BY id
     HAVING system.main.sum(sign) <> 0
@@ -1569,19 +1583,26 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 ) AS step
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of vertex. (bulk)
+-- The steps have seen every change of vertex. (catalog)
 CREATE TRIGGER 􏿿dynfo_update_002_refuse_unseen AFTER UPDATE ON "g".vertex
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'vertex was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
-        SELECT universe.id, 1 AS sign FROM "g".vertex LEFT JOIN "g".universe USING (name)
+        SELECT universe.id, 1 AS sign FROM (SELECT * FROM "g".vertex WHERE EXISTS (SELECT 1 FROM doubt)) AS vertex LEFT JOIN (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe USING (name)
         UNION ALL
-        SELECT id, -1 FROM "g"._live
+        SELECT id, -1 FROM (SELECT * FROM "g"._live WHERE EXISTS (SELECT 1 FROM doubt)) AS _live
     ) AS both_sides
     GROUP BY id
     HAVING system.main.sum(sign) <> 0
@@ -2200,22 +2221,29 @@ REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._revised_rows AS kept
 WHERE NOT kept.padding;
 
--- The steps have seen every change of edge. (bulk)
+-- The steps have seen every change of edge. (catalog)
 CREATE TRIGGER 􏿿dynfo_insert_046_refuse_unseen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
         SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        FROM (SELECT * FROM "g".edge WHERE EXISTS (SELECT 1 FROM doubt)) AS edge
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS a ON a.name = edge.source
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS b ON b.name = edge.target
         UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+        SELECT x, y, 1, -1 FROM (SELECT * FROM "g".arc WHERE EXISTS (SELECT 1 FROM doubt)) AS arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
     HAVING system.main.sum(sign) <> 0
@@ -2850,22 +2878,29 @@ REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._revised_rows AS kept
 WHERE NOT kept.padding;
 
--- The steps have seen every change of edge. (bulk)
+-- The steps have seen every change of edge. (catalog)
 CREATE TRIGGER 􏿿dynfo_delete_045_refuse_unseen AFTER DELETE ON "g".edge
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
         SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        FROM (SELECT * FROM "g".edge WHERE EXISTS (SELECT 1 FROM doubt)) AS edge
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS a ON a.name = edge.source
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS b ON b.name = edge.target
         UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+        SELECT x, y, 1, -1 FROM (SELECT * FROM "g".arc WHERE EXISTS (SELECT 1 FROM doubt)) AS arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
     HAVING system.main.sum(sign) <> 0
@@ -3274,22 +3309,29 @@ REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._delta_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- The steps have seen every change of edge. (bulk)
+-- The steps have seen every change of edge. (catalog)
 CREATE TRIGGER 􏿿dynfo_update_032_refuse_unseen AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
+    WITH doubt AS MATERIALIZED (
+        SELECT 1 AS is_doubted
+        WHERE NOT system.main.regexp_matches(system.main.current_query(), '(?i)^[[:space:]]*(INSERT|UPDATE|DELETE) ')
+            OR system.main.regexp_matches(system.main.current_query(), '(?i)RETURNING|EXECUTE')
+            OR NOT EXISTS (SELECT 1 FROM "g".universe WHERE id = 100000)
+            OR EXISTS (SELECT 1 FROM system.main.duckdb_triggers() WHERE NOT system.main.starts_with(system.main.ltrim(trigger_name, '􏿿'), 'dynfo_'))
+    )
     SELECT 'edge was changed without its triggers. DuckDB fires none for a CTE whose '
         || 'RETURNING feeds another write to the same table, nor for a trigger that writes '
         || 'back: make them two statements. If there is neither, run dynfo check --repair'
         AS message
     FROM (
         SELECT system.main.least(a.id, b.id) AS x, system.main.greatest(a.id, b.id) AS y, 1 AS w, 1 AS sign
-        FROM "g".edge
-        LEFT JOIN "g".universe AS a ON a.name = edge.source
-        LEFT JOIN "g".universe AS b ON b.name = edge.target
+        FROM (SELECT * FROM "g".edge WHERE EXISTS (SELECT 1 FROM doubt)) AS edge
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS a ON a.name = edge.source
+        LEFT JOIN (FROM (SELECT * FROM "g".universe WHERE EXISTS (SELECT 1 FROM doubt)) AS universe) AS b ON b.name = edge.target
         UNION ALL
-        SELECT x, y, 1, -1 FROM "g".arc WHERE x < y
+        SELECT x, y, 1, -1 FROM (SELECT * FROM "g".arc WHERE EXISTS (SELECT 1 FROM doubt)) AS arc WHERE x < y
     ) AS both_sides
     GROUP BY x, y, w
     HAVING system.main.sum(sign) <> 0
@@ -3297,7 +3339,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '95b34af9a1a0d4d2', NULL, NULL),
+    ('revision', '28d19e7fbeee6a8e', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'planar 1', NULL, NULL),

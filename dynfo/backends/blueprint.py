@@ -8,7 +8,7 @@ from dynfo.backends.followed import Followed
 from dynfo.logic import Layout, Relation, Shape
 from dynfo.programs import Stored, plan_for
 from dynfo.programs.distances.cells.nesting import depth_for
-from dynfo.programs.full_program import FullPlan
+from dynfo.programs.full_program import FullPlan, lasting_ids
 from dynfo.programs.limits import auto_layout
 
 
@@ -51,7 +51,7 @@ class Blueprint:
         """The first format whose release could keep this kind of graph true."""
         if self.coloured or (self.followed and not self.followed.is_plain):
             return 3
-        if self.layout is Layout.CELLS:
+        if self.layout is Layout.CELLS or lasting_ids(self.plan.programs):
             return 3
         return 2 if self.shape != Shape() or self.own else 1
 

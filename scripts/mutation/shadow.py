@@ -16,7 +16,7 @@ from dynfo.backends.duck.refreshing import REFRESH
 from dynfo.harness.case import Case
 from dynfo.harness.clients import Action
 from dynfo.harness.running import Run
-from dynfo.logic import Step, View
+from dynfo.logic import Kind, Step, View
 
 from . import bench
 from .mutants import Mutant
@@ -96,8 +96,8 @@ class Shadow:
         return self._rows[key]
 
     def _query(self, name: str, step: Step) -> str:
-        """A kept plan holds on to its buffers, and those of a refresh would fill the memory."""
-        if name.startswith(REFRESH.name):
+        """A kept plan holds on to its buffers, and those of recursions would fill the memory."""
+        if name.startswith(REFRESH.name) or step.kind is Kind.BULK:
             return self._on_copies(name, step)
         key = name, step.select
         if key not in self._prepared:
