@@ -163,6 +163,8 @@ class Step:
     doubts_client: bool = False  # a guard against writes that the engine fires no trigger for
     has_witness: bool = False  # a refusal's SELECT also gives `witness`, a list of names
     in_place: tuple[str, str] | None = None  # a rewrite's new value, and what else it reads
+    # A hint for DuckDB: a condition, cheap to scan by, that each row `kept` to be changed meets.
+    narrowing: str = field(default="", kw_only=True)
     # A hint for PostgreSQL: it picks stored rows by `column IN (query)`, and joins them in memory.
     joins_in_memory: bool = field(default=False, kw_only=True)
 

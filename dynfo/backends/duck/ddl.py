@@ -76,6 +76,8 @@ def dml(step: Step) -> str:
         f"kept.{column} IN (\n    SELECT DISTINCT {column} FROM (\n        {{select}}\n    )\n)"
         for column in (step.on if step.is_sparse else ())
     ]
+    if step.narrowing:
+        conditions.append(step.narrowing)
     if step.action is Action.INSERT:  # Scratch has its padding, and a user may have added columns.
         target += f" ({', '.join(relation.column_names)})"
     elif relation.scratch:

@@ -271,6 +271,7 @@ def steps(shape: Shape) -> tuple[Step, ...]:
             _MARK_RIMS,
             on=PAIR.key,
             sets=("v_on_rim", "x_on_rim"),
+            narrowing="kept.cell IN (SELECT cell FROM {_joining} WHERE NOT is_new)",
         ),
         Step(
             "add_pairs",

@@ -94,6 +94,7 @@ WRITE = Step(
     select="SELECT depth, cell, v, x, l FROM {_change}",
     on=PAIR.key,
     sets=("l",),
+    narrowing="kept.cell IN (SELECT DISTINCT cell FROM {_change})",
 )
 
 
