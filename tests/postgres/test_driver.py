@@ -22,6 +22,18 @@ def test_what_it_does_not_run_is_refused_by_name(db, options, name):
         db.create_graph("g", [(1, 2)], **options)
 
 
+def test_a_name_that_is_taken_is_refused_and_nothing_is_lost(db):
+    g = db.create_graph("g", [(1, 2), (2, 3)])
+    db.sql("CREATE SCHEMA mine; CREATE TABLE links (source integer, target integer)")
+    with pytest.raises(dynfo.InvalidInput, match="'g' exists already"):
+        db.create_graph("g", [(8, 9)])
+    with pytest.raises(dynfo.InvalidInput, match="'g' exists already"):
+        db.follow("g", "links")
+    with pytest.raises(dynfo.InvalidInput, match="'mine' exists already"):
+        db.create_graph("mine", [(8, 9)], replace=True)
+    assert g.distance(1, 3) == 2
+
+
 def test_it_answers_as_duckdb_does(db):
     def answers(g):
         changes = [set(g.remove_edge("Rostock", "Berlin")), set(g.add_edge("Kiel", "Sylt", 1.5))]

@@ -86,7 +86,10 @@ class DuckBackend:
         for (schema,) in self.session.rows(f"SELECT schema_name FROM duckdb_schemas() {here}"):
             # DuckDB folds the case of ASCII letters only, as bytes.lower does.
             if schema.encode().lower() == name.encode().lower():
-                raise InvalidInput(f"a graph or a schema named {schema!r} exists already")
+                raise InvalidInput(
+                    f"a graph or a schema named {schema!r} exists already; "
+                    "replace=True replaces a graph"
+                )
 
     def rehearse(self, blueprint: Blueprint) -> None:
         own_programs.rehearse(DuckBlueprint.of(blueprint))

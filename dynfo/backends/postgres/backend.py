@@ -61,7 +61,9 @@ class PostgresBackend:
     def check_free(self, name: str, *, replace: bool) -> None:
         taken = self.session.rows("SELECT FROM pg_catalog.pg_namespace WHERE nspname = $1", [name])
         if taken and not (replace and name in self.graphs()):
-            raise InvalidInput(f"a graph or a schema named {name!r} exists already")
+            raise InvalidInput(
+                f"a graph or a schema named {name!r} exists already; replace=True replaces a graph"
+            )
 
     def rehearse(self, blueprint: Blueprint) -> None:
         """The script binds each step as it installs it."""

@@ -121,7 +121,8 @@ class Session:
     def rows(self, sql: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
         with self.cursor() as cursor:
             cursor.execute(sql.encode(), parameters or None)
-            return cursor.fetchall() if cursor.description else []
+            # A query without columns, such as SELECT FROM t, still has rows.
+            return [] if cursor.description is None else cursor.fetchall()
 
     def run(self, query: str, parameters: Parameters) -> Result:
         """A user's SQL, whose parameters are marked as in DuckDB or as in psycopg."""
