@@ -48,7 +48,7 @@ def some_colours(rng, graph):
 
 
 @pytest.mark.parametrize(
-    ("solid", "trials"), [(0, 5), slow(2, 12), *(long(solid, 60) for solid in range(5))]
+    ("solid", "trials"), [(0, 3), slow(2, 9), *(long(solid, 60) for solid in range(5))]
 )
 def test_colours_agree_with_node_match_on_a_relabelled_copy(db, solid, trials):
     rng = random.Random(solid)

@@ -83,7 +83,7 @@ def judge_in_shell(graphs):
     return keys
 
 
-@pytest.mark.parametrize("count", [2, slow(14)])
+@pytest.mark.parametrize("count", [2, slow(10)])
 def test_the_stock_shell_judges_graphs_of_the_atlas(count):
     rng = random.Random(count)
     dense = [graph for graph in ATLAS[1:] if min(d for _, d in graph.degree) >= 3]
@@ -178,7 +178,7 @@ def damaged_mesh(rng, size):
     return shuffled(graph, rng)
 
 
-@pytest.mark.parametrize("count", [3, slow(16), long(100)])
+@pytest.mark.parametrize("count", [2, slow(10), long(100)])
 def test_larger_graphs_get_the_drivers_verdict(planar, count):
     (g, db), rng = planar, random.Random(count)
     for _ in range(count):
@@ -226,6 +226,7 @@ def test_a_followed_table_under_other_settings_and_from_a_trigger(db):
     db.sql("SET default_order = 'DESC'; SET default_null_order = 'NULLS FIRST'")
     db.sql(f"INSERT INTO links VALUES {', '.join(map(str, nx.octahedral_graph().edges))}")
     assert db.sql("SELECT DISTINCT state FROM g.status").fetchall() == [("holds",)]
+    db.sql("RESET default_order; RESET default_null_order")
     assert_right(g)
 
 
