@@ -1,9 +1,9 @@
 """Precomputation in SQL alone: the labels, or else one of Beineke's graphs as a witness.
 
 In a line graph the neighbours of a vertex x form two cliques, one for each end of its root edge.
-Take one neighbour, the pivot. Their common neighbours are in its clique, except for one that may
-close a triangle in the root. A triangle is odd if some vertex is adjacent to just one of its
-corners, or to all three. An odd triangle lies within a clique (van Rooij and Wilf).
+Its neighbour of greatest degree is the pivot. Their common neighbours are in its clique, except
+for one that may close a triangle in the root. A triangle is odd if some vertex is adjacent to just
+one of its corners, or to all three. An odd triangle lies within a clique (van Rooij and Wilf).
 
 These rules split the neighbours in any graph, and the result is then verified.
 """
