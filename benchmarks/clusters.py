@@ -86,10 +86,13 @@ def _write_tables(file: Path, count: int) -> None:
         db.sql(f"CREATE TABLE records AS SELECT range AS id FROM range({count})")
 
 
+def _components(a: Integers, b: Integers, count: int) -> Any:
+    return connected_components(coo_array((np.ones(len(a)), (a, b)), shape=(count, count)), False)
+
+
 def _scipy(db: dynfo.Database, count: int) -> None:
     a, b = db.sql("FROM matches").fetchnumpy().values()
-    labels = connected_components(coo_array((np.ones(len(a)), (a, b)), shape=(count, count)), False)
-    db.connection.register("found", {"id": np.arange(count), "label": labels[1]})
+    db.connection.register("found", {"id": np.arange(count), "label": _components(a, b, count)[1]})
     db.sql("CREATE OR REPLACE TABLE reloaded AS FROM found")
 
 
@@ -132,7 +135,7 @@ def _duckdb_updates(file: Path, count: int, rounds: int) -> Times:
     with dynfo.connect(file) as db:
         followed = _rounds(
             records,
-            3,
+            1,
             lambda a, b: db.sql(f"INSERT INTO matches VALUES ({a}, {b})"),
             lambda a, b: db.sql(f"DELETE FROM matches WHERE a = {a} AND b = {b}"),
         )
@@ -153,8 +156,19 @@ def _duckdb_updates(file: Path, count: int, rounds: int) -> Times:
         times["read"] = [
             seconds(g.cluster, records.some_record(large=False)) for _ in range(rounds)
         ]
-        common.require_clean(g)
+        _require_components(db)
     return times
+
+
+def _require_components(db: dynfo.Database) -> None:
+    """`check` would take longer than all that is measured."""
+    names, ids = db.sql("SELECT name, id FROM g.cluster ORDER BY name").fetchnumpy().values()
+    a, b = db.sql("FROM g.edge").fetchnumpy().values()
+    count, _ = _components(a, b, len(names))
+    if (names != np.arange(len(names))).any() or (ids[a] != ids[b]).any():
+        raise SystemExit("an edge leaves its cluster")
+    if count != len(np.unique(ids)):
+        raise SystemExit("a cluster is not connected")
 
 
 def _path(db: dynfo.Database) -> list[float]:

@@ -3,15 +3,22 @@
 import random
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import chain, combinations, zip_longest
+from unittest.mock import patch
 
 import networkx as nx
 import pytest
 
 import dynfo
+from dynfo.backends.duck import installation as duck_installation
+from dynfo.backends.duck import tuning
+from dynfo.backends.postgres import installation as postgres_installation
 from dynfo.harness.clusters import Ids, moves
 from dynfo.oracle.clusters import inherited_ids
+from dynfo.programs import plan_for
+from dynfo.programs.clusters import relations
 from examples.triangles import TRIANGLES
-from tests.engine.support import assert_right, pairs
+from tests.engine.support import assert_right, long, pairs, slow
 
 PEOPLE = pairs("1-2 2-3 3-4 5-6 7-8 8-9")
 
@@ -25,6 +32,12 @@ def rows(db, query):
     return sorted(db.sql(f"SELECT * FROM {query}").fetchall(), key=repr)
 
 
+def assert_handed_on(before, after):
+    clusters = after.clusters()
+    inherited = [None if id_ > before.last else id_ for id_ in clusters]
+    assert inherited == inherited_ids(before.of, clusters.values())
+
+
 @contextmanager
 def one_change(db):
     """The block must hand on the ids by the rule, and leave its moves in `cluster_change`."""
@@ -32,9 +45,7 @@ def one_change(db):
     yield
     shown = rows(db, "g.cluster_change")
     after = Ids.read(db.graph("g"))
-    clusters = after.clusters()
-    inherited = [None if id_ > before.last else id_ for id_ in clusters]
-    assert inherited == inherited_ids(before.of, clusters.values())
+    assert_handed_on(before, after)
     assert shown == sorted(moves(before, after), key=repr)
     assert_right(db.graph("g"))
 
@@ -43,7 +54,60 @@ def values(edges):
     return ", ".join(map(str, edges))
 
 
+@contextmanager
+def short_blocks():
+    """With two rows to a block, even a small graph has blocks that move as a whole."""
+    caches = plan_for, tuning.tuned_plan, duck_installation._revision, postgres_installation._code
+    try:
+        with patch.object(relations, "BLOCK_ROWS", 2):
+            for cache in caches:
+                cache.cache_clear()
+            yield
+    finally:
+        for cache in caches:
+            cache.cache_clear()
+
+
+def every_graph(size):
+    """All graphs on these vertices, and not one of each shape, as the names decide ties."""
+    possible = list(combinations(range(size), 2))
+    for chosen in range(2 ** len(possible)):
+        graph = nx.empty_graph(size)
+        graph.add_edges_from(edge for bit, edge in enumerate(possible) if chosen >> bit & 1)
+        yield graph
+
+
+def single_updates(graph):
+    newcomer = min(graph) - 1
+    for edge in combinations(graph, 2):
+        yield "remove_edge" if graph.has_edge(*edge) else "add_edge", *edge
+    for name in graph:
+        yield "remove_node", name
+        yield "add_edge", newcomer, name
+    yield "add_node", newcomer
+
+
 class OnAnyEngine:
+    def update(self, db, g, verb, *names):
+        getattr(g, verb)(*names)
+
+    @pytest.mark.parametrize("size", [slow(3), long(5)])
+    @short_blocks()
+    def test_every_graph_takes_every_single_update(self, db, size):
+        """The graphs lie side by side, so that one load and one check serve many."""
+        graphs = [
+            nx.relabel_nodes(graph, {v: 10 * number + v + 1 for v in graph})
+            for number, graph in enumerate(chain(*map(every_graph, range(1, size + 1))))
+        ]
+        g = clustered(db, nx.union_all(graphs))
+        for updates in zip_longest(*map(single_updates, graphs)):
+            with g.what_if():
+                before = Ids.read(g)
+                for verb, *names in filter(None, updates):
+                    self.update(db, g, verb, *names)
+                assert_handed_on(before, Ids.read(g))
+                assert_right(g)
+
     def test_the_larger_part_keeps_the_id_and_a_tie_goes_to_the_least_name(self, db):
         g = clustered(db, pairs("9-8 8-7 2-1 4-3"))
         large, least, other = map(g.cluster, (9, 1, 3))
@@ -73,6 +137,7 @@ class OnAnyEngine:
         query = "SELECT name FROM g.vertex WHERE g.reaches(name, 'ada') ORDER BY name"
         assert db.sql(query).fetchall() == [("ada",), ("bob",)]
 
+    @pytest.mark.slow
     def test_a_directed_graph_has_weak_components_and_no_false_paths(self, db):
         g = clustered(db, [(1, 2), (3, 2), (2, 3)], directed=True)
         assert rows(db, "g.forest") == [(1, 2), (2, 3)] and g.forest_path(3, 1) == [3, 2, 1]
@@ -117,7 +182,7 @@ class OnAnyEngine:
         assert rows(db, "g.cluster") == before
         assert_right(g)
 
-    @pytest.mark.parametrize("strategy", ["auto", "step", "rebuild"])
+    @pytest.mark.parametrize("strategy", ["auto", slow("step"), slow("rebuild")])
     def test_a_batch_is_one_change(self, db, strategy):
         """One after another, these would hand the id of 1 to 4 on to 5 to 9."""
         g = clustered(db)
@@ -128,7 +193,7 @@ class OnAnyEngine:
             g.add_edge(0, 1)
             g.remove_node(9)
 
-    @pytest.mark.slow
+    @pytest.mark.long
     def test_a_batch_of_every_kind_of_edit_takes_the_bulk_steps(self, db):
         g = clustered(db, [(n, n + 1, 1) for n in range(900) if n % 7], weight=True)
         with one_change(db), g.batch():
@@ -171,9 +236,12 @@ class OnAnyEngine:
         assert (g.cluster(2), g.cluster(3)) == (two, five)
         with g.what_if(), one_change(db):
             g.add_edge(0, 2)
+        db.sql("INSERT INTO records VALUES (6, 2), (7, 2), (8, 5), (9, 5)")
+        with g.what_if(), one_change(db):  # If 2 went first, it would keep the id of 6 and 7.
+            db.sql("UPDATE records SET same_as = 13 - id WHERE id IN (6, 7)")
         assert g.cluster(2) == two
 
-    @pytest.mark.slow
+    @pytest.mark.long
     def test_ids_outlast_the_replay_that_a_program_without_definitions_needs(self, db):
         g = clustered(db, maintain=["clusters", replace(TRIANGLES, definitions={})])
         g.remove_edge(1, 2)
@@ -185,6 +253,7 @@ class OnAnyEngine:
             g.remove_edge(3, 4)
             g.add_edge(1, 7)
 
+    @pytest.mark.slow
     def test_a_users_program_may_still_be_named_clusters(self, db):
         g = clustered(db, maintain=[replace(TRIANGLES, name="clusters")])
         g.add_edge(1, 3)

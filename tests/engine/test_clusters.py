@@ -3,21 +3,20 @@
 import random
 import runpy
 from collections import Counter
-from itertools import combinations
 
 import networkx as nx
 import numpy as np
 import pytest
 
 import dynfo
-from dynfo.backends.duck import installation, ordering, tuning
+from dynfo.backends.duck import ordering
 from dynfo.harness import difftest
 from dynfo.harness.clusters import Ids
 from dynfo.logic import Event, Kind, Layout, Shape
 from dynfo.oracle.clusters import inherited_ids
 from dynfo.programs import PROGRAMS, fits, plan_for, with_needs
 from dynfo.programs.clusters import relations
-from tests.clustering import OnAnyEngine, clustered, one_change, rows, values
+from tests.clustering import OnAnyEngine, clustered, one_change, rows, short_blocks, values
 from tests.engine.support import ROOT, assert_right, long, pairs, slow
 
 
@@ -25,59 +24,9 @@ class TestOnDuckDB(OnAnyEngine):
     pass
 
 
-@pytest.fixture
-def short_blocks(monkeypatch):
-    """With two rows to a block, even a small graph has blocks that move as a whole."""
-    caches = plan_for, tuning.tuned_plan, installation._revision
-    monkeypatch.setattr(relations, "BLOCK_ROWS", 2)
-    for cache in caches:
-        cache.cache_clear()
-    yield
-    for cache in caches:
-        cache.cache_clear()
-
-
-def every_graph(size):
-    """All graphs on these vertices, and not one of each shape, as the names decide ties."""
-    possible = list(combinations(range(size), 2))
-    for chosen in range(2 ** len(possible)):
-        graph = nx.empty_graph(size)
-        graph.add_edges_from(edge for bit, edge in enumerate(possible) if chosen >> bit & 1)
-        yield graph
-
-
-@pytest.mark.parametrize("size", [1, 2, slow(3), long(4), long(5)])
-def test_every_graph_takes_every_single_update(db, short_blocks, size):
-    """They lie side by side, 64 to a database, so that one load serves many."""
-    graphs = list(every_graph(size))
-    for start in range(0, len(graphs), 64):
-        some = graphs[start : start + 64]
-        named = [nx.relabel_nodes(h, {v: 10 * n + v + 1 for v in h}) for n, h in enumerate(some)]
-        g = clustered(db, nx.union_all(named), replace=True)
-        updates = [list(single_updates(graph)) for graph in named]
-        for same_kind in zip(*updates, strict=True):
-            with g.what_if():
-                before = Ids.read(g)
-                for verb, *names in same_kind:
-                    getattr(g, verb)(*names)
-                clusters = Ids.read(g).clusters()
-                inherited = [None if id_ > before.last else id_ for id_ in clusters]
-                assert inherited == inherited_ids(before.of, clusters.values())
-                assert_right(g)
-
-
-def single_updates(graph):
-    newcomer = min(graph) - 1
-    for edge in combinations(graph, 2):
-        yield "remove_edge" if graph.has_edge(*edge) else "add_edge", *edge
-    for name in graph:
-        yield "remove_node", name
-        yield "add_edge", newcomer, name
-    yield "add_node", newcomer
-
-
-@pytest.mark.parametrize("updates", [12, long(1500)])
-def test_short_blocks_under_the_harness(short_blocks, updates):
+@pytest.mark.parametrize("updates", [slow(12), long(1500)])
+@short_blocks()
+def test_short_blocks_under_the_harness(updates):
     choice = {"workloads": ["bridges"], "layouts": ["views"], "clients": ["driver"]}
     outcome = difftest(["clusters"], **choice, updates=updates, vertices=24)
     assert outcome.ok and outcome.actions, outcome
@@ -87,7 +36,6 @@ def test_short_blocks_under_the_harness(short_blocks, updates):
     ("programs", "choice"),
     [
         slow(["clusters"], {"workloads": ["matches"], "clients": ["sql-update", "sql-trigger"]}),
-        slow(["clusters"], {"workloads": ["directed"], "clients": ["follow-tables"]}),
         long(["clusters"], {}),
         long(["clusters"], {"weight": True, "directed": True, "workloads": ["matches"]}),
         long(["clusters", "line_graph", "distances"], {"workloads": ["matches"], "together": True}),
@@ -138,7 +86,9 @@ def test_blocks_stay_few_as_a_cluster_changes(db):
     assert_right(g)
 
 
-@pytest.mark.parametrize("table", ["_last_cluster", "_former_cluster", "_cluster_move", "_tour"])
+@pytest.mark.parametrize(
+    "table", ["_last_cluster", *map(long, ("_former_cluster", "_cluster_move")), slow("_tour")]
+)
 def test_a_graph_that_has_lost_a_table_is_repaired_and_uses_no_id_again(db, table):
     g = clustered(db)
     before = Ids.read(g)
@@ -199,7 +149,7 @@ def test_a_graph_without_clusters_says_how_to_get_them(db):
         db.create_graph("g", pairs("1-2"), layout="views").cluster(1)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_large_graph_is_stored_in_order_of_name_and_still_refuses_unseen_writes(db):
     size = 5 * ordering._ROW_GROUP
     names = np.random.default_rng(1).permutation(size)

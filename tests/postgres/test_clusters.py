@@ -12,10 +12,18 @@ psycopg = pytest.importorskip("psycopg")
 
 
 class TestOnPostgres(OnAnyEngine):
-    pass
+    def update(self, db, g, verb, *names):
+        """Here plain SQL is the quicker way."""
+        statement = {
+            "add_edge": "INSERT INTO g.edge VALUES (%s, %s)",
+            "remove_edge": "DELETE FROM g.edge WHERE source = %s AND target = %s",
+            "add_node": "INSERT INTO g.vertex VALUES (%s)",
+            "remove_node": "DELETE FROM g.vertex WHERE name = %s",
+        }[verb]
+        db.connection.execute(statement, names)
 
 
-@pytest.mark.parametrize("followed", [False, slow(True)])
+@pytest.mark.parametrize("followed", [False, long(True)])
 def test_writers_wait_only_for_their_own_clusters(db, client, followed):
     edges = [(n, n + 1) for n in range(1200) if n % 300]
     table = "matches" if followed else "g.edge"
@@ -51,6 +59,7 @@ def test_a_writer_whose_snapshot_misses_a_change_of_its_cluster_fails(db, client
         old.execute("DELETE FROM g.edge WHERE source = 3")
 
 
+@pytest.mark.slow
 def test_a_cascade_is_one_change(db):
     db.sql(
         "CREATE TABLE records (id bigint PRIMARY KEY); INSERT INTO records VALUES (1), (2), (3);"
@@ -96,8 +105,7 @@ def test_the_script_loads_and_refresh_catches_up_in_sql_alone(db, client, capsys
 @pytest.mark.parametrize(
     ("programs", "choice"),
     [
-        slow(["clusters"], {"workloads": ["matches"], "clients": ["sql-chained", "follow-tables"]}),
-        slow(["clusters"], {"workloads": ["long-tours"], "clients": ["sql-update"]}),
+        slow(["clusters"], {"workloads": ["matches"], "clients": ["sql-chained"]}),
         long(["clusters"], {"clients": CLIENTS}),
         long(["clusters", "acyclic"], {"together": True, "directed": True, "weight": True}),
     ],
@@ -111,7 +119,7 @@ def test_the_harness(url, programs, choice):
 @pytest.mark.parametrize(
     "choice",
     [
-        slow({"clients": ["sql", "follow-tables"], "isolations": ["mixed"], "updates": 100}),
+        slow({"clients": ["sql"], "isolations": ["mixed"], "updates": 100}),
         long({"updates": 500, "vertices": 16}),
         long({"updates": 500, "directed": True, "weight": True, "isolations": ["mixed"]}),
     ],

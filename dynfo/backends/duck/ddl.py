@@ -12,7 +12,7 @@ from dynfo.logic import Action, Event, Kind, Macro, Relation, Step, View, fill
 from dynfo.logic.model import EDGE_EVENTS
 from dynfo.programs.budget import BUDGET
 from dynfo.programs.following import GUARD_VERTEX
-from dynfo.programs.full_program import FullPlan
+from dynfo.programs.full_program import FullPlan, lasting_ids
 from dynfo.programs.states import DUE
 from dynfo.programs.universe.edges import remove_edges
 
@@ -195,6 +195,7 @@ def _on_difference(plan: FullPlan, followed: Followed, *, is_in_what_if: bool) -
         # Each write runs the steps on `edge`, and no one of them is the whole change.
         writes = (*comparing.write_edges(plan.shape), *comparing.forgetting(plan))
         steps += comparing.with_changed_vertices(writes, followed)
+        steps += [step for ids in lasting_ids(plan.programs) for step in ids.settle]
     else:
         steps.append(guards.refuse_early_readers(plan))
         steps += comparing.with_changed_vertices(comparing.on_difference(plan), followed)
