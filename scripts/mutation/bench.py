@@ -1,11 +1,13 @@
 """A database in which steps can be swapped, and in which a runaway mutant is stopped."""
 
+import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
 from threading import Event, Thread
 from time import process_time
 from typing import cast
+from unittest.mock import patch
 
 import duckdb
 
@@ -16,6 +18,7 @@ from dynfo.backends.duck.engine import DuckEngine
 from dynfo.logic import Action, Step
 from dynfo.programs.states import DUE
 
+from .parts import CELL_DEPTH
 from .steps import round_trip, triggers_by_step
 
 # A missing trigger shows in `status` whatever it did, so a dropped step leaves this in its place.
@@ -31,6 +34,11 @@ def connect() -> dynfo.Database:
     db = dynfo.connect()
     db.sql("SET threads = 1; SET memory_limit = '500MB'; SET temp_directory = ''")
     return db
+
+
+def nesting_cells() -> AbstractContextManager[object]:
+    """Within it a graph in `cells` gets the depth of the mutated steps, whatever its size."""
+    return patch.dict(os.environ, DYNFO_CELL_DEPTH=str(CELL_DEPTH))
 
 
 @contextmanager

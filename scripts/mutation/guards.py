@@ -315,7 +315,7 @@ def attack(mutants: Sequence[Mutant], ledger: Ledger) -> None:
         due = [m for m in mutants if m.step in steps and ledger[m].is_due(key)]
         if not due:
             continue
-        with bench.connect() as db:
+        with bench.connect() as db, bench.nesting_cells():
             blueprint = bench.blueprint_of(setting.create(db))
             bench.install_round_trip(db, blueprint)
             # Some guards have another text with a user's program, or with a column of vertices.

@@ -16,6 +16,8 @@ from .steps import identity, triggers_by_step
 
 # Steps are templates, so they are the same for any table.
 _SOME_TABLE = Followed((EdgeRows("main", "links", "a", "z", "km", None),))
+# The steps of each depth come from one template, so a root and its leaves have all of its text.
+CELL_DEPTH = 2
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Part:
     @property
     def blueprint(self) -> DuckBlueprint:
         plain = DuckBlueprint("g", with_needs(self.programs), self.layout)
+        if self.layout is Layout.CELLS:
+            plain = replace(plain, depth=CELL_DEPTH)
         table = _SOME_TABLE if self.followed else None
         return replace(plain, weighted=self.weighted, directed=self.directed, followed=table)
 

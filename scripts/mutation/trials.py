@@ -35,7 +35,12 @@ def attack(case: Case, patience: Mapping[Mutant, int], ledger: Ledger) -> None:
     due = [m for m in patience if m.step in steps and ledger[m].is_due(key, cut_short[m])]
     if not due:
         return
-    with bench.connect() as db, bench.connect() as beside, sizing_cells(case):
+    with (
+        bench.connect() as db,
+        bench.connect() as beside,
+        sizing_cells(case),
+        bench.nesting_cells(),
+    ):
         run, shadow = Run(db, case, "g"), Shadow(beside, case, {mutant.step for mutant in due})
         blueprint = bench.blueprint_of(run.graph)
         bench.install_round_trip(db, blueprint)
