@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (2, 'a627b3efb0ff5551', 'views', false, 'text', 0);
+    (2, '13dfb168a5aa5ce4', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -171,7 +171,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'a627b3efb0ff5551')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '13dfb168a5aa5ce4')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -431,7 +431,7 @@ JOIN "g".universe AS target ON target.id = x;
 
 -- The rows of distance from each of some names to each of some others.
 CREATE OR REPLACE MACRO "g".distance_matrix(start_names, end_names) AS TABLE
-WITH sources AS MATERIALIZED (
+WITH dynfo_sources AS MATERIALIZED (
     SELECT DISTINCT coalesce(
         (
             SELECT system.main.min(dynfo_id)
@@ -454,7 +454,8 @@ targets AS MATERIALIZED (
         system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || dynfo_given, 'NULL'))
     ) AS id
     FROM (SELECT unnest(CAST(end_names AS VARCHAR[]))) AS dynfo_list(dynfo_given)
-)
+),
+sources AS (SELECT id FROM dynfo_sources)
 SELECT source.name AS source, target.name AS target, hops
 FROM (
     SELECT v, x,
@@ -2364,7 +2365,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', 'a627b3efb0ff5551', NULL, NULL),
+    ('revision', '13dfb168a5aa5ce4', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),

@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (1, 'bfedabe480e3594a', 'views', false, 'text', 0);
+    (1, 'd18591dc577fd8ce', 'views', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -168,7 +168,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'bfedabe480e3594a')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'd18591dc577fd8ce')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -396,7 +396,7 @@ JOIN "g".universe AS target ON target.id = x;
 
 -- The rows of distance from each of some names to each of some others.
 CREATE OR REPLACE MACRO "g".distance_matrix(start_names, end_names) AS TABLE
-WITH sources AS MATERIALIZED (
+WITH dynfo_sources AS MATERIALIZED (
     SELECT DISTINCT coalesce(
         (
             SELECT system.main.min(dynfo_id)
@@ -419,7 +419,8 @@ targets AS MATERIALIZED (
         system.main.error('dynfo NotFound: no vertex is named ' || coalesce('' || dynfo_given, 'NULL'))
     ) AS id
     FROM (SELECT unnest(CAST(end_names AS VARCHAR[]))) AS dynfo_list(dynfo_given)
-)
+),
+sources AS (SELECT id FROM dynfo_sources)
 SELECT source.name AS source, target.name AS target, hops
 FROM (
     SELECT v, x,
@@ -2733,7 +2734,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', 'bfedabe480e3594a', NULL, NULL),
+    ('revision', 'd18591dc577fd8ce', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'distances 1', NULL, NULL),
     ('edition', 'paths 1', NULL, NULL),

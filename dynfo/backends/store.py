@@ -1,7 +1,7 @@
 """One graph's tables, as the driver and the programs' Python see them on any engine."""
 
 from abc import ABC, abstractmethod
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -77,6 +77,10 @@ class Store(Tables, ABC):
     @abstractmethod
     def reload(self) -> None:
         """Read the blueprint again, as another connection or a rollback may have changed it."""
+
+    def with_current_reads(self) -> AbstractContextManager[None]:
+        """Within it, the programs' `reads` suit what is stored."""
+        return nullcontext()
 
     @abstractmethod
     def prepare_to_read(self) -> None:

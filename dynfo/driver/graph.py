@@ -300,7 +300,7 @@ class Graph:
 
     @contextmanager
     def _measuring(self, *names: Name) -> Iterator[tuple[Store, Queries, list[int]]]:
-        with self._reading() as store:
+        with self._reading() as store, store.with_current_reads():
             reads, ids = store.require(distances.PROGRAM.name).reads, self._ids(*names)
             yield store, reads, ids
 

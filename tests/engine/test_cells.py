@@ -30,6 +30,10 @@ def tiny_cells(monkeypatch):
     monkeypatch.setenv("DYNFO_CELL_SIZE", "4")
 
 
+def interrupt(*_, **__):
+    raise KeyboardInterrupt
+
+
 def make_cut_due(db):
     db.sql("UPDATE g._nesting SET added_pairs = 1000000000")
 
@@ -153,6 +157,16 @@ def test_the_pairs_of_a_table(db, tiny_cells):
         assert sorted(rows(db, f"FROM g.{view}")) == sorted(rows(db, f"FROM twin.{view}"))
 
 
+@pytest.mark.parametrize("layout", ["cells", slow("views")])
+def test_an_argument_reads_the_users_table_whatever_its_name(db, layout):
+    create(db, nx.path_graph(4), layout)
+    for table in ("departure", "arrival", "sources", "targets"):
+        db.sql(f"CREATE TABLE {table} AS SELECT 3 AS id, 3 AS y")
+        assert rows(db, f"SELECT g.distance_between(0, (SELECT y FROM {table}))") == [(3,)]
+        matrix = f"FROM g.distance_matrix([0], (SELECT list(id) FROM {table}))"
+        assert rows(db, matrix) == [(0, 3, 3)]
+
+
 @pytest.mark.parametrize(
     "weights",
     [
@@ -176,6 +190,39 @@ def test_the_depth_follows_the_size_when_the_graph_is_cut_again(tmp_path):
     with dynfo.connect(tmp_path / "net.duckdb") as db:
         db.graph("g").add_edge(0, 260)
         assert db.graph("g").distance(1, 259) == 3
+
+
+def assert_reads_a_path(g, size):
+    for _ in range(5):  # The later ones run by a kept plan.
+        assert [g.distance(a, size - 1) for a in (0, 5)] == [size - 1, size - 6]
+    assert g.distances(0) == {n: n for n in range(size)}
+
+
+def test_reads_follow_a_depth_that_another_connection_has_changed(tmp_path, monkeypatch):
+    with dynfo.connect(tmp_path / "net.duckdb") as db, dynfo.connect(tmp_path / "net.duckdb") as b:
+        g, other = create(db, nx.path_graph(30)), b.graph("g")
+        assert_reads_a_path(other, 30)
+        monkeypatch.setenv("DYNFO_CELL_DEPTH", "2")
+        g.repair()
+        assert rows(b, "SELECT max(depth) FROM g._home") == [(1,)]
+        assert_reads_a_path(other, 30)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("is_interrupted", [False, True])
+def test_reads_follow_a_depth_that_was_taken_back(db, monkeypatch, is_interrupted):
+    g = create(db, nx.path_graph(70))
+    monkeypatch.setenv("DYNFO_CELL_DEPTH", "1")
+    if is_interrupted:
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+            patch.setattr(filling, "_store_pairs", interrupt)
+            g.repair()
+    else:
+        with g.what_if():
+            g.repair()
+    assert_reads_a_path(g, 70)
+    g.add_edge(69, 70)
+    assert_right(g)
 
 
 @pytest.mark.slow
@@ -402,10 +449,6 @@ def test_a_full_disk(tmp_path, tiny_cells, checkpoints):
 def test_an_interrupted_cut_leaves_the_old_one(db, tiny_cells, monkeypatch):
     g = create(db, nx.path_graph(20))
     make_cut_due(db)
-
-    def interrupt(*_, **__):
-        raise KeyboardInterrupt
-
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(filling, "_store_pairs", interrupt)
         g.add_edge(0, 19)

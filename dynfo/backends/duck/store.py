@@ -97,6 +97,16 @@ class DuckStore(Store):
     def transaction(self) -> AbstractContextManager[None]:
         return self.session.transaction()
 
+    @contextmanager
+    def with_current_reads(self) -> Iterator[None]:
+        """A cut by another connection, or a rollback, may have changed the depth of the cells."""
+        if self.layout is not Layout.CELLS:
+            yield
+            return
+        with self.transaction():
+            self.reload()
+            yield
+
     def prepare_to_read(self) -> None:
         self.session.check_settings()
         self.session.keep_plans()
@@ -260,6 +270,7 @@ class DuckStore(Store):
         """Choose the depth of the cells by the graph's size. They must then be cut again."""
         if self.layout is Layout.CELLS:
             self.blueprint = self.blueprint.sized(universe.size_of(self))
+            self.revision = ""  # If the cut fails, `reload` must read the depth again.
 
     def start_anew(self, relations: Sequence[str]) -> None:
         """Make these relations again, empty, and the readers too. No triggers may exist."""

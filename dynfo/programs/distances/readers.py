@@ -207,13 +207,15 @@ def nearest(shape: Shape, found: str = NEAREST_IN_LEVEL) -> Macro:
 
 
 def distance_matrix(shape: Shape, found: str = MATRIX_IN_LEVEL) -> Macro:
+    # In the second argument, the first CTE would hide a table of the user's with the same name.
     body = """
-        WITH sources AS MATERIALIZED (
+        WITH dynfo_sources AS MATERIALIZED (
             {sources}
         ),
         targets AS MATERIALIZED (
             {targets}
-        )
+        ),
+        sources AS (SELECT id FROM dynfo_sources)
         {pairs}
     """
     body = fill(

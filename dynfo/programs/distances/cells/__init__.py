@@ -42,7 +42,10 @@ def _remember(shape: Shape) -> Step:
 
 
 def _run(store: Tables, statements: Sequence[Callable[[], None]]) -> None:
-    """The changed pairs may be billions. Keep the edges of all statements for `last_change`."""
+    """Run the statements of one verb, and keep all their edges for `last_change`.
+
+    The verb returns no changed pairs, as those may be billions.
+    """
     if len(statements) == 1:
         statements[0]()
     elif statements:
@@ -95,7 +98,7 @@ def _catch_up(shape: Shape) -> tuple[Step, ...]:
 
 
 def program(shape: Shape) -> FullProgram:
-    if not shape.depth:
+    if not shape.depth:  # A file of format 2 has flat cells until it is opened for writing.
         nested = program(replace(shape, depth=1))
         return replace(nested, reads=readers.queries_of_flat_cells(shape))
     return FullProgram(

@@ -88,7 +88,8 @@ class Walk:
         `starts` is a query with the columns depth and cell too. Each CTE is read once, so that a
         filter on a key reaches the starts.
         """
-        # With the other rows' cells hidden, DuckDB can narrow the scan to just one cell.
+        # A row of another depth joins with NULL for its cell, and so stays as it is. The join's
+        # keys are then of this depth alone, and DuckDB narrows the scan of the pairs to them.
         template = """
             {name}_{depth} AS (
                 SELECT {keys}known.depth - CASE WHEN on_rim THEN 1 ELSE 0 END AS depth,
@@ -155,8 +156,9 @@ def between(shape: Shape, start: str, end: str) -> str:
     The highest cell whose members a shortest path meets is above both. The path enters that cell
     from the start, and leaves it for the end, at two vertices that are at home there.
     """
+    # `end` may hold a macro's argument, in which the first CTE would hide a table of the user's.
     select = """
-        WITH departure AS MATERIALIZED (
+        WITH dynfo_departure AS MATERIALIZED (
             {start}
         ),
         arrival AS MATERIALIZED (
@@ -166,7 +168,7 @@ def between(shape: Shape, start: str, end: str) -> str:
         {back}
         SELECT min(l) AS l
         FROM (
-            SELECT 0 AS l FROM departure JOIN arrival USING (y)
+            SELECT 0 AS l FROM dynfo_departure JOIN arrival USING (y)
             UNION ALL
             SELECT onward.l + pair.l + back.l
             FROM onward
@@ -179,6 +181,6 @@ def between(shape: Shape, start: str, end: str) -> str:
         select,
         start=at_home(start),
         end=at_home(end),
-        onward=Walk(shape).entries("onward", "departure"),
+        onward=Walk(shape).entries("onward", "dynfo_departure"),
         back=Walk(shape, backwards=True).entries("back", "arrival"),
     )

@@ -77,7 +77,7 @@ def partitioner() -> Any:
 
 
 def cut(size: int, edges: Ids, depth: int, leaf: int) -> Cut:
-    """Into at most `depth` levels. A cell of the lowest is home to at most `leaf` vertices."""
+    """Into at most `depth` levels. Pieces of up to `leaf` vertices are not cut further."""
     if depth == 1 or size <= leaf:
         return of_levels(np.zeros(size, dtype=np.int32), edges)
     pieces, cuts = _piece_sizes(size, edges), []

@@ -19,7 +19,7 @@ from dynfo.programs.distances.sizing import MOST_CONNECTED
 
 JOINING = Relation(
     "_joining",
-    "The cells that an end of a new edge joins. In its old home it is not new, but joins the rim.",
+    "The cells that an end of a new edge joins, and its old home, in which is_new is false.",
     "id INTEGER, depth INTEGER, parent INTEGER, cell INTEGER, on_rim BOOLEAN, is_new BOOLEAN",
     scratch=True,
 )
@@ -247,7 +247,7 @@ def steps(shape: Shape) -> tuple[Step, ...]:
         ),
         Step(
             "find_joinings",
-            "Each end joins the cells on the way there.",
+            "Each end of a new arc joins the cells from its home up to that of the arc.",
             Action.INSERT,
             JOINING,
             fill(_FIND_JOININGS, start=_START),
@@ -265,7 +265,7 @@ def steps(shape: Shape) -> tuple[Step, ...]:
         ),
         Step(
             "mark_rims",
-            "In its old home, it lies on the rim from now on.",
+            "An end that leaves its home lies on that cell's rim from now on.",
             Action.UPDATE,
             PAIR,
             _MARK_RIMS,
@@ -275,7 +275,7 @@ def steps(shape: Shape) -> tuple[Step, ...]:
         ),
         Step(
             "add_pairs",
-            "In each new cell it has the distances that a climb from its old home finds.",
+            "In each cell that it joins, an end gets the distances of a climb from its old home.",
             Action.INSERT,
             PAIR,
             _add_pairs(shape),
@@ -283,7 +283,7 @@ def steps(shape: Shape) -> tuple[Step, ...]:
         ),
         Step(
             "move_homes",
-            "The highest of those cells is its new home.",
+            "The highest cell that an end joins is its new home.",
             Action.UPDATE,
             HOME,
             "SELECT id, depth, cell FROM {_joining} WHERE NOT on_rim",

@@ -122,7 +122,11 @@ def _end(column: str, ends: str = "{ends}") -> str:
 
 
 def queries(shape: Shape) -> Queries:
-    """For the driver. A filter on `level` would work out the distances to all other vertices."""
+    """For the driver. A filter on `level` would work out the distances to all other vertices.
+
+    They are right for one depth alone. `between` runs with no look at the graph's settings, so it
+    gives no row at another depth.
+    """
     length = lengths.length(shape, "l")
     of_ids = between(shape, *(f"(SELECT CAST(${n} AS INTEGER) AS id) AS given" for n in (1, 2)))
     of_names = """
@@ -132,7 +136,8 @@ def queries(shape: Shape) -> Queries:
             JOIN (SELECT unnest([$1, $2]) AS name, unnest([1, 2]) AS place) AS given USING (name)
             JOIN {_live} USING (id)
         )
-        SELECT {length} FROM {found} WHERE (SELECT count(*) FROM ends) = 2
+        SELECT {length} FROM {found}
+        WHERE (SELECT count(*) FROM ends) = 2 AND (SELECT min(depth) FROM {_nesting}) = {depth}
     """
     found = between(shape, *(f"(SELECT id FROM ends WHERE place = {n}) AS given" for n in (1, 2)))
     root = "(SELECT CAST($1 AS INTEGER) AS id) AS given"
@@ -140,7 +145,9 @@ def queries(shape: Shape) -> Queries:
     reaching = subquery(_level(shape, root, backwards=True), "level")
     return {
         "distance": f"SELECT {length} FROM {subquery(of_ids, 'found')}",
-        "between": fill(of_names, length=length, found=subquery(found, "found")),
+        "between": fill(
+            of_names, length=length, found=subquery(found, "found"), depth=str(shape.depth)
+        ),
         "distances": f"SELECT name, {length} AS l FROM {reached} JOIN {{universe}} ON id = x",
         "ancestors": f"SELECT name FROM {reaching} JOIN {{universe}} ON id = x",
         "nearest": shared.nearest_to(shape, GIVEN_IDS, _nearest(shape)),
@@ -153,6 +160,7 @@ def queries_of_flat_cells(shape: Shape) -> Queries:
     return known | {"between": "SELECT 1 FROM (SELECT $1, $2) AS given WHERE false"}
 
 
+# The name if it is a vertex, and else NULL, for which `distance_between` raises no error.
 _IF_KNOWN = """(
     SELECT min(dynfo_known) FROM (SELECT name FROM {{vertex}}) AS dynfo_vertex(dynfo_known)
     WHERE dynfo_known{{exact}} = CAST({} AS {{name_type}})

@@ -47,8 +47,8 @@ BEFORE = Relation(
 )
 ARC_CHANGE = Relation(
     "_arc_change",
-    "The arcs that the statement changes, with their cells. "
-    "is_new says that one had none, and is_along that it is the only edge's arc from a to b.",
+    "The arcs that the statement changes, with their cells. is_new marks one that had no cell. "
+    "If just one edge ab changes, is_along marks its arc from a to b.",
     "depth INTEGER, cell INTEGER, x INTEGER, y INTEGER, old_w {length_type}, w {length_type}, "
     "is_new BOOLEAN, is_along BOOLEAN",
     scratch=True,
