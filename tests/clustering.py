@@ -227,7 +227,7 @@ class OnAnyEngine:
             source="id",
             target="same_as",
             vertices=("records", "id"),
-            maintain=["clusters", "distances"],
+            maintain=["clusters"],
         )
         two, five = g.cluster(2), g.cluster(5)
         for statement in ("DELETE FROM records WHERE id = 1", "INSERT INTO records VALUES (3, 5)"):
