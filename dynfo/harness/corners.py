@@ -268,6 +268,19 @@ CORNERS = (
         nx.circular_ladder_graph(5),
         "- 0 1; - 0 5; - 3 4; - 1 2; - 7 8; - 2 3; - 5 6; - 8 9; + 4 2; - 4 9; = 6 7 3; - 2 7",
     ),
+    # The tours stay whole, and new edges attach at several of their vertices.
+    Corner(
+        "several seams",
+        _CLUSTERS,
+        nx.disjoint_union_all(map(nx.path_graph, (6, 4, 2, 2, 1, 1, 1))),
+        "+ 1 6, + 3 14, + 4 10, + 5 15, + 8 12, + 9 16, + 0 2; + 0 5, + 30 31, + 7 32",
+    ),
+    Corner(
+        "even cuts",
+        _CLUSTERS,
+        nx.Graph([(1, 2), (2, 3), (3, 4), (14, 13), (13, 12), (12, 11), (20, 21)]),
+        "- 2 3; - 13 12; + 0 2; + 0 1; - 20 21; + 20 21; + 21 11",
+    ),
     Corner(
         "most members",
         _CLUSTERS,
