@@ -10,7 +10,7 @@ CREATE SCHEMA "g";
 CREATE TABLE "g".dynfo_graph (format INTEGER, revision VARCHAR, layout VARCHAR, auto BOOLEAN, names VARCHAR, tiled_rows BIGINT);
 
 INSERT INTO "g".dynfo_graph VALUES
-    (3, '837a80913803c936', 'tables', false, 'text', 0);
+    (3, 'abdb87fb47a92027', 'tables', false, 'text', 0);
 
 -- What was installed, and each program's edition. While it is all there, the rows are right.
 CREATE TABLE "g"._parts (kind VARCHAR, name VARCHAR, schema_name VARCHAR, table_name VARCHAR);
@@ -201,7 +201,7 @@ FROM "g".program, (
     -- A view cannot ask for its own database, so it looks for its own text in all of them.
     WITH home AS (
         SELECT database_name FROM system.main.duckdb_views()
-        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, '837a80913803c936')
+        WHERE schema_name = 'g' AND view_name = 'status' AND system.main.contains(sql, 'abdb87fb47a92027')
     )
     SELECT system.main.min('triggers are missing: open the database with the driver, or run dynfo refresh')
         AS fault
@@ -667,17 +667,8 @@ DELETE FROM "g"._cluster_move AS kept USING (
     SELECT 1 AS is_new WHERE NOT EXISTS (SELECT 1 FROM "g"._open_write)
 ) AS step;
 
--- The writes that follow are parts of this one.
-CREATE TRIGGER dynfo_delete_002_open_write AFTER DELETE ON "g".vertex
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-INSERT INTO "g"._open_write_rows (kind)
-FROM (
-    SELECT 'vertex_delete'
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- A vertex takes its edges with it, which runs the steps for edges first.
-CREATE TRIGGER dynfo_delete_003_remove_edges AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_002_remove_edges AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".edge AS kept USING (
     SELECT source, target FROM "g".edge WHERE source IN (SELECT name FROM deleted)
@@ -687,7 +678,7 @@ DELETE FROM "g".edge AS kept USING (
 WHERE kept.source = step.source AND kept.target = step.target AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The ids of the statement's vertices.
-CREATE TRIGGER dynfo_delete_004_find_members AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_003_find_members AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".member_rows (id)
 FROM (
@@ -696,7 +687,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- They have left.
-CREATE TRIGGER dynfo_delete_005_remove_live AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_004_remove_live AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._live AS kept USING (
     SELECT id FROM "g".member
@@ -704,7 +695,7 @@ DELETE FROM "g"._live AS kept USING (
 WHERE kept.id = step.id AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- A removed vertex has lost its edges by now, so its cluster goes with it.
-CREATE TRIGGER dynfo_delete_006_note_departures AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_005_note_departures AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._cluster_move (name, old_id, new_id)
 FROM (
@@ -719,7 +710,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Its tour was one block. If writes went unseen, a rebuild needs that block's other rows.
-CREATE TRIGGER dynfo_delete_007_drop_own_blocks AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_006_drop_own_blocks AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._block AS kept USING (
     SELECT CAST(id AS BIGINT) * 10000000 + id AS block, 1 AS total FROM "g".member
@@ -727,7 +718,7 @@ DELETE FROM "g"._block AS kept USING (
 WHERE kept.block = step.block AND kept.total = step.total AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- That block had one row.
-CREATE TRIGGER dynfo_delete_008_drop_own_rows AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_007_drop_own_rows AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._tour AS kept USING (
     SELECT id AS x, id AS y FROM "g".member
@@ -735,7 +726,7 @@ DELETE FROM "g"._tour AS kept USING (
 WHERE kept.x = step.x AND kept.y = step.y AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The clusters to which the rule, for the statement as a whole, gives another id. (bulk)
-CREATE TRIGGER dynfo_delete_009_settle_ids AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_008_settle_ids AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._heir_rows (tree, id)
 FROM (
@@ -821,7 +812,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Their vertices move once more. (bulk)
-CREATE TRIGGER dynfo_delete_010_note_settled AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_009_note_settled AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g"._cluster_move (name, old_id, new_id)
 FROM (
@@ -838,7 +829,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The blocks of those clusters take the ids. (bulk)
-CREATE TRIGGER dynfo_delete_011_relabel_blocks AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_010_relabel_blocks AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g"._block AS kept SET cluster_id = step.cluster_id FROM (
     SELECT block, id AS cluster_id FROM "g"._block JOIN "g"._heir ON tree = cluster_id WHERE tree <> id
@@ -846,7 +837,7 @@ UPDATE "g"._block AS kept SET cluster_id = step.cluster_id FROM (
 WHERE kept.block = step.block AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- No id is given out twice. (bulk)
-CREATE TRIGGER dynfo_delete_012_count_heirs AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_011_count_heirs AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
     SELECT system.main.max(id) AS id FROM "g"._heir
@@ -855,33 +846,25 @@ UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Later steps start afresh. (bulk)
-CREATE TRIGGER dynfo_delete_013_clear_heirs AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_012_clear_heirs AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._heir_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_014_clear_member AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_013_clear_member AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g".member_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_delete_015_clear__heir AFTER DELETE ON "g".vertex
+CREATE TRIGGER dynfo_delete_014_clear__heir AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 DELETE FROM "g"._heir_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
--- This write causes no more.
-CREATE TRIGGER dynfo_delete_016_close_write AFTER DELETE ON "g".vertex
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
-DELETE FROM "g"._open_write_rows AS kept USING (
-    SELECT 'vertex_delete' AS kind
-) AS step
-WHERE kept.kind = step.kind AND NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- The steps have seen every change of vertex. (catalog)
-CREATE TRIGGER 􏿿dynfo_delete_017_refuse_unseen AFTER DELETE ON "g".vertex
+CREATE TRIGGER 􏿿dynfo_delete_015_refuse_unseen AFTER DELETE ON "g".vertex
 REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
@@ -987,17 +970,8 @@ DELETE FROM "g"._cluster_move AS kept USING (
     SELECT 1 AS is_new WHERE NOT EXISTS (SELECT 1 FROM "g"._open_write)
 ) AS step;
 
--- The writes that follow are parts of this one.
-CREATE TRIGGER dynfo_insert_002_open_write AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._open_write_rows (kind)
-FROM (
-    SELECT 'edge_insert'
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- The graph is simple: no NULL end, no loop, and each edge once.
-CREATE TRIGGER dynfo_insert_003_refuse_bad_edges AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_002_refuse_bad_edges AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
@@ -1018,7 +992,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- One new name, or the two of one edge.
-CREATE TRIGGER dynfo_insert_004_mention_names AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_003_mention_names AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._mention_rows (name, line, place)
 FROM (
@@ -1034,7 +1008,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- More names than that keep the order of the rows. (bulk)
-CREATE TRIGGER dynfo_insert_005_mention_many_names AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_004_mention_many_names AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._mention_rows (name, line, place)
 FROM (
@@ -1049,7 +1023,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- An end that is not yet a vertex becomes one, which runs the steps for vertices.
-CREATE TRIGGER dynfo_insert_006_add_ends AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_005_add_ends AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".vertex (name)
 FROM (
@@ -1058,7 +1032,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The statement's edges over ids.
-CREATE TRIGGER dynfo_insert_007_find_links AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_006_find_links AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b, old_w, w)
 SELECT system.main.min(CASE WHEN is_source THEN id END) AS a,
@@ -1072,7 +1046,7 @@ JOIN (
 GROUP BY source, target;
 
 -- Note whether one edge changes or many. One transaction at a time writes this row.
-CREATE TRIGGER dynfo_insert_008_describe AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_007_describe AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step.b, many = step.many FROM (
     SELECT
@@ -1086,13 +1060,13 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
 ) AS step;
 
 -- Each new edge.
-CREATE TRIGGER dynfo_insert_009_add_arcs AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_008_add_arcs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link;
 
 -- The vertices of the clusters that are linked or cut. (bulk)
-CREATE TRIGGER dynfo_insert_010_find_units AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_009_find_units AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._relinked_rows (v, name, old_id, unit, spot, total)
 FROM (
@@ -1137,7 +1111,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The edges between units. (bulk)
-CREATE TRIGGER dynfo_insert_011_find_wires AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_010_find_wires AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._wire_rows (tail, head, a, b)
 FROM (
@@ -1149,7 +1123,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- In each round every tree tosses a coin. One with tails hooks on to a neighbour with heads. (bulk)
-CREATE TRIGGER dynfo_insert_012_span_forest AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_011_span_forest AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._hook_rows (tail, head, a, b)
 FROM (
@@ -1193,7 +1167,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The root of a tree is its one unit that was never hooked. (bulk)
-CREATE TRIGGER dynfo_insert_013_root_trees AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_012_root_trees AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._rooted_rows (v, name, old_id, unit, spot, total, tree)
 FROM (
@@ -1209,7 +1183,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Each old id goes to the tree that has most of its vertices. (bulk)
-CREATE TRIGGER dynfo_insert_014_inherit_ids AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_013_inherit_ids AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._heir_rows (tree, id)
 FROM (
@@ -1244,7 +1218,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The vertices whose cluster has another id now. (bulk)
-CREATE TRIGGER dynfo_insert_015_note_many_moves AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_014_note_many_moves AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._cluster_move (name, old_id, new_id)
 FROM (
@@ -1253,7 +1227,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Each node knows the one before it, and doubling that step counts the rows since the first. (bulk)
-CREATE TRIGGER dynfo_insert_016_order_pieces AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_015_order_pieces AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._piece_rows (cluster_id, low, high, shift, x, y, new_id, total)
 FROM (
@@ -1333,7 +1307,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- No id is given out twice. (bulk)
-CREATE TRIGGER dynfo_insert_017_count_heirs AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_016_count_heirs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
     SELECT system.main.max(id) AS id FROM "g"._heir
@@ -1342,13 +1316,13 @@ UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Later steps start afresh. (bulk)
-CREATE TRIGGER dynfo_insert_018_clear_heirs AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_017_clear_heirs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._heir_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Only a new edge between two clusters, or a lost edge of the forest, changes a tour.
-CREATE TRIGGER dynfo_insert_019_find_splice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_018_find_splice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._splice_rows (a, b, a_cluster, b_cluster, a_at, b_at, a_total, b_total)
 WITH
@@ -1369,7 +1343,7 @@ GROUP BY a, b
 HAVING system.main.min(cluster_id) < system.main.max(cluster_id);
 
 -- The vertices of the smaller of the two clusters.
-CREATE TRIGGER dynfo_insert_020_find_smaller_cluster AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_019_find_smaller_cluster AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._minor_rows (v, name, cluster_id, spot, is_first)
 WITH
@@ -1390,7 +1364,7 @@ found AS MATERIALIZED (
 SELECT x, name, cluster_id, spot, is_first FROM "g".universe JOIN found ON id = x;
 
 -- Turn the smaller tour to begin at its end u of the edge, and put it into the larger after the other end w. The larger keeps its id.
-CREATE TRIGGER dynfo_insert_021_link_tours AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_020_link_tours AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._piece_rows (cluster_id, low, high, shift, x, y, new_id, total)
 SELECT unnest([host, NULL, guest, guest, NULL, host]) AS cluster_id,
@@ -1420,7 +1394,7 @@ FROM (
 ) AS sides;
 
 -- Only vertices of the smaller side can change their cluster.
-CREATE TRIGGER dynfo_insert_022_note_moves AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_021_note_moves AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._cluster_move (name, old_id, new_id)
 SELECT name, cluster_id, new_id
@@ -1428,7 +1402,7 @@ FROM "g"._minor JOIN "g"._piece USING (cluster_id)
 WHERE spot BETWEEN low AND high AND new_id <> cluster_id;
 
 -- A block that lies well within a piece moves as a whole.
-CREATE TRIGGER dynfo_insert_023_shift_blocks AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_022_shift_blocks AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._shifted_rows (block, cluster_id, low, high, shift, new_id, total)
 WITH blocks AS MATERIALIZED (
@@ -1441,7 +1415,7 @@ LEFT JOIN "g"._piece AS piece ON piece.cluster_id = blocks.cluster_id
     AND piece.low + 128 <= blocks.low AND blocks.high + 128 <= piece.high;
 
 -- The rows of the other blocks move one by one, and so do the new rows.
-CREATE TRIGGER dynfo_insert_024_place_rows AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_023_place_rows AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._placed_rows (x, y, cluster_id, spot, total)
 WITH loose AS MATERIALIZED (
@@ -1456,7 +1430,7 @@ UNION ALL
 SELECT x, y, new_id, shift, total FROM "g"._piece WHERE cluster_id IS NULL;
 
 -- The other blocks keep their rows.
-CREATE TRIGGER dynfo_insert_025_move_blocks AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_024_move_blocks AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._block AS kept SET cluster_id = step.cluster_id, low = step.low, high = step.high, total = step.total FROM (
     SELECT block, new_id AS cluster_id, low + shift AS low, high + shift AS high, total
@@ -1466,7 +1440,7 @@ UPDATE "g"._block AS kept SET cluster_id = step.cluster_id, low = step.low, high
 WHERE kept.block = step.block;
 
 -- These are written anew.
-CREATE TRIGGER dynfo_insert_026_drop_rows AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_025_drop_rows AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._tour AS kept USING (
     SELECT block FROM "g"._shifted WHERE shift IS NULL
@@ -1474,7 +1448,7 @@ DELETE FROM "g"._tour AS kept USING (
 WHERE kept.block = step.block;
 
 -- So are their blocks.
-CREATE TRIGGER dynfo_insert_027_drop_blocks AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_026_drop_blocks AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._block AS kept USING (
     SELECT block FROM "g"._shifted WHERE shift IS NULL
@@ -1482,7 +1456,7 @@ DELETE FROM "g"._block AS kept USING (
 WHERE kept.block = step.block;
 
 -- Each 128 positions of a tour make a block.
-CREATE TRIGGER dynfo_insert_028_add_blocks AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_027_add_blocks AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._block (block, cluster_id, low, high, total)
 SELECT system.main.min(CAST(x AS BIGINT) * 10000000 + y) AS block, cluster_id, system.main.min(spot) AS low,
@@ -1491,7 +1465,7 @@ FROM "g"._placed
 GROUP BY cluster_id, total, spot - spot % 128;
 
 -- Each row joins its block.
-CREATE TRIGGER dynfo_insert_029_add_rows AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_028_add_rows AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._tour (x, y, block, place)
 SELECT x, y, block, spot - low
@@ -1505,7 +1479,7 @@ JOIN (
     AND low - low % 128 = spot - spot % 128;
 
 -- The clusters to which the rule, for the statement as a whole, gives another id. (bulk)
-CREATE TRIGGER dynfo_insert_030_settle_ids AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_029_settle_ids AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._heir_rows (tree, id)
 FROM (
@@ -1592,7 +1566,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Their vertices move once more. (bulk)
-CREATE TRIGGER dynfo_insert_031_note_settled AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_030_note_settled AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._cluster_move (name, old_id, new_id)
 FROM (
@@ -1609,7 +1583,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The blocks of those clusters take the ids. (bulk)
-CREATE TRIGGER dynfo_insert_032_relabel_blocks AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_031_relabel_blocks AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._block AS kept SET cluster_id = step.cluster_id FROM (
     SELECT block, id AS cluster_id FROM "g"._block JOIN "g"._heir ON tree = cluster_id WHERE tree <> id
@@ -1617,7 +1591,7 @@ UPDATE "g"._block AS kept SET cluster_id = step.cluster_id FROM (
 WHERE kept.block = step.block AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- No id is given out twice. (bulk)
-CREATE TRIGGER dynfo_insert_033_count_heirs AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_032_count_heirs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
     SELECT system.main.max(id) AS id FROM "g"._heir
@@ -1626,93 +1600,85 @@ UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Later steps start afresh. (bulk)
-CREATE TRIGGER dynfo_insert_034_clear_heirs AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_033_clear_heirs AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._heir_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_035_clear__mention AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_034_clear__mention AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_036_clear_link AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_035_clear_link AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_037_clear__relinked AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_036_clear__relinked AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._relinked_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_038_clear__wire AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_037_clear__wire AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._wire_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_039_clear__hook AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_038_clear__hook AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._hook_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_040_clear__rooted AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_039_clear__rooted AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._rooted_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_041_clear__heir AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_040_clear__heir AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._heir_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_042_clear__piece AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_041_clear__piece AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._piece_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_043_clear__splice AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_042_clear__splice AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._splice_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_044_clear__minor AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_043_clear__minor AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._minor_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_045_clear__shifted AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_044_clear__shifted AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._shifted_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_insert_046_clear__placed AFTER INSERT ON "g".edge
+CREATE TRIGGER dynfo_insert_045_clear__placed AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._placed_rows AS kept
 WHERE NOT kept.padding;
 
--- This write causes no more.
-CREATE TRIGGER dynfo_insert_047_close_write AFTER INSERT ON "g".edge
-REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g"._open_write_rows AS kept USING (
-    SELECT 'edge_insert' AS kind
-) AS step
-WHERE kept.kind = step.kind AND NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- The steps have seen every change of edge. (catalog)
-CREATE TRIGGER 􏿿dynfo_insert_048_refuse_unseen AFTER INSERT ON "g".edge
+CREATE TRIGGER 􏿿dynfo_insert_046_refuse_unseen AFTER INSERT ON "g".edge
 REFERENCING NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
@@ -2382,17 +2348,8 @@ DELETE FROM "g"._cluster_move AS kept USING (
     SELECT 1 AS is_new WHERE NOT EXISTS (SELECT 1 FROM "g"._open_write)
 ) AS step;
 
--- The writes that follow are parts of this one.
-CREATE TRIGGER dynfo_update_002_open_write AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-INSERT INTO "g"._open_write_rows (kind)
-FROM (
-    SELECT 'edge_update'
-) AS step
-WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- The graph is simple: no NULL end, no loop, and each edge once.
-CREATE TRIGGER dynfo_update_003_refuse_bad_edges AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_002_refuse_bad_edges AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
@@ -2413,7 +2370,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- DuckDB stores one value that UPDATE ... FROM finds for a row, but reports all.
-CREATE TRIGGER dynfo_update_004_refuse_ambiguous_update AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_003_refuse_ambiguous_update AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
@@ -2424,7 +2381,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- One new name, or the two of one edge.
-CREATE TRIGGER dynfo_update_005_mention_names AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_004_mention_names AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._mention_rows (name, line, place)
 FROM (
@@ -2440,7 +2397,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- More names than that keep the order of the rows. (bulk)
-CREATE TRIGGER dynfo_update_006_mention_many_names AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_005_mention_many_names AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._mention_rows (name, line, place)
 FROM (
@@ -2455,7 +2412,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- An end that is not yet a vertex becomes one, which runs the steps for vertices.
-CREATE TRIGGER dynfo_update_007_add_ends AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_006_add_ends AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".vertex (name)
 FROM (
@@ -2464,7 +2421,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The statement's edges over ids.
-CREATE TRIGGER dynfo_update_008_find_links AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_007_find_links AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".link_rows (a, b, old_w, w)
 SELECT system.main.least(a, b) AS a, system.main.greatest(a, b) AS b, system.main.min(old_w) AS old_w, system.main.min(w) AS w
@@ -2493,7 +2450,7 @@ GROUP BY 1, 2
 HAVING system.main.min(old_w) IS DISTINCT FROM system.main.min(w);
 
 -- Note whether one edge changes or many. One transaction at a time writes this row.
-CREATE TRIGGER dynfo_update_009_describe AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_008_describe AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step.b, many = step.many FROM (
     SELECT
@@ -2507,7 +2464,7 @@ UPDATE "g".latest AS kept SET statements = step.statements, a = step.a, b = step
 ) AS step;
 
 -- Each old edge.
-CREATE TRIGGER dynfo_update_010_remove_arcs AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_009_remove_arcs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".arc AS kept USING (
     SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link
@@ -2515,13 +2472,13 @@ DELETE FROM "g".arc AS kept USING (
 WHERE kept.x = step.x AND kept.y = step.y;
 
 -- Each new edge.
-CREATE TRIGGER dynfo_update_011_add_arcs AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_010_add_arcs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".arc (x, y)
 SELECT unnest([a, b]) AS x, unnest([b, a]) AS y FROM "g".link WHERE w IS NOT NULL;
 
 -- The vertices of the clusters that are linked or cut. (bulk)
-CREATE TRIGGER dynfo_update_012_find_units AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_011_find_units AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._relinked_rows (v, name, old_id, unit, spot, total)
 FROM (
@@ -2566,7 +2523,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The edges between units. (bulk)
-CREATE TRIGGER dynfo_update_013_find_wires AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_012_find_wires AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._wire_rows (tail, head, a, b)
 FROM (
@@ -2578,7 +2535,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- In each round every tree tosses a coin. One with tails hooks on to a neighbour with heads. (bulk)
-CREATE TRIGGER dynfo_update_014_span_forest AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_013_span_forest AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._hook_rows (tail, head, a, b)
 FROM (
@@ -2622,7 +2579,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The root of a tree is its one unit that was never hooked. (bulk)
-CREATE TRIGGER dynfo_update_015_root_trees AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_014_root_trees AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._rooted_rows (v, name, old_id, unit, spot, total, tree)
 FROM (
@@ -2638,7 +2595,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Each old id goes to the tree that has most of its vertices. (bulk)
-CREATE TRIGGER dynfo_update_016_inherit_ids AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_015_inherit_ids AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._heir_rows (tree, id)
 FROM (
@@ -2673,7 +2630,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The vertices whose cluster has another id now. (bulk)
-CREATE TRIGGER dynfo_update_017_note_many_moves AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_016_note_many_moves AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._cluster_move (name, old_id, new_id)
 FROM (
@@ -2682,7 +2639,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Each node knows the one before it, and doubling that step counts the rows since the first. (bulk)
-CREATE TRIGGER dynfo_update_018_order_pieces AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_017_order_pieces AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._piece_rows (cluster_id, low, high, shift, x, y, new_id, total)
 FROM (
@@ -2762,7 +2719,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- No id is given out twice. (bulk)
-CREATE TRIGGER dynfo_update_019_count_heirs AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_018_count_heirs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
     SELECT system.main.max(id) AS id FROM "g"._heir
@@ -2771,13 +2728,13 @@ UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Later steps start afresh. (bulk)
-CREATE TRIGGER dynfo_update_020_clear_heirs AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_019_clear_heirs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._heir_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- A block that lies well within a piece moves as a whole.
-CREATE TRIGGER dynfo_update_021_shift_blocks AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_020_shift_blocks AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._shifted_rows (block, cluster_id, low, high, shift, new_id, total)
 WITH blocks AS MATERIALIZED (
@@ -2790,7 +2747,7 @@ LEFT JOIN "g"._piece AS piece ON piece.cluster_id = blocks.cluster_id
     AND piece.low + 128 <= blocks.low AND blocks.high + 128 <= piece.high;
 
 -- The rows of the other blocks move one by one, and so do the new rows.
-CREATE TRIGGER dynfo_update_022_place_rows AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_021_place_rows AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._placed_rows (x, y, cluster_id, spot, total)
 WITH loose AS MATERIALIZED (
@@ -2805,7 +2762,7 @@ UNION ALL
 SELECT x, y, new_id, shift, total FROM "g"._piece WHERE cluster_id IS NULL;
 
 -- The other blocks keep their rows.
-CREATE TRIGGER dynfo_update_023_move_blocks AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_022_move_blocks AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._block AS kept SET cluster_id = step.cluster_id, low = step.low, high = step.high, total = step.total FROM (
     SELECT block, new_id AS cluster_id, low + shift AS low, high + shift AS high, total
@@ -2815,7 +2772,7 @@ UPDATE "g"._block AS kept SET cluster_id = step.cluster_id, low = step.low, high
 WHERE kept.block = step.block;
 
 -- These are written anew.
-CREATE TRIGGER dynfo_update_024_drop_rows AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_023_drop_rows AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._tour AS kept USING (
     SELECT block FROM "g"._shifted WHERE shift IS NULL
@@ -2823,7 +2780,7 @@ DELETE FROM "g"._tour AS kept USING (
 WHERE kept.block = step.block;
 
 -- So are their blocks.
-CREATE TRIGGER dynfo_update_025_drop_blocks AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_024_drop_blocks AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._block AS kept USING (
     SELECT block FROM "g"._shifted WHERE shift IS NULL
@@ -2831,7 +2788,7 @@ DELETE FROM "g"._block AS kept USING (
 WHERE kept.block = step.block;
 
 -- Each 128 positions of a tour make a block.
-CREATE TRIGGER dynfo_update_026_add_blocks AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_025_add_blocks AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._block (block, cluster_id, low, high, total)
 SELECT system.main.min(CAST(x AS BIGINT) * 10000000 + y) AS block, cluster_id, system.main.min(spot) AS low,
@@ -2840,7 +2797,7 @@ FROM "g"._placed
 GROUP BY cluster_id, total, spot - spot % 128;
 
 -- Each row joins its block.
-CREATE TRIGGER dynfo_update_027_add_rows AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_026_add_rows AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._tour (x, y, block, place)
 SELECT x, y, block, spot - low
@@ -2854,7 +2811,7 @@ JOIN (
     AND low - low % 128 = spot - spot % 128;
 
 -- The clusters to which the rule, for the statement as a whole, gives another id. (bulk)
-CREATE TRIGGER dynfo_update_028_settle_ids AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_027_settle_ids AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._heir_rows (tree, id)
 FROM (
@@ -2941,7 +2898,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Their vertices move once more. (bulk)
-CREATE TRIGGER dynfo_update_029_note_settled AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_028_note_settled AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g"._cluster_move (name, old_id, new_id)
 FROM (
@@ -2958,7 +2915,7 @@ FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- The blocks of those clusters take the ids. (bulk)
-CREATE TRIGGER dynfo_update_030_relabel_blocks AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_029_relabel_blocks AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._block AS kept SET cluster_id = step.cluster_id FROM (
     SELECT block, id AS cluster_id FROM "g"._block JOIN "g"._heir ON tree = cluster_id WHERE tree <> id
@@ -2966,7 +2923,7 @@ UPDATE "g"._block AS kept SET cluster_id = step.cluster_id FROM (
 WHERE kept.block = step.block AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- No id is given out twice. (bulk)
-CREATE TRIGGER dynfo_update_031_count_heirs AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_030_count_heirs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
     SELECT system.main.max(id) AS id FROM "g"._heir
@@ -2975,81 +2932,73 @@ UPDATE "g"._last_cluster AS kept SET id = step.id FROM (
 WHERE (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Later steps start afresh. (bulk)
-CREATE TRIGGER dynfo_update_032_clear_heirs AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_031_clear_heirs AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._heir_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_033_clear__mention AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_032_clear__mention AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._mention_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_034_clear_link AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_033_clear_link AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g".link_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_035_clear__relinked AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_034_clear__relinked AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._relinked_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_036_clear__wire AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_035_clear__wire AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._wire_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_037_clear__hook AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_036_clear__hook AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._hook_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_038_clear__rooted AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_037_clear__rooted AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._rooted_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_039_clear__heir AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_038_clear__heir AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._heir_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_040_clear__piece AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_039_clear__piece AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._piece_rows AS kept
 WHERE NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_041_clear__shifted AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_040_clear__shifted AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._shifted_rows AS kept
 WHERE NOT kept.padding;
 
 -- Scratch is left empty.
-CREATE TRIGGER dynfo_update_042_clear__placed AFTER UPDATE ON "g".edge
+CREATE TRIGGER dynfo_update_041_clear__placed AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 DELETE FROM "g"._placed_rows AS kept
 WHERE NOT kept.padding;
 
--- This write causes no more.
-CREATE TRIGGER dynfo_update_043_close_write AFTER UPDATE ON "g".edge
-REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
-DELETE FROM "g"._open_write_rows AS kept USING (
-    SELECT 'edge_update' AS kind
-) AS step
-WHERE kept.kind = step.kind AND NOT kept.padding AND (getvariable('dynfo_routine') IS NULL OR getvariable('dynfo_graph') IS DISTINCT FROM 'g');
-
 -- The steps have seen every change of edge. (catalog)
-CREATE TRIGGER 􏿿dynfo_update_044_refuse_unseen AFTER UPDATE ON "g".edge
+CREATE TRIGGER 􏿿dynfo_update_042_refuse_unseen AFTER UPDATE ON "g".edge
 REFERENCING OLD TABLE AS deleted NEW TABLE AS inserted FOR EACH STATEMENT
 INSERT INTO "g".refusal
 SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
@@ -3078,7 +3027,7 @@ SELECT system.main.error('dynfo InvalidInput: ' || message) FROM (
 WHERE getvariable('dynfo_trusted') IS DISTINCT FROM 'g';
 
 INSERT INTO "g"._parts VALUES
-    ('revision', '837a80913803c936', NULL, NULL),
+    ('revision', 'abdb87fb47a92027', NULL, NULL),
     ('edition', 'universe 1', NULL, NULL),
     ('edition', 'clusters 1', NULL, NULL),
     ('table', 'refusal', NULL, NULL),
@@ -3167,75 +3116,71 @@ INSERT INTO "g"._parts VALUES
     ('trigger', '􏿿dynfo_insert_025_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_delete_001_forget_cluster_move', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_002_open_write', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_003_remove_edges', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_004_find_members', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_005_remove_live', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_006_note_departures', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_007_drop_own_blocks', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_008_drop_own_rows', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_009_settle_ids', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_010_note_settled', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_011_relabel_blocks', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_012_count_heirs', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_013_clear_heirs', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_014_clear_member', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_015_clear__heir', 'g', 'vertex'),
-    ('trigger', 'dynfo_delete_016_close_write', 'g', 'vertex'),
-    ('trigger', '􏿿dynfo_delete_017_refuse_unseen', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_002_remove_edges', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_003_find_members', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_004_remove_live', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_005_note_departures', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_006_drop_own_blocks', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_007_drop_own_rows', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_008_settle_ids', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_009_note_settled', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_010_relabel_blocks', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_011_count_heirs', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_012_clear_heirs', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_013_clear_member', 'g', 'vertex'),
+    ('trigger', 'dynfo_delete_014_clear__heir', 'g', 'vertex'),
+    ('trigger', '􏿿dynfo_delete_015_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'vertex'),
     ('trigger', 'dynfo_update_001_forget_cluster_move', 'g', 'vertex'),
     ('trigger', 'dynfo_update_002_refuse_renaming', 'g', 'vertex'),
     ('trigger', '􏿿dynfo_update_003_refuse_unseen', 'g', 'vertex'),
     ('trigger', 'dynfo_insert_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_insert_001_forget_cluster_move', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_002_open_write', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_003_refuse_bad_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_004_mention_names', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_005_mention_many_names', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_006_add_ends', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_007_find_links', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_008_describe', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_009_add_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_010_find_units', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_011_find_wires', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_012_span_forest', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_013_root_trees', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_014_inherit_ids', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_015_note_many_moves', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_016_order_pieces', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_017_count_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_018_clear_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_019_find_splice', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_020_find_smaller_cluster', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_021_link_tours', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_022_note_moves', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_023_shift_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_024_place_rows', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_025_move_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_026_drop_rows', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_027_drop_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_028_add_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_029_add_rows', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_030_settle_ids', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_031_note_settled', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_032_relabel_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_033_count_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_034_clear_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_035_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_036_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_037_clear__relinked', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_038_clear__wire', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_039_clear__hook', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_040_clear__rooted', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_041_clear__heir', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_042_clear__piece', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_043_clear__splice', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_044_clear__minor', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_045_clear__shifted', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_046_clear__placed', 'g', 'edge'),
-    ('trigger', 'dynfo_insert_047_close_write', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_insert_048_refuse_unseen', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_002_refuse_bad_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_003_mention_names', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_004_mention_many_names', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_005_add_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_006_find_links', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_007_describe', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_008_add_arcs', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_009_find_units', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_010_find_wires', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_011_span_forest', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_012_root_trees', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_013_inherit_ids', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_014_note_many_moves', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_015_order_pieces', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_016_count_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_017_clear_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_018_find_splice', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_019_find_smaller_cluster', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_020_link_tours', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_021_note_moves', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_022_shift_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_023_place_rows', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_024_move_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_025_drop_rows', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_026_drop_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_027_add_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_028_add_rows', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_029_settle_ids', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_030_note_settled', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_031_relabel_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_032_count_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_033_clear_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_034_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_035_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_036_clear__relinked', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_037_clear__wire', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_038_clear__hook', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_039_clear__rooted', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_040_clear__heir', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_041_clear__piece', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_042_clear__splice', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_043_clear__minor', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_044_clear__shifted', 'g', 'edge'),
+    ('trigger', 'dynfo_insert_045_clear__placed', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_insert_046_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_delete_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_delete_001_forget_cluster_move', 'g', 'edge'),
     ('trigger', 'dynfo_delete_002_find_links', 'g', 'edge'),
@@ -3276,48 +3221,46 @@ INSERT INTO "g"._parts VALUES
     ('trigger', '􏿿dynfo_delete_037_refuse_unseen', 'g', 'edge'),
     ('trigger', 'dynfo_update_000_refuse_session', 'g', 'edge'),
     ('trigger', 'dynfo_update_001_forget_cluster_move', 'g', 'edge'),
-    ('trigger', 'dynfo_update_002_open_write', 'g', 'edge'),
-    ('trigger', 'dynfo_update_003_refuse_bad_edges', 'g', 'edge'),
-    ('trigger', 'dynfo_update_004_refuse_ambiguous_update', 'g', 'edge'),
-    ('trigger', 'dynfo_update_005_mention_names', 'g', 'edge'),
-    ('trigger', 'dynfo_update_006_mention_many_names', 'g', 'edge'),
-    ('trigger', 'dynfo_update_007_add_ends', 'g', 'edge'),
-    ('trigger', 'dynfo_update_008_find_links', 'g', 'edge'),
-    ('trigger', 'dynfo_update_009_describe', 'g', 'edge'),
-    ('trigger', 'dynfo_update_010_remove_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_011_add_arcs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_012_find_units', 'g', 'edge'),
-    ('trigger', 'dynfo_update_013_find_wires', 'g', 'edge'),
-    ('trigger', 'dynfo_update_014_span_forest', 'g', 'edge'),
-    ('trigger', 'dynfo_update_015_root_trees', 'g', 'edge'),
-    ('trigger', 'dynfo_update_016_inherit_ids', 'g', 'edge'),
-    ('trigger', 'dynfo_update_017_note_many_moves', 'g', 'edge'),
-    ('trigger', 'dynfo_update_018_order_pieces', 'g', 'edge'),
-    ('trigger', 'dynfo_update_019_count_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_020_clear_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_021_shift_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_update_022_place_rows', 'g', 'edge'),
-    ('trigger', 'dynfo_update_023_move_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_update_024_drop_rows', 'g', 'edge'),
-    ('trigger', 'dynfo_update_025_drop_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_update_026_add_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_update_027_add_rows', 'g', 'edge'),
-    ('trigger', 'dynfo_update_028_settle_ids', 'g', 'edge'),
-    ('trigger', 'dynfo_update_029_note_settled', 'g', 'edge'),
-    ('trigger', 'dynfo_update_030_relabel_blocks', 'g', 'edge'),
-    ('trigger', 'dynfo_update_031_count_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_032_clear_heirs', 'g', 'edge'),
-    ('trigger', 'dynfo_update_033_clear__mention', 'g', 'edge'),
-    ('trigger', 'dynfo_update_034_clear_link', 'g', 'edge'),
-    ('trigger', 'dynfo_update_035_clear__relinked', 'g', 'edge'),
-    ('trigger', 'dynfo_update_036_clear__wire', 'g', 'edge'),
-    ('trigger', 'dynfo_update_037_clear__hook', 'g', 'edge'),
-    ('trigger', 'dynfo_update_038_clear__rooted', 'g', 'edge'),
-    ('trigger', 'dynfo_update_039_clear__heir', 'g', 'edge'),
-    ('trigger', 'dynfo_update_040_clear__piece', 'g', 'edge'),
-    ('trigger', 'dynfo_update_041_clear__shifted', 'g', 'edge'),
-    ('trigger', 'dynfo_update_042_clear__placed', 'g', 'edge'),
-    ('trigger', 'dynfo_update_043_close_write', 'g', 'edge'),
-    ('trigger', '􏿿dynfo_update_044_refuse_unseen', 'g', 'edge');
+    ('trigger', 'dynfo_update_002_refuse_bad_edges', 'g', 'edge'),
+    ('trigger', 'dynfo_update_003_refuse_ambiguous_update', 'g', 'edge'),
+    ('trigger', 'dynfo_update_004_mention_names', 'g', 'edge'),
+    ('trigger', 'dynfo_update_005_mention_many_names', 'g', 'edge'),
+    ('trigger', 'dynfo_update_006_add_ends', 'g', 'edge'),
+    ('trigger', 'dynfo_update_007_find_links', 'g', 'edge'),
+    ('trigger', 'dynfo_update_008_describe', 'g', 'edge'),
+    ('trigger', 'dynfo_update_009_remove_arcs', 'g', 'edge'),
+    ('trigger', 'dynfo_update_010_add_arcs', 'g', 'edge'),
+    ('trigger', 'dynfo_update_011_find_units', 'g', 'edge'),
+    ('trigger', 'dynfo_update_012_find_wires', 'g', 'edge'),
+    ('trigger', 'dynfo_update_013_span_forest', 'g', 'edge'),
+    ('trigger', 'dynfo_update_014_root_trees', 'g', 'edge'),
+    ('trigger', 'dynfo_update_015_inherit_ids', 'g', 'edge'),
+    ('trigger', 'dynfo_update_016_note_many_moves', 'g', 'edge'),
+    ('trigger', 'dynfo_update_017_order_pieces', 'g', 'edge'),
+    ('trigger', 'dynfo_update_018_count_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_update_019_clear_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_update_020_shift_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_update_021_place_rows', 'g', 'edge'),
+    ('trigger', 'dynfo_update_022_move_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_update_023_drop_rows', 'g', 'edge'),
+    ('trigger', 'dynfo_update_024_drop_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_update_025_add_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_update_026_add_rows', 'g', 'edge'),
+    ('trigger', 'dynfo_update_027_settle_ids', 'g', 'edge'),
+    ('trigger', 'dynfo_update_028_note_settled', 'g', 'edge'),
+    ('trigger', 'dynfo_update_029_relabel_blocks', 'g', 'edge'),
+    ('trigger', 'dynfo_update_030_count_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_update_031_clear_heirs', 'g', 'edge'),
+    ('trigger', 'dynfo_update_032_clear__mention', 'g', 'edge'),
+    ('trigger', 'dynfo_update_033_clear_link', 'g', 'edge'),
+    ('trigger', 'dynfo_update_034_clear__relinked', 'g', 'edge'),
+    ('trigger', 'dynfo_update_035_clear__wire', 'g', 'edge'),
+    ('trigger', 'dynfo_update_036_clear__hook', 'g', 'edge'),
+    ('trigger', 'dynfo_update_037_clear__rooted', 'g', 'edge'),
+    ('trigger', 'dynfo_update_038_clear__heir', 'g', 'edge'),
+    ('trigger', 'dynfo_update_039_clear__piece', 'g', 'edge'),
+    ('trigger', 'dynfo_update_040_clear__shifted', 'g', 'edge'),
+    ('trigger', 'dynfo_update_041_clear__placed', 'g', 'edge'),
+    ('trigger', '􏿿dynfo_update_042_refuse_unseen', 'g', 'edge');
 
 COMMIT;

@@ -275,6 +275,20 @@ CORNERS = (
         nx.disjoint_union_all(map(nx.path_graph, (6, 4, 2, 2, 1, 1, 1))),
         "+ 1 6, + 3 14, + 4 10, + 5 15, + 8 12, + 9 16, + 0 2; + 0 5, + 30 31, + 7 32",
     ),
+    # First a tour is turned. Then three trees have 17 nodes each, one more than a power of two.
+    Corner(
+        "stars with two seams",
+        _CLUSTERS,
+        nx.Graph([(0, 1), (1, 2), (3, 4), (4, 5), (10, 11), (20, 21)]),
+        "+ 2 5; + 3 30, + 3 31, + 4 32, + 4 33, + 4 34, + 10 40, + 10 41, + 11 42, + 11 43, "
+        "+ 11 44, + 20 50, + 20 51, + 21 52, + 21 53, + 21 54; + 61 60 62; - 61",
+    ),
+    Corner(
+        "halves of many blocks",
+        _CLUSTERS,
+        nx.union(nx.path_graph(200), nx.path_graph(range(499, 299, -1))),
+        "- 99 100; - 399 400; + 99 100; + 399 400; + 150 350",
+    ),
     Corner(
         "even cuts",
         _CLUSTERS,

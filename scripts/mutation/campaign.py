@@ -52,7 +52,7 @@ _MIX = (
     ("cells", "vertices", "cells", "sql-batch", 8),
     ("clusters", "matches", "views", "sql-update", 7),
     ("clusters", "matches", "views", "follow", 6),
-    ("clusters", "random", "views", "sql", 9),
+    ("clusters", "random", "views", "follow-tables", 7),
     ("clusters", "long-tours", "views", "sql", 8),
     ("clusters", "long-tours", "views", "sql-update", 8),
     ("weak_clusters", "random", "views", "sql", 9),

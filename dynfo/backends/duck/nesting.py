@@ -1,13 +1,14 @@
 """Steps that empty the journals of lasting ids when a statement begins.
 
-A step may write to `vertex` or `edge`, and so run the steps of another event within its own. A row
-in `_open_write` tells those that no new statement begins.
+A statement on a followed table, or a batch, is several writes to `vertex` and `edge`. A row in
+`_open_write` tells their steps that no new statement begins. A step's own write to those tables
+needs none, as it comes before anything is noted.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from dynfo.logic import Action, Event, Relation, Step
+from dynfo.logic import Action, Relation, Step
 from dynfo.programs.full_program import FullPlan, lasting_ids
 from dynfo.programs.lasting_ids import LastingIds
 
@@ -17,7 +18,6 @@ OPEN_WRITE = Relation(
     "kind VARCHAR",
     scratch=True,
 )
-_CAUSE_WRITES = (Event.EDGE_INSERT, Event.EDGE_UPDATE, Event.VERTEX_DELETE)
 
 
 def _forgetting(kept: Sequence[LastingIds]) -> list[Step]:
@@ -55,12 +55,5 @@ def with_journals(plan: FullPlan) -> FullPlan:
     kept = lasting_ids(plan.programs)
     if not kept:
         return plan
-    steps = {
-        event: tuple(
-            within(listed, plan, event.name.lower())
-            if event in _CAUSE_WRITES
-            else (*_forgetting(kept), *listed)
-        )
-        for event, listed in plan.steps.items()
-    }
+    steps = {event: (*_forgetting(kept), *listed) for event, listed in plan.steps.items()}
     return replace(plan, relations=(*plan.relations, OPEN_WRITE), steps=steps)

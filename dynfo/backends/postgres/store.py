@@ -58,7 +58,9 @@ class PostgresStore(Store):
         self.enforced = tuple(enforced)
         if (revision, names) != (self.revision, self.blueprint.stored_names):
             self.revision, own = revision, tuple(own)
-            [(depth,)] = self.run("SELECT depth FROM {_nesting}") if layout == "cells" else [(1,)]
+            # Without distances, a graph in the layout cells has no cells.
+            has_cells = layout == "cells" and self.column_titles("_nesting")
+            [(depth,)] = self.run("SELECT depth FROM {_nesting}") if has_cells else [(1,)]
             self.blueprint = PostgresBlueprint(
                 self.name,
                 with_needs(listed, own),
