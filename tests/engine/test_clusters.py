@@ -63,6 +63,7 @@ def test_its_names_are_not_those_of_another_program(layout):
         assert max(Counter(relation.name for relation in plan.relations).values()) == 1
 
 
+@pytest.mark.slow
 def test_many_edges_leave_the_rows_of_other_clusters_and_of_whole_stretches(db):
     """DuckDB gives a row that is written anew another row id."""
     clustered(db, [(n, n + 1) for n in range(3000) if n % 1000 != 999])
@@ -87,7 +88,8 @@ def test_blocks_stay_few_as_a_cluster_changes(db):
 
 
 @pytest.mark.parametrize(
-    "table", ["_last_cluster", *map(long, ("_former_cluster", "_cluster_move")), slow("_tour")]
+    "table",
+    [slow("_last_cluster"), *map(long, ("_former_cluster", "_cluster_move")), slow("_tour")],
 )
 def test_a_graph_that_has_lost_a_table_is_repaired_and_uses_no_id_again(db, table):
     g = clustered(db)
@@ -137,6 +139,7 @@ def test_the_reference_for_ids_on_a_case_worked_by_hand():
     assert inherited_ids(old, clusters) == [None, 1, None, None, 3]
 
 
+@pytest.mark.slow
 def test_the_example_shows_the_split(capsys):
     with pytest.raises(SystemExit) as stop:
         runpy.run_path(str(ROOT / "examples" / "same_person.py"))
