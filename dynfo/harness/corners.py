@@ -63,10 +63,21 @@ def _weighted(kind: type[nx.Graph], rows: str) -> nx.Graph:
 
 
 def _ring() -> nx.Graph:
-    """A ring of unequal weights, with the hubs 4, 9, 14, 16 and 21, and a separate path."""
+    """A ring of unequal weights, and a separate path. In two levels, the ring is cut at 0, 2, 7,
+    12 and 17.
+    """
     graph = nx.empty_graph(22)
     graph.add_weighted_edges_from((a, (a + 1) % 22, 1000 + a * a) for a in range(22))
     graph.add_weighted_edges_from([(11, 12, 60_000), (30, 31, 1), (31, 32, 1)])
+    return graph
+
+
+def _ladders() -> nx.Graph:
+    """Four short ladders from 0 to 1, each heavier than the last. Each is a cell with that rim."""
+    graph = nx.empty_graph(18, nx.DiGraph)
+    for weight, (p, q, r, s) in enumerate((range(n, n + 4) for n in (2, 6, 10, 14)), start=1):
+        edges = [(0, p), (0, q), (p, q), (p, r), (q, s), (r, s), (r, 1), (s, 1)]
+        graph.add_edges_from(edges, weight=weight**2)
     return graph
 
 
@@ -128,20 +139,38 @@ CORNERS = (
         "ring of cells",
         _DISTANCES,
         _ring(),
-        # The way between the hubs beside the heavy edge is round the ring, and then is not.
+        # The way from 7 to 12 avoids the heavy edge by going round the ring, and then does not.
         "- 1 2, - 30 31; = 1 2 1001, = 30 31 1; = 11 12 1500; - 1 2; = 1 2 1001; = 1 2 30000; "
         "= 1 2 1001; - 7 8; = 7 8 1049; = 0 1 60000; - 4 5; = 4 5 1016; = 4 5 99000; "
         "= 4 5 1016, = 0 1 1000; "
-        # A new hub stays a member of its cell.
+        # Both ends of a new edge move up to the root, and stay on the rims of their old homes.
         "+ 19 31; = 6 7 2000, = 7 8 2000; = 17 18 3000, = 6 7 1000",
         "cells",
     ),
-    # Three paths, each a cell. The way from 5 to 0 crosses the last, whose hubs no other cell has.
+    # Three paths, each a cell. The way from 5 to 0 crosses the last, whose rim no other cell has.
     Corner(
         "row of cells",
         _DISTANCES,
         nx.disjoint_union_all([nx.path_graph(5)] * 3),
         "+ 5 10; + 0 14; - 6 7, - 7 8",
+        "cells",
+    ),
+    # Ends that leave one cell together keep their distance, while new vertices join that cell.
+    Corner(
+        "ends that move up",
+        _DISTANCES,
+        nx.disjoint_union_all([nx.path_graph(5)] * 3),
+        "+ 20 1; + 0 2; + 1 6, + 4 9; + 21 2, + 3 13, + 7 11; + 22 0 8",
+        "cells",
+    ),
+    # A distance within one cell must not take a shorter way through another.
+    Corner(
+        "shared rim",
+        _DISTANCES,
+        _ladders(),
+        "= 0 1 4; = 2 4 9; = 3 5 9; - 0 1; = 0 14 3; - 0 14; = 2 4 1, = 0 10 2, = 0 15 7; "
+        "= 0 2 8, - 0 3, - 0 10, = 8 1 20, - 16 1; - 0 11, = 0 3 1, = 0 6 5, = 0 7 6, = 17 1 2; "
+        "= 5 1 3, = 13 1 8; = 4 1 30; - 9 1",
         "cells",
     ),
     Corner(

@@ -50,6 +50,9 @@ _MIX = (
     ("cells", "bridges", "cells", "sql", 14),
     ("cells", "random", "cells", "sql-update", 12),
     ("cells", "vertices", "cells", "sql-batch", 8),
+    ("directed_cells", "grid", "cells", "sql", 16),
+    ("directed_cells", "grid", "cells", "sql-update", 16),
+    ("directed_cells", "random", "cells", "sql", 12),
     ("clusters", "matches", "views", "sql-update", 7),
     ("clusters", "matches", "views", "follow", 6),
     ("clusters", "random", "views", "follow-tables", 7),
@@ -67,7 +70,8 @@ def corners(parts: tuple[str, ...]) -> Iterator[Case]:
         yield from galleries(part.programs)
     for name, corner in product(parts, CORNERS):
         part = PARTS[name]
-        is_suited = corner.programs[0] in part.programs and corner.written_for in ("", name)
+        kinds = ("", name, str(part.layout))
+        is_suited = corner.programs[0] in part.programs and corner.written_for in kinds
         if is_suited and not part.refreshes:
             is_wide = part.layout is Layout.TABLES and len(corner.start) > 11
             layout = Layout.VIEWS if is_wide else part.layout

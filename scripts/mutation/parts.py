@@ -53,6 +53,7 @@ PARTS = {
     "acyclic": Part(("acyclic",), ("directed",), weighted=True, directed=True),
     "follow": Part(("distances",), weighted=True, followed=True),
     "cells": Part(("distances",), ("weighted",), Layout.CELLS, weighted=True),
+    "directed_cells": Part(("distances",), ("cells", "directed"), Layout.CELLS, True, True),
     "clusters": Part(("clusters",), ("universe", "weighted"), Layout.VIEWS, weighted=True),
     "weak_clusters": Part(("clusters",), ("clusters", "directed"), Layout.VIEWS, True, True),
 }
