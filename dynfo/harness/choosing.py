@@ -20,8 +20,8 @@ from dynfo.harness.case import (
     require_program,
 )
 from dynfo.harness.corners import CORNERS
+from dynfo.harness.creating import create, takes_sql, trying
 from dynfo.harness.programs import Maintained, name_of, own_programs
-from dynfo.harness.running import create, takes_sql, trying
 from dynfo.harness.shell import find_shell
 from dynfo.logic import Event, Layout, Program
 from dynfo.logic.checker import NotFirstOrder

@@ -15,9 +15,9 @@ from dynfo.errors import DynfoError, InvalidInput
 from dynfo.formats.graph_data import counted
 from dynfo.harness.choosing import chosen, chosen_programs
 from dynfo.harness.contests import CLIENTS, ISOLATIONS, Contest, Transaction
+from dynfo.harness.creating import free_name
 from dynfo.harness.postgres import credentials, is_postgres, new_session
 from dynfo.harness.programs import Maintained
-from dynfo.harness.running import free_name
 from dynfo.harness.suite import Address, open_database
 
 if TYPE_CHECKING:

@@ -1,15 +1,12 @@
 """Make the actions of a case, and after each compare the graph with the oracle and the model."""
 
-import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from threading import get_native_id
 from typing import Any
-from uuid import uuid4
 
 import networkx as nx
 
@@ -20,19 +17,14 @@ from dynfo.driver.graph import Graph
 from dynfo.errors import DynfoError, InvalidInput
 from dynfo.harness import clusters, interference, model, postgres
 from dynfo.harness.case import FOLLOWING_CLIENTS, REFRESH, SHELL_CLIENT, TABLES_CLIENT, Case, Op
-from dynfo.harness.clients import Action, actions, followed_tables
+from dynfo.harness.clients import Action, actions
+from dynfo.harness.creating import create, follow, takes_sql, trying
 from dynfo.harness.postgres import is_postgres
-from dynfo.harness.programs import resolved
 from dynfo.harness.promises import PROMISES, lacks_witness, must_decide
 from dynfo.harness.shell import run_in_shell
-from dynfo.harness.statements import Writer
 from dynfo.harness.untidy import OneTable
 from dynfo.programs.distances.changes import Changes
 from dynfo.programs.states import Status
-
-_CELL_SIZE = "DYNFO_CELL_SIZE"
-_FED_BY_TRIGGERS = ("sql-trigger", "sql-write-back")
-_PROCESS = uuid4().hex[:12]
 
 
 @dataclass(frozen=True)
@@ -55,82 +47,6 @@ class Mismatch(DynfoError):
     def __init__(self, kind: str, detail: str) -> None:
         super().__init__(detail)
         self.kind = kind
-
-
-def takes_sql(db: Database) -> bool:
-    """Whether clients can write by plain SQL. Otherwise only the driver's verbs are tried."""
-    return db._backend.takes_sql
-
-
-def create(db: Database, case: Case, name: str) -> Graph:
-    """The start graph, and whatever tables of the user's its client writes to."""
-
-    def prepare(statements: list[str]) -> None:
-        for statement in ("CREATE SCHEMA {}_user", *statements):
-            db.sql(statement.replace("{}", name))
-
-    if case.client in FOLLOWING_CLIENTS:
-        prepare(followed_tables(case).creation())
-        return _follow(db, case, name)
-    weight = "weight" if case.weighted else None
-    graph = db.create_graph(name, case.start(), weight=weight, **_options(case))
-    if case.client in _FED_BY_TRIGGERS:
-        feeding = Writer(case).feeding_tables(on_postgres=is_postgres(db))
-        prepare(feeding if case.client == "sql-trigger" else [])
-    return graph
-
-
-def _options(case: Case) -> dict[str, Any]:
-    maintain = [*map(resolved, case.programs)]
-    return {
-        "directed": case.directed,
-        "layout": case.layout,
-        "names": case.name_type,
-        "maintain": maintain,
-    }
-
-
-def _follow(db: Database, case: Case, name: str) -> Graph:
-    return db.follow(name, **followed_tables(case).arguments(name), **_options(case))
-
-
-@contextmanager
-def sizing_cells(case: Case) -> Iterator[None]:
-    before = os.environ.get(_CELL_SIZE)
-    if case.cell_size:
-        os.environ[_CELL_SIZE] = str(case.cell_size)
-    try:
-        yield
-    finally:
-        os.environ.pop(_CELL_SIZE, None)
-        os.environ.update({_CELL_SIZE: before} if before else {})
-
-
-def free_name(db: Database) -> str:
-    """PostgreSQL's functions are cached by the graph's name, so there a thread keeps to one."""
-    ending = f"{_PROCESS}_{get_native_id()}" if is_postgres(db) else uuid4().hex[:12]
-    return f"difftest_{ending}"
-
-
-@contextmanager
-def trying(db: Database, case: Case) -> Iterator[str]:
-    """A name for the case's graph, which is dropped afterwards."""
-    name = free_name(db)
-    try:
-        with sizing_cells(case):
-            yield name
-    finally:
-        tables = f"DROP SCHEMA IF EXISTS {name}_user CASCADE"
-        if case.client in _FED_BY_TRIGGERS:  # Their triggers depend on the graph, so they go first.
-            with suppress(DynfoError):
-                db.sql(tables)
-        with suppress(DynfoError):
-            db.drop_graph(name)
-        if case.client in FOLLOWING_CLIENTS:
-            with suppress(DynfoError):
-                if case.client == "follow-shadowed":  # Its table is in the schema main.
-                    db.sql(f"DROP TABLE IF EXISTS {OneTable(case).table.replace('{}', name)}")
-                db.sql(tables)
 
 
 class Run:
@@ -330,7 +246,7 @@ class InterferingRun(Run):
             super().write(sql)
 
     def _follow(self, name: str) -> None:
-        self.graph = _follow(self.db, self.case, name)
+        self.graph = follow(self.db, self.case, name)
 
     def _compare_changes(self, action: Action, changes: Changes | None) -> None:
         if self.case.client != "follow-overlap":  # A new graph has no last change.

@@ -19,6 +19,7 @@ from dynfo.backends.postgres import (
     readers,
     rebuilding,
     recent,
+    refreshing,
     stepping,
     translating,
     updating,
@@ -276,7 +277,7 @@ def _code(blueprint: PostgresBlueprint) -> tuple[str, ...]:
     made += [*recent.statements(blueprint), *readers.seen_by_steps(blueprint)]
     made += [*readers.statements(blueprint), *locking.functions(blueprint)]
     made += [*updating.functions(blueprint), *own_tables.functions(blueprint)]
-    made += rebuilding.statements(blueprint)
+    made += refreshing.statements(blueprint)
     if followed:
         made += following.functions(blueprint, followed)
         made.append(
