@@ -14,7 +14,8 @@ from dynfo import Database, DynfoError
 from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.harness.case import Case
 from dynfo.harness.clients import Action, actions
-from dynfo.harness.running import Run, sizing_cells
+from dynfo.harness.creating import sizing_cells
+from dynfo.harness.running import Run
 
 from . import bench
 from .ledger import Ledger, Record
