@@ -57,8 +57,8 @@ class Engine(Protocol):
     def reading(self) -> AbstractContextManager[object]:
         """Holds the lock. A query in the block sees the latest version."""
 
-    def distances_from(self, *ids: int) -> AbstractContextManager[object]:
-        """In the block, `level` has the rows from the first id: at least to the second, or all."""
+    def distances_from(self, *ids: int, to: int | None = None) -> AbstractContextManager[object]:
+        """In the block, `level` has the rows from these ids: all, or at least those `to` one."""
 
     def writing(self, *, keep: bool = True) -> AbstractContextManager[None]:
         """A transaction, or a part of the one that is open. `keep=False` takes it back."""

@@ -310,7 +310,7 @@ class Graph:
             return cast("Length | None", as_length(found[0][0]))
         with (
             self._measuring(source, target) as (store, reads, ids),
-            self._engine.distances_from(*ids),
+            self._engine.distances_from(ids[0], to=ids[1]),
         ):
             return distance_reads.distance(store, reads, *ids)
 

@@ -29,13 +29,13 @@ def test_it_is_read_as_it_is(file):
 
 @pytest.mark.parametrize("has_partitioner", [True, False])
 def test_its_flat_cells_become_nested_ones(tmp_path, monkeypatch, has_partitioner):
-    """Commit d98b2bb wrote these graphs with DYNFO_CELL_SIZE=6, and then changed each once."""
+    """Commit d98b2bb wrote these graphs with DYNFO_CELL_SIZE=6, and then changed them."""
     file = tmp_path / "old.duckdb"
     file.write_bytes(gzip.decompress(Path(__file__).with_name("flat-cells.duckdb.gz").read_bytes()))
 
     def answers(db):
         views = ("universe", "edge", "distance", "last_change", "component")
-        return [rows(db, f"FROM {name}.{view}") for name in db.graphs() for view in views]
+        return [rows(db, f"FROM {name}.{view}") for name in ("ring", "town") for view in views]
 
     with dynfo.connect(file, read_only=True) as db:
         before, far = answers(db), db.graph("town").distance(0, 79)
@@ -50,7 +50,9 @@ def test_its_flat_cells_become_nested_ones(tmp_path, monkeypatch, has_partitione
         assert rows(db, "SELECT format, depth FROM town.dynfo_graph, town._nesting") == [(3, 2)]
         town.add_edge(0, 79, weight=1)
         db.sql("DELETE FROM links WHERE a = 3")
-        assert_right(town), assert_right(ring)
+        db.graph("bare").add_edge(0, 5)  # It maintains no program, so it has no cells.
+        for graph in (town, ring, db.graph("bare")):
+            assert_right(graph)
     with dynfo.connect(file, read_only=True) as db:
         assert db.graph("town").distance(0, 79) == 1
 

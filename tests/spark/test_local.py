@@ -34,6 +34,12 @@ def test_the_harness_passes(spark, small_tiles, tmp_path, workloads, client, upd
     assert not list(tmp_path.iterdir())
 
 
+def test_nearest_reads_the_tiles_of_every_source(spark, small_tiles, tmp_path):
+    with dynfo.connect(spark, folder=tmp_path) as db:
+        found = db.create_graph("g", nx.path_graph(12)).nearest([11, 0])
+    assert found == {v: (0, v) if v < 6 else (11, 11 - v) for v in range(12)}
+
+
 def test_vertices_with_text_names_come_go_and_return(spark, small_tiles, tmp_path):
     ops = [
         Op("add_edge", ("Köln", "it's")),

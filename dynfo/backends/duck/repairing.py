@@ -17,6 +17,7 @@ from dynfo.backends.record import Part, is_whole
 from dynfo.errors import StorageError
 from dynfo.formats.graph_data import counted
 from dynfo.programs.distances.cells import filling as cells
+from dynfo.programs.distances.cells.relations import PAIR
 from dynfo.programs.lengths import MAX_WEIGHT
 from dynfo.programs.universe.relations import LIVE, UNIVERSE, VERTICES, latest
 
@@ -70,7 +71,7 @@ def upgrade(store: DuckStore, before: set[Part]) -> None:
         store.recreate([LIVE, *(r for r in store.blueprint.relations if r.scratch)])
         store.write(f"INSERT INTO {{_live}} SELECT id FROM {VERTICES} ORDER BY id")
         following.copy_tables(store)
-        if not store.shape.depth:
+        if not store.shape.depth and PAIR in store.blueprint.relations:
             store.start_anew(cells.STORED)
             cells.from_flat_cells(store)
             store.write("DROP TABLE {_rim}")

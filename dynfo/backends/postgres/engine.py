@@ -48,7 +48,7 @@ class PostgresEngine:
     def reading(self) -> AbstractContextManager[object]:
         return self._session.lock
 
-    def distances_from(self, *ids: int) -> AbstractContextManager[object]:
+    def distances_from(self, *ids: int, to: int | None = None) -> AbstractContextManager[object]:
         return nullcontext()
 
     @contextmanager

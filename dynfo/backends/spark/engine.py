@@ -32,11 +32,14 @@ class SparkEngine:
         return self.store.reading()
 
     @contextmanager
-    def distances_from(self, *ids: int) -> Iterator[None]:
-        """Copy the distances from the first id into the driver's `level`, with no Spark job."""
+    def distances_from(self, *ids: int, to: int | None = None) -> Iterator[None]:
+        """Copy the distances from these ids into the driver's `level`, with no Spark job."""
         store = self.store
-        place = " AND ".join(f"{c} = {n // store.side}" for c, n in zip("vx", ids, strict=False))
-        store.rows(f"INSERT INTO {{level}} FROM ({store.level(place)}) WHERE v = {ids[0]}")
+        place = f"v IN ({', '.join(sorted({str(v // store.side) for v in ids}))})"
+        if to is not None:
+            place += f" AND x = {to // store.side}"
+        roots = ", ".join(map(str, ids))
+        store.rows(f"INSERT INTO {{level}} FROM ({store.level(place)}) WHERE v IN ({roots})")
         try:
             yield
         finally:
