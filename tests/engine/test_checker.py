@@ -36,7 +36,7 @@ def test_every_generated_query_is_of_its_kind(programs, layout):
     beyond = {
         s.name: s.kind for steps in plan.steps.values() for s in steps if s.kind != "first-order"
     }
-    assert beyond.pop("choose_side") is Kind.HINT
+    assert beyond.pop("count_pairs" if layout is Layout.CELLS else "choose_side") is Kind.HINT
     assert set(beyond.values()) == {Kind.BULK}
 
 

@@ -12,18 +12,19 @@ import pytest
 
 import dynfo
 from dynfo.backends.duck import ddl
+from dynfo.backends.duck.blueprint import DuckBlueprint
 from dynfo.backends.duck.installation import FORMAT_VERSION
 from dynfo.backends.duck.repairing import Inspection
 from dynfo.backends.duck.session import Session
 from dynfo.logic import Action, Event, Layout, Step
-from dynfo.programs import plan_for, with_needs
+from dynfo.programs import with_needs
 from tests.engine.crashes import assert_holds_what_was_acknowledged, posix, start_writer
 from tests.engine.support import assert_right, contents, pairs, slow, stock_shell, toggled
 
 EVERYTHING = ["paths", "planar", "line_graph"]
 UNSEEN_DELETES = next(
     trigger.name
-    for trigger in ddl.triggers(plan_for(with_needs(EVERYTHING), Layout.TABLES))
+    for trigger in ddl.triggers_of(DuckBlueprint("g", with_needs(EVERYTHING), Layout.TABLES))
     if trigger.event is Event.EDGE_DELETE and trigger.name.endswith("refuse_unseen")
 )
 STATEMENTS = {
