@@ -96,10 +96,14 @@ def describe(shape: Shape) -> Step:
     )
 
 
+def arc_ends(shape: Shape) -> str:
+    """The columns x and y, for each arc of the edge from a to b."""
+    return "a AS x, b AS y" if shape.directed else "unnest([a, b]) AS x, unnest([b, a]) AS y"
+
+
 def _arcs(shape: Shape, links: str) -> str:
-    ends = "a AS x, b AS y" if shape.directed else "unnest([a, b]) AS x, unnest([b, a]) AS y"
     length = ", w" if shape.weighted else ""
-    return fill(f"SELECT {ends}{length} FROM {{links}}", links=links)
+    return fill(f"SELECT {arc_ends(shape)}{length} FROM {{links}}", links=links)
 
 
 def all_arcs(shape: Shape) -> str:

@@ -23,7 +23,7 @@ class Walk:
     keys: tuple[str, ...] = ()
     backwards: bool = False
     lengths: tuple[str, ...] = ("l",)
-    pairs: str = "{_pair}"  # It may have a column for each of the lengths.
+    pairs: str = "{_pair}"  # It has a column for each of the lengths.
     by_source: bool = False
 
     def _text(self, template: str, depth: int, **fragments: str) -> str:
@@ -36,7 +36,7 @@ class Walk:
         """With `may_skip`, a row that meets no pair stays as it is."""
         columns = []
         for name in self.lengths:
-            step = "pair.l" if self.pairs == "{_pair}" else f"pair.{name}"
+            step = f"pair.{name}"
             if may_skip:
                 step = f"CASE WHEN pair.v IS NULL THEN 0 ELSE {step} END"
             columns.append(f"min(known.{name} + {step}) AS {name}")
@@ -47,8 +47,8 @@ class Walk:
 
     @property
     def _has_path(self) -> str:
-        names = ("l",) if self.pairs == "{_pair}" else self.lengths
-        return f"coalesce({', '.join(names)}) IS NOT NULL" if names[1:] else "l IS NOT NULL"
+        names = ", ".join(self.lengths)
+        return f"coalesce({names}) IS NOT NULL" if len(self.lengths) > 1 else f"{names} IS NOT NULL"
 
     def entries(self, name: str, starts: str, cells: str = "") -> str:
         """Defines `name`: in each cell above the starts, the members at which a path may enter it,

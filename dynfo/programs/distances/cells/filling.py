@@ -9,9 +9,10 @@ from dynfo.logic.tables import Edges, Tables
 from dynfo.programs import lengths, universe
 from dynfo.programs.distances import filling
 from dynfo.programs.distances.cells import nesting, search_in_cells
-from dynfo.programs.distances.cells.relations import CELL_ARC, arc_ends
+from dynfo.programs.distances.cells.relations import CELL_ARC
 from dynfo.programs.distances.sizing import MOST_CONNECTED, MOST_PAIRS, survey
 from dynfo.programs.limits import shown_bytes
+from dynfo.programs.universe.edges import arc_ends
 
 if TYPE_CHECKING:
     from dynfo.programs.distances.cells.cutting import Cut

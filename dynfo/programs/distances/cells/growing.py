@@ -12,10 +12,10 @@ from dynfo.programs.distances.cells.relations import (
     CELL_ARC,
     HOME,
     PAIR,
-    arc_ends,
     nesting,
 )
 from dynfo.programs.distances.sizing import MOST_CONNECTED
+from dynfo.programs.universe.edges import arc_ends
 
 JOINING = Relation(
     "_joining",

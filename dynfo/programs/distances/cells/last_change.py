@@ -10,8 +10,8 @@ from dataclasses import replace
 from dynfo.logic import Shape, fill
 from dynfo.programs.distances.cells import search_in_cells
 from dynfo.programs.distances.cells.climbing import Walk, at_home
-from dynfo.programs.distances.cells.relations import arc_ends
 from dynfo.programs.distances.readers import subquery
+from dynfo.programs.universe.edges import arc_ends
 
 # A filter on the source does not shorten a walk from targets, so those must be few.
 _FEW_TARGETS = 32

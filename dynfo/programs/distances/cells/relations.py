@@ -79,11 +79,6 @@ def no_path(shape: Shape) -> str:
     return "9" * (20 if shape.weighted else 9)
 
 
-def arc_ends(shape: Shape) -> str:
-    """The columns x and y, for each arc of the edge from a to b."""
-    return "a AS x, b AS y" if shape.directed else "unnest([a, b]) AS x, unnest([b, a]) AS y"
-
-
 def changed_ways(depth: int, shape: Shape, arcs: str, pairs: str = "{_change}") -> str:
     """The changed edges of the overlays at one depth. `part` is the cell that each comes from."""
     own = f"""
